@@ -1,0 +1,1 @@
+"""Prove the conditions on a kernel function, derive its complexity, and test the bound."""

@@ -1,0 +1,1 @@
+"""Text or LaTeX to SymPy, by a grammar with an allow-list. Nothing is evaluated as code."""

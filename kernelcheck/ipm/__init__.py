@@ -1,0 +1,1 @@
+"""The generic primal-dual algorithm, for any kernel."""

@@ -1,0 +1,1 @@
+"""The kernel, its files and the catalog."""

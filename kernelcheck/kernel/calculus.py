@@ -1,0 +1,52 @@
+"""Derivatives and antiderivatives in t that keep every integral a single one from 1 to t."""
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import T, X
+from kernelcheck.numeric.exact import differentiate, value_at
+
+__all__ = ["antiderivative", "derivative", "value_at"]
+
+
+def derivative(f: sp.Expr) -> sp.Expr:
+    return differentiate(f, T)
+
+
+def antiderivative(f: sp.Expr) -> sp.Expr:
+    """The integral of f from 1 to t. Powers of t are integrated; the rest stays an integral."""
+    closed, rest = [], []
+    for term in sp.Add.make_args(sp.expand_mul(f, deep=False)):
+        factor, part = term.as_independent(T, as_Add=False)
+        known = _closed_form(part)
+        if known is not None:
+            closed.append(factor * known)
+        elif part.has(sp.Integral):
+            closed.append(factor * _by_parts(part))
+        else:
+            rest.append(term)
+    if rest:
+        closed.append(sp.Integral(sp.Add(*rest).xreplace({T: X}), (X, 1, T)))
+    return sp.Add(*closed)
+
+
+def _closed_form(part: sp.Expr) -> sp.Expr | None:
+    if part == 1:
+        return T - 1
+    if part == sp.log(T):
+        return T * sp.log(T) - T + 1
+    base, power = sp.powsimp(part).as_base_exp()
+    # A parametric power stays an integral: its closed form fails where the exponent is -1.
+    if base != T or not power.is_number:
+        return None
+    if power == -1:
+        return sp.log(T)
+    return (T ** (power + 1) - 1) / (power + 1) if (power + 1).is_nonzero else None
+
+
+def _by_parts(part: sp.Expr) -> sp.Expr:
+    """∫ w·G = W·G - ∫ W·G′, for G an integral and w a power of t."""
+    weight, inner = part.as_independent(sp.Integral, as_Add=False)
+    outer = _closed_form(weight)
+    if outer is None or not isinstance(inner, sp.Integral):
+        raise ValueError(f"cannot reduce the integral of {part} to single integrals")
+    return outer * inner - sp.Integral(outer.xreplace({T: X}) * inner.function, (X, 1, T))

@@ -1,0 +1,138 @@
+"""A kernel function with its parameters and a paper's claims about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula.symbols import N, Relation, T
+from kernelcheck.kernel.calculus import antiderivative, derivative, value_at
+
+CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
+
+Given = Literal["psi", "dpsi", "d2psi"]
+ProblemClass = Literal["lo", "sdo", "cqsdo"]
+ClaimKind = Literal["states", "large_update", "small_update", "holds", "fails"]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter's range, with constant ends, and its exact value, which may depend on n."""
+
+    name: str
+    value: sp.Expr
+    range: sp.Interval | None = None  # None: only the value is analysed
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        return sp.Symbol(self.name, real=True)
+
+    @property
+    def tied(self) -> bool:
+        return bool(self.value.has(N))
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement of a paper."""
+
+    label: str
+    kind: ClaimKind
+    relations: tuple[Relation, ...] = ()  # states: a <= b <= c is two relations
+    variable: sp.Symbol | None = None  # states: None if it speaks only of constants and parameters
+    given: tuple[Relation, ...] = ()  # bounds on the variable or on a parameter
+    order: sp.Expr | None = None  # large_update, small_update: in n, epsilon and the parameters
+    condition: str | None = None  # holds, fails: one of CONDITIONS
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """ψ, given by itself or by a derivative; ψ(1) = ψ′(1) = 0 then fixes the rest.
+
+    Every integral has the form `Integral(f(x), (x, 1, t))`, with f free of t and of integrals.
+    """
+
+    name: str
+    formula: sp.Expr
+    given: Given = "psi"
+    parameters: tuple[Parameter, ...] = ()
+    problem: ProblemClass | None = None
+    reference: str = ""
+    claims: tuple[Claim, ...] = ()
+
+    @cached_property
+    def psi(self) -> sp.Expr:
+        return self.formula if self.given == "psi" else antiderivative(self.dpsi)
+
+    @cached_property
+    def dpsi(self) -> sp.Expr:
+        if self.given == "d2psi":
+            return antiderivative(self.formula)
+        return self.formula if self.given == "dpsi" else derivative(self.formula)
+
+    @cached_property
+    def d2psi(self) -> sp.Expr:
+        return self.formula if self.given == "d2psi" else derivative(self.dpsi)
+
+    @cached_property
+    def d3psi(self) -> sp.Expr:
+        return derivative(self.d2psi)
+
+    @property
+    def tied(self) -> bool:
+        """Whether some parameter's value depends on n."""
+        return any(p.tied for p in self.parameters)
+
+    def values(self, n: int) -> dict[sp.Symbol, sp.Expr]:
+        """The parameters' exact values in dimension n."""
+        values = {p.symbol: _tidy(p.value.subs(N, n)) for p in self.parameters}
+        for p in self.parameters:
+            value = values[p.symbol]
+            if not (value.is_real and value.is_finite):
+                raise InputError(f"{p.name} = {p.value} is not a real number at n = {n}.")
+            if p.range is not None and p.range.contains(value) is sp.false:
+                place = f" is {value.evalf(4)} at n = {n}, which" if p.tied else ""
+                raise InputError(f"{p.name} = {p.value}{place} is outside its range {describe_range(p)}.")
+        return values
+
+    def at(self, n: int) -> "Kernel":
+        """The kernel with its parameters' values in dimension n put in."""
+        return self.substitute(self.values(n))
+
+    def substitute(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Kernel":
+        """The kernel with these parameters put in; the others stay free."""
+        if not values:
+            return self
+        formula = self.formula.xreplace(dict(values))
+        if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            place = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
+            raise InputError(f"The formula divides by zero, or is otherwise undefined, at {place}.")
+        rest = tuple(p for p in self.parameters if p.symbol not in values)
+        return replace(self, formula=formula, parameters=rest)
+
+    def at_one(self) -> tuple[sp.Expr, sp.Expr]:
+        """ψ(1) and ψ′(1), exactly."""
+        return value_at(self.psi, T, sp.S.One), value_at(self.dpsi, T, sp.S.One)
+
+
+def describe_range(parameter: Parameter) -> str:
+    """A parameter's range as inequalities, such as `1 < q <= 3`."""
+    interval, name = parameter.range, parameter.name
+    if interval is None or interval == sp.S.Reals:
+        return f"{name} real"
+    if interval.end == sp.oo:
+        return f"{name} {'>' if interval.left_open else '>='} {interval.start}"
+    upper = f"{name} {'<' if interval.right_open else '<='} {interval.end}"
+    if interval.start == -sp.oo:
+        return upper
+    return f"{interval.start} {'<' if interval.left_open else '<='} {upper}"
+
+
+def _tidy(value: sp.Expr) -> sp.Expr:
+    """log(1024)/log(2) is 10: SymPy sees it only once the logarithms are expanded."""
+    expanded = sp.expand_log(value, factor=True)
+    return expanded if expanded.is_Rational else value

@@ -1,0 +1,1 @@
+"""One expression, evaluated in NumPy floats or in Arb balls."""

@@ -1,0 +1,40 @@
+"""Exact operations on expressions that may hold integrals."""
+
+import sympy as sp
+
+
+def value_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:
+    """f with `point`, a number or an expression, put for the variable. Empty integrals vanish."""
+    result = f.xreplace({variable: point})
+    return result.xreplace(
+        {g: sp.S.Zero for g in result.atoms(sp.Integral) if g.limits[0][1] == g.limits[0][2]}
+    )
+
+
+def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative, without the assumption queries that make `sympy.diff` slow."""
+    known: dict[sp.Expr, sp.Expr] = {}
+
+    def d(g: sp.Expr) -> sp.Expr:
+        if g not in known:
+            known[g] = rule(g) if variable in g.free_symbols else sp.S.Zero
+        return known[g]
+
+    def rule(g: sp.Expr) -> sp.Expr:
+        if g == variable:
+            return sp.S.One
+        if g.is_Add:
+            return sp.Add(*map(d, g.args))
+        if g.is_Mul:
+            return sp.Add(*(sp.Mul(*g.args[:i], d(a), *g.args[i + 1 :]) for i, a in enumerate(g.args)))
+        if g.is_Pow:
+            base, power = g.args
+            if d(power) == 0:
+                return power * base ** (power - 1) * d(base)
+            return g * (d(power) * sp.log(base) + power * d(base) / base)
+        if isinstance(g, sp.Integral):
+            x, _, upper = g.limits[0]
+            return g.function.xreplace({x: upper}) * d(upper)
+        return sp.Add(*(g.fdiff(i + 1) * d(a) for i, a in enumerate(g.args) if d(a) != 0))
+
+    return d(f)

@@ -1,0 +1,1 @@
+"""Is f > 0 on this domain? Knows nothing of kernels."""

@@ -1,0 +1,1 @@
+"""The conditions, the eight steps, orders of growth, claims and tuning."""
