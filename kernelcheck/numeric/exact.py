@@ -38,3 +38,28 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         return sp.Add(*(g.fdiff(i + 1) * d(a) for i, a in enumerate(g.args) if d(a) != 0))
 
     return d(f)
+
+
+def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
+    """One function call in terms of log, atan, sin, cos, sinh and cosh; None if there is no rule."""
+    if len(g.args) != 1:
+        return None
+    u = g.args[0]
+    rules = {
+        sp.tan: lambda: sp.sin(u) / sp.cos(u),
+        sp.cot: lambda: sp.cos(u) / sp.sin(u),
+        sp.sec: lambda: 1 / sp.cos(u),
+        sp.csc: lambda: 1 / sp.sin(u),
+        sp.tanh: lambda: sp.sinh(u) / sp.cosh(u),
+        sp.coth: lambda: sp.cosh(u) / sp.sinh(u),
+        sp.sech: lambda: 1 / sp.cosh(u),
+        sp.csch: lambda: 1 / sp.sinh(u),
+        sp.acot: lambda: sp.atan(1 / u),
+        sp.asin: lambda: sp.atan(u / sp.sqrt(1 - u**2)),
+        sp.acos: lambda: sp.pi / 2 - sp.atan(u / sp.sqrt(1 - u**2)),
+        sp.asinh: lambda: sp.log(u + sp.sqrt(u**2 + 1)),
+        sp.acosh: lambda: sp.log(u + sp.sqrt(u - 1) * sp.sqrt(u + 1)),
+        sp.atanh: lambda: sp.log((1 + u) / (1 - u)) / 2,
+        sp.acoth: lambda: sp.log((u + 1) / (u - 1)) / 2,
+    }
+    return rules[g.func]() if g.func in rules else None

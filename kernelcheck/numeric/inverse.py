@@ -1,0 +1,93 @@
+"""Inverse functions, as expressions and as enclosures."""
+
+import math
+from collections.abc import Callable
+
+import sympy as sp
+from flint import arb
+
+from kernelcheck.numeric.exact import differentiate
+from kernelcheck.numeric.intervals import Interval, NotEnclosed
+
+Y = sp.Symbol("_y", positive=True)
+
+
+class Along(sp.Expr):
+    """`Along(value, key, end, u)` is value(y) at the y between 1 and `end` where key(y) = u.
+
+    `value` and `key` are expressions in Y, and `end` is 0 or ∞. The caller must have proved that
+    key(1) = 0 and that the key strictly grows towards `end`.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, value: sp.Expr, key: sp.Expr, end: sp.Expr, u: sp.Expr) -> sp.Expr:
+        if u == 0:
+            return value.xreplace({Y: sp.S.One})
+        return super().__new__(cls, value, key, end, u)
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        value, key, _, u = self.args
+        return ((value.free_symbols | key.free_symbols) - {Y}) | u.free_symbols
+
+    def fdiff(self, index: int) -> sp.Expr:
+        if index != 4:
+            raise ValueError("an inverse function is differentiated only in its argument")
+        value, key, end, u = self.args
+        return Along(differentiate(value, Y) / differentiate(key, Y), key, end, u)
+
+
+def solve(key: Callable[[arb], arb], direction: int, u: Interval) -> Interval:
+    """Enclose the y with key(y) in u. `direction` is -1 for y <= 1, and 1 for y >= 1."""
+    if not u.lo >= 0:
+        raise NotEnclosed
+    inner = _estimate(key, direction, u.lo) if u.lo > 0 else None
+    narrow = u.hi - u.lo < u.lo * 1e-15
+    outer = inner if narrow else _estimate(key, direction, u.hi) if u.hi > 0 else None
+    return Interval.around(
+        _confirm(lambda y: key(y) <= u.lo, direction, inner, -1),
+        _confirm(lambda y: key(y) >= u.hi, direction, outer, 1),
+    )
+
+
+def _point(direction: int, w: float) -> arb:
+    return (direction * arb(w).exp()).exp().mid()
+
+
+def _confirm(holds: Callable[[arb], bool], direction: int, w: float | None, side: int) -> arb:
+    if w is None:
+        return arb(1)
+    for margin in (1e-12, 1e-9, 1e-6, 1e-3):
+        y = _point(direction, w + side * margin)
+        if holds(y):
+            return y
+    raise NotEnclosed
+
+
+def _estimate(key: Callable[[arb], arb], direction: int, target: arb) -> float:
+    """w = log |log y| in floats, by the Illinois method. The caller confirms it in balls."""
+
+    def excess(w: float) -> float:
+        try:
+            ratio = key(_point(direction, w)) / target
+        except NotEnclosed:
+            return 50.0  # overflow: far too large
+        if not ratio > 0:
+            return 50.0 if w > 0 else -50.0
+        return float(ratio.log().asinh().asinh().mid())
+
+    a, fa = 0.0, excess(0.0)
+    step = -1.0 if fa > 0 else 1.0
+    while (fb := excess(b := a + step)) * fa > 0:
+        if not -300 < b < 9:
+            raise NotEnclosed
+        a, fa, step = b, fb, step * 2 if step < 0 else step
+    for _ in range(80):
+        if abs(fb) < 1e-14 or math.isclose(a, b, rel_tol=1e-15, abs_tol=1e-14):
+            break
+        c = b - fb * (b - a) / (fb - fa)
+        fc = excess(c)
+        a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
+        b, fb = c, fc
+    return b

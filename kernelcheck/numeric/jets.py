@@ -1,0 +1,51 @@
+"""Elementary functions of truncated Taylor series with ball coefficients."""
+
+from flint import arb, arb_series
+
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite, integer_power
+
+
+def reciprocal(u: arb_series) -> arb_series:
+    # Arb would cancel a common zero and silently shorten the series.
+    if not (u[0] > 0 or u[0] < 0):
+        raise NotEnclosed
+    return u.inv()
+
+
+def power(u: arb_series, k: int) -> arb_series:
+    return integer_power(reciprocal(u) if k < 0 else u, abs(k))
+
+
+def apply(name: str, u: arb_series) -> arb_series:
+    if name == "log" and not u[0] > 0:
+        raise NotEnclosed
+    if name in ("sinh", "cosh"):
+        up, down = u.exp(), (-u).exp()
+        return (up - down if name == "sinh" else up + down) / 2
+    if name in ("tanh", "coth"):
+        sign = -1 if u[0] < 0 else 1
+        w = (-2 * sign * u).exp()  # small where u is large
+        return sign * (2 * reciprocal(1 + w if name == "tanh" else 1 - w) - 1)
+    if name == "cot":
+        return (u / arb.pi()).cot_pi()
+    return getattr(u, name)()
+
+
+def checked(u: arb_series) -> arb_series:
+    """A product with an exact zero would hide a nan, so stop at the first one."""
+    finite(sum(u.coeffs(), arb(0)))
+    return u
+
+
+def with_constant(u: arb_series, constant: arb, length: int) -> arb_series:
+    return arb_series([constant, *u.coeffs()[1:]], prec=length)
+
+
+def taylor_range(centre: arb_series, remainder: arb, order: int, radius: arb) -> Interval:
+    """The range over |h| <= radius of Σ centre[k] h^k (k < order) + remainder·h^order."""
+    spread, step = arb(0), arb(1)
+    for k in range(1, order):
+        step *= radius
+        spread += abs(centre[k]) * step
+    spread = (spread + abs(remainder) * step * radius).upper()
+    return Interval.around(centre[0] - spread, centre[0] + spread)

@@ -1,0 +1,60 @@
+"""Rigorous values of F(t) = ∫ f(x) dx from 1 to t."""
+
+from collections.abc import Callable
+
+from flint import acb, arb, ctx
+
+from kernelcheck.numeric.intervals import NotEnclosed, finite
+
+ANCHORS_PER_UNIT = 8
+EVALUATIONS = 2500
+
+
+class Primitive:
+    """Integrates in s = log x, from the nearest of the anchors s = k/8, whose values are kept.
+
+    `integrand` must raise NotEnclosed on any complex ball where it is not analytic.
+    """
+
+    def __init__(self, integrand: Callable[[acb], acb]) -> None:
+        self._integrand = integrand
+        self._anchors: dict[tuple[int, int], arb] = {}
+
+    def __call__(self, t: arb) -> arb:
+        if not t > 0:
+            raise NotEnclosed
+        s = t.log()
+        k = int(float(s.mid()) * ANCHORS_PER_UNIT)
+        return finite(self._extend(k, s))
+
+    def _anchor(self, k: int) -> arb:
+        if k == 0:
+            return arb(0)
+        if (k, ctx.prec) not in self._anchors:
+            # Clearing the lowest bit reaches 0 in log k steps, by a route that ignores what was asked before.
+            previous = (abs(k) & (abs(k) - 1)) * (1 if k > 0 else -1)
+            self._anchors[k, ctx.prec] = self._extend(previous, arb(k) / ANCHORS_PER_UNIT)
+        return self._anchors[k, ctx.prec]
+
+    def _extend(self, k: int, s: arb) -> arb:
+        start = self._anchor(k)
+        if not start.is_finite():
+            return start
+        tolerance = arb(2) ** -min(ctx.prec // 2, 200)
+        piece = acb.integral(
+            self._in_log,
+            arb(k) / ANCHORS_PER_UNIT,
+            s,
+            rel_tol=tolerance,
+            abs_tol=(tolerance * start.abs_lower()).mid(),
+            eval_limit=EVALUATIONS,
+            use_heap=True,
+        )
+        return start + piece.real
+
+    def _in_log(self, s: acb, _analytic: bool) -> acb:
+        x = s.exp()
+        try:
+            return self._integrand(x) * x
+        except NotEnclosed:
+            return acb("nan")

@@ -1,0 +1,51 @@
+"""Short decimal numbers on the safe side of a ball."""
+
+import math
+
+import sympy as sp
+from flint import arb
+
+from kernelcheck.numeric.intervals import finite, to_rational
+
+
+def round_up(ball: arb, digits: int) -> sp.Rational:
+    """The least number of that many significant digits at or above the whole ball."""
+    value = to_rational(finite(ball).upper())
+    if value == 0:
+        return value
+    unit = sp.Integer(10) ** (_decade(abs(value)) + 1 - digits)
+    return sp.ceiling(value / unit) * unit
+
+
+def round_down(ball: arb, digits: int) -> sp.Rational:
+    return -round_up(-ball, digits)
+
+
+def float_above(ball: arb, digits: int = 9) -> float:
+    exact = round_up(ball, digits)
+    value = float(exact)
+    return value if math.isinf(value) or sp.Rational(value) >= exact else math.nextafter(value, math.inf)
+
+
+def exact_text(number: sp.Expr) -> str:
+    """An exact number in its shortest form: 6, 5.27, 1/3 or 1e-31."""
+    if not number.is_Rational or number == 0:
+        return str(number)
+    decade = _decade(abs(number))
+    for places in range(40):
+        scaled = abs(number) * sp.Integer(10) ** (places - decade)
+        if scaled.is_Integer:
+            digits, sign = str(scaled), "-" if number < 0 else ""
+            if not -4 <= decade <= max(5, places):
+                return f"{sign}{digits[0]}{'.' if places else ''}{digits[1:]}e{decade}"
+            if decade >= places:
+                return str(number)
+            digits = digits.rjust(places - decade + 1, "0")
+            return f"{sign}{digits[: decade - places]}.{digits[decade - places :]}"
+    return str(number)
+
+
+def _decade(value: sp.Rational) -> int:
+    """⌊log₁₀ value⌋."""
+    guess = math.floor(math.log10(value.p) - math.log10(value.q))
+    return next(k for k in (guess + 1, guess, guess - 1) if sp.Integer(10) ** k <= value)

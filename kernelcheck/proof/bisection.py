@@ -1,0 +1,266 @@
+"""f > 0 on an open interval: a dominant term at each end, and boxes in between."""
+
+from collections import deque
+from fractions import Fraction
+from functools import cached_property
+
+import sympy as sp
+from flint import arb, fmpq
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.numeric.balls import Program, constant, program
+from kernelcheck.numeric.exact import value_at
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision, to_rational
+from kernelcheck.numeric.rounding import round_down
+from kernelcheck.proof.algebra import distribute, expanded_log
+from kernelcheck.proof.expansion import End, dominant_term, tail_precision
+from kernelcheck.proof.signs import sign
+from kernelcheck.proof.span import Span, number_text
+from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
+from kernelcheck.proof.wording import shown
+from kernelcheck.proof.witness import first_negative, refuted_at, shortened, towards
+
+METHOD = "dominant terms at the ends and ball arithmetic between them"
+_FINEST = 300  # a box is at least 2^-300 of its distance from the end
+_STEEP = 8
+
+
+class Touches(Exception):
+    """f is exactly 0 at this point inside the interval, so no box around it can succeed."""
+
+    def __init__(self, point: sp.Expr) -> None:
+        self.point = point
+
+
+def cover(f: sp.Expr, span: Span, budget: Budget) -> Verdict:
+    """Raises Touches for the caller to split the span."""
+    middle, forms = span.middle(), _Forms(f, span.variable)
+    tails = [_tail(f, span, end, middle) for end in span.ends]
+    boxes = (
+        _Half(forms, span, end, k).bisect(middle, budget)
+        for end, (_, k) in zip(span.ends, tails, strict=True)
+    )
+    return conjunction(verdict for part in ((verdict for verdict, _ in tails), boxes) for verdict in part)
+
+
+def _tail(f: sp.Expr, span: Span, end: End, middle: sp.Rational) -> tuple[Verdict, int]:
+    """The verdict on y >= 2^k, and k."""
+    with precision():
+        least = max(
+            2,
+            int(float(constant(end.y(span.variable).xreplace({span.variable: middle})).log_base(2).upper()))
+            + 2,
+        )
+
+    def part(k: int) -> Span:
+        below, above = span.split(end.at(sp.Integer(2) ** k), closed=True)
+        return Span(span.variable, below.lo, below.hi, False, True) if end.inward > 0 else above
+
+    for k in (least, least + 4, least + 12) if end.finite else ():
+        try:
+            with precision(tail_precision(k)):
+                box = Interval.around(constant(end.point), constant(end.at(sp.Integer(2) ** k)))
+                if program(f, span.variable).range(box, taylor=True).sign > 0:
+                    return Verdict("proved", METHOD, steps=(Step(f"On {part(k)} its ball is positive."),)), k
+        except NotEnclosed:
+            pass
+
+    found = dominant_term(f, span.variable, end, least)
+    if found is not None and found.lead.size.sign > 0:
+        with precision():
+            size = found.lead.size.lo
+            floor = round_down(size, 3) if 1e-300 < size < 1e300 else None
+        bound = (
+            ()
+            if floor is None
+            else shown(
+                Relation(
+                    sp.Function("f")(span.variable),
+                    ">=",
+                    floor * found.lead.scale.expression(end.y(span.variable)),
+                )
+            )
+        )
+        text = f"On {part(found.k)} the dominant term outweighs the rest of the series and its remainder"
+        return Verdict("proved", METHOD, steps=(Step(text + (":" if bound else "."), bound),)), found.k
+    last = 300 if found is None else found.k * 31 // 100 + 1
+    decades = [k for k in (*range(1, 40), *range(40, 300, 10)) if k < last] + [last]
+    if found is None and f.has(sp.Integral):
+        decades = [8, 12, 20]
+    point = first_negative(f, span, towards(span, end, decades), hard=found is not None)
+    if point is not None:
+        return refuted_at(span.variable, point), least
+    k = least + 10
+    if found is not None:  # negative for certain, but too far out to evaluate
+        return Verdict(
+            "unknown",
+            "negative near an end, where no witness can be evaluated",
+            unsettled=(str(part(found.k)),),
+        ), k
+    return Verdict("sampled", "no dominant term was found at an end", unsettled=(str(part(k)),)), k
+
+
+class _Forms:
+    """f as given, and f multiplied out and divided by whichever steep factor dominates."""
+
+    def __init__(self, f: sp.Expr, variable: sp.Symbol) -> None:
+        self.f, self.variable = f, variable
+        self._divided: dict[sp.Expr, Program] = {}
+
+    @cached_property
+    def _groups(self) -> dict[sp.Expr, sp.Expr]:
+        """f = Σ exp(key)·value."""
+        groups: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(distribute(self.f)):
+            exponent, rest = sp.S.Zero, sp.S.One
+            for factor in sp.Mul.make_args(term):
+                base, power = factor.as_base_exp()
+                steep = self.variable in power.free_symbols or (
+                    self.variable in base.free_symbols
+                    and (not power.is_Integer or base.is_positive)
+                    and sign(power**2 - _STEEP**2) == 1
+                )
+                if steep:
+                    exponent += power * expanded_log(base)
+                else:
+                    rest *= factor
+            exponent = distribute(exponent)
+            groups[exponent] = groups.get(exponent, sp.S.Zero) + rest
+        return groups
+
+    def divided(self, point: arb) -> Program:
+        def size(exponent: sp.Expr) -> arb:
+            value = abs(program(self._groups[exponent], self.variable).ball(point)).upper()
+            return (
+                (program(exponent, self.variable).ball(point) + value.log()).mid()
+                if value > 0
+                else arb("-inf")
+            )
+
+        top = max(self._groups, key=size) if len(self._groups) > 1 else next(iter(self._groups))
+        if top not in self._divided:
+            terms = (sp.exp(key - top) * value for key, value in self._groups.items())
+            self._divided[top] = program(sp.Add(*terms), self.variable)
+        return self._divided[top]
+
+
+class _Half:
+    """The stretch from one tail to the middle. A box is a pair of distances from the end, or from 0."""
+
+    def __init__(self, forms: _Forms, span: Span, end: End, k: int) -> None:
+        self.forms, self.span = forms, span
+        self.plain = program(forms.f, span.variable)
+        self.anchor, self.direction = Fraction(0), -end.inward
+        self.reach = Fraction(2) ** k
+        if end.finite:
+            self.direction, self.reach = end.inward, 1 / self.reach
+            if end.point.is_Rational:
+                self.anchor = _fraction(end.point)
+            else:  # overlap the tail by more than the error in the end
+                with precision(2 * tail_precision(k)):
+                    ball = constant(end.point)
+                    if not ball.rad() < _ball(self.reach / 4):
+                        raise NotEnclosed
+                    self.anchor = (
+                        Fraction(round(_fraction(to_rational(ball)) * 8 / self.reach)) * self.reach / 8
+                    )
+                self.reach /= 2
+        self.boxes = 0
+
+    def point(self, distance: Fraction) -> sp.Rational:
+        return sp.Rational(self.anchor + self.direction * distance)
+
+    def bisect(self, middle: sp.Rational, budget: Budget) -> Verdict:
+        first, last = sorted((self.reach, abs(_fraction(middle) - self.anchor)))
+        queue, cuts, stuck = deque([(first, last)]), {first, last}, []
+        cost, evaluated = max(1, len(self.plain) / 100), False
+        while queue and budget.spend(cost):
+            a, b = queue.popleft()
+            c = _between(a, b)
+            depth = max(
+                0,
+                _log2(max(b, abs(self.anchor)) / (b - a)),
+                _log2(abs(self.anchor) / a) if self.anchor else 0,
+            )
+            with precision(tail_precision(max(depth, abs(_log2(a)) // 2, abs(_log2(b)) // 2))):
+                outcome = self._test(a, b, c)
+            evaluated |= outcome is not None
+            if outcome == 1:
+                continue
+            if outcome == -1 and self.span.contains(self.point(c)):
+                return refuted_at(self.span.variable, shortened(self.forms.f, self.span, self.point(c)))
+            fineness = _log2(b / (b - a))
+            if fineness in (24, 60):
+                self._look_for_zero(a, b)
+            if fineness >= _FINEST:
+                stuck.append((a, b))
+            else:
+                cuts.add(c)
+                queue.extend([(a, c), (c, b)])
+        if left := [*stuck, *queue]:
+            ends = sorted(self.point(d) for d in (min(a for a, _ in left), max(b for _, b in left)))
+            text = f"{float(ends[0].evalf(8)):.6g} ≤ {self.span.variable} ≤ {float(ends[1].evalf(8)):.6g}"
+            return Verdict(
+                "sampled" if evaluated else "unknown", "the search ran out of budget", unsettled=(text,)
+            )
+        ends = sorted(map(self.point, cuts))
+        text = (
+            f"On {Span(self.span.variable, ends[0], ends[-1], True, True)} it is positive on each of the "
+            f"{len(ends) - 1} subintervals with the ends {', '.join(map(number_text, ends))}."
+            if len(ends) > 2
+            else f"On {Span(self.span.variable, ends[0], ends[-1], True, True)} its ball is positive."
+        )
+        return Verdict("proved", METHOD, steps=(Step(text),))
+
+    def _test(self, a: Fraction, b: Fraction, c: Fraction) -> int | None:
+        """1 if f > 0 on the box, -1 if f < 0 at c, 0 if undecided, None if f has no value at c."""
+        self.boxes += 1
+        box = Interval.around(*(_ball(self.anchor + self.direction * d) for d in (a, b)))
+        inside = _ball(self.anchor + self.direction * c)
+        narrow = b <= 2 * a
+        try:
+            if self.plain.ball(inside) < 0:
+                return -1
+        except NotEnclosed:
+            return None
+        for divided in (False, True) if self.boxes > 12 else (False,):
+            try:
+                if (self.forms.divided(inside) if divided else self.plain).range(box, narrow).sign > 0:
+                    return 1
+            except NotEnclosed:
+                pass
+        return 0
+
+    def _look_for_zero(self, a: Fraction, b: Fraction) -> None:
+        lo, hi = sorted((self.point(a), self.point(b)))
+        for unit in (sp.S.One, sp.pi, sp.E, sp.sqrt(2), sp.sqrt(3), sp.log(2)):
+            guess = sp.Rational((lo / unit).evalf(40)).limit_denominator(1000) * unit
+            near = Span(self.span.variable, 2 * lo - hi, 2 * hi - lo)
+            if (
+                near.contains(guess)
+                and self.span.contains(guess)
+                and sign(value_at(self.forms.f, self.span.variable, guess)) == 0
+            ):
+                raise Touches(guess)
+
+
+def _fraction(number: sp.Rational) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _ball(number: Fraction) -> arb:
+    return arb(fmpq(number.numerator, number.denominator))
+
+
+def _log2(number: Fraction) -> int:
+    """⌊log₂ number⌋."""
+    guess = number.numerator.bit_length() - number.denominator.bit_length()
+    return guess if Fraction(2) ** guess <= number else guess - 1
+
+
+def _between(a: Fraction, b: Fraction) -> Fraction:
+    if b > 2 * a:
+        geometric = Fraction(2) ** ((_log2(a) + _log2(b) + 1) // 2)
+        if a < geometric < b:
+            return geometric
+    return (a + b) / 2
