@@ -1,0 +1,99 @@
+"""The self-dual embedding, which needs no start.
+
+With the homogenising variable h and its slack k, the residuals
+
+    r_p = bh - Ax,    r_d = ch - Aᵀy - s,    r_g = k + cᵀx - bᵀy
+
+are ν times their values at x = s = e, h = k = 1, y = 0, where v = e. The matrix of this system is
+skew-symmetric, so dₓ and dₛ are orthogonal and the analysis holds with n + 1 for n. Skew-symmetry
+also gives ν = (xᵀs + hk)/(n + 1), so ν is not stored: a direction that takes the share η off the
+gap takes the same share off the residuals. These are computed afresh, so rounding does not pile up.
+
+In the limit either h > 0 and (x, y, s)/h is optimal, or k > 0 and x or y shows infeasibility.
+The pair (h, k) is the first linear coordinate of the cone, with an empty column in A.
+"""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.cones import Cone, Direction, Point
+from kernelcheck.ipm.paths import Path
+from kernelcheck.ipm.run import Array, Certificate, Status
+from kernelcheck.ipm.standard import Assessment, StandardForm, equilibrate, magnitude
+
+
+class Embedding(Path):
+    def __init__(self, form: StandardForm) -> None:
+        self._form = form
+        rows, columns = equilibrate(form.A, form.cone)
+        b, c = rows * form.b, columns * form.c
+        primal, dual = magnitude(b), magnitude(c)
+        self._x_unit, self._y_unit, self._s_unit = primal * columns, dual * rows, dual / columns
+        A = form.A.tocoo()
+        m, size = A.shape
+        self._A = sparse.csr_array((A.data * rows[A.row] * columns[A.col], (A.row, A.col + 1)), (m, size + 1))
+        self._At, self._b, self._c = self._A.T, b / primal, np.r_[0.0, c / dual]
+        super().__init__(self._A, (), Point.at(Cone([1, *form.cone.blocks])), np.zeros(m))
+
+    def direction(self, target: Array) -> Direction:
+        point, lam = self.point, self.point.centre
+        g, h, gap = point.cone.diag(target), point.x[0], point.lam @ point.lam
+        r_p = h * self._b - self._A @ point.x
+        r_d = point.scale(h * self._c - self._At @ self.y - point.s)
+        r_d[0] = 0.0
+        length = math.sqrt((target @ target) / gap)  # solve at the size of λ, however steep ψ is
+        g = g / length
+        eta = -(lam @ g) / gap
+
+        # With σ = Δh/h, write Δx = Δx′ + σx, and so for y and s. That keeps b and c, which are
+        # huge in the scaled space, out of the system. The primed parts are u₁ + σu₂.
+        floor = 1e-15 * math.sqrt(point.x @ point.x)
+        nu = gap / point.cone.n
+        sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
+        (x1, y1, _), (x2, y2, _) = self._solve(sides, 1e-4 * nu + floor, 0.1 * nu + 100 * floor)
+        s1, s2 = g - x1, -2 * lam - x2
+
+        # The equation for r_g, rewritten with the others, gives σ without cancellation.
+        p = x2 + lam
+        sigma = (x2 @ s1 + s2 @ x1 - eta * (x2 @ s2)) / (p @ p)
+        dx = x1 + sigma * p
+        dx[0] = sigma * lam[0]
+        return Direction(point, length * dx, length * (g - dx), length * (y1 + sigma * (y2 + self.y)))
+
+    def assess(self) -> Assessment:
+        x, s = self.point.x, self.point.s
+        return self._form.assess(
+            x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0], s[1:] * self._s_unit / x[0]
+        )
+
+    def refute(self, tolerance: float) -> tuple[Status, Certificate] | None:
+        x, y, s = self.point.x, self.y, self.point.s
+        if x[0] > s[0]:
+            return None
+        # A ray must hold in the scaled problem too: units alone can make a residual small.
+        found = []
+        if np.abs(self._At @ y + s)[1:].max(initial=0.0) < tolerance * (self._b @ y):
+            found.append(self._form.dual_ray(y * self._y_unit))
+        if np.abs(self._A @ x).max(initial=0.0) < tolerance * -(self._c @ x):
+            found.append(self._form.primal_ray(x[1:] * self._x_unit))
+        return next((item for item in found if item[1].residual <= tolerance), None)
+
+    def contradiction(self, tolerance: float) -> tuple[Status, Certificate] | None:
+        """A certificate if dependent rows contradict each other, which leaves M nothing to solve."""
+        if not self._b.any():
+            return None
+        self._system.factor(self.point)
+        dx, _, error = self._system.solve(self._b, np.zeros(len(self._c)), 1e-12)
+        if error <= tolerance:
+            return None
+        y = self._b - self._A @ dx
+        for _ in range(3):  # inverse iteration, which finds the null space of Aᵀ
+            y = self._system.inverse(y)
+            y /= np.linalg.norm(y)
+        y *= np.sign(self._b @ y)
+        if not np.abs(self._At @ y).max() < tolerance * (self._b @ y):
+            return None
+        status, certificate = self._form.dual_ray(y * self._y_unit)
+        return (status, certificate) if certificate.residual <= tolerance else None

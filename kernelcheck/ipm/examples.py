@@ -1,0 +1,117 @@
+"""The small examples and the seeded generators. Examples carry a strictly feasible start."""
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.problems import (
+    MAX_VARIABLES,
+    LinearProblem,
+    SemidefiniteProblem,
+    Start,
+    check_size,
+    cqsdo_problem,
+    lo_problem,
+    sdo_problem,
+)
+from kernelcheck.ipm.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
+from kernelcheck.ipm.run import Array
+
+
+def sdp5() -> SemidefiniteProblem:
+    """Section 7 of Peyghami and Fathi Hafshejani (2017)."""
+    A = [
+        [[0, 1, 0, 0, 0], [1, 2, 0, 0, -1], [0, 0, 0, 0, 1], [0, 0, 0, -2, -1], [0, -1, 1, -1, -2]],
+        [[0, 0, -2, 2, 0], [0, 2, 1, 0, 2], [-2, 1, -2, 0, 1], [2, 0, 0, 0, 0], [0, 2, 1, 0, 2]],
+        [[2, 2, -1, -1, 1], [2, 0, 2, 1, 1], [-1, 2, 0, 1, 0], [-1, 1, 1, -2, 0], [1, 1, 0, 0, -2]],
+    ]
+    C = [[3, 3, -3, 1, 1], [3, 5, 3, 1, 2], [-3, 3, -1, 1, 2], [1, 1, 1, -3, -1], [1, 2, 2, -1, -1]]
+    return sdo_problem(C, A, [-2, 2, -2], start=Start(np.eye(5), np.ones(3)))
+
+
+def ncm3() -> SemidefiniteProblem:
+    return _nearest_correlation(np.array([[1.0, 1, 0], [1, 1, 1], [0, 1, 1]]), -2.0)
+
+
+def box_lp(n: int) -> LinearProblem:
+    """A = [I I], b = 2, c = (-1, 0), with optimum -n."""
+    _check(n, 2, MAX_VARIABLES)
+    if n % 2:
+        raise InputError(f"The size must be even, but is {n}.")
+    m = n // 2
+    A = sparse.hstack([sparse.eye_array(m)] * 2)
+    return lo_problem(np.repeat([-1.0, 0.0], m), A, np.full(m, 2), start=Start(np.ones(n), np.full(m, -2)))
+
+
+def random_lp(n: int, seed: int) -> LinearProblem:
+    """n variables and n/2 equations, with about four entries a column."""
+    _check(n, 2, 20_000)
+    rng, m = np.random.default_rng(seed), n // 2
+    rows = np.r_[np.arange(n) % m, rng.integers(m, size=3 * n)]
+    return _centred_lp(rng, rows, np.tile(np.arange(n), 4), m, n)
+
+
+def banded_lp(n: int, seed: int) -> LinearProblem:
+    """n variables and n/2 equations, with five neighbouring entries a column."""
+    _check(n, 2, MAX_VARIABLES)
+    m = n // 2
+    columns = np.repeat(np.arange(n), 5)
+    rows = columns // 2 + np.tile(np.arange(-2, 3), n)
+    inside = (rows >= 0) & (rows < m)
+    return _centred_lp(np.random.default_rng(seed), rows[inside], columns[inside], m, n)
+
+
+def random_sdp(n: int, seed: int) -> SemidefiniteProblem:
+    """One block of order n and n constraints."""
+    _check(n, 2, 2000)
+    C, A, b, start = _centred_sdp(np.random.default_rng(seed), n)
+    return sdo_problem(C, A, b, start=start)
+
+
+def random_cqsdp(n: int, seed: int) -> SemidefiniteProblem:
+    """As `random_sdp`, with two positive semidefinite H."""
+    _check(n, 2, MAX_GENERAL_ORDER)
+    rng = np.random.default_rng(seed)
+    C, A, b, start = _centred_sdp(rng, n)
+    H = [B @ B.T / n for B in rng.standard_normal((2, n, n))]
+    return cqsdo_problem(C - sum(h @ h for h in H), A, b, H, start=start)
+
+
+def random_ncm(n: int, seed: int) -> SemidefiniteProblem:
+    """The correlation matrix nearest to a random symmetric G with unit diagonal."""
+    _check(n, 2, MAX_VARIABLES)
+    check_size([n], n)
+    check_quadratic_size(n, n)
+    upper = np.triu(np.random.default_rng(seed).uniform(-1, 1, (n, n)), 1)
+    return _nearest_correlation(np.eye(n) + upper + upper.T, -1 - np.linalg.eigvalsh(upper + upper.T)[-1])
+
+
+def _check(n: int, least: int, most: int) -> None:
+    if not least <= n <= most:
+        raise InputError(f"The size must be from {least} to {most:,}, but is {n}.")
+
+
+def _nearest_correlation(G: Array, y: float) -> SemidefiniteProblem:
+    """min ½X•X - G•X with diag X = 1."""
+    n = len(G)
+    A = [sparse.coo_array(([1.0], ([i], [i])), shape=(n, n)) for i in range(n)]
+    return cqsdo_problem(-G, A, np.ones(n), [np.eye(n)], start=Start(np.eye(n), np.full(n, y)))
+
+
+def _centred_lp(rng: np.random.Generator, rows: Array, columns: Array, m: int, n: int) -> LinearProblem:
+    """Random entries at these places, with b and c such that x = s = e is feasible."""
+    A = sparse.csr_array((rng.standard_normal(len(rows)), (rows, columns)), shape=(m, n))
+    y = rng.standard_normal(m)
+    return lo_problem(A.T @ y + 1, A, A @ np.ones(n), start=Start(np.ones(n), y))
+
+
+def _centred_sdp(rng: np.random.Generator, n: int) -> tuple[Array, list[sparse.coo_array], Array, Start]:
+    """Random Aᵢ with about 2n entries, and b and C such that X = S = I is feasible."""
+    A = []
+    for i in range(n):
+        rows, columns = np.c_[[i, i], rng.integers(n, size=(2, n))]
+        half = sparse.coo_array((rng.standard_normal(n + 1), (rows, columns)), shape=(n, n))
+        A.append(half + half.T)
+    y = rng.standard_normal(n)
+    C = np.eye(n) + sum(weight * matrix for weight, matrix in zip(y, A, strict=True)).toarray()
+    return C, A, np.array([matrix.trace() for matrix in A]), Start(np.eye(n), y)

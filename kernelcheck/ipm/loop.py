@@ -1,0 +1,132 @@
+"""The generic primal-dual algorithm of Bai, El Ghami and Roos (Figure 1), for every cone."""
+
+import math
+import time
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kernelcheck.ipm.cones import Direction
+from kernelcheck.ipm.paths import Path
+from kernelcheck.ipm.run import Iteration, Status, Step, Trace
+from kernelcheck.ipm.steps import boundary_step, search_step
+from kernelcheck.kernel.functions import KernelFunctions
+
+Callback = Callable[[Iteration], object]
+ROUNDING = 1e-9  # relative to Ψ
+
+
+class Stop(Exception):
+    """The loop ends before nμ < ε."""
+
+    def __init__(self, status: Status, message: str = "") -> None:
+        self.status, self.message = status, message
+
+
+@dataclass(frozen=True)
+class Limits:
+    iterations: float
+    deadline: float  # on the clock of `time.perf_counter`
+
+
+class Loop:
+    """The algorithm and its counters. `watch` is called after each step and may raise `Stop`."""
+
+    def __init__(
+        self,
+        path: Path,
+        functions: KernelFunctions,
+        theta: float,
+        tau: float,
+        step: Step,
+        limits: Limits,
+        callback: Callback | None,
+    ) -> None:
+        self._path, self._functions, self._limits, self._callback = path, functions, limits, callback
+        self._theta, self._tau, self._step = theta, tau, step
+        self.n = path.point.cone.n
+        self.mu, self.inner, self.outer = 1.0, 0, 0
+        self.psi0 = functions.psi0(self.n, theta, tau)
+        self.max_psi, self.exceeded_psi0 = 0.0, 0
+        self._rows = array("d")
+
+    def run(self, epsilon: float, watch: Callable[[], None]) -> None:
+        while self.n * self.mu >= epsilon:
+            self._check_clock()
+            self.mu *= 1 - self._theta
+            self.outer += 1
+            psi = self._barrier()
+            self.max_psi = max(self.max_psi, psi)
+            self.exceeded_psi0 += psi > self.psi0 * (1 + ROUNDING)
+            while psi > self._tau:
+                psi = self._iterate(psi)
+                watch()
+
+    def trace(self) -> Trace:
+        """The iterations so far. D(Ψ) is computed here, for all of them at once."""
+        rows = np.array(self._rows).reshape(-1, 8)
+        rows[:, 6] = self._functions.decrease(rows[:, 3])
+        return Trace(rows)
+
+    def _barrier(self) -> float:
+        return self._functions.barrier(self._path.point.lam / math.sqrt(self.mu))
+
+    def _iterate(self, psi: float) -> float:
+        if self.inner >= self._limits.iterations:
+            raise Stop("iteration_limit", f"It reached the limit of {self.inner:,} inner iterations.")
+        self._check_clock()
+        path, root = self._path, math.sqrt(self.mu)
+        gradient, delta = self._functions.gradient(path.point.lam / root)
+        if not (psi < math.inf and 0 < delta < 1e150):
+            raise Stop("stalled", "Ψ or its gradient is past the range of floats. Try a smaller θ or τ.")
+        before = path.point, path.y
+        try:
+            # dₓ + dₛ = -∇Ψ(v)
+            direction = path.direction(-root * gradient)
+            # The analysis rests on dₓᵀdₛ ≥ 0. Once rounding has spoilt that, there is no more to gain.
+            if not direction.dx @ direction.ds >= -0.05 * self.mu * delta * delta:
+                raise np.linalg.LinAlgError
+            alpha = self._step_size(direction, psi, delta)
+        except np.linalg.LinAlgError:
+            raise Stop("stalled", "The Newton system became too ill-conditioned to solve.") from None
+        try:
+            path.move(direction, alpha)
+            after = self._barrier()
+        except np.linalg.LinAlgError:
+            after = math.inf
+        if not after < psi:
+            path.point, path.y = before
+            what = "left the cone" if after == math.inf else "did not lower Ψ"
+            raise Stop("stalled", f"The step α = {alpha:.3g} {what}, at Ψ = {psi:.6g}.")
+        self.inner += 1
+        self._rows.extend((self.inner, self.outer, self.mu, psi, delta, alpha, math.nan, psi - after))
+        if self._callback is not None:
+            guaranteed = float(self._functions.decrease(psi))
+            iteration = Iteration(self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
+            if self._callback(iteration) is True:
+                raise Stop("stopped", "The callback asked to stop.")
+        return after
+
+    def _step_size(self, direction: Direction, psi: float, delta: float) -> float:
+        def merit(alpha: float) -> float:
+            lam = direction.eigenvalues(alpha)
+            return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
+
+        if self._step == "boundary":
+            return boundary_step(merit, psi, direction.boundary())
+        default = self._functions.default_step(delta)
+        if self._step == "search":
+            return search_step(merit, psi, delta, direction.boundary(), default)
+        if math.isnan(default):
+            raise Stop(
+                "no_default_step",
+                f"ρ(2δ) does not exist at δ = {delta:.4g}: -ψ′ never reaches 4δ on (0, 1]. "
+                "Make the barrier steeper, lower θ or τ, or use the step `search`.",
+            )
+        return default
+
+    def _check_clock(self) -> None:
+        if time.perf_counter() > self._limits.deadline:
+            raise Stop("time_limit", f"The time ran out after {self.inner:,} inner iterations.")

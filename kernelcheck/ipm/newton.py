@@ -1,0 +1,154 @@
+"""The Newton system in the scaled space, with Ā = AG:
+
+    Ā dₓ = r,    Āᵀ Δy - Ω̄ dₓ + dₛ = 0,    dₓ + dₛ = g.
+
+Eliminating dₓ and dₛ leaves the Schur complement M = Ā(I + Ω̄)⁻¹Āᵀ. Near the optimum M is close to
+singular, so its factors are only a preconditioner. The last two equations hold by construction;
+the error in the first is what the refinement drives down.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack, qr, solve_triangular
+
+from kernelcheck.ipm.cones import Cone, Point
+from kernelcheck.ipm.run import Array
+
+SHIFT = 1e-15  # of M's diagonal, relative; it makes dependent rows harmless
+_MAX_REFINEMENTS = 25
+
+
+class System(ABC):
+    """One way to factorise M."""
+
+    point: Point
+
+    def __init__(self, A: sparse.csr_array) -> None:
+        self.A, self._At = A, A.T
+
+    @abstractmethod
+    def factor(self, point: Point) -> None:
+        """Move to this point. Raises `LinAlgError` if M cannot be factorised."""
+
+    @abstractmethod
+    def inverse(self, r: Array) -> Array:
+        """Roughly M⁻¹r."""
+
+    def unconstrained(self, g: Array) -> Array:
+        """(I + Ω̄)⁻¹g."""
+        return g
+
+    def apply(self, dx: Array) -> Array:
+        """Ādₓ."""
+        return self.A @ self.point.unscale(dx)
+
+    def correction(self, r: Array) -> tuple[Array, Array]:
+        """Changes to Δy and dₓ that change Ādₓ by about r."""
+        dy = self.inverse(r)
+        return dy, self.point.scale(self._At @ dy)
+
+    def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
+        """dₓ, Δy and the norm of Ādₓ - r, refined by the generalised conjugate residual method."""
+        dx = self.unconstrained(g)
+        if not len(r):
+            return dx, r, 0.0
+        dy, change = self.correction(r - self.apply(dx))
+        dx = dx + change
+        error = r - self.apply(dx)
+        sizes = [math.sqrt(error @ error)]
+        basis: list[tuple[Array, Array, Array]] = []
+        while sizes[-1] > tolerance and len(basis) < _MAX_REFINEMENTS:
+            y, x = self.correction(error)
+            image = self.apply(x)
+            for old_y, old_x, old_image in basis:
+                share = image @ old_image
+                y, x, image = y - share * old_y, x - share * old_x, image - share * old_image
+            length = math.sqrt(image @ image)
+            if not 0 < length < math.inf:
+                break
+            basis.append((y / length, x / length, image / length))
+            share = (error @ image) / length**2
+            refined = dx + share * x
+            left = r - self.apply(refined)
+            if not (size := math.sqrt(left @ left)) < sizes[-1]:
+                break
+            dx, dy, error = refined, dy + share * y, left
+            sizes.append(size)
+            if len(sizes) > 3 and size > 0.7 * sizes[-4]:
+                break
+        return dx, dy, sizes[-1]
+
+
+class Cholesky:
+    """The factor of a dense M, of which the lower triangle is read, shifted until it has one."""
+
+    def __init__(self, M: Array) -> None:
+        diagonal = M.diagonal()
+        weights = np.where(diagonal > 0, diagonal, 1.0)
+        for shift in (SHIFT, 1e-14, 1e-12, 1e-9, 1e-6):
+            shifted = M.copy()
+            shifted.flat[:: len(M) + 1] = weights * (1 + shift)
+            self._factor, failure = lapack.dpotrf(shifted.T, overwrite_a=True, clean=False)
+            if not failure:
+                return
+        raise np.linalg.LinAlgError("the Schur complement is not positive definite")
+
+    def __call__(self, r: Array) -> Array:
+        solution: Array = lapack.dpotrs(self._factor, r)[0]
+        return solution
+
+
+class DenseSystem(System):
+    """Forms Ā itself, which is the fastest way for a small problem."""
+
+    def __init__(self, A: sparse.csr_array) -> None:
+        super().__init__(A)
+        self._dense = A.toarray()
+
+    def factor(self, point: Point) -> None:
+        self.point, self._scaled = point, point.scale(self._dense) if len(self._dense) else self._dense
+        if len(self._dense):
+            self._cholesky = Cholesky(self._scaled @ self._scaled.T)
+
+    def inverse(self, r: Array) -> Array:
+        return self._cholesky(r)
+
+    def apply(self, dx: Array) -> Array:
+        return self._scaled @ dx
+
+    def correction(self, r: Array) -> tuple[Array, Array]:
+        dy = self.inverse(r)
+        return dy, dy @ self._scaled
+
+
+class OrthogonalSystem(System):
+    """Āᵀ = QR. It is slow, but never squares the condition number as M does."""
+
+    def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
+        super().__init__(A)
+        self._dense = A.toarray()
+        self._mirror = np.arange(cone.size)
+        for stack in cone.stacks:
+            self._mirror[stack.start : stack.stop] = stack.view(self._mirror).mT.ravel()
+        self._upper = np.flatnonzero(self._mirror >= np.arange(cone.size))
+        self._weights = np.where(self._mirror[self._upper] == self._upper, 1.0, math.sqrt(2))
+
+    def factor(self, point: Point) -> None:
+        self.point = point
+        rows = point.scale(self._dense)[:, self._upper] * self._weights
+        norms = np.linalg.norm(rows, axis=1)
+        shifted = np.hstack([rows, np.diag(np.where(norms > 0, 1e-13 * norms, 1.0))])
+        Q, self._R = qr(shifted.T, mode="economic", overwrite_a=True, check_finite=False)
+        self._Q = Q[: len(self._upper)]
+
+    def inverse(self, r: Array) -> Array:
+        return self.correction(r)[0]
+
+    def correction(self, r: Array) -> tuple[Array, Array]:
+        z = solve_triangular(self._R, r, trans="T", check_finite=False)
+        dx = np.empty(len(self._mirror))
+        dx[self._upper] = dx[self._mirror[self._upper]] = self._Q @ z / self._weights
+        return solve_triangular(self._R, z, check_finite=False), dx

@@ -1,0 +1,93 @@
+"""The central path that the loop follows: the problem's own, from a strictly feasible start."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.cones import Cone, Direction, Point
+from kernelcheck.ipm.newton import DenseSystem, OrthogonalSystem, System
+from kernelcheck.ipm.run import Array, Certificate, Status
+from kernelcheck.ipm.standard import Assessment, StandardForm
+
+_MAX_ORTHOGONAL_WORK = 4e9  # m²·(entries of x)
+_MAX_ORTHOGONAL_ENTRIES = 2e7
+
+
+class Path(ABC):
+    """The current iterate, and the directions from it."""
+
+    def __init__(self, A: sparse.csr_array, H: Sequence[Array], point: Point, y: Array) -> None:
+        self.point, self.y = point, y
+        self._system = _system(A, point.cone, H)
+        m, size = A.shape
+        self._can_escalate = (
+            not H and m * size <= _MAX_ORTHOGONAL_ENTRIES and m * m * size <= _MAX_ORTHOGONAL_WORK
+        )
+
+    @abstractmethod
+    def direction(self, target: Array) -> Direction:
+        """The direction whose scaled parts add up to the diagonal `target`, which is -√μ·∇Ψ(v)."""
+
+    @abstractmethod
+    def assess(self) -> Assessment:
+        """The iterate as a solution of the user's problem."""
+
+    def refute(self, tolerance: float) -> tuple[Status, Certificate] | None:
+        """A certificate of infeasibility, if the iterate gives one."""
+        return None
+
+    def move(self, direction: Direction, alpha: float) -> None:
+        self.point, self.y = direction.follow(alpha), self.y + alpha * direction.dy
+
+    def _solve(
+        self, sides: Sequence[tuple[Array, Array]], tolerance: float, limit: float
+    ) -> list[tuple[Array, Array, float]]:
+        """Solve for each (r, g). An error above `limit` calls in the slower, surer factorisation."""
+        self._system.factor(self.point)
+        solutions = [self._system.solve(r, g, tolerance) for r, g in sides]
+        if self._can_escalate and not all(error <= limit for _, _, error in solutions):
+            self._system, self._can_escalate = OrthogonalSystem(self._system.A, self.point.cone), False
+            return self._solve(sides, tolerance, limit)
+        return solutions
+
+
+class FeasiblePath(Path):
+    """The papers' own setting: no embedding and no scaling."""
+
+    def __init__(self, form: StandardForm, x: Array, y: Array, s: Array) -> None:
+        super().__init__(form.A, form.H, Point.at(form.cone, x, s), y)
+        self._form, self._zero = form, np.zeros(len(y))
+        self._size = float(np.linalg.norm(abs(form.A) @ np.abs(x)))
+
+    def direction(self, target: Array) -> Direction:
+        g = self.point.cone.diag(target)
+        # A steep kernel gives a long direction, of which only a short step is taken.
+        size = self._size * max(1.0, math.sqrt((target @ target) / (self.point.lam @ self.point.lam)))
+        [(dx, dy, _)] = self._solve([(self._zero, g)], 1e-14 * size, 1e-10 * size)
+        return Direction(self.point, dx, g - dx, dy)
+
+    def assess(self) -> Assessment:
+        return self._form.assess(self.point.x, self.y, self.point.s)
+
+
+def _system(A: sparse.csr_array, cone: Cone, H: Sequence[Array]) -> System:
+    if H:
+        from kernelcheck.ipm.quadratic import QuadraticSystem
+
+        return QuadraticSystem(A, H)
+    m = A.shape[0]
+    # Rough times in nanoseconds: the dense way against the overhead of the sparse ones.
+    blocks = sum(stack.count for stack in cone.stacks)
+    dense = m * (cone.size * (3 + m / 30) + sum(s.count * (200 + s.order**3 / 5) for s in cone.stacks))
+    if dense <= 1e5 * (1 + blocks) or A.nnz > m * cone.size / 4:
+        return DenseSystem(A)
+    if cone.stacks:
+        from kernelcheck.ipm.schur import SchurSystem
+
+        return SchurSystem(A, cone)
+    from kernelcheck.ipm.normal import NormalSystem
+
+    return NormalSystem(A)

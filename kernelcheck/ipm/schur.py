@@ -1,0 +1,102 @@
+"""Mᵢⱼ = Aᵢ•WAⱼW for SDO, with W = RRᵀ, from the entries of the Aᵢ.
+
+In each block the constraints are of two kinds. Sparse ones need only the entries of W ⊗ W between
+the places that they use. For each of the others WAⱼW is formed, from the rows of Aⱼ that are not 0.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.cones import Cone, Point
+from kernelcheck.ipm.newton import Cholesky, System
+from kernelcheck.ipm.run import Array
+
+_CHUNK = 250_000  # floats in a temporary array
+
+
+class SchurSystem(System):
+    def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
+        super().__init__(A)
+        self._linear = A[:, : cone.linear]
+        columns = A.tocsc()
+        self._blocks = [
+            _Block(columns[:, at : at + stack.order**2].tocsr(), stack.order)
+            for stack in cone.stacks
+            for at in range(stack.start, stack.stop, stack.order**2)
+        ]
+
+    def factor(self, point: Point) -> None:
+        self.point = point
+        scaled = self._linear * point.w
+        M = (scaled @ scaled.T).toarray()
+        for block, W in zip(self._blocks, (W for R in point.R for W in R @ R.mT), strict=True):
+            block.add(W, M)
+        self._cholesky = Cholesky(M)
+
+    def inverse(self, r: Array) -> Array:
+        return self._cholesky(r)
+
+
+class _Block:
+    """What one block adds to M."""
+
+    def __init__(self, A: sparse.csr_array, n: int) -> None:
+        counts = np.diff(A.indptr)
+        order = np.argsort(counts, kind="stable")
+        self._members = order[counts[order] > 0]
+        A = A[self._members]
+        entries = A.tocoo()
+        i, j = np.divmod(entries.col, n)
+        upper = i <= j
+        row, weight = entries.row[upper], np.where(i == j, 1.0, 2.0)[upper] * entries.data[upper]
+        # The places in order of first use, so that the sparsest constraints use a leading part.
+        places, first, index = np.unique(entries.col[upper], return_index=True, return_inverse=True)
+        by_use = np.argsort(first)
+        self._places = places[by_use]
+        self._all = sparse.csr_array((weight, (row, np.argsort(by_use)[index])), (A.shape[0], len(places)))
+
+        # Rough times in nanoseconds decide how many constraints count as sparse.
+        used = np.searchsorted(row[first[by_use]], np.arange(A.shape[0] + 1)).astype(np.float64)
+        heights = np.bincount(np.unique(entries.row.astype(np.int64) * n + i) // n, minlength=A.shape[0])
+        formed = 500 + n * n * (0.5 + heights / 10) + 2 * len(places) + len(weight) / 2
+        cost = used * (6 * used + self._all.indptr) + np.r_[np.cumsum(formed[::-1])[::-1], 0.0]
+        self._few = int(np.argmin(cost))
+        self._i, self._j = np.divmod(self._places[: int(used[self._few])], n)
+        self._sparse = self._all[: self._few, : len(self._i)]
+        size = max(1, _CHUNK // (n * n))
+        self._batches = [(at, *_rows(A[at : at + size], n)) for at in range(self._few, A.shape[0], size)]
+        self._whole = np.array_equal(self._members, np.arange(len(counts)))
+
+    def add(self, W: Array, M: Array) -> None:
+        few, n = self._few, len(W)
+        part = np.zeros((len(self._members),) * 2)
+        if few:
+            images = np.empty((few, len(self._i)))
+            size = max(1, _CHUNK // len(self._i))
+            for at in range(0, len(self._i), size):
+                Wi, Wj = W[:, self._i[at : at + size]], W[:, self._j[at : at + size]]
+                images[:, at : at + size] = self._sparse @ (
+                    Wi[self._i] * Wj[self._j] + Wi[self._j] * Wj[self._i]
+                )
+            part[:few, :few] = self._sparse @ images.T / 2
+        for at, rows, values in self._batches:
+            images = W[rows].mT @ (values @ W).reshape(*rows.shape, n)
+            part[:, at : at + len(rows)] = self._all @ images.reshape(len(rows), -1).T[self._places]
+        part[few:, :few] = part[:few, few:].T
+        if self._whole:
+            M += part
+        else:
+            M[np.ix_(self._members, self._members)] += part
+
+
+def _rows(A: sparse.csr_array, n: int) -> tuple[Array, sparse.csr_array | Array]:
+    """For each matrix in A, which rows are not 0, and those rows, padded to a common number."""
+    entries = A.tocoo()
+    i, j = np.divmod(entries.col, n)
+    keys, index = np.unique(entries.row.astype(np.int64) * n + i, return_inverse=True)
+    owner = keys // n
+    rank = np.arange(len(keys)) - np.searchsorted(owner, owner)
+    rows = np.zeros((A.shape[0], rank.max() + 1), dtype=np.intp)
+    rows[owner, rank] = keys % n
+    values = sparse.csr_array((entries.data, ((owner * rows.shape[1] + rank)[index], j)), (rows.size, n))
+    return rows, values.toarray() if values.nnz > rows.size * n / 10 else values

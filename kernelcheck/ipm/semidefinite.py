@@ -1,0 +1,42 @@
+"""An SDO or CQSDO problem, which is in standard form already, and its residuals."""
+
+import numpy as np
+
+from kernelcheck.ipm.problems import SemidefiniteProblem
+from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
+from kernelcheck.ipm.standard import Assessment, StandardForm
+
+
+class SemidefiniteForm(StandardForm):
+    def __init__(self, problem: SemidefiniteProblem) -> None:
+        self.cone, self.A, self.b, self.c, self.H = problem.cone, problem.A, problem.b, problem.c, problem.H
+        self._sdpa = problem.sdpa
+
+    def assess(self, x: Array, y: Array, s: Array) -> Assessment:
+        curvature = self.omega(x)
+        quadratic = float(x @ curvature) / 2
+        value, bound = float(self.c @ x) + quadratic, float(self.b @ y) - quadratic
+        # X and S are positive definite by construction, so only the equations can fail.
+        primal = _largest(self.A @ x - self.b) / (1 + _largest(self.b))
+        dual = _largest(self.c + curvature - self.A.T @ y - s) / (1 + _largest(self.c))
+        gap = max(abs(value - bound), float(x @ s)) / (1 + abs(value))
+        X, S = self.cone.split(x), self.cone.split(s)
+        if self._sdpa:
+            return Assessment(-bound, Residuals(dual, primal, gap), Solution(-y, X, S))
+        return Assessment(value, Residuals(primal, dual, gap), Solution(X, y, S))
+
+    def dual_ray(self, y: Array) -> tuple[Status, Certificate]:
+        y = y / (self.b @ y)
+        residual = max(0.0, -self.cone.least_eigenvalue(-(self.A.T @ y)))
+        if self._sdpa:
+            return "dual_infeasible", Certificate(-y, residual)
+        return "primal_infeasible", Certificate(y, residual)
+
+    def primal_ray(self, x: Array) -> tuple[Status, Certificate]:
+        x = x / -(self.c @ x)
+        certificate = Certificate(self.cone.split(x), _largest(self.A @ x))
+        return "primal_infeasible" if self._sdpa else "dual_infeasible", certificate
+
+
+def _largest(values: Array) -> float:
+    return float(np.abs(values).max(initial=0.0))
