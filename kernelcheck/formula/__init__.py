@@ -1,1 +1,9 @@
-"""Text or LaTeX to SymPy, by a grammar with an allow-list. Nothing is evaluated as code."""
+"""Text or LaTeX to SymPy, by a grammar with an allow-list. Nothing is evaluated as code.
+
+Typed text passes through `characters`, `lexer`, `clauses`, `words` and `syntax` to `reader`.
+"""
+
+from kernelcheck.formula.scalars import parse_number
+from kernelcheck.formula.strict import parse_expression
+
+__all__ = ["parse_expression", "parse_number"]

@@ -1,0 +1,36 @@
+"""Calls with brackets, among them the ways that programming languages write an integral."""
+
+import sympy as sp
+
+from kernelcheck.formula.build import Refusal
+from kernelcheck.formula.products import Place
+from kernelcheck.formula.syntax import Node
+
+
+def call(place: Place, node: Node) -> sp.Expr:
+    entries = node.parts[1].operands
+    if len(entries) == 1 and entries[0].kind == "group" and node.parts[1].text == "{":
+        entries = entries[0].operands
+    if node.text == "integral":
+        return _integral(place, entries)
+    if (
+        node.text == "log"
+        and len(entries) == 2
+        and node.parts[1].text == "["
+        and not place.source.mathematica
+    ):
+        raise Refusal("Either argument may be the base: write log(u)/log(base)")
+    return place.function(node.first, [place.value(entry) for entry in entries])
+
+
+def _integral(place: Place, entries: tuple[Node, ...]) -> sp.Expr:
+    body, *rest = entries
+    if len(rest) == 1 and rest[0].kind == "group":  # SymPy and Mathematica
+        rest = list(rest[0].operands)
+    if body.kind == "bind" and len(rest) == 2:  # MATLAB and SciPy
+        name, body = body.text, body.operands[0]
+    elif len(rest) == 3 and rest[0].kind == "name":
+        name = rest[0].text
+    else:
+        raise Refusal("An integral needs its variable and both limits, as in Integral(f, (x, 1, t))")
+    return place.integral(body, name, place.value(rest[-2]), place.value(rest[-1]))

@@ -1,0 +1,240 @@
+"""Splits pasted text into clauses: a formula, its definitions, and the ranges that follow it."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from kernelcheck.formula import names
+from kernelcheck.formula.lexer import tokenize
+from kernelcheck.formula.limits import TYPED
+from kernelcheck.formula.source import Source, Token
+
+Tokens = tuple[Token, ...]
+
+_PARTNER = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
+_PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
+_DEPTH = {"OPEN": 1, "CLOSE": -1}
+
+
+@dataclass(frozen=True)
+class Clause:
+    """Expressions joined by relations. A bare expression has one side."""
+
+    source: Source
+    sides: tuple[Tokens, ...]
+    relations: tuple[str, ...]
+
+    @property
+    def first(self) -> Token:
+        return self.sides[0][0]
+
+    def quote(self) -> str:
+        tokens = [token for side in self.sides for token in side]
+        return self.source.quote(min(tokens, key=lambda t: t.start), max(tokens, key=lambda t: t.end))
+
+
+def split(text: str) -> list[Clause]:
+    source, tokens = tokenize(text)
+    tokens = _without_intervals(source, _without_label(source, _without_def(tokens)))
+    _check_brackets(source, tokens)
+    clauses = [_clause(source, part) for part in _parts(source, tokens)]
+    return _distributed(clauses)
+
+
+def closing(tokens: Tokens | list[Token], start: int) -> int:
+    """Where the bracket at `start` closes. Brackets are known to match."""
+    depth = 0
+    for i in range(start, len(tokens)):
+        depth += _DEPTH.get(tokens[i].kind, 0)
+        if depth == 0:
+            return i
+    return len(tokens) - 1
+
+
+def _without_def(tokens: list[Token]) -> list[Token]:
+    """Python's `def psi(t): return …` is `psi(t) = …`."""
+    result: list[Token] = []
+    for token in tokens:
+        if token.kind == "WORD" and token.text == "return":
+            while result and result[-1].kind == "BREAK":
+                result.pop()
+            if result and result[-1].kind == "COLON":
+                result[-1] = replace(result[-1], kind="RELATION", text="==")
+            elif result:
+                result.append(replace(token, kind="SEPARATOR"))
+        elif not (token.kind == "WORD" and token.text == "def"):
+            result.append(token)
+    return result
+
+
+def _without_label(source: Source, tokens: list[Token]) -> list[Token]:
+    """Drops an equation's number, which must not be taken for a factor."""
+    while tokens and tokens[-1].kind in _PUNCTUATION:
+        tokens = tokens[:-1]
+    start = max((i for i, token in enumerate(tokens) if token.kind == "OPEN"), default=0)
+    label = "".join(token.text for token in tokens[start:])
+    if not start or not re.fullmatch(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]", label):
+        return tokens
+    before, bracket = tokens[start - 1], tokens[start]
+    earlier = next((token for token in reversed(tokens[:start]) if token.kind != "BREAK"), before)
+    gap = source.text[before.end : bracket.start]
+    if earlier.kind not in (*_PUNCTUATION, "CLOSE", "NUMBER", "WORD") or names.function_name(earlier.text):
+        return tokens
+    if before.kind in _PUNCTUATION or "  " in gap or "\t" in gap:
+        return tokens[:start]
+    if bracket.spaced and before.kind == "CLOSE" and not _ends_in_exponent(tokens[:start]):
+        cause = f"{source.quote(bracket, tokens[-1])} can be read as a factor or as the equation's number"
+        raise source.error(bracket, cause, "Write * before it, or leave it out.")
+    return tokens
+
+
+def _ends_in_exponent(tokens: list[Token]) -> bool:
+    """As in coth^{2} (1)."""
+    return len(tokens) > 3 and tokens[-4].kind == "CARET" and tokens[-3].text == "{"
+
+
+def _without_intervals(source: Source, tokens: list[Token]) -> list[Token]:
+    """`t in (a, b]` is `a < t <= b`; an interval's brackets need not match."""
+    while (i := next((i for i, token in enumerate(tokens) if token.kind == "IN"), None)) is not None:
+        word, start = tokens[i], i - 1
+        if i == 0 or tokens[start].kind != "WORD":
+            raise source.error(word, f"{source.quote(word)} must follow a name")
+        while start >= 2 and _is_listed(tokens, start - 2):
+            start -= 2
+        lower, left, right, upper, end = _interval(source, tokens, i + 1)
+        below, above = (replace(word, kind="RELATION", text=op) for op in (left, right))
+        comma = replace(word, kind="SEPARATOR")
+        chains = [t for name in tokens[start:i:2] for t in (*lower, below, name, above, *upper, comma)]
+        if len(chains) + len(tokens) > TYPED.length:
+            raise source.error(word, "Too many names share this interval")
+        tokens = tokens[:start] + chains[:-1] + tokens[end:]
+    return tokens
+
+
+def _is_listed(tokens: list[Token], i: int) -> bool:
+    alone = i == 0 or tokens[i - 1].kind in _PUNCTUATION
+    return alone and tokens[i].kind == "WORD" and tokens[i + 1].kind == "COMMA"
+
+
+def _interval(source: Source, tokens: list[Token], i: int) -> tuple[list[Token], str, str, list[Token], int]:
+    word = tokens[i - 1]
+    if i < len(tokens) and tokens[i].text in ("R", "Reals"):
+        end = i + 1
+        while end < len(tokens) and tokens[end].text in ("_", "^", "{", "}", "+"):
+            end += 1
+        signs = sum(token.text == "+" for token in tokens[i:end])
+        infinity = replace(word, kind="WORD", text="oo")
+        zero, minus = replace(word, kind="NUMBER", text="0"), replace(word, kind="SIGN", text="-")
+        return [zero] if signs else [minus, infinity], "<=" if signs == 1 else "<", "<", [infinity], end
+    if i < len(tokens) and tokens[i].text in ("(", "[", "]"):
+        depth, comma = 0, 0
+        for j in range(i + 1, len(tokens)):
+            token = tokens[j]
+            if depth == 0 and not comma and token.text in (",", ";"):
+                comma = j
+            elif depth == 0 and comma and token.text in (")", "]", "[") and not _is_call(tokens, j):
+                left = "<=" if tokens[i].text == "[" else "<"
+                right = "<=" if token.text == "]" else "<"
+                return tokens[i + 1 : comma], left, right, tokens[comma + 1 : j], j + 1
+            else:
+                depth += _DEPTH.get(token.kind, 0)
+    raise source.error(word, "Expected an interval of real numbers", "Write one such as [1, inf) or (0, 1].")
+
+
+def _is_call(tokens: list[Token], i: int) -> bool:
+    return tokens[i].text == "[" and names.function_name(tokens[i - 1].text) is not None
+
+
+def _check_brackets(source: Source, tokens: list[Token]) -> None:
+    stack: list[Token] = []
+    for token in tokens:
+        if token.kind == "OPEN":
+            stack.append(token)
+            if len(stack) > TYPED.nesting:
+                raise source.error(token, f"Brackets are nested past the limit of {TYPED.nesting}")
+        elif token.kind == "CLOSE":
+            if not stack:
+                raise source.error(token, f"The bracket `{token.text}` closes nothing")
+            opened = stack.pop()
+            if _PARTNER[opened.text] != token.text:
+                raise source.error(opened, f"Unclosed bracket: `{opened.text}` is met by `{token.text}`")
+    if stack:
+        raise source.error(stack[-1], f"Unclosed bracket `{stack[-1].text}`")
+
+
+def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        digits = before.kind == after.kind == "NUMBER" and before.end + 1 == after.start
+        if digits and comma.kind == "COMMA" and not _separates_limits(tokens, comma):
+            cause = f"{source.quote(before, after)} has a comma between digits"
+            raise source.error(comma, cause, "Write decimals with a point, or put a space after the comma.")
+    runs: list[tuple[Token | None, list[Token]]] = [(None, [])]
+    depth = 0
+    for token, after in pairwise([*tokens, None]):
+        assert token is not None
+        depth += _DEPTH.get(token.kind, 0)
+        final = token.kind != "STOP" or after is None or after.kind in _PUNCTUATION
+        if depth == 0 and token.kind in _PUNCTUATION and final:
+            if runs[-1][1]:
+                runs.append((token, []))
+            elif runs[-1][0] is not None and (token.kind != "BREAK" or runs[-1][0].text == "\n"):
+                runs[-1] = (token, [])
+        elif token.kind != "BREAK":
+            runs[-1][1].append(token)
+    parts: list[list[Token]] = []
+    for gap, run in runs:
+        if run and parts and gap is not None and gap.kind == "BREAK" and _continues(parts[-1], gap, run):
+            parts[-1] += run
+        elif run:
+            parts.append(run)
+    return parts
+
+
+def _separates_limits(tokens: list[Token], comma: Token) -> bool:
+    """Whether the comma is in a list that cannot be meant as a decimal: (x,1,2) or Rational(1,2)."""
+    depth = 0
+    for i in range(tokens.index(comma) - 1, -1, -1):
+        depth += _DEPTH.get(tokens[i].kind, 0)
+        if depth > 0:
+            return i > 0 and names.function_name(tokens[i - 1].text) in ("rational", "power", "nthroot")
+        if depth == 0 and tokens[i].kind == "COMMA" and any(t.kind == "OPEN" for t in tokens[:i]):
+            return True
+    return False
+
+
+def _continues(before: list[Token], gap: Token, after: list[Token]) -> bool:
+    """Whether a line break or a wide space falls inside one clause."""
+    operators = ("SIGN", "TIMES", "SLASH", "CARET", "RELATION")
+    if before[-1].kind in operators or after[0].kind in operators:
+        return True
+    return gap.text in ("\n", "\\\\") and not any(token.kind == "RELATION" for token in after)
+
+
+def _clause(source: Source, tokens: list[Token]) -> Clause:
+    sides: list[list[Token]] = [[]]
+    relations: list[Token] = []
+    depth = 0
+    for token in tokens:
+        depth += _DEPTH.get(token.kind, 0)
+        if depth == 0 and token.kind == "RELATION":
+            if token.text == "!=":
+                raise source.error(token, "`not equal` is not supported", "State an inequality.")
+            relations.append(token)
+            sides.append([])
+        else:
+            sides[-1].append(token)
+    for i, side in enumerate(sides):
+        if not side:
+            token = relations[max(0, i - 1)]
+            raise source.error(token, f"Nothing stands {'after' if i else 'before'} {source.quote(token)}")
+    return Clause(source, tuple(map(tuple, sides)), tuple(token.text for token in relations))
+
+
+def _distributed(clauses: list[Clause]) -> list[Clause]:
+    """`p, q >= 1` bounds both names."""
+    for i in range(len(clauses) - 2, -1, -1):
+        name, bound = clauses[i], clauses[i + 1]
+        listed = not name.relations and len(bound.relations) == 1 and bound.relations != ("==",)
+        if listed and all(len(c.sides[0]) == 1 and c.first.kind == "WORD" for c in (name, bound)):
+            clauses[i] = replace(bound, sides=(name.sides[0], bound.sides[1]))
+    return clauses

@@ -1,0 +1,270 @@
+"""From what was written, in text or in SymPy, to a normalised Kernel."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula import names
+from kernelcheck.formula.build import Builder, Need, PastLimit, Refusal
+from kernelcheck.formula.clauses import Clause, split
+from kernelcheck.formula.heads import Definition, definition
+from kernelcheck.formula.reader import Reader
+from kernelcheck.formula.scalars import parse_name, read_number, read_relations
+from kernelcheck.formula.source import quoted
+from kernelcheck.formula.statement import Statement, read_statement
+from kernelcheck.formula.symbols import N, T, X
+from kernelcheck.kernel.cancelled import check_cancelled
+from kernelcheck.kernel.claims import read_claim
+from kernelcheck.kernel.draft import Draft, Text, located
+from kernelcheck.kernel.integrals import integrate, normalise
+from kernelcheck.kernel.model import Given, Kernel
+from kernelcheck.kernel.parameters import Parameters, Settings, interval, missing_value
+
+_GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
+_USUAL_VARIABLES = "txvzusyrw"
+_SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
+
+
+def from_draft(draft: Draft, settings: Settings, assume: Sequence[str]) -> Kernel:
+    parameters = Parameters()
+    for parameter in draft.parameters:
+        parameters.declare(parameter)
+    where = [_where(text) for text in draft.where]
+    with located(draft.formula.place):
+        statement = read_statement(draft.formula.text)
+        given = _given(statement.main, draft.given)
+        named = {parse_name(str(key)) for key in settings} | _words(statement.bounds)
+        named |= {word for text in assume for word in _words(split(str(text)))}
+        trailing = [d for d in statement.definitions if not _sets(d, parameters, named, draft.formula.place)]
+    parameters.apply(settings, assume)
+    with located(draft.formula.place):
+        bounds = _parameter_bounds(statement, parameters, [*trailing, *where], draft.formula.place)
+    symbols = parameters.symbols()
+    definitions = _definitions(
+        [*trailing, *where], [draft.formula] * len(trailing) + list(draft.where), parameters
+    )
+    reader = Reader(symbols, definitions, positive=True)
+    with located(draft.formula.place):
+        formula, variable = _formula(reader, statement.main, parameters)
+        for clause in bounds:
+            _check_domain(clause, variable)
+        for d in trailing:
+            if d.name not in reader.used:
+                raise d.source.error(d.first, f"{d.name} is defined, but the formula does not use it")
+    claims = [read_claim(claim, symbols, definitions) for claim in draft.claims]
+    used = reader.used.union(*(used for _, used in claims)) & set(symbols)
+    kernel = Kernel(
+        draft.name,
+        formula,
+        given,
+        parameters.finish(used),
+        draft.problem,
+        draft.reference,
+        tuple(claim for claim, _ in claims),
+    )
+    with located(draft.formula.place):
+        return _finished(kernel, reader.builder.needs)
+
+
+def from_expression(name: str, f: sp.Expr, settings: Settings, assume: Sequence[str]) -> Kernel:
+    parameters = Parameters()
+    parameters.apply(settings, assume)
+    symbols = {names.key(name): (name, symbol) for name, symbol in parameters.symbols().items()}
+    spelt = {symbol: _spelling(symbol) for symbol in f.free_symbols}
+    _variable(sorted({word for word in spelt.values() if word not in parameters}))
+    found = {symbol: symbols[names.key(word)] for symbol, word in spelt.items() if word in parameters}
+    builder = Builder()
+    with located(""):
+        formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
+        used = [name for name, _ in found.values()]
+        return _finished(Kernel(name, formula, "psi", parameters.finish(used)), builder.needs)
+
+
+def from_kernel(kernel: Kernel, settings: Settings, assume: Sequence[str]) -> Kernel:
+    parameters = Parameters(kernel.parameters)
+    parameters.apply(settings, assume)
+    changed = replace(kernel, parameters=parameters.finish(p.name for p in kernel.parameters))
+    with located(""):
+        _check_values(changed, ())
+    return changed
+
+
+def _spelling(symbol: sp.Basic) -> str:
+    try:
+        return parse_name(symbol.name if symbol.is_Symbol else "")
+    except InputError:
+        return str(symbol)
+
+
+def _where(text: Text) -> Definition:
+    with located(text.place):
+        clauses = split(text.text)
+        found = definition(clauses[0]) if len(clauses) == 1 else None
+        if found is None or not found.name or found.order or len(found.bodies) > 1:
+            raise InputError(f"{quoted(text.text)} is not a definition such as `h(x): pi/(2 + 2*x)`.")
+        return found
+
+
+def _given(main: Definition, key: Given | None) -> Given:
+    if main.order > 2:
+        raise main.source.error(main.first, "A kernel is given by psi or by its first or second derivative")
+    if key and key != _GIVEN[main.order] and (main.order or main.name == "psi"):
+        raise main.source.error(main.first, f"The key is {key}, but the formula gives {_GIVEN[main.order]}")
+    return key or _GIVEN[main.order]
+
+
+def _words(clauses: Iterable[Clause]) -> set[str]:
+    return {
+        token.text for clause in clauses for side in clause.sides for token in side if token.kind == "WORD"
+    }
+
+
+def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) -> bool:
+    """Takes `p = 2` after a formula for a parameter's value. `c = 2*coth(1)` only names a constant."""
+    try:
+        value = None if d.arguments else read_number(d.source, d.bodies[0])
+    except InputError:
+        return False
+    if value is None or not (value.is_Rational or value.has(N) or d.name in named or d.name in parameters):
+        return False
+    parameters.set(parse_name(d.name), value, place, replace=False)
+    return True
+
+
+def _parameter_bounds(
+    statement: Statement, parameters: Parameters, definitions: list[Definition], place: str
+) -> list[Clause]:
+    """Takes the ranges that follow a formula, and returns those that may be the variable's."""
+    rest = []
+    for clause in statement.bounds:
+        if any(word in parameters for word in _words([clause])):
+            parameters.bound(clause, place)
+        else:
+            rest.append(clause)
+    return rest
+
+
+def _definitions(
+    definitions: list[Definition], texts: list[Text], parameters: Parameters
+) -> list[Definition]:
+    seen: set[str] = set()
+    for d, text in zip(definitions, texts, strict=True):
+        with located(text.place):
+            if parse_name(d.name) in parameters or names.key(d.name) in seen:
+                raise InputError(f"{d.name} is defined twice, or is also a parameter.")
+            seen.add(names.key(d.name))
+    # Each is read by itself too, so that a fault is reported at its own line.
+    reader = Reader(parameters.symbols(), definitions, positive=True)
+    for d, text in zip(definitions, texts, strict=True):
+        with located(text.place):
+            reader.expand(d.name, {name: sp.Symbol(name, positive=True) for name in d.arguments})
+    return definitions
+
+
+def _formula(reader: Reader, main: Definition, parameters: Parameters) -> tuple[sp.Expr, str]:
+    """The formula in t, and the name that the text has for t."""
+    if main.arguments:
+        candidates = [name for name in main.arguments if name not in parameters]
+        if not candidates:
+            raise InputError(
+                f"{main.arguments[0]} is the variable, so it cannot be given a value or a range."
+            )
+        variable = T.name if T.name in candidates else candidates[0]
+    else:
+        trial = Reader(reader.symbols, list(reader.definitions.values()), positive=True)
+        trial.read(main.source, main.bodies[0])
+        variable = _variable(list(trial.unknown), trial)
+    reader.symbols[variable] = T
+    sides = [reader.read(main.source, body) for body in main.bodies]
+    _refuse_unknown(list(reader.unknown), variable, reader)
+    for side, body in zip(sides[1:], main.bodies[1:], strict=True):
+        small = sp.count_ops(side - sides[0]) < 60 and all(
+            abs(r) < 9 for r in side.atoms(sp.Integer) | sides[0].atoms(sp.Integer)
+        )
+        if side != sides[0] and not (small and _same(side, sides[0])):
+            raise main.source.error(body[0], "A second form of the formula starts here", "Give only one.")
+    return sides[0], variable
+
+
+def _same(f: sp.Expr, g: sp.Expr) -> bool:
+    flat = not any(p.base.atoms(sp.Pow) - {1 / T} for p in (f - g).atoms(sp.Pow))
+    return flat and sp.expand(f - g) == 0
+
+
+def _variable(unknown: list[str], reader: Reader | None = None) -> str:
+    """The one name that has no value."""
+    if not unknown:
+        raise InputError(
+            "The formula has no variable. Write it in t, and give t neither a value nor a range."
+        )
+    usual = [name for name in _USUAL_VARIABLES if name in unknown]
+    variable = (usual or unknown)[0]
+    _refuse_unknown([name for name in unknown if name != variable], variable, reader)
+    return variable
+
+
+def _refuse_unknown(unknown: list[str], variable: str, reader: Reader | None) -> None:
+    for name in unknown:
+        message = str(missing_value(name))
+        if name == N.name:
+            message += " For the dimension, use a parameter and set it to a formula in n, such as q=log(n)."
+        elif name.startswith(variable) and name[len(variable) :].isdigit():
+            message += f" Or did you mean {variable}^{name[len(variable) :]}?"
+        elif reader is not None and len(name) > 1:
+            message += names.suggestion(name, [*reader.symbols, *reader.definitions, "pi"])
+        if len(unknown) > 1:
+            message += f" The same goes for {', '.join(unknown[1:6])}."
+        raise InputError(message)
+
+
+def _check_domain(clause: Clause, variable: str) -> None:
+    """`t > 0` may follow a formula; any other bound on t would make it a piece of one."""
+    reader = Reader({variable: T})
+    allowed = [interval(relation) for relation in read_relations(reader, clause)]
+    for name in reader.unknown:
+        raise InputError(f"The formula has no parameter {name}.")
+    if not all(i is not None and i.start == 0 and i.end == sp.oo for i in allowed):
+        advice = f"A kernel is one formula on all of {variable} > 0."
+        raise clause.source.error(clause.first, f"{clause.quote()} restricts the variable", advice)
+
+
+def _finished(kernel: Kernel, needs: Iterable[Need]) -> Kernel:
+    typed = kernel.formula
+    kernel = replace(kernel, formula=normalise(typed))
+    if kernel.given == "psi" and T not in kernel.formula.free_symbols:
+        raise InputError(f"The formula is the constant {quoted(str(kernel.formula))}.")
+    # A variable of integration runs over all that t does only if t, or another such, is a limit.
+    limits = [limit[1:] for g in typed.atoms(sp.Integral) for limit in g.limits]
+    if not all(any(end.is_Symbol and end.is_positive for end in ends) for ends in limits):
+        needs = [need for need in needs if not need.of.atoms(sp.Dummy)]
+    _check_values(kernel, needs)
+    f = kernel.formula
+    for _ in range(_GIVEN.index(kernel.given)):
+        f = integrate(f)
+    return kernel
+
+
+def _check_values(kernel: Kernel, needs: Iterable[Need]) -> None:
+    builder = Builder()
+    values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
+    try:
+        formula = builder.rebuild(kernel.formula, values)
+    except Refusal as refusal:
+        if not values:
+            raise
+        place = ", ".join(f"{p.name} = {quoted(str(p.value))[1:-1]}" for p in kernel.parameters)
+        raise InputError(f"{refusal} at {place}.") from None
+    for g in formula.atoms(sp.Integral):
+        if not g.limits[0][2].is_positive:
+            raise InputError(f"An integral's limits must be positive, as t is; here one is {g.limits[0][2]}.")
+    formula = formula.xreplace(dict.fromkeys(formula.atoms(sp.Dummy), X))
+    check_cancelled([*needs, *builder.needs], formula, values)
+    for f in (formula, *(g.function for g in formula.atoms(sp.Integral))):
+        try:
+            Builder().rebuild(f, {T: sp.S.One, X: sp.S.One})
+        except PastLimit as refusal:
+            raise InputError(f"{refusal} at t = 1.") from None
+        except Refusal:
+            pass  # a pole: the prover finds those, wherever they are

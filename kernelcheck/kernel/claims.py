@@ -1,0 +1,124 @@
+"""Reads a paper's claims."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula import names
+from kernelcheck.formula import symbols as shared
+from kernelcheck.formula.clauses import split
+from kernelcheck.formula.heads import Definition
+from kernelcheck.formula.reader import Reader
+from kernelcheck.formula.scalars import read_relations, single
+from kernelcheck.formula.source import quoted
+from kernelcheck.formula.symbols import EPSILON, N, Operator, Relation, T
+from kernelcheck.kernel.draft import ClaimDraft, located
+from kernelcheck.kernel.integrals import normalise
+from kernelcheck.kernel.model import CONDITIONS, Claim
+
+_OWN = (shared.PSI, shared.DPSI, shared.D2PSI, shared.D3PSI, shared.RHO, shared.VARRHO, shared.DECREASE)
+_FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
+
+
+def read_claim(
+    draft: ClaimDraft, parameters: Mapping[str, sp.Symbol], definitions: Sequence[Definition]
+) -> tuple[Claim, set[str]]:
+    """The claim, and the names that it uses."""
+    if draft.kind in ("holds", "fails"):
+        with located(draft.body.place):
+            return Claim(
+                draft.label, draft.kind, condition=_condition(draft.body.text), note=draft.note
+            ), set()
+    if draft.kind == "states":
+        reader = Reader(parameters, definitions, special={f.__name__: f for f in _OWN})
+        return _statement(draft, reader, set(parameters.values())), reader.used
+    known = {"eps": EPSILON, **parameters, "n": N, "epsilon": EPSILON}
+    reader = Reader(known, definitions, special={"O": None})
+    return _order(draft, reader, set(parameters.values())), reader.used - {"n", "epsilon"}
+
+
+def _condition(text: str) -> str:
+    plain = re.sub(r"[\s().\-_–—−]", "", text.lower())
+    plain = re.sub(r"^e(?:xp|xponential|xponentially)?convex(?:ity)?$", "econvex", plain)
+    for condition in CONDITIONS:
+        if condition.replace("-", "") == plain:
+            return condition
+    raise InputError(f"Unknown condition {quoted(text)}. Name one of {', '.join(CONDITIONS)}.")
+
+
+def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Claim:
+    with located(draft.body.place):
+        clauses = split(draft.body.text)
+        if not clauses:
+            raise InputError("The claim is empty.")
+        relations = list(read_relations(reader, clauses[0]))
+        if not relations:
+            raise InputError("A comparison with infinity states nothing.")
+        if len(reader.unknown) > 1:
+            raise InputError(
+                f"A claim has one variable, but this has {' and '.join(reader.unknown)}. "
+                "Declare the others as parameters."
+            )
+        variable = next((T if n == T.name else sp.Symbol(n, real=True) for n in reader.unknown), None)
+        relations = [Relation(_side(r.lhs, variable), r.op, _side(r.rhs, variable)) for r in relations]
+        given = [_bound(r, variable, parameters) for c in clauses[1:] for r in read_relations(reader, c)]
+    if draft.given:
+        with located(draft.given.place):
+            found = [r for clause in split(draft.given.text) for r in read_relations(reader, clause)]
+            given += [_bound(relation, variable, parameters) for relation in found]
+    return Claim(draft.label, "states", tuple(relations), variable, tuple(given), note=draft.note)
+
+
+def _side(f: sp.Expr, variable: sp.Symbol | None) -> sp.Expr:
+    if any(g.has(*_OWN) for g in f.atoms(sp.Integral)):
+        raise InputError("An integrand cannot use psi, its derivatives or its inverses.")
+    if variable is None or not f.has(sp.Integral):
+        return normalise(f)
+    return normalise(f.xreplace({variable: T})).xreplace({T: variable})
+
+
+def _bound(relation: Relation, variable: sp.Symbol | None, parameters: set[sp.Symbol]) -> Relation:
+    """The relation with the variable, or else a parameter, alone on the left."""
+    flipped = Relation(relation.rhs, _FLIPPED[relation.op], relation.lhs)
+    for subjects in ({variable}, parameters):
+        for r in (relation, flipped):
+            if (
+                r.lhs in subjects
+                and r.rhs.free_symbols <= parameters - {r.lhs}
+                and not r.rhs.has(sp.Integral)
+            ):
+                return r
+    subject = f"the variable {variable} or a parameter" if variable is not None else "a parameter"
+    raise InputError(f"`{relation}` must have {subject} alone on one side, and only parameters on the other.")
+
+
+def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Claim:
+    with located(draft.body.place):
+        clause = single(split(draft.body.text), draft.body.text, "an order such as sqrt(n)*log(n/epsilon)")
+        order = reader.read(clause.source, clause.sides[0])
+        _refuse_unknown(reader)
+        if order.has(sp.Integral):
+            raise InputError("An order cannot hold an integral.")
+    given = []
+    if draft.given:
+        with located(draft.given.place):
+            for clause in split(draft.given.text):
+                for r in read_relations(reader, clause):
+                    _refuse_unknown(reader)
+                    tied = (
+                        r.op == "=="
+                        and r.lhs in parameters
+                        and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
+                    )
+                    given.append(r if tied else _bound(r, None, parameters))
+    return Claim(draft.label, draft.kind, given=tuple(given), order=order, note=draft.note)
+
+
+def _refuse_unknown(reader: Reader) -> None:
+    for name, (source, token) in reader.unknown.items():
+        advice = "An order is a formula in n, epsilon and the parameters." + names.suggestion(
+            name, reader.symbols
+        )
+        raise source.error(token, f"Unknown name {source.quote(token)}", advice)

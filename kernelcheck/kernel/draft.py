@@ -1,0 +1,52 @@
+"""A kernel as it was written: pieces of text, each with the place that a message should name."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from kernelcheck.errors import InputError
+from kernelcheck.kernel.model import ClaimKind, Given, ProblemClass
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class ParameterDraft:
+    name: Text
+    value: Text | None
+    range: Text | None
+
+
+@dataclass(frozen=True)
+class ClaimDraft:
+    label: str
+    kind: ClaimKind
+    body: Text
+    given: Text | None
+    note: str
+
+
+@dataclass(frozen=True)
+class Draft:
+    name: str
+    formula: Text
+    given: Given | None = None  # None: the formula's own left side says
+    where: tuple[Text, ...] = ()
+    parameters: tuple[ParameterDraft, ...] = ()
+    problem: ProblemClass | None = None
+    reference: str = ""
+    claims: tuple[ClaimDraft, ...] = ()
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts the place before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error) if str(error).endswith((".", "?")) else f"{error}."
+        raise InputError(f"{place}: {message}" if place else message) from None

@@ -1,0 +1,90 @@
+"""A Kernel from whatever the user has: a file, a catalog name, a formula, or a SymPy expression."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula.names import suggestion
+from kernelcheck.formula.source import quoted
+from kernelcheck.kernel.assemble import from_draft, from_expression, from_kernel
+from kernelcheck.kernel.catalog import catalog_names, catalog_path
+from kernelcheck.kernel.draft import Draft, Text
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.parameters import Settings
+
+KernelSource = Kernel | sp.Expr | str | os.PathLike[str]
+
+UNNAMED = "kernel"
+
+_FILE = re.compile(r"(?is).*\.(?:ya?ml|json|txt|tex|toml)|(?:~|\.{0,2})/.*|\.{1,2}\\.*|[a-z]:[\\/].*")
+_WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*")
+
+
+def load_kernel(
+    source: KernelSource, *, parameters: Settings | None = None, assume: str | Iterable[str] = ()
+) -> Kernel:
+    """The kernel that `source` gives. Raises InputError, naming the cause and the place.
+
+    `parameters` sets values, as in `{"q": 2}` or `{"q": "log(n)/2"}`.
+    `assume` gives or narrows ranges, as in `["p >= 1"]`.
+    """
+    settings = dict(parameters or {})
+    bounds = [assume] if isinstance(assume, str) else list(assume)
+    if isinstance(source, Kernel):
+        return from_kernel(source, settings, bounds) if settings or bounds else source
+    if isinstance(source, sp.Expr):
+        try:
+            return from_expression(
+                UNNAMED, source.expr if isinstance(source, sp.Lambda) else source, settings, bounds
+            )
+        except RecursionError:
+            raise InputError("The expression is nested too deeply.") from None
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A kernel is a SymPy expression, a formula, a file or a catalog name, not {type(source).__name__}."
+        )
+    path = _path(source)
+    if path is not None:
+        from kernelcheck.kernel.files import read_draft  # pydantic and YAML are slow to import
+
+        return from_draft(read_draft(path), settings, bounds)
+    return from_draft(Draft(UNNAMED, Text(str(source))), settings, bounds)
+
+
+def _path(source: str | os.PathLike[str]) -> Path | None:
+    """The file that is meant, or None for a formula."""
+    text = os.fspath(source)
+    path = Path(os.path.expanduser(text)) if "\0" not in text else Path()
+    names = catalog_names()
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    if isinstance(source, str) and text.strip().lower() in names:
+        return catalog_path(text.strip())
+    if isinstance(source, str) and not _FILE.fullmatch(text[-300:] if len(text) < 300 else ""):
+        word = text.strip()
+        # Without brackets, powers or spaces, three letters in a row are a name and not a formula.
+        if len(word) > 200 or not _WORDS.fullmatch(word) or re.search(r"\b(?:log|ln|exp|sqrt)[a-z]\b", word):
+            return None
+    if os.path.isdir(path):
+        raise InputError(f"{text} is a folder, not a kernel file.")
+    if isinstance(source, str) and "/" not in text and not _FILE.fullmatch(text):
+        advice = (
+            _beside(path) or suggestion(text, names) or " `kernelcheck catalog` lists the shipped kernels."
+        )
+        raise InputError(f"No such file or catalog kernel: {quoted(text)}.{advice}")
+    raise InputError(f"No such file: {text}.{_beside(path) or suggestion(path.stem, names)}")
+
+
+def _beside(path: Path) -> str:
+    """A file of nearly that name."""
+    try:
+        files = [other.name for other in path.parent.iterdir() if other.suffix.lower() in (".yaml", ".yml")]
+    except OSError:
+        return ""
+    stems = {Path(name).stem: name for name in files}
+    near = suggestion(path.stem, stems).removeprefix(" Did you mean ").removesuffix("?")
+    return f" Did you mean {path.parent / stems[near]}?" if near else ""
