@@ -1,5 +1,7 @@
 """The small examples and the seeded generators. Examples carry a strictly feasible start."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -26,7 +28,7 @@ def sdp5() -> SemidefiniteProblem:
         [[2, 2, -1, -1, 1], [2, 0, 2, 1, 1], [-1, 2, 0, 1, 0], [-1, 1, 1, -2, 0], [1, 1, 0, 0, -2]],
     ]
     C = [[3, 3, -3, 1, 1], [3, 5, 3, 1, 2], [-3, 3, -1, 1, 2], [1, 1, 1, -3, -1], [1, 2, 2, -1, -1]]
-    return sdo_problem(C, A, [-2, 2, -2], start=Start(np.eye(5), np.ones(3)))
+    return replace(sdo_problem(C, A, [-2, 2, -2], start=Start(np.eye(5), np.ones(3))), tau=15.0)
 
 
 def ncm3() -> SemidefiniteProblem:

@@ -43,6 +43,11 @@ class LinearProblem:
     offset: float = 0.0
     maximize: bool = False
     start: Start | None = None
+    tau: float | None = None  # the threshold that its source uses, if not n
+
+    @property
+    def n(self) -> int:
+        return len(self.c)
 
     def __repr__(self) -> str:
         return f"<LO problem {self.name}: {self.A.shape[0]} rows, {self.A.shape[1]} columns>"
@@ -60,6 +65,11 @@ class SemidefiniteProblem:
     H: tuple[Array, ...] = ()
     start: Start | None = None
     sdpa: bool = False  # report in terms of SDPA's pair, whose primal is our dual
+    tau: float | None = None  # the threshold that its source uses, if not n
+
+    @property
+    def n(self) -> int:
+        return self.cone.n
 
     def __repr__(self) -> str:
         kind = "CQSDO" if self.H else "SDO"

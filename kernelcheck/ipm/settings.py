@@ -13,6 +13,7 @@ from kernelcheck.ipm.run import STEPS
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
 
+EPSILON = 1e-8
 MAX_OUTER = 10_000_000
 _RANGES = {
     "theta": (0, 1, "lie strictly between 0 and 1"),

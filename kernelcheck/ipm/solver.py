@@ -16,12 +16,11 @@ from kernelcheck.ipm.phase_one import find_start
 from kernelcheck.ipm.problems import LinearProblem, Problem, SemidefiniteProblem, Start
 from kernelcheck.ipm.run import Certificate, Run, Status, Step
 from kernelcheck.ipm.semidefinite import SemidefiniteForm
-from kernelcheck.ipm.settings import check_outer, check_settings, usable_functions
+from kernelcheck.ipm.settings import EPSILON, check_outer, check_settings, usable_functions
 from kernelcheck.ipm.standard import Assessment, StandardForm
 from kernelcheck.ipm.start import centre, check_start
 from kernelcheck.kernel.model import Kernel
 
-EPSILON = 1e-8
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
 _SMALLEST_GAP = 1e-30
 
@@ -48,7 +47,7 @@ def run(
     max_iterations: int | None = None,
     timeout: float | None = None,
 ) -> Run:
-    """The generic algorithm with this kernel. τ is n by default.
+    """The generic algorithm with this kernel. τ is n by default, unless the problem brings its own.
 
     From a start, given here or carried by the problem, it runs until nμ < ε. Without one, LO and
     SDO are embedded, and it runs until the residuals are at most ε. `callback` sees every inner
@@ -62,7 +61,7 @@ def run(
     with threadpool_limits(_threads(problem)), np.errstate(all="ignore"):
         path = _path(problem, problem.start if start is None else start)
         n = path.point.cone.n
-        tau = float(n if tau is None else tau)
+        tau = float(tau or problem.tau or n)
         check_outer(n, theta, goal)
         paused = time.perf_counter()
         functions = usable_functions(kernel.at(n))

@@ -1,0 +1,37 @@
+"""The result of `compare`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from kernelcheck.ipm.run import Run, Step
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One run for each kernel, problem and θ, all with one step rule.
+
+    Its runs keep a thinned trace and no solution. A cell that could not be run has the status
+    `failed`, and its message says why.
+    """
+
+    kernels: tuple[str, ...]  # distinct labels, with the parameters' values: `bai-3 (q = 2)`
+    problems: tuple[str, ...]  # distinct names
+    thetas: tuple[float, ...]
+    step: Step
+    runs: tuple[Run, ...]  # by kernel, then by problem, then by θ
+
+    def __iter__(self) -> Iterator[Run]:
+        return iter(self.runs)
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    def run(self, kernel: str, problem: str, theta: float) -> Run:
+        row = self.kernels.index(kernel) * len(self.problems) + self.problems.index(problem)
+        return self.runs[row * len(self.thetas) + self.thetas.index(theta)]
+
+    def best(self, problem: str, theta: float) -> tuple[str, ...]:
+        """The kernels that solved this problem in the fewest inner iterations."""
+        runs = {kernel: self.run(kernel, problem, theta) for kernel in self.kernels}
+        least = min((run.inner for run in runs.values() if run.solved), default=None)
+        return tuple(kernel for kernel, run in runs.items() if run.solved and run.inner == least)
