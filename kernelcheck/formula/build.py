@@ -1,15 +1,13 @@
 """Builds SymPy expressions within the limits.
 
 SymPy evaluates as it builds. So each step is checked before it is taken, lest 9^9^9 be computed,
-and what each step needs of its argument is noted, because (t - 1)/(t - 1) leaves no trace.
+and it is noted, because (t - 1)/(t - 1) leaves no trace.
 """
 
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
 
 import sympy as sp
 
@@ -30,19 +28,14 @@ class PastLimit(Refusal):
     """A step that is well defined, but too large to take."""
 
 
-@dataclass(frozen=True)
-class Need:
-    """The formula is defined only where `of` is as `kind` says."""
-
-    kind: Literal["nonzero", "positive", "nonnegative"]
-    of: sp.Expr
+Step = tuple[object, tuple[sp.Expr, ...]]  # a function, or Pow, with its arguments
 
 
 class Builder:
     def __init__(self, limits: Limits = TYPED, *, real: bool = True) -> None:
         self.limits = limits
         self.real = real  # refuse whatever is infinite, complex or not smooth
-        self.needs: dict[Need, None] = {}
+        self.applied: dict[Step, None] = {}
         self._shapes: dict[sp.Basic, tuple[int, int]] = {}
         self._steps = 0
 
@@ -82,11 +75,14 @@ class Builder:
         if self.real and base.is_number and not exponent.is_Integer and base.is_negative:
             raise Refusal("A power of a negative number is not real")
         self._check_power(base, exponent)
-        self.needs.update(dict.fromkeys(needs_of(sp.Pow, (base, exponent))))
+        if not exponent.is_Integer:
+            self._check_degree(base)
+        self.applied[sp.Pow, (base, exponent)] = None
         return self._checked(sp.Pow(base, exponent))
 
     def apply(self, function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
         for argument in arguments:
+            self._check_degree(argument)
             if _is_constant(argument):
                 size = _size(argument)
                 grows = function in _GROWING and not (function is sp.exp and argument.is_negative)
@@ -94,7 +90,7 @@ class Builder:
                     raise self._too_many_digits()
             if function is sp.exp:
                 self._check_logarithms(argument)
-        self.needs.update(dict.fromkeys(needs_of(function, arguments)))
+        self.applied[function, arguments] = None
         result = self._checked(function(*arguments))
         if self.real and function in FUNCTIONS and _is_constant(result) and result.is_real is False:
             raise Refusal(f"{result} is not a real number")
@@ -153,10 +149,20 @@ class Builder:
                     and math.log10(constant.q) > math.log10(_ROOT_DIGITS / digits)
                 ):
                     raise PastLimit("A number is raised to an exponent with too many decimals")
+                if not exponent.is_Integer and digits > self.limits.digits / 10:  # SymPy would factorise it
+                    raise PastLimit(
+                        f"A number under a root is past the limit of {self.limits.digits // 10} digits"
+                    )
             elif factor.is_Pow:
                 self._check_power(factor.base, factor.exp * exponent)
             elif isinstance(factor, sp.exp):
                 self._check_logarithms(factor.exp * exponent)
+
+    def _check_degree(self, f: sp.Expr) -> None:
+        if any(_degree(part) > self.limits.degree for part in (f, *f.args) if part.is_Add):
+            raise PastLimit(
+                f"A polynomial inside a function is past the limit of degree {self.limits.degree}"
+            )
 
     def _check_logarithms(self, argument: sp.Expr) -> None:
         """SymPy turns exp(c*log(b)) into b**c."""
@@ -206,29 +212,13 @@ class Builder:
         return PastLimit(f"The formula is past the limit of {self.limits.size:,} symbols and operations")
 
 
-def needs_of(function: object, arguments: tuple[sp.Expr, ...]) -> list[Need]:
-    """What one step needs of its arguments in order to be real and finite."""
-    u = arguments[0]
-    if function is sp.Pow:
-        exponent = arguments[1]
-        if exponent.is_Integer:
-            bases = [f.base if f.is_Pow else f for f in sp.Mul.make_args(u)]
-            return [Need("nonzero", base) for base in bases if exponent < 0]
-        return [Need("nonnegative" if exponent.is_positive else "positive", u)]
-    if function is sp.log:
-        return [Need("positive", u)]
-    if function in (sp.tan, sp.sec):
-        return [Need("nonzero", sp.cos(u))]
-    if function in (sp.cot, sp.csc):
-        return [Need("nonzero", sp.sin(u))]
-    if function in (sp.coth, sp.csch):
-        return [Need("nonzero", u)]
-    if function in (sp.asin, sp.acos, sp.atanh):
-        kind: Literal["positive", "nonnegative"] = "positive" if function is sp.atanh else "nonnegative"
-        return [Need(kind, 1 - u), Need(kind, 1 + u)]
-    if function is sp.acosh:
-        return [Need("nonnegative", u - 1)]
-    return [Need("positive", u**2 - 1)] if function is sp.acoth else []
+def _degree(f: sp.Expr) -> int:
+    """Of f as a rational function, counting the arguments of functions as constants."""
+    if f.is_Pow and f.exp.is_Integer:
+        return abs(int(f.exp)) * _degree(f.base)
+    if f.is_Add or f.is_Mul:
+        return (max if f.is_Add else sum)(map(_degree, f.args))
+    return int(bool(f.is_Symbol))
 
 
 def _is_constant(f: sp.Expr) -> bool:

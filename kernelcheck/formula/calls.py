@@ -4,6 +4,7 @@ import sympy as sp
 
 from kernelcheck.formula.build import Refusal
 from kernelcheck.formula.products import Place
+from kernelcheck.formula.symbols import T
 from kernelcheck.formula.syntax import Node
 
 
@@ -13,14 +14,16 @@ def call(place: Place, node: Node) -> sp.Expr:
         entries = entries[0].operands
     if node.text == "integral":
         return _integral(place, entries)
-    if (
-        node.text == "log"
-        and len(entries) == 2
-        and node.parts[1].text == "["
-        and not place.source.mathematica
-    ):
-        raise Refusal("Either argument may be the base: write log(u)/log(base)")
-    return place.function(node.first, [place.value(entry) for entry in entries])
+    arguments = [place.value(entry) for entry in entries]
+    if node.text == "log" and len(arguments) == 2:
+        square = node.parts[1].text == "["
+        if square and place.source.mathematica:  # which puts the base first
+            arguments.reverse()
+        elif square or T in arguments[1].free_symbols or arguments[0].is_number > arguments[1].is_number:
+            # So does Julia, but Python puts it last.
+            one, other = (place.function(node.first, order) for order in (arguments, arguments[::-1]))
+            place.choose(node.first, node.last, one, other, "Write it as a quotient of logarithms.")
+    return place.function(node.first, arguments)
 
 
 def _integral(place: Place, entries: tuple[Node, ...]) -> sp.Expr:

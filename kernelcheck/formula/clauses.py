@@ -35,7 +35,7 @@ class Clause:
 
 def split(text: str) -> list[Clause]:
     source, tokens = tokenize(text)
-    tokens = _without_intervals(source, _without_label(source, _without_def(tokens)))
+    tokens = _without_intervals(source, _without_label(source, _without_def(_without_function(tokens))))
     _check_brackets(source, tokens)
     clauses = [_clause(source, part) for part in _parts(source, tokens)]
     return _distributed(clauses)
@@ -67,6 +67,20 @@ def _without_def(tokens: list[Token]) -> list[Token]:
     return result
 
 
+def _without_function(tokens: list[Token]) -> list[Token]:
+    """MATLAB's `function y = psi(t) … y = …; end` is `psi(t) = …`."""
+    start = next((i for i, token in enumerate(tokens) if token.kind != "BREAK"), 0)
+    line = tokens[start : start + 5]
+    if [t.kind for t in line] != ["WORD", "WORD", "RELATION", "WORD", "OPEN"] or line[0].text != "function":
+        return tokens
+    end = closing(tokens, start + 4) + 1
+    body = [token for token in tokens[end:] if token.text not in ("end", "endfunction")]
+    for i, (token, after) in enumerate(pairwise(body)):
+        if token.text == line[1].text and after.text == "==":
+            return body[:i] + tokens[start + 3 : end] + body[i + 1 :]
+    return tokens
+
+
 def _without_label(source: Source, tokens: list[Token]) -> list[Token]:
     """Drops an equation's number, which must not be taken for a factor."""
     while tokens and tokens[-1].kind in _PUNCTUATION:
@@ -78,19 +92,21 @@ def _without_label(source: Source, tokens: list[Token]) -> list[Token]:
     before, bracket = tokens[start - 1], tokens[start]
     earlier = next((token for token in reversed(tokens[:start]) if token.kind != "BREAK"), before)
     gap = source.text[before.end : bracket.start]
-    if earlier.kind not in (*_PUNCTUATION, "CLOSE", "NUMBER", "WORD") or names.function_name(earlier.text):
+    if earlier.kind not in (*_PUNCTUATION, "CLOSE", "NUMBER", "WORD") or _takes_argument(tokens[:start]):
         return tokens
     if before.kind in _PUNCTUATION or "  " in gap or "\t" in gap:
         return tokens[:start]
-    if bracket.spaced and before.kind == "CLOSE" and not _ends_in_exponent(tokens[:start]):
+    if bracket.spaced:
         cause = f"{source.quote(bracket, tokens[-1])} can be read as a factor or as the equation's number"
         raise source.error(bracket, cause, "Write * before it, or leave it out.")
     return tokens
 
 
-def _ends_in_exponent(tokens: list[Token]) -> bool:
-    """As in coth^{2} (1)."""
-    return len(tokens) > 3 and tokens[-4].kind == "CARET" and tokens[-3].text == "{"
+def _takes_argument(tokens: list[Token]) -> bool:
+    """Whether the tokens end in a function, as before the bracket of coth^{2} (1)."""
+    text = " ".join(token.text for token in tokens[-12:] if token.kind != "BREAK")
+    word = re.sub(r"(?: [_^] (?:\{ [^{}]*\}|\( [^()]*\)|\w+))+$", "", text).rpartition(" ")[2]
+    return names.function_name(word) is not None or word.endswith(("psi", "rho", "decrease"))
 
 
 def _without_intervals(source: Source, tokens: list[Token]) -> list[Token]:
@@ -170,10 +186,9 @@ def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
             raise source.error(comma, cause, "Write decimals with a point, or put a space after the comma.")
     runs: list[tuple[Token | None, list[Token]]] = [(None, [])]
     depth = 0
-    for token, after in pairwise([*tokens, None]):
-        assert token is not None
+    for i, token in enumerate(tokens):
         depth += _DEPTH.get(token.kind, 0)
-        final = token.kind != "STOP" or after is None or after.kind in _PUNCTUATION
+        final = token.kind != "STOP" or all(after.kind in _PUNCTUATION for after in tokens[i + 1 : i + 2])
         if depth == 0 and token.kind in _PUNCTUATION and final:
             if runs[-1][1]:
                 runs.append((token, []))
@@ -227,7 +242,19 @@ def _clause(source: Source, tokens: list[Token]) -> Clause:
         if not side:
             token = relations[max(0, i - 1)]
             raise source.error(token, f"Nothing stands {'after' if i else 'before'} {source.quote(token)}")
+    for side in sides[1:-1]:  # `t > 1 q > 2` is not t > 1*q > 2
+        if len(side) > 1 and side[-1].kind == "WORD" and side[-1].spaced and _ends_operand(side[:-1]):
+            cause = f"{source.quote(side[-1])} can be read as a factor or as the start of another relation"
+            raise source.error(side[-1], cause, "Put * or a comma before it.")
+    if {"<", ">"} <= {token.text[0] for token in relations}:
+        raise source.error(
+            relations[1], "A chain of inequalities must run one way", "Separate them with a comma."
+        )
     return Clause(source, tuple(map(tuple, sides)), tuple(token.text for token in relations))
+
+
+def _ends_operand(tokens: list[Token]) -> bool:
+    return tokens[-1].kind in ("NUMBER", "WORD", "CLOSE") and not _takes_argument(tokens)
 
 
 def _distributed(clauses: list[Clause]) -> list[Clause]:

@@ -6,7 +6,7 @@ from kernelcheck.formula.build import Builder, Refusal
 from kernelcheck.formula.names import ELEMENTARY
 
 
-def apply(build: Builder, name: str, arguments: list[sp.Expr], mathematica: bool) -> sp.Expr:
+def apply(build: Builder, name: str, arguments: list[sp.Expr]) -> sp.Expr:
     def logarithm(u: sp.Expr, base: sp.Expr) -> sp.Expr:
         return build.divide(build.apply(sp.log, u), build.apply(sp.log, base))
 
@@ -14,8 +14,8 @@ def apply(build: Builder, name: str, arguments: list[sp.Expr], mathematica: bool
     match name, arguments:
         case _, [u] if name in ELEMENTARY:
             return build.apply(ELEMENTARY[name], u)
-        case "log", [first, second]:  # Mathematica puts the base first
-            return logarithm(second, first) if mathematica else logarithm(first, second)
+        case "log", [u, base]:
+            return logarithm(u, base)
         case "log2" | "log10", [u]:
             return logarithm(u, sp.Integer(name[3:]))
         case "lg", [u]:

@@ -12,13 +12,13 @@ from kernelcheck.formula.source import Source, Token, error_at, quoted
 _SUBSCRIPT = r"(?:\0?_(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
 _ACCENT = r"\\(?:wide|over)?(?P<accent>bar|line|tilde|hat)\s*(?P<brace>\{)?(?P<under>\\[A-Za-z]+|[A-Za-z])"
 _RULES = {
-    "SPACE": r"[ ~&]+|\\[,;:! ]|\.\.\. *\n|\\\n|\\[hv]space\*?\{[^{}]*\}",
+    "SPACE": r"[ ~]+|\\[,;:! ]|\.\.\. *\n|\\\n|\\[hv]space\*?\{[^{}]*\}",
     "NOTHING": r"\0|\\(?:left|right)\.|\\(?:label|tag\*?)\{[^{}]*\}|(?:np|numpy|math|sp|sym|sympy|mp|mpmath"
     r"|jnp|torch|scipy|integrate|Math)\.(?=[A-Za-z])|std::",
     # A comment must look like one: t % 2 is not t.
     "COMMENT": r"[%#]+(?= *(?:\n|$|[^\n]*[A-Za-z]{3,} +[A-Za-z]|[A-Za-z]{4,} *(?:\n|$)))[^\n]*",
     "LETTER": r"\\\[[A-Z][a-z]+(?:[A-Z][a-z]*)?\]",
-    "BREAK": r"\n|\\\\(?![A-Za-z])|\$+|\\[\[\]()]|\\(?:begin|end)"
+    "BREAK": r"\n|&+|\\\\(?![A-Za-z])|\$+|\\[\[\]()]|\\(?:begin|end)"
     r"\{(?:equation|align|aligned|split|gather|gathered|multline|eqnarray|displaymath|math)\*?\}",
     "NUMBER": r"(?:\d+\{,\}\d+|\d+\.(?![.*/^])\d*|\.\d+|\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?",
     "ACCENT": _ACCENT + r"(?(brace)\})" + _SUBSCRIPT,
@@ -60,7 +60,7 @@ _COMMANDS = {
     "displaystyle textstyle scriptstyle nonumber notag thinspace enspace": ("NOTHING", ""),
 }  # fmt: skip
 COMMANDS = {name: meaning for group, meaning in _COMMANDS.items() for name in group.split()}
-_PROSE = frozenset(("where", "with", "for", "all", "and", "if", "when"))
+_PROSE = frozenset(("where", "with", "for", "all", "any", "every", "and", "if", "when"))
 _RELATIONS = {"=": "==", ":=": "==", "=>": ">=", "=<": "<="}
 _ADVICE = {
     "|": "An absolute value is not smooth, so a kernel cannot use one.",
@@ -83,7 +83,9 @@ def tokenize(text: str) -> tuple[Source, list[Token]]:
     _refuse_swallowed_backslash(text)
     latex = bool(re.search(r"\\[A-Za-z]|\^\{|\$", text))
     calls = re.findall(r"\b([A-Z][A-Za-z]+)\[", text)
-    source = Source(text, latex, not latex and any(map(names.function_name, calls)))
+    source = Source(
+        text, latex, not re.search(r"\\[A-Za-z]|\$", text) and any(map(names.function_name, calls))
+    )
     return source, _unstyled(_scan(source))
 
 

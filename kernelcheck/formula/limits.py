@@ -11,9 +11,18 @@ class Limits:
     size: int  # symbols and operations, once definitions are put in
     digits: int  # of a numerator or denominator, and of a constant's integer part
     exponent: int  # the size of a constant exponent
+    degree: int  # of a polynomial under a root or a function: SymPy would look for its zeros
 
 
-TYPED = Limits(length=5_000, nesting=40, functions=10, size=1_000, digits=1_000, exponent=10_000)
+TYPED = Limits(length=5_000, nesting=40, functions=10, size=1_000, digits=1_000, exponent=10_000, degree=200)
 
 # Saved results hold third derivatives and exact witnesses, which outgrow anything typed.
-SAVED = Limits(length=1_000_000, nesting=100, functions=30, size=1_000_000, digits=4_300, exponent=1_000_000)
+SAVED = Limits(
+    length=1_000_000,
+    nesting=100,
+    functions=30,
+    size=1_000_000,
+    digits=4_300,
+    exponent=1_000_000,
+    degree=1_000,
+)

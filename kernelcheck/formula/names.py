@@ -19,6 +19,7 @@ _CIRCULAR = {
 
 def _spellings() -> dict[str, str]:
     table = {"ln": "log", "pow": "power", "fraction": "rational", "surd": "nthroot", "root": "nthroot"}
+    table |= dict.fromkeys(("integer", "mpf"), "rational")
     table |= dict.fromkeys(("int", "integrate", "nintegrate", "quad", "quadgk"), "integral")
     own = "exp log sqrt cbrt log2 log10 lg log1p expm1 square reciprocal power rational nthroot integral"
     table |= {name: name for name in own.split()}
@@ -37,16 +38,18 @@ def _spellings() -> dict[str, str]:
 SPELLINGS = _spellings()
 
 # Real functions that the prover has no rules for; they get a plainer message than a misspelling.
-UNSUPPORTED = frozenset(
+_UNSUPPORTED = (
     "abs fabs sign sgn max min maximum minimum floor ceil ceiling round piecewise heaviside where mod "
     "erf erfc erfi ei li expint lambertw productlog gammaln loggamma lgamma digamma polygamma factorial "
-    "sum prod diff derivative limit".split()
+    "sum prod diff derivative limit"
 )
+UNSUPPORTED = frozenset(_UNSUPPORTED.split())
 
-GREEK = frozenset(
+_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varrho sigma "
-    "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega ell".split()
+    "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega ell"
 )
+GREEK = frozenset(_GREEK.split())
 VARIANTS = {"var" + name: name for name in ("epsilon", "theta", "phi", "sigma", "kappa", "Psi", "Phi")}
 
 EULER = ("e", "E")

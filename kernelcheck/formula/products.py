@@ -5,14 +5,18 @@ Where two are plausible and differ, the formula is refused and both are shown.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder
+from kernelcheck.formula.build import Builder, Refusal
 from kernelcheck.formula.functions import apply
 from kernelcheck.formula.source import Source, Token
+from kernelcheck.formula.symbols import T
 from kernelcheck.formula.syntax import Node
+
+_BRACKETS = "Add brackets or operators to say which."
 
 
 class Place(ABC):
@@ -33,24 +37,27 @@ class Place(ABC):
 
     def function(self, token: Token, arguments: list[sp.Expr]) -> sp.Expr:
         own = self.defined(token.text, token, arguments)
-        return own if own is not None else apply(self.builder, token.text, arguments, self.source.mathematica)
+        return own if own is not None else apply(self.builder, token.text, arguments)
 
     def script(self, node: Node) -> sp.Expr:
         """The value of a subscript or superscript, with its signs."""
         minuses = sum(part.text == "-" for part in node.parts[:-1])
         return (-1) ** minuses * self.value(node.parts[-1])
 
-    def choose(self, first: Token, last: Token, one: sp.Expr, other: sp.Expr) -> None:
+    def choose(
+        self, first: Token, last: Token, one: sp.Expr, other: sp.Expr, advice: str = _BRACKETS
+    ) -> None:
         """Refuses the text between two tokens, unless its two readings are the same."""
         if one != other:
             cause = f"{self.source.quote(first, last)} can be read as {_shown(one)} or as {_shown(other)}"
-            raise self.source.error(first, cause, "Add brackets to say which.")
+            raise self.source.error(first, cause, advice)
 
     def refuse_hidden_sum(self, node: Node) -> None:
         """TeX prints no braces, so a reader of the page sees 2{t - 1} as 2t - 1."""
         hidden = node.kind == "group" and node.text == "{" and node.operands[0].kind == "sum"
         if hidden and "\\" in self.source.text:
-            cause = f"{self.source.quote(node.first, node.last)} can be read in brackets or, as TeX prints it, without"
+            text = self.source.quote(node.first, node.last)
+            cause = f"{text} can be read in brackets or, as TeX prints it, without them"
             raise self.source.error(node.first, cause, "Use round brackets, or none.")
 
 
@@ -60,7 +67,7 @@ class _Factor:
     node: Node
     first: Token
     last: Token
-    value: sp.Expr | None = None
+    value: Any = None  # None until it is known: a bracket after a function is not a factor
 
 
 def product(place: Place, node: Node) -> sp.Expr:
@@ -167,7 +174,9 @@ def _application(place: Place, head: _Factor, rest: list[_Factor]) -> list[_Fact
         if exponent == -1:
             inverse = {"log": "exp", "exp": "log"}.get(token.text, "a" + token.text)
             other = sp.Function(inverse if inverse in names.ELEMENTARY else f"inverse_{token.text}")
-            place.choose(token, rest[0].last, other(argument), build.power(value, exponent))
+            place.choose(
+                token, rest[0].last, other(argument), build.power(value, exponent), "Write one of these."
+            )
         return build.power(value, exponent)
 
     group = _base(rest[0].node)
@@ -180,11 +189,16 @@ def _application(place: Place, head: _Factor, rest: list[_Factor]) -> list[_Fact
     while taken < len(rest) and _extends_argument(token, rest[taken - 1], rest[taken]):
         taken += 1
     argument = build.multiply(factor.value for factor in rest[:taken])
-    value = applied(argument)
     if taken < len(rest) and _may_extend_argument(rest[taken - 1], rest[taken]):
         extra = _oriented(place, rest[taken])
-        longer = applied(build.multiply([argument, extra]))
-        place.choose(token, rest[taken].last, build.multiply([value, extra]), longer)
+        longer = build.multiply([argument, extra])
+        try:
+            one, other = build.multiply([applied(argument), extra]), applied(longer)
+        except Refusal:  # such as tan(pi/2) times t
+            unevaluated = sp.Function(token.text)
+            one, other = unevaluated(argument) * extra, unevaluated(longer)
+        place.choose(token, rest[taken].last, one, other)
+    value = applied(argument)
     return [replace(head, last=rest[taken - 1].last, value=value), *rest[taken:]]
 
 
@@ -227,14 +241,23 @@ def _check_neighbours(place: Place, factors: list[_Factor], i: int) -> None:
                 after.first, "Two numbers stand side by side", "Put an operator between them."
             )
         place.choose(before.first, after.last, both, build.power(before.value, after.value))
+    if not place.source.latex and not after.first.spaced and _may_be_exponent(before, after):
+        place.choose(before.first, after.last, both, build.power(before.value, after.value))
     if before.node.kind == "number" and after.node.kind == "frac" and before.node.text.isdigit():
         digits = all(_plain(part).kind == "number" for part in after.node.operands)
         if digits and after.value < 1:
             place.choose(before.first, after.last, both, before.value + after.value)
-    if before.operator == "/" and not _is_coefficient(factors[i - 2], before, after):
+    if before.operator == "/" and (place.source.latex or not _is_coefficient(factors[i - 2], before, after)):
         top = factors[i - 2]
         one = build.multiply([top.value, _oriented(place, before), after.value])
         place.choose(top.first, after.last, one, build.divide(top.value, both))
+
+
+def _may_be_exponent(before: _Factor, after: _Factor) -> bool:
+    """A product is written qt or (t - 1)e; tq and e(t - 1) may be powers that lost their superscript."""
+    if before.node.kind != "name" or after.node.kind not in ("name", "group"):
+        return False
+    return before.value == sp.E or (before.value == T and after.node.kind == "name" and after.value.is_Symbol)
 
 
 def _plain(node: Node) -> Node:
@@ -242,7 +265,7 @@ def _plain(node: Node) -> Node:
 
 
 def _bare_exponent(node: Node) -> Node | None:
-    if node.kind != "power" or len(node.parts) != 2 or node.parts[1].text != "^":
+    if node.kind != "power" or len(node.parts) != 2:
         return None
     exponent = node.parts[1].parts[-1]
     return exponent if exponent.kind in ("number", "name") else None

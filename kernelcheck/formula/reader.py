@@ -54,6 +54,7 @@ class Reader:
         functions = {names.key(d.name): d.name for d in self.definitions.values() if d.arguments}
         resolved = resolve(source, tokens, Vocabulary(values, functions, frozenset(self.special)))
         self._check_words(source, resolved, set(values.values()))
+        _check_exponents(source, resolved)
         return parse(source, resolved)
 
     def _check_words(self, source: Source, tokens: list[Token], known: set[str]) -> None:
@@ -98,6 +99,21 @@ class Reader:
             yield
         finally:
             self._depth -= 1
+
+
+def _check_exponents(source: Source, tokens: list[Token]) -> None:
+    """Exponents without brackets whose end is in doubt: t^1-q, and TeX's \\sinh^21(t - 1)."""
+    for base, caret, number, after in zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False):
+        if caret.text != "^" or not number.text.isdigit():
+            continue
+        digits, text = number.text, source.quote(caret, after)
+        if digits == "1" and after.kind == "SIGN" and not after.spaced and base.text not in names.EULER:
+            cause = f"{text} can be read as ^(1){after.text}... or as ^(1{after.text}...)"
+            raise source.error(caret, cause, "Put the exponent in brackets.")
+        operand = after.kind not in ("SIGN", "TIMES", "SLASH", "CLOSE", "COMMA", "END", "OVER")
+        if len(digits) > 1 and operand and "\\" in source.text and not source.mathematica:
+            cause = f"{text} can be read as ^{{{digits}}} or, as TeX does, as ^{{{digits[0]}}} {digits[1:]}"
+            raise source.error(caret, cause, "Put the exponent in braces.")
 
 
 class _Place(Place):

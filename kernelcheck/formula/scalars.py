@@ -13,6 +13,7 @@ from kernelcheck.formula.lexer import tokenize
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.source import Source, quoted
 from kernelcheck.formula.symbols import N, Operator, Relation
+from kernelcheck.formula.work import bounded
 
 _LARGE_N = sp.Integer(10**12 + 39)
 
@@ -20,7 +21,8 @@ _LARGE_N = sp.Integer(10**12 + 39)
 def parse_number(text: str) -> sp.Expr:
     """An exact real number, such as `1e-8` or `1/2`, or an expression in n, such as `1/sqrt(n)`."""
     clause = single(split(text), text, "a number")
-    return read_number(clause.source, clause.sides[0])
+    with bounded():
+        return read_number(clause.source, clause.sides[0])
 
 
 def single(clauses: list[Clause], text: str, what: str) -> Clause:

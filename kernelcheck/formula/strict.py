@@ -16,6 +16,7 @@ from kernelcheck.formula.build import Builder, Refusal
 from kernelcheck.formula.limits import SAVED
 from kernelcheck.formula.names import ELEMENTARY
 from kernelcheck.formula.source import error_at, quoted
+from kernelcheck.formula.work import CALLS, bounded
 
 _GRAMMAR = r"""
 ?start: sum
@@ -52,7 +53,9 @@ def parse_expression(text: str, symbols: Mapping[str, sp.Symbol] = MappingProxyT
     try:
         if max(depths, default=0) > SAVED.nesting:
             raise RecursionError
-        return _Values(_NAMES | dict(symbols)).value(_parser().parse(text))
+        tree = _parser().parse(text)
+        with bounded(2 * CALLS + 500 * len(text)):
+            return _Values(_NAMES | dict(symbols)).value(tree)
     except lark.UnexpectedInput as error:
         raise error_at(text, max(0, error.pos_in_stream or 0), "This is not SymPy's syntax") from None
     except RecursionError:

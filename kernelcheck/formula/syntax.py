@@ -74,13 +74,13 @@ class _Nodes(lark.Transformer[lark.Token, Node]):
 
 
 @cache
-def _parser() -> lark.Lark:
+def parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, parser="lalr", lexer=_Lexer, transformer=_Nodes())
 
 
 def parse(source: Source, tokens: list[Token]) -> Node:
     try:
-        return _parser().parse(tokens)  # type: ignore[arg-type, return-value]
+        return parser().parse(tokens)  # type: ignore[return-value]
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             raise source.error(

@@ -26,6 +26,7 @@ class Vocabulary:
 def resolve(source: Source, tokens: Tokens, vocabulary: Vocabulary) -> list[Token]:
     """Tokens for the grammar: every WORD becomes NAME, FUNCTION, CALL, BIND or END."""
     marked = _differentials(source, _special(source, _bound(tokens), vocabulary), vocabulary)
+    marked = _sympy_numbers(marked, vocabulary)
     values = {key: key for key in _standalone(marked)} | dict(vocabulary.values)
     vocabulary = replace(vocabulary, values=values)
     result: list[Token] = []
@@ -44,7 +45,17 @@ def resolve(source: Source, tokens: Tokens, vocabulary: Vocabulary) -> list[Toke
 def _standalone(tokens: list[Token]) -> list[str]:
     """Short names that stand alone somewhere, and so may be part of a longer word elsewhere."""
     words = [t.text for t in tokens if t.kind in ("WORD", "BIND", "END")]
-    return [word for word in words if len(word) == 1 or word in names.GREEK] + ["e", "pi"]
+    return [word for word in words if len(word) == 1 or word in names.GREEK] + ["e", "pi", "t", "x"]
+
+
+def _sympy_numbers(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
+    """SymPy's S(1), unless S is a name in the formula."""
+    result = list(tokens)
+    for i, token in enumerate(tokens):
+        exact = [t.kind for t in tokens[i + 1 : i + 4]] == ["OPEN", "NUMBER", "CLOSE"]
+        if token.text == "S" and exact and "S" not in (*vocabulary.values, *vocabulary.functions):
+            result[i] = replace(token, kind="CALL", text="rational")
+    return result
 
 
 def _bound(tokens: Tokens) -> list[Token]:

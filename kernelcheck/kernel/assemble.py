@@ -1,5 +1,7 @@
 """From what was written, in text or in SymPy, to a normalised Kernel."""
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -7,7 +9,7 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder, Need, PastLimit, Refusal
+from kernelcheck.formula.build import Builder, PastLimit, Refusal, Step
 from kernelcheck.formula.clauses import Clause, split
 from kernelcheck.formula.heads import Definition, definition
 from kernelcheck.formula.reader import Reader
@@ -15,7 +17,7 @@ from kernelcheck.formula.scalars import parse_name, read_number, read_relations
 from kernelcheck.formula.source import quoted
 from kernelcheck.formula.statement import Statement, read_statement
 from kernelcheck.formula.symbols import N, T, X
-from kernelcheck.kernel.cancelled import check_cancelled
+from kernelcheck.kernel.cancelled import approximate, check_cancelled
 from kernelcheck.kernel.claims import read_claim
 from kernelcheck.kernel.draft import Draft, Text, located
 from kernelcheck.kernel.integrals import integrate, normalise
@@ -23,7 +25,7 @@ from kernelcheck.kernel.model import Given, Kernel
 from kernelcheck.kernel.parameters import Parameters, Settings, interval, missing_value
 
 _GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
-_USUAL_VARIABLES = "txvzusyrw"
+_USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
 
 
@@ -35,12 +37,12 @@ def from_draft(draft: Draft, settings: Settings, assume: Sequence[str]) -> Kerne
     with located(draft.formula.place):
         statement = read_statement(draft.formula.text)
         given = _given(statement.main, draft.given)
-        named = {parse_name(str(key)) for key in settings} | _words(statement.bounds)
-        named |= {word for text in assume for word in _words(split(str(text)))}
+        named = {_spelling(key) for key in settings} | _words(statement.bounds)
+        named |= {word for text in assume for word in re.findall(r"\w+", str(text))}
         trailing = [d for d in statement.definitions if not _sets(d, parameters, named, draft.formula.place)]
     parameters.apply(settings, assume)
     with located(draft.formula.place):
-        bounds = _parameter_bounds(statement, parameters, [*trailing, *where], draft.formula.place)
+        bounds = _parameter_bounds(statement, parameters, draft.formula.place)
     symbols = parameters.symbols()
     definitions = _definitions(
         [*trailing, *where], [draft.formula] * len(trailing) + list(draft.where), parameters
@@ -65,7 +67,7 @@ def from_draft(draft: Draft, settings: Settings, assume: Sequence[str]) -> Kerne
         tuple(claim for claim, _ in claims),
     )
     with located(draft.formula.place):
-        return _finished(kernel, reader.builder.needs)
+        return _finished(kernel, reader.builder.applied)
 
 
 def from_expression(name: str, f: sp.Expr, settings: Settings, assume: Sequence[str]) -> Kernel:
@@ -79,7 +81,7 @@ def from_expression(name: str, f: sp.Expr, settings: Settings, assume: Sequence[
     with located(""):
         formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
         used = [name for name, _ in found.values()]
-        return _finished(Kernel(name, formula, "psi", parameters.finish(used)), builder.needs)
+        return _finished(Kernel(name, formula, "psi", parameters.finish(used)), builder.applied)
 
 
 def from_kernel(kernel: Kernel, settings: Settings, assume: Sequence[str]) -> Kernel:
@@ -91,9 +93,9 @@ def from_kernel(kernel: Kernel, settings: Settings, assume: Sequence[str]) -> Ke
     return changed
 
 
-def _spelling(symbol: sp.Basic) -> str:
+def _spelling(symbol: object) -> str:
     try:
-        return parse_name(symbol.name if symbol.is_Symbol else "")
+        return parse_name(str(getattr(symbol, "name", symbol)))
     except InputError:
         return str(symbol)
 
@@ -133,9 +135,7 @@ def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) ->
     return True
 
 
-def _parameter_bounds(
-    statement: Statement, parameters: Parameters, definitions: list[Definition], place: str
-) -> list[Clause]:
+def _parameter_bounds(statement: Statement, parameters: Parameters, place: str) -> list[Clause]:
     """Takes the ranges that follow a formula, and returns those that may be the variable's."""
     rest = []
     for clause in statement.bounds:
@@ -180,17 +180,14 @@ def _formula(reader: Reader, main: Definition, parameters: Parameters) -> tuple[
     sides = [reader.read(main.source, body) for body in main.bodies]
     _refuse_unknown(list(reader.unknown), variable, reader)
     for side, body in zip(sides[1:], main.bodies[1:], strict=True):
-        small = sp.count_ops(side - sides[0]) < 60 and all(
-            abs(r) < 9 for r in side.atoms(sp.Integer) | sides[0].atoms(sp.Integer)
-        )
-        if side != sides[0] and not (small and _same(side, sides[0])):
+        if side != sides[0] and not _agree(side, sides[0]):
             raise main.source.error(body[0], "A second form of the formula starts here", "Give only one.")
     return sides[0], variable
 
 
-def _same(f: sp.Expr, g: sp.Expr) -> bool:
-    flat = not any(p.base.atoms(sp.Pow) - {1 / T} for p in (f - g).atoms(sp.Pow))
-    return flat and sp.expand(f - g) == 0
+def _agree(f: sp.Expr, g: sp.Expr) -> bool:
+    """Only f is ever analysed; this catches a chain of equations whose sides plainly differ."""
+    return all(math.isclose(approximate(f, t, 2.3), approximate(g, t, 2.3)) for t in (0.3, 1.7, 4.1))
 
 
 def _variable(unknown: list[str], reader: Reader | None = None) -> str:
@@ -201,6 +198,11 @@ def _variable(unknown: list[str], reader: Reader | None = None) -> str:
         )
     usual = [name for name in _USUAL_VARIABLES if name in unknown]
     variable = (usual or unknown)[0]
+    if reader is not None and re.fullmatch("[a-z][2-9]", variable):
+        raise InputError(
+            f"{variable} can be read as the variable or as {variable[0]}^{variable[1]}. "
+            f"Write the power, or start with `psi({variable}) =`."
+        )
     _refuse_unknown([name for name in unknown if name != variable], variable, reader)
     return variable
 
@@ -212,6 +214,10 @@ def _refuse_unknown(unknown: list[str], variable: str, reader: Reader | None) ->
             message += " For the dimension, use a parameter and set it to a formula in n, such as q=log(n)."
         elif name.startswith(variable) and name[len(variable) :].isdigit():
             message += f" Or did you mean {variable}^{name[len(variable) :]}?"
+        elif name in _USUAL_VARIABLES[:2]:
+            message += f" Or did you mean the variable, {variable}?"
+        elif name in ("gamma", "Gamma", "beta", "zeta"):
+            message += f" The {name} function is not supported."
         elif reader is not None and len(name) > 1:
             message += names.suggestion(name, [*reader.symbols, *reader.definitions, "pi"])
         if len(unknown) > 1:
@@ -230,7 +236,7 @@ def _check_domain(clause: Clause, variable: str) -> None:
         raise clause.source.error(clause.first, f"{clause.quote()} restricts the variable", advice)
 
 
-def _finished(kernel: Kernel, needs: Iterable[Need]) -> Kernel:
+def _finished(kernel: Kernel, steps: Iterable[Step]) -> Kernel:
     typed = kernel.formula
     kernel = replace(kernel, formula=normalise(typed))
     if kernel.given == "psi" and T not in kernel.formula.free_symbols:
@@ -238,15 +244,15 @@ def _finished(kernel: Kernel, needs: Iterable[Need]) -> Kernel:
     # A variable of integration runs over all that t does only if t, or another such, is a limit.
     limits = [limit[1:] for g in typed.atoms(sp.Integral) for limit in g.limits]
     if not all(any(end.is_Symbol and end.is_positive for end in ends) for ends in limits):
-        needs = [need for need in needs if not need.of.atoms(sp.Dummy)]
-    _check_values(kernel, needs)
+        steps = [step for step in steps if not any(a.atoms(sp.Dummy) for a in step[1])]
+    _check_values(kernel, steps)
     f = kernel.formula
     for _ in range(_GIVEN.index(kernel.given)):
         f = integrate(f)
     return kernel
 
 
-def _check_values(kernel: Kernel, needs: Iterable[Need]) -> None:
+def _check_values(kernel: Kernel, steps: Iterable[Step]) -> None:
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:
@@ -260,7 +266,7 @@ def _check_values(kernel: Kernel, needs: Iterable[Need]) -> None:
         if not g.limits[0][2].is_positive:
             raise InputError(f"An integral's limits must be positive, as t is; here one is {g.limits[0][2]}.")
     formula = formula.xreplace(dict.fromkeys(formula.atoms(sp.Dummy), X))
-    check_cancelled([*needs, *builder.needs], formula, values)
+    check_cancelled([*steps, *builder.applied], formula, values)
     for f in (formula, *(g.function for g in formula.atoms(sp.Integral))):
         try:
             Builder().rebuild(f, {T: sp.S.One, X: sp.S.One})

@@ -11,56 +11,77 @@ import mpmath
 import sympy as sp
 
 from kernelcheck.errors import InputError
-from kernelcheck.formula.build import Builder, Need, PastLimit, Refusal, needs_of
+from kernelcheck.formula.build import Builder, PastLimit, Refusal, Step
 from kernelcheck.formula.symbols import T, X
 
 _GRID = sorted({Fraction(k, 20) for k in range(1, 201)} | {Fraction(2) ** k for k in range(-100, 101)})
 _MOST_CHECKS = 30
+_WEAKER = ("nonzero", "nonnegative")
 
 
-def check_cancelled(needs: Iterable[Need], formula: sp.Expr, values: Mapping[sp.Basic, sp.Expr]) -> None:
-    """`needs` are those of the text as typed; `formula` has the parameters' values put in."""
-    visible = set()
-    for part in sp.preorder_traversal(formula):
-        if part.is_Pow or part.is_Function:
-            visible |= {(need.kind, need.of.xreplace({X: T})) for need in needs_of(part.func, part.args)}
+Need = tuple[str, sp.Expr]  # this must be `nonzero`, `positive` or `nonnegative`
+
+
+def check_cancelled(steps: Iterable[Step], formula: sp.Expr, values: Mapping[sp.Basic, sp.Expr]) -> None:
+    """`steps` built the formula as typed; `formula` has the parameters' values put in."""
+    parts = [part for part in sp.preorder_traversal(formula) if part.is_Pow or part.is_Function]
+    visible = {(part.func, tuple(a.xreplace({X: T}) for a in part.args)) for part in parts}
+    settled = {need for step in visible for need in _needs(*step)}
+    settled |= {(kind, f) for strong, f in settled if strong == "positive" for kind in _WEAKER}
     checks = 0
-    for need in needs:
-        variables = need.of.free_symbols - set(values)
-        if len(variables) > 1 or need.of.has(sp.Integral) or _holds(need.kind, need.of):
+    for function, arguments in steps:
+        variables = set().union(*(a.free_symbols for a in arguments)) - set(values)
+        if len(variables) > 1 or any(a.has(sp.Integral) for a in arguments):
             continue
         try:
-            f = Builder().rebuild(need.of, {**values, **dict.fromkeys(variables, T)})
+            put = tuple(Builder().rebuild(a, {**values, **dict.fromkeys(variables, T)}) for a in arguments)
         except Refusal:
-            continue  # a part of it has a need of its own that fails
-        if _holds(need.kind, f) or (f.has(T) and {(need.kind, f), ("positive", f)} & visible):
-            continue
-        checks += 1
-        if checks > _MOST_CHECKS:
-            raise InputError("Too many of the formula's divisions and roots cancel. Simplify it.")
-        if (place := _failure(need.kind, f)) is not None:
-            shown = need.of.xreplace(dict.fromkeys(variables, T))
-            fault = "is zero" if need.kind == "nonzero" else "is not positive"
-            at = ", ".join(f"{s} = {v}" for s, v in values.items() if need.of.has(s))
-            place = " ".join(filter(None, (place, at and f"with {at}")))
-            raise InputError(
-                f"As typed, the formula is undefined {place or 'everywhere'}, where {shown} {fault}, although "
-                "that part cancels. If you mean the simplified formula, type that."
-            )
+            continue  # an earlier step failed, and has a need of its own
+        for kind, f in _needs(function, put):
+            if (kind, f) in settled or f == T:
+                continue
+            settled.add((kind, f))
+            checks += f.has(T)
+            if checks > _MOST_CHECKS:
+                raise InputError("Too many of the formula's divisions and roots cancel. Simplify it.")
+            if (place := _failure(kind, f)) is not None:
+                fault = f" {place}, where {f} is {'zero' if kind == 'nonzero' else 'not positive'}"
+                at = ", ".join(f"{s} = {v}" for s, v in values.items() if arguments[0].has(s))
+                raise InputError(
+                    f"As typed, the formula is undefined{fault if place else ''}{at and f' at {at}'}, "
+                    "although that part cancels. If you mean the simplified formula, type that."
+                )
 
 
-def _holds(kind: str, f: sp.Expr) -> bool:
-    return bool(f.is_positive or (f.is_negative if kind == "nonzero" else kind == "nonnegative" and f == 0))
+def _needs(function: object, arguments: tuple[sp.Expr, ...]) -> list[Need]:
+    """What one step needs in order to be real and finite."""
+    u = arguments[0]
+    if function is sp.Pow:
+        exponent = arguments[1]
+        if exponent.is_Integer:
+            return [("nonzero", f.base if f.is_Pow else f) for f in sp.Mul.make_args(u) if exponent < 0]
+        return [("nonnegative" if exponent.is_positive else "positive", u)]
+    if function in (sp.tan, sp.sec, sp.cot, sp.csc):
+        return [("nonzero", (sp.cos if function in (sp.tan, sp.sec) else sp.sin)(u, evaluate=False))]
+    if function in (sp.asin, sp.acos, sp.atanh):
+        return [("positive" if function is sp.atanh else "nonnegative", f) for f in (1 - u, 1 + u)]
+    if function in (sp.acosh, sp.acoth):
+        return [("nonnegative", u - 1) if function is sp.acosh else ("positive", u**2 - 1)]
+    if function in (sp.coth, sp.csch):
+        return [("nonzero", u)]
+    return [("positive", u)] if function is sp.log else []
 
 
 def _failure(kind: str, f: sp.Expr) -> str | None:
     """Floats suggest a place, and SymPy's own evaluation confirms it."""
     if not f.has(T):
         return "" if f == 0 or (kind != "nonzero" and f.is_negative) else None
+    if not f.has(sp.Add) and f.is_positive:
+        return None
     before: tuple[Fraction, float] | None = None
     doubts = 0
     for point in sorted(_GRID, key=lambda p: (not 0.04 < p < 11, p)):  # a homely witness first
-        value = _float(f, float(point))
+        value = approximate(f, float(point))
         changed = before is not None and before[1] * value < 0
         if abs(value) < 1e-12 or changed or (kind != "nonzero" and value < 0):
             sign = _sign(f, point)
@@ -87,11 +108,12 @@ def _sign(f: sp.Expr, point: Fraction) -> int | None:
     return 0 if value == 0 else 1 if value.is_positive else -1 if value.is_negative else None
 
 
-def _float(f: sp.Expr, t: float) -> float:
+def approximate(f: sp.Expr, t: float, other: float = math.nan) -> float:
+    """f in floats, with `other` for every symbol but t; nan where that fails."""
     try:
         if not f.args:
-            return t if f == T else float(f)
-        parts = [_float(part, t) for part in f.args]
+            return t if f == T else other if f.is_Symbol else float(f)
+        parts = [approximate(part, t, other) for part in f.args]
         if f.is_Add or f.is_Mul:
             return sum(parts) if f.is_Add else math.prod(parts)
         return math.pow(*parts) if f.is_Pow else float(getattr(mpmath.fp, f.func.__name__)(*parts))

@@ -21,8 +21,8 @@ _MOST_REPAIRS = 8
 
 _END = r"(?:[^,;\n#'\"()\[\]]|\([^,()\n]*\)){1,60}"
 _INTERVAL = re.compile(
-    rf"(?i)(\b(?:range|given) *: +)((?:[^\s'\"]{{1,20}} *(?:in|∈) *)?[\[\](]{_END}[,;]{_END}[\[\])])(?= *(?:[,}}#]|$))",
-    re.MULTILINE,
+    r"(?im)(\b(?:range|given) *: +)"
+    rf"((?:[^\s'\"]{{1,20}} *(?:in|∈) *)?[\[\](]{_END}[,;]{_END}[\[\])])(?= *(?:[,}}#]|$))"
 )
 _DOUBLE_QUOTED = re.compile(r"(?<![^\s\[{,:])\"(?:[^\"\\]|\\.)*\"", re.DOTALL)
 _TEXT_KEYS = "d?2?psi|states|given|(?:large|small).update|name|reference|label|note|range|value"

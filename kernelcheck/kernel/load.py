@@ -4,19 +4,22 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.names import suggestion
 from kernelcheck.formula.source import quoted
+from kernelcheck.formula.syntax import parser
+from kernelcheck.formula.work import CALLS, bounded
 from kernelcheck.kernel.assemble import from_draft, from_expression, from_kernel
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
 from kernelcheck.kernel.draft import Draft, Text
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.parameters import Settings
 
-KernelSource = Kernel | sp.Expr | str | os.PathLike[str]
+KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 
 UNNAMED = "kernel"
 
@@ -35,24 +38,24 @@ def load_kernel(
     settings = dict(parameters or {})
     bounds = [assume] if isinstance(assume, str) else list(assume)
     if isinstance(source, Kernel):
-        return from_kernel(source, settings, bounds) if settings or bounds else source
+        with bounded():
+            return from_kernel(source, settings, bounds) if settings or bounds else source
     if isinstance(source, sp.Expr):
-        try:
+        with bounded():
             return from_expression(
                 UNNAMED, source.expr if isinstance(source, sp.Lambda) else source, settings, bounds
             )
-        except RecursionError:
-            raise InputError("The expression is nested too deeply.") from None
     if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"A kernel is a SymPy expression, a formula, a file or a catalog name, not {type(source).__name__}."
-        )
-    path = _path(source)
-    if path is not None:
+        kind = type(source).__name__
+        raise InputError(f"A kernel is a SymPy expression, a formula, a file or a catalog name, not {kind}.")
+    draft = Draft(UNNAMED, Text(str(source)))
+    if (path := _path(source)) is not None:
         from kernelcheck.kernel.files import read_draft  # pydantic and YAML are slow to import
 
-        return from_draft(read_draft(path), settings, bounds)
-    return from_draft(Draft(UNNAMED, Text(str(source))), settings, bounds)
+        draft = read_draft(path)
+    parser()  # built outside the count
+    with bounded(CALLS + CALLS * len(draft.claims) // 100):
+        return from_draft(draft, settings, bounds)
 
 
 def _path(source: str | os.PathLike[str]) -> Path | None:

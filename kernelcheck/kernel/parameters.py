@@ -1,6 +1,7 @@
 """Gathers each parameter's value and range from the formula, the file and the caller."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -39,6 +40,8 @@ class Parameters:
 
     def __init__(self, start: Iterable[Parameter] = ()) -> None:
         self._entries = {names.key(p.name): _Entry(p.name, "", p.value, p.range) for p in start}
+        # A loaded kernel's theta_0 still answers to theta.
+        self._renamed = {name for name in _TAKEN if f"{name}_0" in self}
 
     def __contains__(self, name: str) -> bool:
         return names.key(name) in self._entries
@@ -54,10 +57,7 @@ class Parameters:
                 entry.value = parse_number(draft.value.text)
         if draft.range:
             with located(draft.range.place):
-                text = draft.range.text.strip()
-                bare = "in" not in text.replace("inf", "") and not set(text) & set("<>=≤≥⩽⩾∈")
-                bare = bare and "\\g" not in text and "\\le" not in text.replace("\\left", "")
-                for clause in split(f"{name} in {text.strip('$')}" if bare else _named(name, text)):
+                for clause in split(_with_name(name, draft.range.text.strip().strip("$"))):
                     self.bound(clause, draft.range.place, only=name)
 
     def set(self, name: str, value: sp.Expr, place: str, *, replace: bool) -> None:
@@ -125,21 +125,27 @@ class Parameters:
         return tuple(result)
 
     def _entry(self, name: str, place: str) -> _Entry:
-        if name in _TAKEN and name not in self and name + "_0" in self:
+        if name in self._renamed:
             name += "_0"
         if name not in self and len(self._entries) == _MOST_PARAMETERS:
             raise InputError(f"There are more parameters than the limit of {_MOST_PARAMETERS}.")
         return self._entries.setdefault(names.key(name), _Entry(name, place))
 
     def _printed(self, name: str) -> str:
-        while name in _TAKEN or (name.endswith("_0") and name[:-2] in self and name in self):
-            name += "_0"
-        return name
+        printed = name
+        while printed in _TAKEN or (printed != name and printed in self):
+            printed += "_0"
+        return printed
 
 
-def _named(name: str, text: str) -> str:
-    """A range may leave out its parameter: `>= 1`."""
-    return f"{name} {text}" if text[:1] in "<>≤≥∈" else text
+def _with_name(name: str, text: str) -> str:
+    """A range may leave out its parameter: `>= 1`, `[1, inf)` or `1..3`."""
+    if re.match(r"[<>≤≥∈]|(?:in|\\in|\\[gl]eq?)\b", text):
+        return f"{name} {text}"
+    if ends := re.fullmatch(r"([-\w./]+) *(?:\.\.|\bto\b) *([-\w./]+)", text[:200]):
+        return f"{ends[1]} <= {name} <= {ends[2]}" if "..." not in text else text
+    related = re.search(r"[<>=≤≥⩽⩾∈]|\bin\b|\\(?:[gl]eq?(?:slant)?|[gl]t|in)(?![a-z])", text)
+    return text if related else f"{name} in {text}"
 
 
 def _range(entry: _Entry) -> str:

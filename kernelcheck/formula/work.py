@@ -1,0 +1,41 @@
+"""A bound on the work that SymPy may do while a formula is read.
+
+SymPy asks itself about signs as it builds, and for some short formulas, such as ten nested tanh,
+that takes minutes. No rule on the text foresees them all, and a thread cannot be interrupted. So
+Python's calls are counted: unlike a clock, the count does not depend on the machine or its load.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula.symbols import T
+
+CALLS = 600_000  # about a second; a formula from a paper takes a tenth of it
+
+
+class _Spent(BaseException):
+    """Not an Exception, which SymPy might catch and carry on."""
+
+
+@contextmanager
+def bounded(calls: int = CALLS) -> Iterator[None]:
+    if sys.gettrace() is not None:  # a debugger, a coverage tool, or an outer bound
+        yield
+        return
+
+    def count(*_: object) -> None:
+        nonlocal calls
+        calls -= 1
+        if calls < 0:
+            raise _Spent
+
+    _ = T + 1  # SymPy's first sum imports much of SymPy, which is slower when counted
+    try:
+        sys.settrace(count)
+        yield
+    except (_Spent, RecursionError):
+        raise InputError("The formula is past the limit on the work of reading it. Simplify it.") from None
+    finally:
+        sys.settrace(None)
