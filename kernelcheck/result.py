@@ -50,8 +50,10 @@ class Analysis:
 
     @property
     def false_claims(self) -> tuple[Audit, ...]:
-        """The claims that are refuted, at the values or in the family, and the orders that are unsupported."""
-        return tuple(a for a in self.claims if {a.status, a.family_status} & {"refuted", "unsupported"})
+        """The claims that are refuted, at the values or in the family, and the unsupported orders."""
+        return tuple(
+            a for a in self.claims if a.status in ("refuted", "unsupported") or a.family_status == "refuted"
+        )
 
     @property
     def runs_over_bound(self) -> tuple[Run, ...]:

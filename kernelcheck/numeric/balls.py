@@ -11,7 +11,7 @@ import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
 from kernelcheck.numeric import jets
-from kernelcheck.numeric.exact import in_basic_functions
+from kernelcheck.numeric.exact import in_basic_functions, single_occurrence
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite, integer_power, to_ball
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
@@ -51,6 +51,12 @@ class Program:
             return _Node("variable", ())
         if g.is_Atom or (self._variable is not None and self._variable not in g.free_symbols):
             return _Node("constant", (), g)
+        if (
+            g.is_Mul
+            and self._variable is not None
+            and (once := single_occurrence(g, self._variable)) is not None
+        ):
+            return self._compile(once)
         if g.is_Add or g.is_Mul:
             return _Node("add" if g.is_Add else "mul", tuple(map(self._compile, g.args)))
         if g.is_Pow:
@@ -66,8 +72,8 @@ class Program:
                 "integral", (self._compile(upper),), (_primitive(g.function, x), program(g.function, x))
             )
         if isinstance(g, Along):
-            value, key, end, u = g.args
-            return _Node("along", (self._compile(u),), (program(value, Y), program(key, Y), 1 if end else -1))
+            value, key, side, u = g.args
+            return _Node("along", (self._compile(u),), (program(value, Y), program(key, Y), int(side)))
         if type(g).__name__ in NATIVE:
             return _Node(type(g).__name__, (self._compile(g.args[0]),))
         rewritten = in_basic_functions(g)

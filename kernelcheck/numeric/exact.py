@@ -32,6 +32,8 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             if d(power) == 0:
                 return power * base ** (power - 1) * d(base)
             return g * (d(power) * sp.log(base) + power * d(base) / base)
+        if isinstance(g, sp.Abs):
+            return g * d(g.args[0]) / g.args[0]
         if isinstance(g, sp.Integral):
             x, _, upper = g.limits[0]
             return g.function.xreplace({x: upper}) * d(upper)
@@ -54,6 +56,7 @@ def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
         sp.coth: lambda: sp.cosh(u) / sp.sinh(u),
         sp.sech: lambda: 1 / sp.cosh(u),
         sp.csch: lambda: 1 / sp.sinh(u),
+        sp.Abs: lambda: sp.Pow(u**2, sp.S.Half, evaluate=False),  # SymPy's own name for √(u²)
         sp.acot: lambda: sp.atan(1 / u),
         sp.asin: lambda: sp.atan(u / sp.sqrt(1 - u**2)),
         sp.acos: lambda: sp.pi / 2 - sp.atan(u / sp.sqrt(1 - u**2)),
@@ -63,3 +66,20 @@ def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
         sp.acoth: lambda: sp.log((u + 1) / (u - 1)) / 2,
     }
     return rules[g.func]() if g.func in rules else None
+
+
+def single_occurrence(g: sp.Mul, t: sp.Symbol) -> sp.Expr | None:
+    """k(at + b)/(ct + d) as ka/c + k(b - ad/c)/(ct + d), whose range intervals give exactly."""
+    varying = [factor for factor in g.args if t in factor.free_symbols]
+    below = [factor.base for factor in varying if factor.is_Pow and factor.exp == -1 and factor.base.is_Add]
+    above = [factor for factor in varying if not factor.is_Pow]
+    if len(varying) != 2 or len(below) != 1 or len(above) != 1:
+        return None
+    if not all(line.is_polynomial(t) for line in (*above, *below)):
+        return None
+    a, c = differentiate(above[0], t), differentiate(below[0], t)
+    if a.free_symbols or not c.is_Rational or c == 0:
+        return None
+    b, d = (line.xreplace({t: sp.S.Zero}) for line in (*above, *below))
+    k = sp.Mul(*(factor for factor in g.args if factor not in varying))
+    return k * a / c + k * (b - a * d / c) / below[0]

@@ -6,25 +6,25 @@ from collections.abc import Callable
 import sympy as sp
 from flint import arb
 
-from kernelcheck.numeric.exact import differentiate
+from kernelcheck.numeric.exact import differentiate, value_at
 from kernelcheck.numeric.intervals import Interval, NotEnclosed
 
 Y = sp.Symbol("_y", positive=True)
 
 
 class Along(sp.Expr):
-    """`Along(value, key, end, u)` is value(y) at the y between 1 and `end` where key(y) = u.
+    """`Along(value, key, side, u)` is value(y) at the y on that side of 1 where key(y) = u.
 
-    `value` and `key` are expressions in Y, and `end` is 0 or ∞. The caller must have proved that
-    key(1) = 0 and that the key strictly grows towards `end`.
+    `value` and `key` are expressions in Y, and `side` is -1 or 1. The caller must have proved that
+    key(1) = 0 and that the key strictly grows away from 1 on that side.
     """
 
     is_commutative = True
 
-    def __new__(cls, value: sp.Expr, key: sp.Expr, end: sp.Expr, u: sp.Expr) -> sp.Expr:
+    def __new__(cls, value: sp.Expr, key: sp.Expr, side: sp.Expr, u: sp.Expr) -> sp.Expr:
         if u == 0:
-            return value.xreplace({Y: sp.S.One})
-        return super().__new__(cls, value, key, end, u)
+            return value_at(value, Y, sp.S.One)
+        return super().__new__(cls, value, key, side, u)
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
@@ -34,8 +34,8 @@ class Along(sp.Expr):
     def fdiff(self, index: int) -> sp.Expr:
         if index != 4:
             raise ValueError("an inverse function is differentiated only in its argument")
-        value, key, end, u = self.args
-        return Along(differentiate(value, Y) / differentiate(key, Y), key, end, u)
+        value, key, side, u = self.args
+        return Along(differentiate(value, Y) / differentiate(key, Y), key, side, u)
 
 
 def solve(key: Callable[[arb], arb], direction: int, u: Interval) -> Interval:

@@ -39,6 +39,8 @@ def _walk(g: sp.Expr, seen: set[sp.Expr]) -> Iterator[Obligation]:
         yield Obligation(u, "root" if g.exp.is_positive else "positive", g)
     elif (g.is_Pow and g.exp < 0) or isinstance(g, (sp.coth, sp.csch, sp.acot)):
         yield from (Obligation(factor, "nonzero", g) for factor in _vanishing(u))
+    elif isinstance(g, sp.Abs):
+        yield Obligation(u**2, "root", g)
     elif isinstance(g, sp.log):
         yield Obligation(u, "positive", g)
     elif isinstance(g, (sp.tan, sp.sec)):

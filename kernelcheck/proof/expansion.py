@@ -1,7 +1,7 @@
 """The asymptotic series of an expression at one end of its domain."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -232,10 +232,10 @@ class Expansion:
 
     def _along(self, f: Along) -> Series:
         """Only the order: value ≍ F(key) at the far end, and F is then taken of the argument."""
-        value, key, end, u = f.args
+        value, key, side, u = f.args
         if self.tail.values:
             raise NoExpansion
-        direction = 1 if end else -1
+        direction = int(side)
         large, bounded = self._split(self(u))
         if not (large.terms or large.remainders):
             where = solve(program(key, Y).ball, direction, self.arithmetic.range(bounded))
@@ -245,12 +245,12 @@ class Expansion:
             raise NoExpansion
         least = lead.size.lo / self.tail.range(ONE.over(lead.scale)).hi
         reached = solve(program(key, Y).ball, direction, Interval.around(least))
-        start = reached.lo if end else (1 / reached.hi).lower()
-        far = Expansion(Y, INFINITY if end else ORIGIN, Tail(start), self.arithmetic.length)
+        start = reached.lo if side > 0 else (1 / reached.hi).lower()
+        far = Expansion(Y, INFINITY if side > 0 else ORIGIN, Tail(start), self.arithmetic.length)
         key_scale = far.leading(key).scale
         if far.tail.trend(key_scale) <= 0:
             raise NoExpansion
-        order = relative_scale(far.tail, far.leading(value).scale, key_scale)
+        order = relative_scale(far.tail, far.leading(value).scale, key_scale).scale
         ratio = far.arithmetic.range(far(value / order.expression(key)))
         return self.arithmetic.multiply(self(order.expression(u)), Series((), ((ONE, ratio),)))
 
@@ -296,23 +296,25 @@ def dominant_term(
 def _dominant_term(
     f: sp.Expr, variable: sp.Symbol, end: End, least: int, values: tuple[tuple[sp.Symbol, sp.Expr], ...]
 ) -> Dominant | None:
-    lengths: Iterator[int] = iter(_LENGTHS)
-    length = next(lengths)
+    step, stubborn = 0, set()
     for k in sorted({max(k, least) for k in _STARTS}):
         with precision(tail_precision(k)):
-            tail = Tail(arb(2) ** k, dict(values))
+            tail, left = Tail(arb(2) ** k, dict(values)), None
             while True:
                 try:
-                    return Dominant(Expansion(variable, end, tail, length).leading(f), k, tail)
+                    return Dominant(Expansion(variable, end, tail, _LENGTHS[step]).leading(f), k, tail)
                 except NoExpansion:
                     return None
                 except NotEnclosed:
                     break
-                except NeedsTerms:
-                    # A remainder that holds 0 may lose it further out, so running out of terms is not the end.
-                    if length == _LENGTHS[-1]:
-                        if k >= 12:
-                            return None
+                except NeedsTerms as cancelled:
+                    if cancelled.args and cancelled.args == left:
+                        # More terms left the same remainder: it can only shrink further out.
+                        stubborn.add(left)
+                        step -= 1
+                    if cancelled.args in stubborn:
                         break
-                    length = next(lengths)
+                    if step + 1 == len(_LENGTHS):
+                        return None
+                    step, left = step + 1, cancelled.args
     return None

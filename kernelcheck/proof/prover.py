@@ -54,7 +54,10 @@ def prove_smooth(f: sp.Expr, span: Span, parameters: Sequence[Span] = (), *, eff
 def sample_values(parameters: Sequence[Span], most: int) -> list[dict[sp.Symbol, sp.Expr]]:
     """Values from the ranges: their closed ends, simple ones inside, and some near the ends."""
     choices = [
-        [*p.closed_ends, *(v for v in p.samples()[:13] if abs(v) <= 1000 or abs(p.middle()) > 10)]
+        sorted(
+            [*p.closed_ends, *(v for v in p.samples()[:13] if abs(v) <= 1000 or abs(p.middle()) > 10)],
+            key=lambda v: not v.is_Rational,
+        )
         for p in parameters
     ]
     ranked = sorted(islice(product(*(range(len(c)) for c in choices)), 20_000), key=sum)
@@ -193,7 +196,11 @@ class Prover:
             found = (
                 self._by_coefficients(f, span, ranges, strict, 0) if ranges else self._quick(f, span, strict)
             )
-        if found is None and (ranges or f.has(sp.Integral)):
+        # A derivative is worth trying first if it is rid of the integrals.
+        early = bool(ranges) or (
+            f.has(sp.Integral) and not differentiate(differentiate(f, x), x).has(sp.Integral)
+        )
+        if found is None and early and not f.has(Along):
             found = self._by_derivative(f, span, ranges, strict, depth)
         if found is None and ranges:
             return Verdict("sampled", "no proof for the whole family", unsettled=(str(span),))
@@ -202,7 +209,7 @@ class Prover:
                 found = cover(f, span, self.budget)
             except Touches as zero:
                 return self._pieces(f, span, [zero.point], (), strict, depth)
-            if not (found.proved or found.refuted or f.has(sp.Integral)):
+            if not (found.proved or found.refuted or early or f.has(Along)):
                 derived = self._by_derivative(f, span, (), strict, depth)
                 found = found if derived is None else derived
         return found.assuming(smooth, "it is defined throughout")
@@ -294,7 +301,7 @@ class Prover:
         return None
 
     def smooth(self, f: sp.Expr, span: Span, ranges: Ranges) -> Verdict:
-        if f.has(*_UNDEFINED) and not f.has(Along):
+        if f.has(*_UNDEFINED):
             return Verdict(
                 "refuted", "it is not a real number", FrozenMap({span.variable.name: span.middle()})
             )

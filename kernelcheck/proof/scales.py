@@ -6,8 +6,7 @@ Its logarithm is a sum of simpler scales, and the largest of them decides whethe
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import arb
@@ -24,7 +23,7 @@ class NoExpansion(ArithmeticError):
 
 
 class NeedsTerms(ArithmeticError):
-    """All the terms that were kept have cancelled."""
+    """All the terms that were kept have cancelled. The argument, if any, is the scale of what is left."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,17 @@ class Exponent:
     size: Interval = field(compare=False)
 
 
-class Scale(NamedTuple):
+@dataclass(frozen=True)
+class Scale:
     powers: tuple[sp.Expr, ...] = (sp.S.Zero,) * LEVELS
     exponents: frozenset[tuple["Scale | Exponent", sp.Expr]] = frozenset()
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.powers, self.exponents))
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @staticmethod
     def level(k: int) -> "Scale":
@@ -56,21 +63,22 @@ class Scale(NamedTuple):
         return Scale(exponents=frozenset({(large, c)}))
 
     def times(self, other: "Scale") -> "Scale":
-        if self.exponents or other.exponents:
-            merged = dict(self.exponents)
-            for large, c in other.exponents:
-                merged[large] = merged.get(large, 0) + c
-            exponents = frozenset((large, c) for large, c in merged.items() if c != 0)
-            return Scale(_added(self.powers, other.powers), exponents)
-        return Scale(_added(self.powers, other.powers))
+        return (_product if self.is_plain and other.is_plain else _product.__wrapped__)(self, other)
 
     def power(self, p: sp.Expr) -> "Scale":
-        if p == 0:
-            return ONE
-        return Scale(_scaled(self.powers, p), frozenset((large, tidy(c * p)) for large, c in self.exponents))
+        return (_power if self.is_plain else _power.__wrapped__)(self, p)
 
     def over(self, other: "Scale") -> "Scale":
-        return self.times(other.power(sp.S.NegativeOne))
+        return self.times(other._reciprocal)
+
+    @cached_property
+    def _reciprocal(self) -> "Scale":
+        return self.power(sp.S.NegativeOne)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Free of any Exponent. Their sizes belong to one tail, so they must not enter a shared cache."""
+        return all(isinstance(large, Scale) and large.is_plain for large, _ in self.exponents)
 
     def log(self) -> list[tuple["Scale | Exponent", sp.Expr]]:
         """The terms of the logarithm."""
@@ -101,14 +109,29 @@ def _expanded(c: sp.Expr) -> sp.Expr:
     return sp.expand_mul(c, deep=False)
 
 
-@lru_cache(maxsize=16384)
-def _added(a: tuple[sp.Expr, ...], b: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
-    return tuple(p + q for p, q in zip(a, b, strict=True))
+@lru_cache(maxsize=65536)
+def _product(a: Scale, b: Scale) -> Scale:
+    merged = dict(a.exponents)
+    for large, c in b.exponents:
+        merged[large] = merged.get(large, 0) + c
+    powers = tuple(p + q for p, q in zip(a.powers, b.powers, strict=True))
+    return _shared(Scale(powers, frozenset((large, c) for large, c in merged.items() if c != 0)))
 
 
 @lru_cache(maxsize=16384)
-def _scaled(a: tuple[sp.Expr, ...], p: sp.Expr) -> tuple[sp.Expr, ...]:
-    return tuple(tidy(q * p) for q in a)
+def _power(a: Scale, p: sp.Expr) -> Scale:
+    exponents = frozenset((large, tidy(c * p)) for large, c in a.exponents if p != 0)
+    return _shared(Scale(tuple(tidy(q * p) for q in a.powers), exponents))
+
+
+def _shared(m: Scale) -> Scale:
+    """One object for equal scales, so that dictionaries need not compare them."""
+    return _first(m) if m.is_plain else m
+
+
+@lru_cache(maxsize=65536)
+def _first(m: Scale) -> Scale:
+    return m
 
 
 @lru_cache(maxsize=1024)
@@ -145,7 +168,7 @@ class Tail:
 
     def compare(self, a: Scale, b: Scale) -> int:
         """1 if a/b → ∞, -1 if a/b → 0, and 0 if they are equal."""
-        return 0 if a == b else self.trend(a.over(b))
+        return 0 if a is b else self.trend(a.over(b))
 
     def trend(self, m: Scale) -> int:
         if m not in self._trends:

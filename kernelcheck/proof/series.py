@@ -130,7 +130,7 @@ class Arithmetic:
             raise NeedsTerms
         coefficient = a.terms[0][1] if a.terms and a.terms[0][0] == top else None
         if coefficient is None and not dict(a.remainders)[top].sign:
-            raise NeedsTerms
+            raise NeedsTerms(top)
         return Leading(top, coefficient, self.range(self.shifted(a, ONE.over(top))))
 
     def factored(self, a: Series) -> tuple[Leading, Series | None]:

@@ -64,6 +64,8 @@ class Span:
     def middle(self) -> sp.Rational:
         """A simple rational point inside. It is at least 1 in size if just one end is infinite."""
         below, above = self.ends
+        if not self.has_interior:
+            return self.lo
         if below.finite and above.finite:
             return self.simple_near((self.lo + self.hi) / 2, (self.hi - self.lo) / 4)
         if not (below.finite or above.finite):

@@ -1,0 +1,42 @@
+"""How one expression grows in terms of another, and whether an integral diverges."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from kernelcheck.numeric.intervals import NotEnclosed, precision
+from kernelcheck.proof.expansion import Dominant, End, dominant_term, tail_precision
+from kernelcheck.proof.growth import Relative, relative_scale
+from kernelcheck.proof.scales import NoExpansion, Scale
+
+
+def trend(found: Dominant) -> int:
+    """1 if the expression is unbounded at that end, -1 if it tends to 0, and otherwise 0."""
+    with precision(tail_precision(found.k)):
+        return found.tail.trend(found.lead.scale)
+
+
+def relation(
+    value: sp.Expr,
+    key: sp.Expr,
+    variable: sp.Symbol,
+    end: End,
+    values: Mapping[sp.Symbol, sp.Expr] | None = None,
+) -> Relative | None:
+    """F with |value| ≍ F(|key|) at that end, where the key must be unbounded; None if none was found."""
+    above, below = (dominant_term(f, variable, end, values=values) for f in (value, key))
+    if above is None or below is None or trend(below) <= 0:
+        return None
+    try:
+        with precision(tail_precision(below.k)):
+            return relative_scale(below.tail, above.lead.scale, below.lead.scale)
+    except (NoExpansion, NotEnclosed):
+        return None
+
+
+def integral_diverges(found: Dominant, end: End) -> bool:
+    """Whether the integral of the expression up to that end is infinite."""
+    m = found.lead.scale.times(Scale.level(0).power(sp.Integer(-2 if end.finite else 0)))
+    # 1/(y log y log log y …) is the border between the two cases, and itself diverges.
+    with precision(tail_precision(found.k)):
+        return found.tail.compare(m, Scale((sp.S.NegativeOne,) * len(m.powers))) >= 0
