@@ -42,7 +42,8 @@ claims:
     given: s >= 0
   - label: Table 4, varrho, right
     states: varrho(s) <= 1 + sqrt(s^2 + q/(q - 1)*s)
-    given: s >= 0
+    given: s >= 0, q >= 2
+    note: Section 6.4 limits the derivation of the small-update bound, which uses this, to q ≥ 2.
   - label: Table 4, bound on delta
     states: dpsi(varrho(Psi))/2 >= (1 - 1/(Psi + 1)^q)/2
     given: Psi >= 1

@@ -13,6 +13,7 @@ Tokens = tuple[Token, ...]
 
 _PARTNER = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
+_LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
 _DEPTH = {"OPEN": 1, "CLOSE": -1}
 
 
@@ -35,7 +36,7 @@ class Clause:
 
 def split(text: str) -> list[Clause]:
     source, tokens = tokenize(text)
-    tokens = _without_intervals(source, _without_label(source, _without_def(_without_function(tokens))))
+    tokens = _without_intervals(source, _without_def(_without_function(tokens)))
     _check_brackets(source, tokens)
     clauses = [_clause(source, part) for part in _parts(source, tokens)]
     return _distributed(clauses)
@@ -81,25 +82,21 @@ def _without_function(tokens: list[Token]) -> list[Token]:
     return tokens
 
 
-def _without_label(source: Source, tokens: list[Token]) -> list[Token]:
-    """Drops an equation's number, which must not be taken for a factor."""
-    while tokens and tokens[-1].kind in _PUNCTUATION:
-        tokens = tokens[:-1]
-    start = max((i for i, token in enumerate(tokens) if token.kind == "OPEN"), default=0)
-    label = "".join(token.text for token in tokens[start:])
-    if not start or not re.fullmatch(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]", label):
-        return tokens
-    before, bracket = tokens[start - 1], tokens[start]
-    earlier = next((token for token in reversed(tokens[:start]) if token.kind != "BREAK"), before)
-    gap = source.text[before.end : bracket.start]
-    if earlier.kind not in (*_PUNCTUATION, "CLOSE", "NUMBER", "WORD") or _takes_argument(tokens[:start]):
-        return tokens
-    if before.kind in _PUNCTUATION or "  " in gap or "\t" in gap:
-        return tokens[:start]
+def _without_label(source: Source, before: list[Token], run: list[Token]) -> list[Token]:
+    """Drops an equation's number, which must not be taken for a factor, from the end of a run."""
+    start = max((i for i, token in enumerate(run) if token.kind == "OPEN"), default=0)
+    earlier = run[:start] or before
+    if not earlier or not _LABEL.fullmatch("".join(token.text for token in run[start:])):
+        return run
+    if not _ends_operand(earlier):
+        return run
+    bracket = run[start]
+    if not start or re.search(r"  |\t", source.text[earlier[-1].end : bracket.start]):
+        return run[:start]
     if bracket.spaced:
-        cause = f"{source.quote(bracket, tokens[-1])} can be read as a factor or as the equation's number"
+        cause = f"{source.quote(bracket, run[-1])} can be read as a factor or as the equation's number"
         raise source.error(bracket, cause, "Write * before it, or leave it out.")
-    return tokens
+    return run
 
 
 def _takes_argument(tokens: list[Token]) -> bool:
@@ -198,6 +195,7 @@ def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
             runs[-1][1].append(token)
     parts: list[list[Token]] = []
     for gap, run in runs:
+        run = _without_label(source, parts[-1] if parts else [], run)
         if run and parts and gap is not None and gap.kind == "BREAK" and _continues(parts[-1], gap, run):
             parts[-1] += run
         elif run:

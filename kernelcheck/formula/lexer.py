@@ -77,10 +77,10 @@ def is_command(name: str) -> bool:
 def tokenize(text: str) -> tuple[Source, list[Token]]:
     if len(text) > TYPED.length:
         raise InputError(f"The formula has {len(text):,} characters; the limit is {TYPED.length:,}.")
+    _refuse_swallowed_backslash(text)
     text = text.strip()
     if len(text) > 1 and text[0] + text[-1] in ('""', "''", "“”", "‘’", "``"):
         text = text[1:-1]
-    _refuse_swallowed_backslash(text)
     latex = bool(re.search(r"\\[A-Za-z]|\^\{|\$", text))
     calls = re.findall(r"\b([A-Z][A-Za-z]+)\[", text)
     source = Source(

@@ -112,8 +112,8 @@ def _check_exponents(source: Source, tokens: list[Token]) -> None:
             raise source.error(caret, cause, "Put the exponent in brackets.")
         operand = after.kind not in ("SIGN", "TIMES", "SLASH", "CLOSE", "COMMA", "END", "OVER")
         if len(digits) > 1 and operand and "\\" in source.text and not source.mathematica:
-            cause = f"{text} can be read as ^{{{digits}}} or, as TeX does, as ^{{{digits[0]}}} {digits[1:]}"
-            raise source.error(caret, cause, "Put the exponent in braces.")
+            cause = f"{text} can be read as ^{{{digits}}} or as ^{{{digits[0]}}} {digits[1:]}"
+            raise source.error(caret, cause, "TeX takes one digit: put the exponent in braces.")
 
 
 class _Place(Place):

@@ -6,6 +6,7 @@ Python's calls are counted: unlike a clock, the count does not depend on the mac
 """
 
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -37,5 +38,11 @@ def bounded(calls: int = CALLS) -> Iterator[None]:
         yield
     except (_Spent, RecursionError):
         raise InputError("The formula is past the limit on the work of reading it. Simplify it.") from None
+    except Exception as error:
+        innermost = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][-1]
+        if not innermost.f_globals.get("__name__", "").startswith(("sympy.", "mpmath.")):
+            raise
+        # Seeking the sign of an odd constant, SymPy may divide by zero or miss one of its own methods.
+        raise InputError(f"SymPy cannot evaluate this formula ({type(error).__name__}).") from error
     finally:
         sys.settrace(None)

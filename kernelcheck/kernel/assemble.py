@@ -125,10 +125,11 @@ def _words(clauses: Iterable[Clause]) -> set[str]:
 
 def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) -> bool:
     """Takes `p = 2` after a formula for a parameter's value. `c = 2*coth(1)` only names a constant."""
-    try:
-        value = None if d.arguments else read_number(d.source, d.bodies[0])
-    except InputError:
-        return False
+    words = {
+        token.text for token in d.bodies[0] if token.kind == "WORD" and not names.function_name(token.text)
+    }
+    constants = {name for name in (N.name, *names.EULER, *names.PI) if name not in parameters}
+    value = read_number(d.source, d.bodies[0]) if not d.arguments and words <= constants else None
     if value is None or not (value.is_Rational or value.has(N) or d.name in named or d.name in parameters):
         return False
     parameters.set(parse_name(d.name), value, place, replace=False)

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-import mpmath
 import sympy as sp
 
 from kernelcheck.errors import InputError
@@ -15,6 +14,7 @@ from kernelcheck.formula.build import Builder, PastLimit, Refusal, Step
 from kernelcheck.formula.symbols import T, X
 
 _GRID = sorted({Fraction(k, 20) for k in range(1, 201)} | {Fraction(2) ** k for k in range(-100, 101)})
+_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
 _MOST_CHECKS = 30
 _WEAKER = ("nonzero", "nonnegative")
 
@@ -116,6 +116,14 @@ def approximate(f: sp.Expr, t: float, other: float = math.nan) -> float:
         parts = [approximate(part, t, other) for part in f.args]
         if f.is_Add or f.is_Mul:
             return sum(parts) if f.is_Add else math.prod(parts)
-        return math.pow(*parts) if f.is_Pow else float(getattr(mpmath.fp, f.func.__name__)(*parts))
+        return math.pow(*parts) if f.is_Pow else _function(f.func.__name__, parts[0])
     except (ArithmeticError, ValueError, TypeError, AttributeError):
         return math.nan
+
+
+def _function(name: str, u: float) -> float:
+    if name in _RECIPROCALS:
+        return 1 / _function(_RECIPROCALS[name], u)
+    if name in ("acot", "acoth"):
+        return _function(name.replace("cot", "tan"), 1 / u)
+    return getattr(math, name)(u)

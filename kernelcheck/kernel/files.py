@@ -107,6 +107,8 @@ class _File:
     def _plain(self, item: Item, address: Address) -> Any:
         """The item as dictionaries, lists and text, with each of its short forms written out."""
         self.lines.setdefault(address, item.line)
+        if address == ("where",):
+            item = self._definitions(item)
         value = item.value
         if isinstance(value, tuple):
             return self._mapping(item, value, address)
@@ -122,6 +124,23 @@ class _File:
             bound = value is not None and re.search(r"[<>≤≥]|\\[gl]eq?\b", value)
             return {"range" if bound else "value": value}
         return value.strip().lower() if address == ("problem",) and value else value
+
+    def _definitions(self, item: Item) -> Item:
+        """`where` as a mapping, though it be a list, or use `=`."""
+        if item.value is None or isinstance(item.value, tuple):
+            return item
+        pairs: list[tuple[Item, Item]] = []
+        for entry in item.value if isinstance(item.value, list) else [item]:
+            if isinstance(entry.value, tuple):
+                pairs += entry.value
+            elif isinstance(entry.value, str) and "=" in entry.value:
+                head, _, body = entry.value.partition("=")
+                pairs.append((Item(head.rstrip(": "), entry.line), Item(body, entry.line)))
+            else:
+                raise self._error(
+                    ("where",), "Expected a definition such as `h(x): pi/(2 + 2*x)`.", entry.line
+                )
+        return Item(tuple(pairs), item.line)
 
     def _mapping(self, item: Item, pairs: tuple[tuple[Item, Item], ...], address: Address) -> dict[str, Any]:
         model = _model(address)

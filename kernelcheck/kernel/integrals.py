@@ -1,5 +1,7 @@
 """Rewrites every integral as `Integral(f(x), (x, 1, t))`, or as a constant one from 1 to c."""
 
+from contextlib import suppress
+
 import sympy as sp
 
 from kernelcheck.errors import InputError
@@ -11,7 +13,7 @@ _MOST_INTEGRALS = 12
 
 
 def normalise(f: sp.Expr) -> sp.Expr:
-    """f, in t, with integrands that are free of t and of other integrals."""
+    """f, in t, with integrands that are free of t and of other integrals. Bound variables are Dummies."""
     if not f.has(sp.Integral):
         return f
     if (
@@ -32,20 +34,22 @@ def _rewritten(f: sp.Expr) -> sp.Expr:
         raise InputError("An integral's limit cannot itself be an integral.")
     integrand = sp.Integral(f.function, *f.limits[:-1]) if len(f.limits) > 1 else f.function
     total = sp.S.Zero
-    for outside, inside in _separated(integrand, variable):
+    for outside, inside in _separated(integrand):
         primitive = _primitive(_rewritten(inside.xreplace({variable: T})))
         total += _rewritten(outside) * (_at(primitive, upper) - _at(primitive, lower))
     return total
 
 
-def _separated(f: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
-    """f as a sum of products a(t)·b(variable)."""
+def _separated(f: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    """f as a sum of products a(t)·b, with the variables of integration in b."""
     if T not in f.free_symbols:
         return [(sp.S.One, f)]
-    if variable not in f.free_symbols:
+    if not any(symbol.is_Dummy for symbol in f.free_symbols):
         return [(f, sp.S.One)]
+    if isinstance(f, sp.Integral) and not any(limit.has(T) for limit in f.limits):
+        return [(a, sp.Integral(b, *f.limits)) for a, b in _separated(f.function)]
     if f.is_Add:
-        return [pair for term in f.args for pair in _separated(term, variable)]
+        return [pair for term in f.args for pair in _separated(term)]
     factors = _factors(f)
     if len(factors) == 1:
         raise InputError(
@@ -54,7 +58,7 @@ def _separated(f: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]
         )
     pairs = [(sp.S.One, sp.S.One)]
     for factor in factors:
-        pairs = [(a * c, b * d) for c, d in _separated(factor, variable) for a, b in pairs]
+        pairs = [(a * c, b * d) for c, d in _separated(factor) for a, b in pairs]
         if len(pairs) > _MOST_TERMS:
             raise InputError(f"Taking t out of the integral gives more than {_MOST_TERMS} terms.")
     return pairs
@@ -79,12 +83,11 @@ def _primitive(f: sp.Expr) -> sp.Expr:
 
 
 def integrate(f: sp.Expr) -> sp.Expr:
-    try:
-        return antiderivative(f)
-    except ValueError:
-        raise InputError(
-            "These nested integrals cannot be reduced to single ones. Give the kernel by a higher derivative."
-        ) from None
+    with suppress(ValueError):
+        result = antiderivative(f)
+        if not any(g.function.has(sp.Integral) or len(g.limits) > 1 for g in result.atoms(sp.Integral)):
+            return result
+    raise InputError("These nested integrals cannot be reduced to single ones. Give a higher derivative.")
 
 
 def _at(primitive: sp.Expr, limit: sp.Expr) -> sp.Expr:

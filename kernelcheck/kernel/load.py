@@ -24,7 +24,7 @@ KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 UNNAMED = "kernel"
 
 _FILE = re.compile(r"(?is).*\.(?:ya?ml|json|txt|tex|toml)|(?:~|\.{0,2})/.*|\.{1,2}\\.*|[a-z]:[\\/].*")
-_WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*")
+_WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*", re.ASCII)
 
 
 def load_kernel(
@@ -67,11 +67,8 @@ def _path(source: str | os.PathLike[str]) -> Path | None:
         return path
     if isinstance(source, str) and text.strip().lower() in names:
         return catalog_path(text.strip())
-    if isinstance(source, str) and not _FILE.fullmatch(text[-300:] if len(text) < 300 else ""):
-        word = text.strip()
-        # Without brackets, powers or spaces, three letters in a row are a name and not a formula.
-        if len(word) > 200 or not _WORDS.fullmatch(word) or re.search(r"\b(?:log|ln|exp|sqrt)[a-z]\b", word):
-            return None
+    if isinstance(source, str) and not _is_name(text.strip()):
+        return None
     if os.path.isdir(path):
         raise InputError(f"{text} is a folder, not a kernel file.")
     if isinstance(source, str) and "/" not in text and not _FILE.fullmatch(text):
@@ -80,6 +77,14 @@ def _path(source: str | os.PathLike[str]) -> Path | None:
         )
         raise InputError(f"No such file or catalog kernel: {quoted(text)}.{advice}")
     raise InputError(f"No such file: {text}.{_beside(path) or suggestion(path.stem, names)}")
+
+
+def _is_name(text: str) -> bool:
+    """Without brackets, powers or spaces, three letters in a row are a name and not a formula."""
+    if len(text) > 300:
+        return False
+    word = _WORDS.fullmatch(text) and not re.search(r"\b(?:log|ln|exp|sqrt)[a-z]\b", text)
+    return bool(word or _FILE.fullmatch(text) or os.path.isdir(text))
 
 
 def _beside(path: Path) -> str:
