@@ -1,0 +1,108 @@
+"""The list of commands, and those that compute nothing."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kernelcheck.cli import solving, theory
+from kernelcheck.cli.options import As, Explain, Image, Output, Plots, PlotsAs, Sort, Transpose
+from kernelcheck.cli.output import Destination
+from kernelcheck.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from kernelcheck import __version__
+
+        Destination(None, None).write(f"kernelcheck {__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def kernelcheck(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Prove the conditions on an interior-point kernel function, derive its complexity, and test the
+    bound with a solver. Start with: kernelcheck analyze touil
+    """
+
+
+def render(
+    saved: Annotated[Path, typer.Argument(metavar="FILE", help="What a command wrote with --format json.")],
+    explain: Explain = False,
+    sort: Sort = None,
+    transpose: Transpose = False,
+    format: As = None,
+    output: Output = None,
+    plots: Plots = None,
+    plot_format: PlotsAs = Image.png,
+) -> None:
+    """Print a saved result in any format, without recomputing."""
+    destination = Destination(format, output, plots, plot_format, (str(saved),))
+    from kernelcheck import ComplexityTable, load_result
+
+    result = load_result(saved)
+    if sort is not None:
+        if not isinstance(result, ComplexityTable):
+            raise InputError(f"--sort is for a table, and {saved} is not one.")
+        result = result.sorted(sort.value)  # type: ignore[arg-type]
+    destination.send(result, explain, transpose)
+
+
+def new(name: Annotated[str, typer.Argument(metavar="NAME", help="The file is NAME.yaml.")]) -> None:
+    """Write a commented kernel file to start from."""
+    from shlex import quote
+
+    from kernelcheck.kernel.starter import write_starter
+
+    path = write_starter(name)
+    Destination(None, None).write(
+        f"Wrote {path}. Edit it, then run: kernelcheck analyze {quote(str(path))}\n"
+    )
+
+
+def catalog(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this entry's kernel file.")
+    ] = None,
+    format: As = None,
+    output: Output = None,
+) -> None:
+    """List the kernels that are shipped."""
+    destination = Destination(format, output)
+    from kernelcheck.kernel.catalog import catalog_names, catalog_path
+    from kernelcheck.kernel.load import load_kernel
+
+    if name is None:
+        destination.send(tuple(load_kernel(catalog_path(entry)) for entry in catalog_names()))
+    elif format is None:
+        destination.write(catalog_path(name).read_text(encoding="utf-8"))
+    else:
+        destination.send(load_kernel(catalog_path(name)))
+
+
+def schema(output: Output = None) -> None:
+    """Print the JSON Schema of a kernel file, for editors."""
+    import json
+
+    from kernelcheck.kernel.schema import json_schema
+
+    Destination(None, output).write(json.dumps(json_schema(), indent=2) + "\n")
+
+
+for command in (
+    *(theory.check, theory.analyze, theory.table, solving.solve, solving.compare, theory.tune),
+    *(render, new, catalog, schema),
+):
+    app.command()(command)

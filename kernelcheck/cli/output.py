@@ -1,0 +1,108 @@
+"""Where a report goes, and progress while it is made."""
+
+import codecs
+import os
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kernelcheck.cli import files
+from kernelcheck.cli.options import Format, Image
+from kernelcheck.errors import InputError
+from kernelcheck.report.characters import printable
+
+if TYPE_CHECKING:
+    from kernelcheck.report.formats import Shown
+
+_SUFFIXES = {
+    ".json": Format.json, ".md": Format.markdown, ".tex": Format.latex,
+    ".html": Format.html, ".htm": Format.html, ".csv": Format.csv,
+}  # fmt: skip
+_WIDEST = 200
+
+
+class Destination:
+    """Made before the work starts, so that a path that cannot be written costs no time."""
+
+    def __init__(
+        self,
+        format: Format | None,
+        output: Path | None,
+        plots: Path | None = None,
+        image: Image = Image.png,
+        inputs: tuple[str, ...] = (),
+    ) -> None:
+        self._output = None if output == Path("-") else output
+        self._plots, self._image = plots, image
+        suffix = self._output.suffix.lower() if self._output else ""
+        if format is None and suffix[1:] in tuple(Image):
+            raise InputError(f"A report is not a {suffix} file. Use --plots for images, or --format latex.")
+        self._format = format or _SUFFIXES.get(suffix, Format.text)
+        if self._output is not None:
+            files.check_file(self._output, inputs)
+        if plots is not None:
+            files.check_folder(plots)
+
+    def send(self, result: "Shown", explain: bool = False, transpose: bool = False) -> None:
+        from kernelcheck.report.formats import document_of, render
+        from kernelcheck.report.writers import terminal
+
+        if self._format is Format.text and self._output is None:
+            colour = (
+                sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+            )
+            unicode = codecs.lookup(sys.stdout.encoding or "utf-8").name.startswith("utf")
+            width = min(shutil.get_terminal_size().columns, _WIDEST)
+            self.write(terminal.write(document_of(result, explain, transpose), width, colour, unicode))
+        else:
+            self.write(render(result, self._format.value, explain=explain, transpose=transpose))  # type: ignore[arg-type]
+        if self._plots is not None:
+            self._draw(result, self._plots)
+
+    def write(self, text: str) -> None:
+        if self._output is not None:
+            files.write(self._output, text.encode())
+            return
+        try:
+            sys.stdout.write(text)
+            sys.stdout.flush()
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python retries at exit
+            if not isinstance(error, BrokenPipeError):  # `| head` is no fault
+                raise InputError(f"The report cannot be written: {error.strerror}.") from None
+
+    def _draw(self, result: "Shown", folder: Path) -> None:
+        from kernelcheck.report.formats import figures
+        from kernelcheck.report.plots.style import image
+
+        drawn = figures(result)  # type: ignore[arg-type]
+        for name, figure in drawn.items():
+            files.write(folder / f"{name}.{self._image}", image(figure, self._image))
+        if not drawn:
+            warn("This result has no plots.")
+
+
+def warn(message: str) -> None:
+    with suppress(OSError):
+        sys.stderr.write(printable(message) + "\n")
+        sys.stderr.flush()
+
+
+@contextmanager
+def progress(quiet: bool, patience: float = 0) -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal. Elsewhere a line a message, once the work has taken `patience` seconds."""
+    if quiet:
+        yield lambda message: None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("", spinner="line") as spinner:
+            yield lambda message: spinner.update(Text(printable(message)))
+    else:
+        start = time.monotonic() + patience
+        yield lambda message: warn(message) if time.monotonic() >= start else None

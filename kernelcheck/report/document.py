@@ -1,0 +1,126 @@
+"""A report in no particular format. `pages` says what it holds, and `writers` spell it.
+
+A plain string is always text: no writer lets it act as markup.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from kernelcheck.report.notation.tree import Node
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Tone = Literal["good", "bad", "open", "strong", "quiet", "code"]
+
+
+@dataclass(frozen=True)
+class Marked:
+    text: str
+    tone: Tone
+
+
+Span: TypeAlias = str | Marked | Node
+Line: TypeAlias = tuple[Span, ...]
+Spans: TypeAlias = "Span | Iterable[Spans]"
+
+
+def line(*parts: Spans) -> Line:
+    return tuple(_flat(parts))
+
+
+def joined(parts: Iterable[Spans], separator: str = ", ", last: str | None = None) -> Line:
+    spans: list[Spans] = [span for part in parts for span in (separator, part)][1:]
+    if last is not None and len(spans) > 1:
+        spans[-2] = last
+    return line(spans)
+
+
+def _flat(parts: Spans) -> Iterator[Span]:
+    if isinstance(parts, str | Marked | Node):
+        yield parts
+    else:
+        for part in parts:
+            yield from _flat(part)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Line
+    level: Literal[1, 2] = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Line
+    quiet: bool = False
+
+
+@dataclass(frozen=True)
+class Display:
+    formula: Node
+    after: Line = ()  # such as "for t > 0"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled answers, of one line or several each."""
+
+    rows: tuple[tuple[str, tuple[Line, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Line
+    align: Literal["left", "right"] = "left"
+    wide: bool = False  # it holds formulas or sentences, and may wrap
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Line, ...], ...]  # a short row's last cell spans the remaining columns
+    caption: Line = ()
+
+
+@dataclass(frozen=True)
+class Item:
+    """One line of an argument."""
+
+    text: Line
+    formulas: tuple[Node, ...] = ()
+    depth: int = 0
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Something asserted, with its status. Only a proved lemma or theorem may be called one."""
+
+    kind: Literal["lemma", "theorem", "claim"]
+    title: Line
+    status: Marked
+    body: tuple[Paragraph | Display, ...]
+    argument: tuple[Item, ...] = ()
+
+    @property
+    def argument_name(self) -> str:
+        return {"good": "Proof", "bad": "Refutation"}.get(self.status.tone, "Evidence")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Drawn only by a writer that can show it. `draw` gives None if there is nothing to show."""
+
+    name: str
+    caption: str
+    draw: Callable[[], "Figure | None"]
+
+
+Block: TypeAlias = Heading | Paragraph | Display | Facts | Table | Statement | Plot
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: tuple[Block, ...]

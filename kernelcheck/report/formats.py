@@ -1,0 +1,113 @@
+"""Any result in any format."""
+
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+
+from kernelcheck.errors import InputError
+from kernelcheck.experiments.grid import Grid
+from kernelcheck.ipm.run import Run
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.report import records
+from kernelcheck.report.document import Document
+from kernelcheck.report.notation import emit
+from kernelcheck.report.notation.arrange import order
+from kernelcheck.report.pages.analysis import analysis_page
+from kernelcheck.report.pages.kernel import catalog_page, kernel_page
+from kernelcheck.report.pages.phrases import Detail
+from kernelcheck.report.pages.runs import grid_page, run_page
+from kernelcheck.report.pages.table import table_page, tuning_page
+from kernelcheck.report.plots import plots_of
+from kernelcheck.report.saved.codec import encode
+from kernelcheck.report.saved.files import Result, dumps, to_data
+from kernelcheck.report.writers import latex, markdown, terminal
+from kernelcheck.result import Analysis
+from kernelcheck.tables import ComplexityTable
+from kernelcheck.theory.orders import Order
+from kernelcheck.theory.results import Tuning
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Format = Literal["text", "json", "markdown", "latex", "html", "csv"]
+Shown: TypeAlias = Result | Kernel | tuple[Kernel, ...]
+
+
+def render(
+    result: Shown, format: Format = "text", *, explain: bool = False, transpose: bool = False, width: int = 80
+) -> str:
+    """The report on a result.
+
+    `explain` adds the proofs to text and Markdown; LaTeX and HTML always have them. `transpose`
+    gives a grid a row for each kernel and a column for each θ. `width` is that of text.
+    """
+    if format not in get_args(Format):
+        raise InputError(f"There is no format {format!r}. Choose from {', '.join(get_args(Format))}.")
+    if format == "json":
+        return dumps(_data(result)) + "\n"
+    if format == "csv":
+        return records.write_csv(_records(result))
+    document = document_of(result, explain or format in ("latex", "html"), transpose)
+    if format == "html":
+        from kernelcheck.report.writers import html
+
+        return html.write(document)
+    if format == "latex":
+        whole = isinstance(result, Analysis | Run | Kernel)
+        return latex.write(document) if whole else latex.write_tables(document)
+    return markdown.write(document) if format == "markdown" else terminal.write(document, width)
+
+
+def figures(result: Result) -> dict[str, "Figure"]:
+    """The plots of a result, by name, as Matplotlib figures."""
+    drawn = {plot.name: plot.draw() for plot in plots_of(result)}
+    return {name: figure for name, figure in drawn.items() if figure is not None}
+
+
+def for_notebook(result: Shown | Order) -> str:
+    if isinstance(result, Order):
+        return f"${emit.tex(order(result))}$"
+    return markdown.write(document_of(result), level=3)
+
+
+def document_of(result: Shown, explain: bool = False, transpose: bool = False) -> Document:
+    match result:
+        case Analysis():
+            return analysis_page(result, Detail(proofs=explain))
+        case ComplexityTable():
+            return table_page(result)
+        case Run():
+            return run_page(result)
+        case Grid():
+            return grid_page(result, transpose)
+        case Tuning():
+            return tuning_page(result)
+    kernels = _kernels(result)
+    return kernel_page(result) if isinstance(result, Kernel) else catalog_page(kernels)
+
+
+def _data(result: Shown) -> object:
+    if isinstance(result, Result):
+        return to_data(result)
+    entries = [encode(records.of_kernel(kernel)) for kernel in _kernels(result)]
+    return entries[0] if isinstance(result, Kernel) else entries
+
+
+def _records(result: Shown) -> list[records.Record]:
+    match result:
+        case Analysis():
+            return [records.of_analysis(result)]
+        case ComplexityTable():
+            return [records.of_analysis(row) for row in result]
+        case Run():
+            return [records.of_run(result)]
+        case Grid():
+            return records.of_grid(result)
+        case Tuning():
+            return records.of_tuning(result)
+    return [records.of_kernel(kernel) for kernel in _kernels(result)]
+
+
+def _kernels(result: object) -> tuple[Kernel, ...]:
+    kernels = result if isinstance(result, tuple) else (result,)
+    if not (kernels and all(isinstance(kernel, Kernel) for kernel in kernels)):
+        raise InputError(f"There is no report on a {type(result).__name__}: give a result or a kernel.")
+    return kernels

@@ -1,0 +1,130 @@
+"""The audit of a paper's claims."""
+
+from collections.abc import Iterator
+
+from kernelcheck.report.document import (
+    Block,
+    Display,
+    Heading,
+    Line,
+    Marked,
+    Paragraph,
+    Statement,
+    joined,
+    line,
+)
+from kernelcheck.report.notation.arrange import chains, numeral, order
+from kernelcheck.report.pages.conditions import label
+from kernelcheck.report.pages.phrases import (
+    Detail,
+    argument,
+    displays,
+    failure,
+    given,
+    note,
+    plural,
+    sentence,
+    status,
+    undecided,
+)
+from kernelcheck.result import Analysis
+from kernelcheck.theory.results import Audit
+
+ORDER_KINDS = ("large_update", "small_update")
+_TRUE = ("proved", "matches", "loose")
+
+
+def summary(analysis: Analysis) -> Iterator[Line]:
+    false = analysis.false_claims
+    rest = [audit for audit in analysis.claims if audit not in false]
+    holding = sum(audit.status in _TRUE for audit in rest)
+    unreached = len(analysis.kernel.claims) - len(analysis.claims)
+    tally: list[str | Marked] = [Marked(f"{len(false)} false", "bad")] if false else []
+    tally += [f"{holding} confirmed"] * bool(holding)
+    tally += [Marked(f"{len(rest) - holding} undecided", "open")] * (len(rest) > holding)
+    tally += [Marked(f"{unreached} not checked", "open")] * (unreached > 0)
+    yield line(joined(tally), f", of {plural(len(analysis.claims) + max(unreached, 0), 'claim')}")
+    for audit in false:
+        yield line(audit.claim.label, ": ", _fault(audit))
+    orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
+    if false and orders and all(audit in rest and audit.status in _TRUE for audit in orders):
+        yield line("The claimed orders stand." if orders[1:] else "The claimed order stands.")
+
+
+def _fault(audit: Audit) -> Line:
+    if "unsupported" in (audit.status, audit.family_status):
+        return line(
+            "better than the order derived", "" if audit.status == "unsupported" else " for the family"
+        )
+    verdict = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
+    if audit.claim.kind == "fails":
+        return line(f"{label(audit.claim.condition or '')} does hold")
+    return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict))
+
+
+def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
+    if not analysis.claims:
+        return
+    yield Heading(line("Claims"))
+    for audit in sorted(analysis.claims, key=lambda audit: audit not in analysis.false_claims):
+        is_false = audit in analysis.false_claims
+        family = audit.family
+        decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
+        word = (
+            audit.family_status
+            if is_false and audit.status in _TRUE and audit.family_status
+            else audit.status
+        )
+        yield Statement(
+            "claim",
+            line(audit.claim.label),
+            status(word),
+            (*_statement(audit), *_findings(audit, is_false)),
+            argument(family if decisive and family is not None else audit.verdict, detail),
+        )
+
+
+def _statement(audit: Audit) -> list[Paragraph | Display]:
+    claim = audit.claim
+    if claim.relations:
+        return [*displays(claim.relations, claim.given)]
+    if claim.order is not None:
+        scope = [", ", given(claim.given)] if claim.given else []
+        return [Display(order(claim.order), line(claim.kind.replace("_", " "), scope))]
+    scope = [" ", given(claim.given)] if claim.given else []
+    return [note(f"{label(claim.condition or '')} {claim.kind}", scope, ".")]
+
+
+def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
+    remarks: list[Line] = []
+    if audit.claim.kind in ORDER_KINDS:
+        if audit.status != "matches" or not audit.verdict.proved:
+            remarks.append(sentence(audit.verdict.method))
+    elif is_false:
+        link = (
+            [" The link that fails is ", chains([audit.failed]), "."]
+            if audit.failed and audit.claim.relations[1:]
+            else []
+        )
+        sides = (
+            [" There the left side is ", joined(map(numeral, audit.sides), " and the right side "), "."]
+            if audit.sides
+            else []
+        )
+        remarks.append(
+            line("In fact, " if audit.claim.kind == "fails" else "It is ", _fault(audit), ".", link, sides)
+        )
+    elif audit.status != "proved":
+        remarks.append(undecided(audit.verdict))
+    if audit.family_status is not None and audit.status != "refuted":
+        remarks.append(
+            line("At the values: ", status(audit.status), ". ") if audit.family_status == "refuted" else ()
+        )
+        remarks.append(line("For the family: ", status(audit.family_status), "."))
+    if text := joined(filter(None, remarks), " "):
+        yield Paragraph(text)
+    if audit.corrected is not None:
+        yield note("With the best constant found, it is proved:")
+        yield from displays([audit.corrected], audit.claim.given)
+    if audit.claim.note:
+        yield note("Note: ", audit.claim.note, quiet=True)

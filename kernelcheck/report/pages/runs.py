@@ -1,0 +1,148 @@
+"""Runs of the solver: one, a kernel's examples, or a grid."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from kernelcheck.experiments.grid import Grid
+from kernelcheck.ipm.run import STEPS, Run
+from kernelcheck.report.document import Block, Column, Document, Facts, Line, Marked, Table, joined, line
+from kernelcheck.report.notation.arrange import equation, symbol
+from kernelcheck.report.notation.prose import prose
+from kernelcheck.report.pages.phrases import column, count, decimal, note, plural, setting
+from kernelcheck.report.plots import plots_of
+
+
+def against_bound(run: Run) -> Line:
+    if run.status == "failed":
+        return line(_status(run))
+    ending = [] if run.status == "optimal" else [" (", _status(run), ")"]
+    made = line(plural(run.inner, "iteration"), ending)
+    if run.predicted is None:
+        return line(
+            made, "; no bound is certified" if run.covered else "; the bound does not cover this step"
+        )
+    if run.exceeds_bound:
+        return line(made, ", ", Marked("over the bound", "bad"), " of ", count(run.predicted))
+    return line(made, ", within the predicted ", count(run.predicted))
+
+
+def section(runs: Sequence[Run]) -> Iterator[Block]:
+    titles = ("n", "θ", "τ", "ε", "Outer", "Inner", "Predicted")
+    columns = (column("Problem"), *(column(title, "right") for title in titles), column("Status"))
+    rows = []
+    for run in runs:
+        numbers = (decimal(run.theta, 4), decimal(run.tau, 4), decimal(run.epsilon, 4))
+        counts = (count(run.outer), count(run.inner), "-" if run.predicted is None else count(run.predicted))
+        rows.append(tuple(map(line, (run.problem, count(run.n), *numbers, *counts, _status(run)))))
+    yield Table(columns, tuple(rows))
+    yield note("Step rule: ", prose(STEPS[runs[0].step]), ". ", joined(_checks(runs), " "))
+    yield from (note(run.problem, ": ", run.message) for run in runs if run.message)
+
+
+def run_page(run: Run) -> Document:
+    facts: list[tuple[str, list[Line]]] = [
+        ("Status", [line(_status(run)), *[line(run.message)] * bool(run.message)])
+    ]
+    if run.objective is not None:
+        facts.append(("Objective", [line(decimal(run.objective, 10))]))
+    if (errors := run.residuals) is not None:
+        parts = ([name, " ", decimal(getattr(errors, name), 2, "up")] for name in ("primal", "dual", "gap"))
+        facts.append(("Residuals", [joined(parts)]))
+    values = ", ".join(f"{name} = {value}" for name, value in run.parameters.items())
+    centring = f", after {plural(run.centring, 'centring step')}" * bool(run.centring)
+    embedding = prose(" (n and ε are those of the embedding)") if run.embedded else ()
+    facts += [
+        ("Inner", [against_bound(run)]),
+        ("Outer", [line(plural(run.outer, "iteration"), centring)]),
+        ("Kernel", [line(run.kernel, f" ({values})" * bool(values))]),
+        ("Setting", [line(setting(n=run.n, theta=run.theta, tau=run.tau, epsilon=run.epsilon), embedding)]),
+        ("Step", [prose(STEPS[run.step])]),
+        ("Checks", list(_checks([run]))),
+        ("Time", [line(decimal(run.seconds, 3), " s")]),
+    ]
+    return Document(run.problem, (Facts(tuple((k, tuple(v)) for k, v in facts if v)), *plots_of(run)))
+
+
+def grid_page(grid: Grid, transpose: bool = False) -> Document:
+    """A row for each problem and θ, with a column a kernel; or, transposed, a table for each problem."""
+
+    def cell(kernel: str, problem: str, theta: float) -> Line:
+        run = grid.run(kernel, problem, theta)
+        if not run.solved:
+            return line(_status(run))
+        text = f"{run.inner:,}"
+        over = [" ", Marked("over the bound", "bad")] if run.exceeds_bound else []
+        return line(Marked("*" + text, "strong") if kernel in grid.best(problem, theta) else text, over)
+
+    def theta_is(theta: float) -> Line:
+        return line(equation(symbol("theta"), decimal(theta)))
+
+    tables = []
+    if transpose:
+        columns = (column("Kernel"), *(Column(theta_is(theta), "right") for theta in grid.thetas))
+        for p in grid.problems:
+            rows = tuple((line(k), *(cell(k, p, theta) for theta in grid.thetas)) for k in grid.kernels)
+            tables.append(Table(columns, rows, line(p)))
+    else:
+        columns = (column("Problem"), *(Column(line(kernel), "right") for kernel in grid.kernels))
+        rows = tuple(
+            (line(p, ", ", theta_is(theta)), *(cell(k, p, theta) for k in grid.kernels))
+            for p, theta in product(grid.problems, grid.thetas)
+        )
+        tables.append(Table(columns, rows))
+    blocks = (*tables, *_grid_notes(grid, "column" if transpose else "row"), *plots_of(grid))
+    return Document("Inner iterations", blocks)
+
+
+def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
+    shared = []
+    if all(run.tau == run.n for run in grid):
+        shared.append(prose("τ = n"))
+    elif len({run.tau for run in grid}) == 1:
+        shared.append(setting(tau=grid.runs[0].tau))
+    if len({run.epsilon for run in grid}) == 1:
+        shared.append(setting(epsilon=grid.runs[0].epsilon))
+    yield note(
+        f"* marks the fewest in each {direction}. Step rule: ",
+        joined([prose(STEPS[grid.step]), *shared], "; "),
+        ".",
+    )
+    if bounded := [run for run in grid if run.predicted is not None]:
+        within = sum(not run.exceeds_bound for run in bounded)
+        tally = f"{within} of the {plural(len(bounded), 'run')} with a certified bound stayed within it."
+        yield note(
+            tally if within == len(bounded) else Marked(tally, "bad"), " ", joined(_checks(bounded), " ")
+        )
+    for (kernel, _, theta), run in zip(product(grid.kernels, grid.problems, grid.thetas), grid, strict=True):
+        if not run.solved:
+            yield note(
+                kernel,
+                " on ",
+                run.problem,
+                " at ",
+                setting(theta=theta),
+                ": ",
+                _status(run),
+                ". ",
+                run.message,
+            )
+
+
+def _status(run: Run) -> Marked:
+    return Marked(run.status.replace("_", " "), "good" if run.solved else "open")
+
+
+def _checks(runs: Sequence[Run]) -> Iterator[Line]:
+    """What was seen of the theory's two guarantees, in floating point."""
+    if not (made := [run for run in runs if run.inner and run.covered]):
+        return
+    if missed := sum(run.missed_decrease for run in made):
+        yield line(
+            Marked("In " + plural(missed, "inner iteration"), "bad"), prose(" Ψ fell by less than D(Ψ).")
+        )
+    else:
+        yield prose("In every inner iteration, Ψ fell by at least D(Ψ).")
+    if exceeded := sum(run.exceeded_psi0 for run in made):
+        yield line(Marked("After " + plural(exceeded, "μ-update"), "bad"), prose(" Ψ exceeded Ψ₀."))
+    elif all(run.psi0 is not None for run in made):
+        yield prose("After every μ-update, Ψ ≤ Ψ₀.")

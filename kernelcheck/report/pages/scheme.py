@@ -1,0 +1,157 @@
+"""The eight steps, the requirement on a finite barrier, and the certified count."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.report.document import (
+    Block,
+    Display,
+    Heading,
+    Line,
+    Marked,
+    Paragraph,
+    Statement,
+    Table,
+    joined,
+    line,
+)
+from kernelcheck.report.notation.arrange import chains, equation, exact, order, symbol
+from kernelcheck.report.notation.prose import prose
+from kernelcheck.report.pages.kernel import ranges
+from kernelcheck.report.pages.phrases import (
+    Detail,
+    argument,
+    assigned,
+    column,
+    count,
+    decimal,
+    displays,
+    note,
+    sentence,
+    status,
+)
+from kernelcheck.result import Analysis
+from kernelcheck.theory.results import Complexity, FiniteBarrier, Scheme
+
+_NOTATION = (
+    "ρ inverts -ψ′/2 for t ≤ 1, and ϱ inverts ψ for t ≥ 1. An inner iteration at the default step "
+    "1/ψ″(ρ(2δ)) lowers Ψ by at least D(Ψ) = ψ′(ϱ(Ψ))²/(4ψ″(ρ(ψ′(ϱ(Ψ))))). Numbered results cited in "
+    "the proofs are those of Bai, El Ghami and Roos."
+)
+_FORMULAS_OF_STEP = {
+    1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
+    5: ("kappa",), 6: ("psi0",), 7: ("total",),
+}  # fmt: skip
+_METHODS = {
+    "large_update": "With τ = O(n) and θ = Θ(1), the number of iterations is",
+    "small_update": "With τ = O(1) and θ = Θ(1/√n), the number of iterations is",
+}
+
+
+def asked(analysis: Analysis) -> Line:
+    s = analysis.settings
+    others = assigned({"theta": s.theta, "tau": s.tau, "epsilon": s.epsilon})
+    return line(equation(symbol("n"), exact(sp.Integer(s.n))), ", ", others)
+
+
+def steps(analysis: Analysis, detail: Detail) -> Iterator[Block]:
+    if analysis.scheme is None and analysis.complexity is None:
+        return
+    yield Heading(line("The eight steps"))
+    yield note(prose(_NOTATION))
+    if analysis.parameters:
+        values = {p.name: p.value for p in analysis.kernel.parameters}
+        at = [" and ", equation(symbol("n"), exact(sp.Integer(analysis.settings.n)))]
+        yield note("Steps 1 to 7 are at ", assigned(values), at if analysis.kernel.tied else (), ".")
+    if analysis.conditional:
+        yield note(
+            Marked("All of this is conditional:", "open"), " it assumes the conditions that are only sampled."
+        )
+    if analysis.scheme is not None:
+        yield from _lemmas(analysis.scheme, analysis.conditional, detail)
+    if analysis.complexity is not None:
+        yield from _orders(analysis, analysis.complexity, detail)
+
+
+def _lemmas(scheme: Scheme, conditional: bool, detail: Detail) -> Iterator[Block]:
+    for step, names in _FORMULAS_OF_STEP.items():
+        lemmas = [lemma for lemma in scheme.lemmas if lemma.step == step]
+        for lemma in lemmas:
+            body: list[Paragraph | Display] = [*displays(lemma.relations, lemma.given)]
+            if step == 5 and lemma is lemmas[0] and scheme.kappa is not None and scheme.gamma is not None:
+                body.append(note("So ", assigned({"gamma": scheme.gamma, "kappa": scheme.kappa}), "."))
+            if step == 7 and lemma.verdict.proved:
+                body.append(note("By ", prose(lemma.verdict.method), "."))
+            title = line(f"Step {step}. ", prose(lemma.title))
+            word = status(lemma.verdict.status, conditional)
+            yield Statement("lemma", title, word, tuple(body), argument(lemma.verdict, detail))
+        if reasons := [scheme.reasons[name] for name in names if name in scheme.reasons]:
+            yield note(f"Step {step} is {'incomplete' if lemmas else 'missing'}. ", sentence(reasons[0]))
+
+
+def _orders(analysis: Analysis, found: Complexity, detail: Detail) -> Iterator[Block]:
+    body: list[Paragraph | Display] = []
+    for name, method in _METHODS.items():
+        if (bound := getattr(found, name)) is not None:
+            body += [note(prose(method)), Display(order(bound))]
+    if not (found.large_update and found.small_update and found.verdict.proved):
+        body.append(note(sentence(found.verdict.method)))
+    word = status(found.verdict.status, analysis.conditional)
+    if analysis.finite_barrier is not None:
+        body.append(note("This holds while the requirement on the finite barrier is met."))
+    yield Statement("theorem", line("Step 8. The orders"), word, tuple(body), argument(found.verdict, detail))
+    if (family := found.family) is not None:
+        body = [Display(order(getattr(family, name)), line(name.replace("_", " "))) for name in _METHODS]
+        body.append(note(sentence(family.verdict.method)))
+        title = line("Step 8, for the family", [" ", scope] if (scope := ranges(analysis.kernel)) else ())
+        word = status(family.verdict.status, analysis.conditional)
+        yield Statement("theorem", title, word, tuple(body), argument(family.verdict, detail))
+    if (best := found.best) is not None:
+        body = [Display(order(best.large_update), line("large update, with ", assigned(best.values)))]
+        word = status(best.verdict.status, analysis.conditional)
+        title = line("Step 8, the best choice found")
+        yield Statement("theorem", title, word, tuple(body), argument(best.verdict, detail))
+
+
+def requirement(barrier: FiniteBarrier) -> Iterator[Line]:
+    limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
+    word = Marked("met", "good") if barrier.met else Marked("not met", "bad")
+    here = equation(symbol("Psi0"), decimal(barrier.psi0, 6, "up"), "≤" if barrier.met else "≈")
+    yield line("the scheme still applies if ", limit, ": ", word, ", as ", here)
+    if barrier.needs:
+        yield line(
+            joined((assigned({k: v}, True) for k, v in barrier.needs.items()), " or "), " would meet it"
+        )
+
+
+def finite_barrier(barrier: FiniteBarrier, detail: Detail) -> Iterator[Block]:
+    yield Heading(line("The finite barrier"))
+    region = chains([Relation(sp.Symbol("t"), ">=", barrier.threshold)])
+    limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
+    body = note(
+        "(14-a) and (14-d) hold for ", region, ". If ", limit,
+        prose(", then ρ(2δ) exists and no default step leaves that region, so the scheme applies."),
+    )  # fmt: skip
+    word = status(barrier.verdict.status)
+    yield Statement("lemma", line("The requirement"), word, (body,), argument(barrier.verdict, detail))
+
+
+def certified_count(analysis: Analysis) -> Iterator[Block]:
+    if (bound := analysis.bound) is None:
+        return
+    yield Heading(line("The count"))
+    psi0 = equation(symbol("Psi0"), decimal(bound.psi0, 6, "up"), "≤")
+    yield note(
+        "At ", asked(analysis), ": ", psi0, ", and there are ", count(bound.outer), " outer iterations."
+    )
+    rows = [(prose("the integral of 1/D from τ to Ψ₀"), line(count(bound.inner)), line(count(bound.total)))]
+    if bound.inner_by_kappa is not None and bound.total_by_kappa is not None:
+        rows.append((prose("κ and γ"), line(count(bound.inner_by_kappa)), line(count(bound.total_by_kappa))))
+    columns = (
+        column("Inner iterations, bounded by", wide=True),
+        column("Per outer", "right"),
+        column("In all", "right"),
+    )
+    yield Table(columns, tuple(rows))

@@ -1,0 +1,107 @@
+"""Results as flat records, for CSV. Formulas are in SymPy's syntax, as in JSON."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.experiments.grid import Grid
+from kernelcheck.ipm.run import Run
+from kernelcheck.kernel.model import CONDITIONS, Kernel
+from kernelcheck.report.characters import printable
+from kernelcheck.report.pages.table import published
+from kernelcheck.result import Analysis
+from kernelcheck.tables import FailedRow
+from kernelcheck.theory.orders import Order
+from kernelcheck.theory.results import Tuning
+
+Record = dict[str, Any]
+
+_ACTIVE = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts with one of these
+_BOUND = ("n", "theta", "tau", "epsilon", "psi0", "inner", "outer", "total")
+_RUN = (
+    "problem", "kernel", "parameters", "n", "theta", "tau", "epsilon", "step", "status", "objective",
+    "inner", "outer", "predicted", "seconds", "message",
+)  # fmt: skip
+
+
+def write_csv(records: Iterable[Record]) -> str:
+    rows = list(records)
+    names = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
+    writer = csv.writer(buffer := io.StringIO(), lineterminator="\n")
+    writer.writerow(map(_cell, names))
+    writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+    return buffer.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Order):
+        value = value.formula
+    if isinstance(value, sp.Expr):
+        return f"({value})" if str(value).startswith(_ACTIVE) and not value.is_Integer else str(value)
+    if isinstance(value, Mapping):
+        value = "; ".join(f"{name} = {item}" for name, item in value.items())
+    if isinstance(value, str):
+        return "'" * printable(value).lstrip().startswith(_ACTIVE) + printable(value)
+    return value
+
+
+def of_kernel(kernel: Kernel) -> Record:
+    values = {p.name: p.value for p in kernel.parameters}
+    return {"name": kernel.name, "psi": kernel.psi, "parameters": values, "reference": kernel.reference}
+
+
+def of_analysis(a: Analysis | FailedRow) -> Record:
+    if isinstance(a, FailedRow):
+        return asdict(a)
+    record = {"name": a.kernel.name, "psi": a.psi, "parameters": a.parameters, "eligible": a.eligible}
+    record |= {
+        name: a.conditions[name].verdict.status if name in a.conditions else "unknown" for name in CONDITIONS
+    }
+    if a.command == "check":
+        return record
+    family, best = (a.complexity.family, a.complexity.best) if a.complexity else (None, None)
+    claimed = published(a)
+    return record | {
+        **_pick(a.scheme, ("gamma", "kappa")),
+        **_pick(a.complexity, ("large_update", "small_update")),
+        "order_status": a.complexity and a.complexity.verdict.status,
+        **_pick(family, ("large_update", "small_update"), "family_"),
+        "family_status": family and family.verdict.status,
+        **_pick(best, ("values", "large_update"), "best_"),
+        "best_status": best and best.verdict.status,
+        "published": "; ".join(str(audit.claim.order) for audit, _ in claimed),
+        "agreement": "; ".join(word for _, word in claimed),
+        **_pick(a.bound, _BOUND),
+        "count_status": a.bound and a.bound.status,
+        "false_claims": "; ".join(audit.claim.label for audit in a.false_claims),
+        "timed_out": a.timed_out,
+    }
+
+
+def of_run(run: Run) -> Record:
+    return _pick(run, _RUN)
+
+
+def of_grid(grid: Grid) -> list[Record]:
+    cells = zip(product(grid.kernels, grid.problems, grid.thetas), grid, strict=True)
+    return [
+        of_run(run) | {"best": kernel in grid.best(problem, theta)} for (kernel, problem, theta), run in cells
+    ]
+
+
+def of_tuning(tuning: Tuning) -> list[Record]:
+    return [
+        {"name": tuning.name, "values": row.values} | _pick(row.bound, (*_BOUND, "status"))
+        for row in tuning.rows
+    ]
+
+
+def _pick(source: object, names: Iterable[str], prefix: str = "") -> Record:
+    return {prefix + name: None if source is None else getattr(source, name) for name in names}

@@ -1,0 +1,168 @@
+"""Dataclasses as plain data and back, by their type hints.
+
+A field's name is its key in saved files. So a field may be added, with a default, but never renamed.
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.formula import parse_expression
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.frozen import FrozenMap
+from kernelcheck.ipm.run import Run
+from kernelcheck.numeric.rounding import exact_text
+from kernelcheck.theory.orders import Order
+
+_EXPONENTS = "_exponents"
+_NOUNS = {
+    str: "text",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def encode(value: Any) -> Any:
+    if isinstance(value, sp.Interval):
+        return {"start": str(value.start), "end": str(value.end)} | {
+            side: bool(getattr(value, side)) for side in ("left_open", "right_open")
+        }
+    if isinstance(value, sp.Basic | Relation):
+        return str(value)
+    if isinstance(value, Order):
+        return str(value.formula)
+    if isinstance(value, Run):
+        return value.to_json()
+    if is_dataclass(value):
+        return _encode_fields(value)
+    if isinstance(value, Mapping):
+        return {key: encode(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [encode(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _encode_fields(value: Any) -> dict[str, Any]:
+    data = {}
+    for field in fields(value):
+        item = getattr(value, field.name)
+        if field.name == "witness" and item is not None:
+            item = {name: exact_text(number) for name, number in item.items()}
+        data[field.name] = encode(item)
+        if isinstance(item, Order):
+            data[field.name + _EXPONENTS] = encode(item.exponents)
+    return data
+
+
+class Decoder:
+    """Checks every value against its hint. An error names the place, such as `conditions.14-a.status`."""
+
+    def __init__(self, parameters: tuple[str, ...] = ()) -> None:
+        self._symbols = {name: sp.Symbol(name, real=True) for name in parameters}
+        self._read: dict[str, sp.Expr] = {}
+
+    def decode(self, hint: Any, data: Any, place: str) -> Any:
+        origin, arguments = get_origin(hint), get_args(hint)
+        if origin in (Union, UnionType):
+            return self._either(arguments, data, place)
+        if origin is Literal:
+            if not isinstance(data, str) or data not in arguments:
+                raise InputError(f"{place} must be one of {', '.join(arguments)}.")
+            return data
+        if origin is tuple:
+            items = expect(list, data, place)
+            if arguments[-1] is not ... and len(items) != len(arguments):
+                raise InputError(f"{place} must have {len(arguments)} entries.")
+            return tuple(self.decode(arguments[0], item, f"{place}[{i}]") for i, item in enumerate(items))
+        if origin is FrozenMap:
+            pairs = expect(dict, data, place).items()
+            return FrozenMap((key, self.decode(arguments[1], item, f"{place}.{key}")) for key, item in pairs)
+        if hint is float:
+            return float(data) if data in ("inf", "-inf", "nan") else expect(float, data, place)
+        if hint in _NOUNS:
+            return expect(hint, data, place)
+        return self._object(hint, data, place)
+
+    def _either(self, hints: tuple[Any, ...], data: Any, place: str) -> Any:
+        if data is None and NoneType in hints:
+            return None
+        kinds = [hint for hint in hints if hint is not NoneType]
+        if all(get_origin(kind) is Literal for kind in kinds):
+            return self.decode(Literal[tuple(word for kind in kinds for word in get_args(kind))], data, place)
+        return self.decode(kinds[0], data, place)
+
+    def _object(self, kind: type, data: Any, place: str) -> Any:
+        if kind is sp.Interval:
+            entries = expect(dict, data, place)
+            ends = [self._formula(sp.Expr, entries.get(end), f"{place}.{end}") for end in ("start", "end")]
+            if not all(end.is_comparable for end in ends) or not ends[0] < ends[1]:
+                raise InputError(f"{place} is not an interval.")
+            return sp.Interval(*ends, bool(entries.get("left_open")), bool(entries.get("right_open")))
+        if issubclass(kind, sp.Basic):
+            return self._formula(kind, data, place)
+        if kind is Relation:
+            parts = re.split(r" (<=|>=|==|<|>) ", expect(str, data, place))
+            if len(parts) != 3:
+                raise InputError(f"{place} must be one inequality or equation.")
+            return Relation(
+                self._formula(sp.Expr, parts[0], place), parts[1], self._formula(sp.Expr, parts[2], place)
+            )  # type: ignore[arg-type]
+        if kind is Run:
+            return self._run(expect(dict, data, place), place)
+        return self._fields(kind, expect(dict, data, place), place)
+
+    def _fields(self, kind: type, data: dict[str, Any], place: str) -> Any:
+        values = {}
+        for field in fields(kind):
+            hint, key = _hints(kind)[field.name], field.name
+            if Order in (hint, *get_args(hint)) and data.get(key) is not None:
+                key += _EXPONENTS
+                values[field.name] = Order(self.decode(tuple[sp.Expr, ...], data.get(key), f"{place}.{key}"))
+            elif key in data:
+                values[key] = self.decode(hint, data[key], f"{place}.{key}".lstrip("."))
+            elif field.default is MISSING and field.default_factory is MISSING:
+                raise InputError(f"{place}.{key} is missing.".lstrip("."))
+        return kind(**values)
+
+    def _run(self, data: dict[str, Any], place: str) -> Run:
+        own = ("residuals", "trace", "solution", "certificate")
+        self._fields(Run, {key: value for key, value in data.items() if key not in own}, place)
+        try:
+            run = Run.from_json(data)
+            if run.residuals is not None:
+                float(run.residuals.worst)
+        except (TypeError, ValueError, KeyError, AttributeError):
+            raise InputError(f"{place or 'The run'} has a malformed trace or residuals.") from None
+        return run
+
+    def _formula(self, kind: type, data: Any, place: str) -> Any:
+        text = expect(str, data, place)
+        if text not in self._read:
+            try:
+                self._read[text] = parse_expression(text, self._symbols)
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+        if not isinstance(self._read[text], kind):
+            raise InputError(f"{place} must be a {kind.__name__.lower()}.")
+        return self._read[text]
+
+
+def expect(kind: type, data: Any, place: str) -> Any:
+    if type(data) is kind or (kind is float and type(data) is int):
+        return data
+    raise InputError(f"{place or 'The document'} must be {_NOUNS[kind]}.")
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)

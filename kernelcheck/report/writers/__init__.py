@@ -1,0 +1,1 @@
+"""One writer a format. Each spells a `Document`, and knows nothing of kernels."""

@@ -1,0 +1,55 @@
+"""One page that needs nothing else: MathML for the formulas, and the plots as SVG inside it."""
+
+from base64 import b64encode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from kernelcheck.report.characters import printable
+from kernelcheck.report.document import Document, Line, Marked, Plot, Span
+from kernelcheck.report.notation import emit, flow
+from kernelcheck.report.notation.tree import Node, Row
+from kernelcheck.report.plots.style import image
+
+_INLINE, _DISPLAY = 36, 60  # characters that stay on one line, however narrow the window
+
+
+def write(document: Document) -> str:
+    environment = Environment(
+        loader=PackageLoader("kernelcheck.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"line": _line, "display": _display, "source": _source, "printable": printable}
+    page = environment.get_template("page.html").render(document=document, kind=lambda b: type(b).__name__)
+    return page.encode("ascii", "xmlcharrefreplace").decode()  # no encoding can then garble it
+
+
+def _line(spans: Line) -> Markup:
+    return Markup().join(map(_span, spans))
+
+
+def _span(span: Span) -> str:
+    if isinstance(span, str):
+        return printable(span)
+    if isinstance(span, Marked):
+        return Markup('<span class="{}">{}</span>').format(span.tone, printable(span.text))
+    return _math(span, _INLINE, "false")
+
+
+def _display(node: Node) -> Markup:
+    return _math(node, _DISPLAY, "true")
+
+
+def _math(node: Node, limit: int, large: str) -> Markup:
+    """Browsers do not break MathML, so a long formula is a run of short ones."""
+    pieces = (emit.mathml(Row((piece,))) for piece in flow.pieces(node, limit))
+    return Markup("<wbr>".join(f'<math displaystyle="{large}">{piece}</math>' for piece in pieces))
+
+
+def _source(plot: Plot) -> str | None:
+    figure = plot.draw()
+    return None if figure is None else "data:image/svg+xml;base64," + b64encode(image(figure, "svg")).decode()
