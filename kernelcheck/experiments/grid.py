@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from kernelcheck.display import Displayed
 from kernelcheck.ipm.run import Run, Step
 
 
 @dataclass(frozen=True)
-class Grid:
+class Grid(Displayed):
     """One run for each kernel, problem and θ, all with one step rule.
 
     Its runs keep a thinned trace and no solution. A cell that could not be run has the status

@@ -19,7 +19,7 @@ if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
     from kernelcheck.ipm.problems import Problem, Start
 
 SMALL = 200  # the largest n of an example that takes the default step unless told otherwise
-LARGE_THETA = 0.99
+LARGE_THETA = 0.9
 EXAMPLE_ITERATIONS = 50_000
 EXAMPLE_SECONDS = 60.0
 
@@ -45,7 +45,8 @@ def solve(
     """Solve a problem with a kernel, and give the certified bound on the count as `predicted`.
 
     A small example takes the default step with θ = 1/2; anything else takes the line search with
-    θ = 0.99. τ is n and ε is 1e-8. `callback` sees every inner iteration, and stops the run by
+    θ = 0.9. ε is 1e-8, and τ is n from a start and n/10 in the embedding.
+    `callback` sees every inner iteration, and stops the run by
     returning True. A run that stops early is returned, with its reason and its last iterate.
     """
     from kernelcheck.ipm.load import load_problem
@@ -112,10 +113,7 @@ def usual_theta(step: Step) -> float:
 def with_prediction(run: Run, kernel: Kernel) -> Run:
     if not run.covered or run.status == "failed":
         return run
-    try:
-        from kernelcheck.theory.predict import predict
-    except ModuleNotFoundError:
-        return run
+    from kernelcheck.theory.predict import predict
 
     bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon)
     return run if bound is None else replace(run, predicted=bound.total)

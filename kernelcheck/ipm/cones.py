@@ -75,6 +75,17 @@ class Cone:
             for at, k in zip(self.offsets, self.blocks, strict=True)
         )
 
+    @cached_property
+    def indices(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The row and the column of each entry, in the block-diagonal matrix of order n."""
+        rows, columns, first = [np.arange(self.linear)], [np.arange(self.linear)], self.linear
+        for stack in self.stacks:
+            index = first + np.arange(stack.count * stack.order).reshape(stack.count, 1, stack.order)
+            columns.append(np.repeat(index, stack.order, axis=1).ravel())
+            rows.append(np.repeat(index.ravel(), stack.order))
+            first += index.size
+        return np.concatenate(rows), np.concatenate(columns)
+
     def least_eigenvalue(self, z: Array) -> float:
         least = [np.linalg.eigvalsh(stack.view(z)).min() for stack in self.stacks]
         return float(min([z[: self.linear].min(initial=math.inf), *least]))
@@ -85,26 +96,23 @@ class Point:
 
     x = Gλ and Gᵀs = λ. On a linear coordinate G is √(x/s); on a block it is Z ↦ RZRᵀ. A step
     updates R from the scaled directions, which stay well conditioned when X and S do not.
+    S is never formed from R, which would lose digits: the path knows it from y.
     """
 
-    def __init__(self, cone: Cone, lam: Array, w: Array, R: list[Array], R_inverse: list[Array]) -> None:
-        self.cone, self.lam, self.w, self.R, self._R_inverse = cone, lam, w, R, R_inverse
+    def __init__(self, cone: Cone, lam: Array, w: Array, R: list[Array]) -> None:
+        self.cone, self.lam, self.w, self.R = cone, lam, w, R
         self.centre = cone.diag(lam)
 
     @classmethod
     def at(cls, cone: Cone, x: Array | None = None, s: Array | None = None) -> "Point":
         """The point (x, s), or (e, e). Raises `LinAlgError` if it is not inside the cone."""
         eyes = [np.tile(np.eye(stack.order), (stack.count, 1, 1)) for stack in cone.stacks]
-        unit = cls(cone, np.ones(cone.n), np.ones(cone.linear), eyes, eyes)
+        unit = cls(cone, np.ones(cone.n), np.ones(cone.linear), eyes)
         return unit if x is None or s is None else unit.rescaled(x, s)
 
     @cached_property
     def x(self) -> Array:
         return self.unscale(self.centre)
-
-    @cached_property
-    def s(self) -> Array:
-        return self._congruence(self.centre, 1 / self.w, [R.mT for R in self._R_inverse])
 
     def unscale(self, d: Array) -> Array:
         """Gd: a scaled primal element in the problem's own space."""
@@ -129,16 +137,17 @@ class Point:
         k = self.cone.linear
         if k and not (x[:k].min() > 0 and s[:k].min() > 0):
             raise np.linalg.LinAlgError("outside the cone")
-        lam, R, R_inverse = [np.sqrt(x[:k] * s[:k])], [], []
-        for stack, old, old_inverse in zip(self.cone.stacks, self.R, self._R_inverse, strict=True):
-            # X = LLᵀ, S = KKᵀ and KᵀL = UΛVᵀ give R = LVΛ^(-1/2) and R⁻¹ = Λ^(-1/2)UᵀKᵀ.
-            L, K = np.linalg.cholesky(np.array([stack.view(x), stack.view(s)]))
-            U, values, Vt = np.linalg.svd(K.mT @ L)
-            root = np.sqrt(values)[:, :, None]
-            R.append(old @ (L @ (Vt / root).mT))
-            R_inverse.append((K @ U).mT / root @ old_inverse)
-            lam.append(values.ravel())
-        return Point(self.cone, np.concatenate(lam), self.w * np.sqrt(x[:k] / s[:k]), R, R_inverse)
+        lam, R = [np.sqrt(x[:k] * s[:k])], []
+        for stack, old in zip(self.cone.stacks, self.R, strict=True):
+            # X = LLᵀ and LᵀSL = QΛ²Qᵀ give R = LQΛ^(-1/2).
+            L = np.linalg.cholesky(stack.view(x))
+            squares, Q = np.linalg.eigh(L.mT @ stack.view(s) @ L)
+            if not (squares[:, 0] > 1e-6 * squares[:, -1]).all():  # too far apart to be squared
+                _, values, Qt = np.linalg.svd(np.linalg.cholesky(stack.view(s)).mT @ L)
+                squares, Q = values**2, Qt.mT
+            R.append(old @ (L @ Q) * squares[:, None] ** -0.25)
+            lam.append(np.sqrt(squares).ravel())
+        return Point(self.cone, np.concatenate(lam), self.w * np.sqrt(x[:k] / s[:k]), R)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ With the homogenising variable h and its slack k, the residuals
 
 are ν times their values at x = s = e, h = k = 1, y = 0, where v = e. The matrix of this system is
 skew-symmetric, so dₓ and dₛ are orthogonal and the analysis holds with n + 1 for n. Skew-symmetry
-also gives ν = (xᵀs + hk)/(n + 1), so ν is not stored: a direction that takes the share η off the
-gap takes the same share off the residuals. These are computed afresh, so rounding does not pile up.
+also gives ν = (xᵀs + hk)/(n + 1), so ν needs no equation: a direction that takes the share η off the
+gap takes the same share off the residuals. Where they can be, these are computed afresh, so that
+rounding does not pile up.
 
 In the limit either h > 0 and (x, y, s)/h is optimal, or k > 0 and x or y shows infeasibility.
 The pair (h, k) is the first linear coordinate of the cone, with an empty column in A.
@@ -21,38 +22,57 @@ from scipy import sparse
 from kernelcheck.ipm.cones import Cone, Direction, Point
 from kernelcheck.ipm.paths import Path
 from kernelcheck.ipm.run import Array, Certificate, Status
-from kernelcheck.ipm.standard import Assessment, StandardForm, equilibrate, magnitude
+from kernelcheck.ipm.standard import Assessment, StandardForm, equilibrate, magnitude, tame
+
+# An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
+# optimal y. The path then crawls until S is large, unless S was large to begin with.
+_DUAL_ROOM = 1e5
+_TROUBLE = 0.3  # an error in Δx of this share of the residual stops the residual from falling
 
 
 class Embedding(Path):
     def __init__(self, form: StandardForm) -> None:
         self._form = form
-        rows, columns = equilibrate(form.A, form.cone)
+        rows, columns = tame(form, *equilibrate(form.A, form.cone))
         b, c = rows * form.b, columns * form.c
-        primal, dual = magnitude(b), magnitude(c)
-        self._x_unit, self._y_unit, self._s_unit = primal * columns, dual * rows, dual / columns
+        primal, dual = magnitude(b), magnitude(c) * (_DUAL_ROOM if form.cone.stacks else 1.0)
+        self._x_unit, self._y_unit = primal * columns, dual * rows
         A = form.A.tocoo()
         m, size = A.shape
         self._A = sparse.csr_array((A.data * rows[A.row] * columns[A.col], (A.row, A.col + 1)), (m, size + 1))
         self._At, self._b, self._c = self._A.T, b / primal, np.r_[0.0, c / dual]
         super().__init__(self._A, (), Point.at(Cone([1, *form.cone.blocks])), np.zeros(m))
+        self._sizes = abs(self._A)
+        self._first_r_d = self._c - self.point.centre
+        self._nu, self._eta = 1.0, 0.0
+
+    def move(self, direction: Direction, alpha: float) -> None:
+        super().move(direction, alpha)
+        self._nu *= 1 - alpha * self._eta
+
+    def _dual_residual(self) -> Array:
+        point, k = self.point, self.point.cone.linear
+        r_d = self._nu * self._first_r_d  # on a block, this defines S
+        r_d[:k] = point.x[0] * self._c[:k] - (self._At @ self.y)[:k] - point.lam[:k] / point.w
+        r_d[0] = 0.0
+        return r_d
 
     def direction(self, target: Array) -> Direction:
         point, lam = self.point, self.point.centre
         g, h, gap = point.cone.diag(target), point.x[0], point.lam @ point.lam
         r_p = h * self._b - self._A @ point.x
-        r_d = point.scale(h * self._c - self._At @ self.y - point.s)
-        r_d[0] = 0.0
+        r_d = point.scale(self._dual_residual())
         length = math.sqrt((target @ target) / gap)  # solve at the size of λ, however steep ψ is
         g = g / length
         eta = -(lam @ g) / gap
+        self._eta = length * eta
 
         # With σ = Δh/h, write Δx = Δx′ + σx, and so for y and s. That keeps b and c, which are
         # huge in the scaled space, out of the system. The primed parts are u₁ + σu₂.
-        floor = 1e-15 * math.sqrt(point.x @ point.x)
-        nu = gap / point.cone.n
+        floor = 1e-15 * float(np.linalg.norm(self._sizes @ np.abs(point.x)))
+        size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
-        (x1, y1, _), (x2, y2, _) = self._solve(sides, 1e-4 * nu + floor, 0.1 * nu + 100 * floor)
+        (x1, y1, _), (x2, y2, _) = self._solve(sides, 1e-5 * size + floor, _TROUBLE * size + 100 * floor)
         s1, s2 = g - x1, -2 * lam - x2
 
         # The equation for r_g, rewritten with the others, gives σ without cancellation.
@@ -63,18 +83,16 @@ class Embedding(Path):
         return Direction(point, length * dx, length * (g - dx), length * (y1 + sigma * (y2 + self.y)))
 
     def assess(self) -> Assessment:
-        x, s = self.point.x, self.point.s
-        return self._form.assess(
-            x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0], s[1:] * self._s_unit / x[0]
-        )
+        x = self.point.x
+        return self._form.assess(x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0])
 
     def refute(self, tolerance: float) -> tuple[Status, Certificate] | None:
-        x, y, s = self.point.x, self.y, self.point.s
-        if x[0] > s[0]:
+        x, y = self.point.x, self.y
+        if self.point.w[0] > 1:  # h > k
             return None
         # A ray must hold in the scaled problem too: units alone can make a residual small.
         found = []
-        if np.abs(self._At @ y + s)[1:].max(initial=0.0) < tolerance * (self._b @ y):
+        if self._b @ y > 0 and -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * (self._b @ y):
             found.append(self._form.dual_ray(y * self._y_unit))
         if np.abs(self._A @ x).max(initial=0.0) < tolerance * -(self._c @ x):
             found.append(self._form.primal_ray(x[1:] * self._x_unit))

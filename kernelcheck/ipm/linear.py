@@ -22,6 +22,7 @@ class LinearForm(StandardForm):
         self._sense = -1.0 if problem.maximize else 1.0
         self._cost = self._sense * problem.c
         self._At, self._sizes = problem.A.T.tocsr(), abs(problem.A)
+        self._sizes_t = self._sizes.T
         m, n = problem.A.shape
         lower = self._lower = np.r_[problem.lower, problem.row_lower]
         upper = self._upper = np.r_[problem.upper, problem.row_upper]
@@ -48,16 +49,16 @@ class LinearForm(StandardForm):
         self.b = np.r_[-(rows @ origin), width[boxed]]
         self.c = self._expand.T @ self._cost
 
-    def assess(self, x: Array, y: Array, s: Array) -> Assessment:
+    def assess(self, x: Array, y: Array) -> Assessment:
         problem = self._problem
         x, y = self._origin + self._expand @ x, self._multipliers(y)
         s = self._cost - self._At @ y
-        values, prices = np.r_[x, problem.A @ x], np.r_[s, y]
+        values, prices = np.concatenate([x, problem.A @ x]), np.concatenate([s, y])
         # Each constraint is judged by the size of its own terms, so a large one hides no other.
         outside = np.maximum(self._lower - values, values - self._upper)
-        primal = outside / (1 + np.r_[np.abs(x), self._sizes @ np.abs(x)])
+        primal = outside / (1 + np.concatenate([np.abs(x), self._sizes @ np.abs(x)]))
         bound, wrong = self._active(prices)
-        dual = wrong / (1 + np.r_[np.abs(self._cost) + self._sizes.T @ np.abs(y), np.abs(y)])
+        dual = wrong / (1 + np.concatenate([np.abs(self._cost) + self._sizes_t @ np.abs(y), np.abs(y)]))
         objective = float(problem.c @ x) + problem.offset
         # These terms add up to the duality gap. In absolute value they cannot cancel.
         gap = float(np.abs(prices * (values - bound)).sum()) / (1 + abs(objective))

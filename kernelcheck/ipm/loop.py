@@ -83,11 +83,12 @@ class Loop:
             raise Stop("stalled", "Ψ or its gradient is past the range of floats. Try a smaller θ or τ.")
         before = path.point, path.y
         try:
-            # dₓ + dₛ = -∇Ψ(v)
-            direction = path.direction(-root * gradient)
-            # The analysis rests on dₓᵀdₛ ≥ 0. Once rounding has spoilt that, there is no more to gain.
-            if not direction.dx @ direction.ds >= -0.05 * self.mu * delta * delta:
-                raise np.linalg.LinAlgError
+            direction = path.direction(-root * gradient)  # dₓ + dₛ = -∇Ψ(v)
+            # The analysis rests on dₓᵀdₛ ≥ 0, which rounding can spoil.
+            while not direction.dx @ direction.ds >= -0.05 * self.mu * delta * delta:
+                if not path.escalate():
+                    raise np.linalg.LinAlgError
+                direction = path.direction(-root * gradient)
             alpha = self._step_size(direction, psi, delta)
         except np.linalg.LinAlgError:
             raise Stop("stalled", "The Newton system became too ill-conditioned to solve.") from None

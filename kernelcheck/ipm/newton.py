@@ -25,6 +25,7 @@ class System(ABC):
     """One way to factorise M."""
 
     point: Point
+    work = 0.0  # operations in a sparse factorisation, if it is one
 
     def __init__(self, A: sparse.csr_array) -> None:
         self.A, self._At = A, A.T

@@ -18,6 +18,7 @@ from kernelcheck.ipm.run import Array
 MAX_PRODUCTS = 100_000_000  # pairs of entries that share a column
 _MAX_DENSE = 12_000
 _BORDER_SHIFT = 1e-12  # M₀ may be singular where M is not
+_PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters
 
 
 class NormalSystem(System):
@@ -33,14 +34,15 @@ class NormalSystem(System):
         self._squares = self._border.power(2)
         self._row, self._column, self._products = _products(columns[:, self._light])
         self._diagonal = np.flatnonzero(self._row == self._column)
-        self._ldl = None
+        self._ldl, self.work = None, m**3 / 3
         dense_cost = m**3 / 60 + m * m * (3 + len(self._heavy) / 20)  # in the sparse code's operations
         if m > _MAX_DENSE or len(self._row) + self._border.nnz < m * m / 5:
             self._matrix, self._slots = self._bordered()
             self._fill(np.ones(A.shape[1]), 1e-6)
             self._ldl = qdldl.Solver(self._matrix, upper=True)
             fill = np.diff(self._ldl.factors()[0].indptr).astype(np.float64)
-            if m <= _MAX_DENSE and fill @ fill > 2 * dense_cost:
+            self.work = float(fill @ fill)
+            if m <= _MAX_DENSE and self.work > 2 * dense_cost:
                 self._ldl = None
 
     def factor(self, point: Point) -> None:
@@ -82,6 +84,34 @@ class NormalSystem(System):
             diagonal += self._squares @ w[self._heavy] ** 2
             data[self._slots] = self._border.data * np.repeat(w[self._heavy], np.diff(self._border.indptr))
         data[self._diagonal] += np.where(diagonal > 0, shift * diagonal, 1.0)
+
+
+class AugmentedSystem(System):
+    """[[εI, Āᵀ], [Ā, 0]] by LU with pivoting. It is slower, but does not square the condition number."""
+
+    def factor(self, point: Point) -> None:
+        from scipy.sparse.linalg import splu
+
+        self.point = point
+        scaled = (self.A * point.w).tocsr()
+        norms = np.sqrt(scaled.power(2).sum(axis=1))
+        self._rows = 1 / np.where(norms > 0, norms, 1.0)
+        scaled = sparse.diags_array(self._rows) @ scaled
+        m, n = scaled.shape
+        corners = _PIVOT * sparse.eye_array(n), -1e-30 / _PIVOT * sparse.eye_array(m)
+        matrix = sparse.block_array([[corners[0], scaled.T], [scaled, corners[1]]], format="csc")
+        try:
+            self._lu = splu(matrix, diag_pivot_thresh=0.1)
+        except (RuntimeError, MemoryError) as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    def inverse(self, r: Array) -> Array:
+        return self.correction(r)[0]
+
+    def correction(self, r: Array) -> tuple[Array, Array]:
+        n = self.A.shape[1]
+        solution = self._lu.solve(np.concatenate([np.zeros(n), self._rows * r]))
+        return -self._rows * solution[n:] / _PIVOT, solution[:n]
 
 
 def _products(A: sparse.csc_array) -> tuple[Array, Array, sparse.csc_array]:

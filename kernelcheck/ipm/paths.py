@@ -14,6 +14,7 @@ from kernelcheck.ipm.standard import Assessment, StandardForm
 
 _MAX_ORTHOGONAL_WORK = 4e9  # m²·(entries of x)
 _MAX_ORTHOGONAL_ENTRIES = 2e7
+_MAX_AUGMENTED_WORK = 3e8  # of the normal equations; LU takes some thirty times as long
 
 
 class Path(ABC):
@@ -22,10 +23,7 @@ class Path(ABC):
     def __init__(self, A: sparse.csr_array, H: Sequence[Array], point: Point, y: Array) -> None:
         self.point, self.y = point, y
         self._system = _system(A, point.cone, H)
-        m, size = A.shape
-        self._can_escalate = (
-            not H and m * size <= _MAX_ORTHOGONAL_ENTRIES and m * m * size <= _MAX_ORTHOGONAL_WORK
-        )
+        self._can_escalate = not H
 
     @abstractmethod
     def direction(self, target: Array) -> Direction:
@@ -45,13 +43,33 @@ class Path(ABC):
     def _solve(
         self, sides: Sequence[tuple[Array, Array]], tolerance: float, limit: float
     ) -> list[tuple[Array, Array, float]]:
-        """Solve for each (r, g). An error above `limit` calls in the slower, surer factorisation."""
-        self._system.factor(self.point)
+        """Solve for each (r, g). An error above `limit` calls for a surer factorisation."""
+        try:
+            self._system.factor(self.point)
+        except np.linalg.LinAlgError:
+            if not self.escalate():
+                raise
+            return self._solve(sides, tolerance, limit)
         solutions = [self._system.solve(r, g, tolerance) for r, g in sides]
-        if self._can_escalate and not all(error <= limit for _, _, error in solutions):
-            self._system, self._can_escalate = OrthogonalSystem(self._system.A, self.point.cone), False
+        if not all(error <= limit for _, _, error in solutions) and self.escalate():
             return self._solve(sides, tolerance, limit)
         return solutions
+
+    def escalate(self) -> bool:
+        """Change to a slower, surer factorisation, if there is one that can be afforded."""
+        A, cone, (m, size) = self._system.A, self.point.cone, self._system.A.shape
+        if not self._can_escalate or not m:
+            return False
+        self._can_escalate = False
+        if not cone.stacks and A.nnz < m * size / 4 and self._system.work <= _MAX_AUGMENTED_WORK:
+            from kernelcheck.ipm.normal import AugmentedSystem
+
+            self._system = AugmentedSystem(A)
+            return True
+        if m * size > _MAX_ORTHOGONAL_ENTRIES or m * m * size > _MAX_ORTHOGONAL_WORK:
+            return False
+        self._system = OrthogonalSystem(A, cone)
+        return True
 
 
 class FeasiblePath(Path):
@@ -70,7 +88,7 @@ class FeasiblePath(Path):
         return Direction(self.point, dx, g - dx, dy)
 
     def assess(self) -> Assessment:
-        return self._form.assess(self.point.x, self.y, self.point.s)
+        return self._form.assess(self.point.x, self.y)
 
 
 def _system(A: sparse.csr_array, cone: Cone, H: Sequence[Array]) -> System:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from kernelcheck.display import Displayed
 from kernelcheck.frozen import FrozenMap
 
 Array = NDArray[np.float64]
@@ -112,7 +113,7 @@ class Certificate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class Run(Displayed):
     """What the solver did, and whether it kept to the theory."""
 
     problem: str

@@ -12,14 +12,15 @@ class SemidefiniteForm(StandardForm):
         self.cone, self.A, self.b, self.c, self.H = problem.cone, problem.A, problem.b, problem.c, problem.H
         self._sdpa = problem.sdpa
 
-    def assess(self, x: Array, y: Array, s: Array) -> Assessment:
+    def assess(self, x: Array, y: Array) -> Assessment:
         curvature = self.omega(x)
         quadratic = float(x @ curvature) / 2
         value, bound = float(self.c @ x) + quadratic, float(self.b @ y) - quadratic
-        # X and S are positive definite by construction, so only the equations can fail.
+        s = self.c + curvature - self.A.T @ y
+        # X is positive definite and S meets its equation by construction.
         primal = _largest(self.A @ x - self.b) / (1 + _largest(self.b))
-        dual = _largest(self.c + curvature - self.A.T @ y - s) / (1 + _largest(self.c))
-        gap = max(abs(value - bound), float(x @ s)) / (1 + abs(value))
+        dual = max(0.0, -self.cone.least_eigenvalue(s)) / (1 + _largest(self.c))
+        gap = max(abs(value - bound), abs(float(x @ s))) / (1 + abs(value))
         X, S = self.cone.split(x), self.cone.split(s)
         if self._sdpa:
             return Assessment(-bound, Residuals(dual, primal, gap), Solution(-y, X, S))

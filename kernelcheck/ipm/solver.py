@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.embedding import Embedding
@@ -22,7 +22,8 @@ from kernelcheck.ipm.start import centre, check_start
 from kernelcheck.kernel.model import Kernel
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
-_SMALLEST_GAP = 1e-30
+_SMALLEST_GAP = 1e-40
+_BLAS = ThreadpoolController()  # finding the libraries takes longer than a small run
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,11 @@ def run(
     max_iterations: int | None = None,
     timeout: float | None = None,
 ) -> Run:
-    """The generic algorithm with this kernel. τ is n by default, unless the problem brings its own.
+    """The generic algorithm with this kernel.
 
     From a start, given here or carried by the problem, it runs until nμ < ε. Without one, LO and
-    SDO are embedded, and it runs until the residuals are at most ε. `callback` sees every inner
+    SDO are embedded, and it runs until the residuals are at most ε. By default τ is n with a start
+    and n/10, but at least 1, without. `callback` sees every inner
     iteration and stops the run by returning True.
     """
     check_settings(
@@ -58,10 +60,10 @@ def run(
     )
     theta, goal = float(theta), EPSILON if epsilon is None else float(epsilon)
     began = time.perf_counter()
-    with threadpool_limits(_threads(problem)), np.errstate(all="ignore"):
+    with _BLAS.limit(limits=_threads(problem)), np.errstate(all="ignore"):
         path = _path(problem, problem.start if start is None else start)
         n = path.point.cone.n
-        tau = float(tau or problem.tau or n)
+        tau = float(tau or problem.tau or (max(1, n / 10) if isinstance(path, Embedding) else n))
         check_outer(n, theta, goal)
         paused = time.perf_counter()
         functions = usable_functions(kernel.at(n))
@@ -148,17 +150,18 @@ def _run_feasible(loop: Loop, path: Path, epsilon: float) -> _Outcome:
 def _run_embedded(loop: Loop, path: Embedding, goal: float, acceptable: float) -> _Outcome:
     acceptable = max(goal, acceptable)
     strict = min(goal, EPSILON)  # a loose ε must not make a feasible problem look infeasible
-    best, gap_seen = path.assess(), float(loop.n)
-    gap_at_best, refuted = gap_seen, path.contradiction(strict)
+    best, refuted = path.assess(), path.contradiction(strict)
+    gap_at_best = gap_due = float(loop.n)
 
     def watch() -> None:
-        nonlocal best, gap_seen, gap_at_best, refuted
+        nonlocal best, gap_at_best, gap_due, refuted
         gap = float(path.point.lam @ path.point.lam)
-        if gap > 0.7 * gap_seen:
-            return
-        found, gap_seen = path.assess(), gap
-        if found.residuals.worst < best.residuals.worst:
-            best, gap_at_best = found, gap
+        if gap <= gap_due:
+            found = path.assess()
+            # The residuals fall about as the gap does, so far from the goal a look can wait.
+            gap_due = gap * (0.7 if found.residuals.worst < 1e4 * acceptable else 0.05)
+            if found.residuals.worst < best.residuals.worst:
+                best, gap_at_best = found, gap
         if best.residuals.worst <= goal:
             raise Stop("optimal")
         if refuted := path.refute(strict):

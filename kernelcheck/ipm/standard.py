@@ -36,8 +36,8 @@ class StandardForm(ABC):
         return total
 
     @abstractmethod
-    def assess(self, x: Array, y: Array, s: Array) -> Assessment:
-        """How near (x, y, s) is to an optimum."""
+    def assess(self, x: Array, y: Array) -> Assessment:
+        """How near (x, y) is to an optimum."""
 
     @abstractmethod
     def dual_ray(self, y: Array) -> tuple[Status, Certificate]:
@@ -51,36 +51,50 @@ class StandardForm(ABC):
 def equilibrate(A: sparse.csr_array, cone: Cone) -> tuple[Array, Array]:
     """Factors for the rows and columns that bring the entries of A near 1.
 
-    All the entries of a block share one factor, which keeps the cone as it is.
+    The entry (i, j) of a block gets the factor dᵢdⱼ, which keeps the cone as it is.
     """
-    m = A.shape[0]
-    sizes = [stack.order**2 for stack in cone.stacks for _ in range(stack.count)]
-    lengths = np.array([1] * cone.linear + sizes, dtype=np.intp)
-    entries = A.tocoo()
-    row, group = entries.row, np.searchsorted(np.cumsum(lengths), entries.col, side="right")
-    size = np.abs(entries.data)
-    rows, groups = np.ones(m), np.ones(len(lengths))
+    m, entries = A.shape[0], A.tocoo()
+    row, size = entries.row, np.abs(entries.data)
+    left, right = cone.indices
+    i, j = left[entries.col], right[entries.col]
 
     def mean(index: Array, values: Array, length: int) -> Array:
         return np.bincount(index, values, length) / np.maximum(np.bincount(index, minlength=length), 1)
 
-    def norm(index: Array, length: int) -> Array:
-        squares = np.bincount(index, (size * rows[row] * groups[group]) ** 2, length)
+    def row_norms() -> Array:
+        squares = np.bincount(row, (size * rows[row] * d[i] * d[j]) ** 2, m)
         return np.where(squares > 0, np.sqrt(squares), 1.0)
 
-    if not cone.stacks:  # geometric means undo a change of units
-        logs, log_groups = np.log(size), np.zeros(len(lengths))
-        for _ in range(8):
-            log_rows = -mean(row, logs + log_groups[group], m)
-            log_groups = -mean(group, logs + log_rows[row], len(lengths))
-        rows, groups = np.exp(log_rows), np.exp(log_groups)
-    rows /= norm(row, m)
+    logs, log_d = np.log(size), np.zeros(cone.n)
+    for _ in range(8):  # geometric means undo a change of units
+        log_rows = -mean(row, logs + log_d[i] + log_d[j], m)
+        log_d -= mean(i, logs + log_rows[row] + log_d[i] + log_d[j], cone.n) / 2
+    rows, d = np.exp(log_rows), np.exp(log_d)
+    rows /= row_norms()
     for _ in range(4):  # Ruiz's iteration, on the largest entries
-        largest = np.zeros(len(lengths))
-        np.maximum.at(largest, group, size * rows[row] * groups[group])
-        groups /= np.sqrt(np.where(largest > 0, largest, 1.0))
-        rows /= norm(row, m)
-    return rows, np.repeat(groups, lengths)
+        largest = np.zeros(cone.n)
+        np.maximum.at(largest, i, size * rows[row] * d[i] * d[j])
+        d /= np.where(largest > 0, largest, 1.0) ** 0.25
+        rows /= row_norms()
+    return rows, d[left] * d[right]
+
+
+def tame(form: StandardForm, rows: Array, columns: Array) -> tuple[Array, Array]:
+    """The factors again, so that a huge bound does not set the scale of all else.
+
+    Such a bᵢ most likely ends up in the row's slack, so the slack gets a larger unit.
+    """
+    sizes = np.abs(rows * form.b)
+    if not sizes.any():
+        return rows, columns
+    A = form.A[:, : form.cone.linear].tocoo()
+    alone = np.bincount(A.col, minlength=A.shape[1]) == 1
+    slack = alone[A.col] & (form.c[A.col] == 0) & (A.data * form.b[A.row] > 0)
+    firm = np.delete(sizes, A.row[slack])
+    excess = np.maximum(sizes / (100 * max(firm.max(initial=0.0), np.quantile(sizes[sizes > 0], 0.25))), 1)
+    columns = columns.copy()
+    columns[A.col[slack]] *= excess[A.row[slack]]
+    return rows / excess, columns
 
 
 def magnitude(values: Array) -> float:
