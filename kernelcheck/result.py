@@ -5,6 +5,7 @@ from typing import Literal
 
 import sympy as sp
 
+from kernelcheck.display import Displayed
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.run import Run
 from kernelcheck.kernel.model import Kernel
@@ -25,7 +26,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Displayed):
     """The result of `check`, which stops after the conditions, or of `analyze`."""
 
     command: Literal["check", "analyze"]

@@ -1,7 +1,6 @@
 """The conditions (11-a) to (14-e) of Bai, El Ghami and Roos, and exponential convexity."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import sympy as sp
@@ -9,7 +8,7 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.frozen import FrozenMap
-from kernelcheck.kernel.model import CONDITIONS, Kernel
+from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.algebra import is_zero
@@ -91,7 +90,7 @@ class Conditions:
         relation, span = INEQUALITIES[name]
         return self._prove(margin(self.kernel, name), span, relation.op != ">=")
 
-    def _members(self, most: int) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], "Conditions"]]:
+    def members(self, most: int) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], "Conditions"]]:
         for values in sample_values(self.ranges, most):
             try:
                 member = conditions_of(self.kernel.substitute(values), (), self.effort / 10)
@@ -102,7 +101,7 @@ class Conditions:
 
     def _by_members(self, decide: Callable[["Conditions"], Verdict], most: int = 8) -> Verdict:
         """A family for which there is no proof: refuted if a member is."""
-        for values, member in self._members(most):
+        for values, member in self.members(most):
             if (verdict := decide(member)).refuted:
                 return with_values(verdict, values)
         return Verdict(
@@ -237,26 +236,24 @@ def require_smooth(conditions: Conditions) -> None:
     raise InputError(f"ψ must be defined, real and smooth for all t > 0, but {verdict.method}. {place}")
 
 
-def report(at_values: Conditions, family: Conditions | None) -> Iterator[Condition]:
-    """Each condition at the values, and then each again with its family."""
-    found = []
-    for name in CONDITIONS:
-        verdict, part = at_values[name], None
-        if name in INEQUALITIES:
-            relation, span = INEQUALITIES[name]
-            relations, given = (relation,), span.relations()
-            if verdict.witness is not None:
-                part = holding_part(
-                    margin(at_values.kernel, name),
-                    span,
-                    verdict.witness["t"],
-                    relation.op != ">=",
-                    at_values.effort / 3,
-                )
-        else:
-            relations, given = _OTHERS[name]
-        found.append(Condition(name, relations, given, verdict, None, part[0].relations() if part else ()))
-        yield found[-1]
-    for condition in found if family is not None else ():
-        assert family is not None
-        yield replace(condition, family=family[condition.name])
+def condition(conditions: Conditions, name: str) -> Condition:
+    """The statement with its verdict and, if it fails, the part of its domain on which it holds."""
+    verdict = conditions[name]
+    if name not in INEQUALITIES:
+        return Condition(name, *_OTHERS[name], verdict)
+    relation, span = INEQUALITIES[name]
+    part = verdict.witness and holding_part(
+        margin(conditions.kernel, name),
+        span,
+        verdict.witness["t"],
+        relation.op != ">=",
+        conditions.effort / 3,
+    )
+    return Condition(name, (relation,), span.relations(), verdict, None, part[0].relations() if part else ())
+
+
+def for_family(family: Conditions, at_values: Condition, values: dict[sp.Symbol, sp.Expr]) -> Verdict:
+    """The verdict over the ranges. A failure at the given values is one of the family."""
+    if at_values.verdict.refuted and all(s.contains(values[s.variable]) for s in family.ranges):
+        return with_values(at_values.verdict, {s.variable: values[s.variable] for s in family.ranges})
+    return family[at_values.name]

@@ -5,6 +5,7 @@ from functools import total_ordering
 
 import sympy as sp
 
+from kernelcheck.display import Displayed
 from kernelcheck.formula.symbols import EPSILON, N
 from kernelcheck.proof.expansion import INFINITY, dominant_term
 from kernelcheck.proof.scales import LEVELS, Scale
@@ -16,7 +17,7 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @total_ordering
 @dataclass(frozen=True)
-class Order:
+class Order(Displayed):
     """O(n^a (log n)^b (log log n)^c … log(n/ε)), with the exact exponents (a, b, c, …).
 
     A smaller order is a better bound. Orders whose exponents hold free parameters may not compare.

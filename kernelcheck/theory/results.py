@@ -5,6 +5,7 @@ from typing import Literal
 
 import sympy as sp
 
+from kernelcheck.display import Displayed
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Claim
@@ -164,7 +165,7 @@ class Tuned:
 
 
 @dataclass(frozen=True)
-class Tuning:
+class Tuning(Displayed):
     """The result of `tune`. A law is observed in the rows, not proved."""
 
     name: str

@@ -80,12 +80,12 @@ class Derivation:
                 self._psi = replace(self._psi, hi=reach.psi_max, hi_closed=True)
                 self._v = replace(self._v, hi=round_up(self._varrho.at(reach.psi_max).hi, 5), hi_closed=True)
         self.steps = (
-            self._bound_rho,
-            self._bound_decrease,
-            self._bound_varrho,
-            self._bound_delta,
-            self._kappa,
-            self._total,
+            ("Step 1: ρ", self._bound_rho),
+            ("Step 2: the decrease", self._bound_decrease),
+            ("Step 3: ϱ", self._bound_varrho),
+            ("Step 4: δ", self._bound_delta),
+            ("Step 5: κ and γ", self._kappa),
+            ("Steps 6 and 7: Ψ₀ and the total", self._total),
         )
 
     def scheme(self, why: str = "no closed form was proved") -> Scheme:
