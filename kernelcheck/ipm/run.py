@@ -12,6 +12,7 @@ from kernelcheck.display import Displayed
 from kernelcheck.frozen import FrozenMap
 
 Array = NDArray[np.float64]
+Index = NDArray[np.intp]
 Step = Literal["default", "search", "boundary"]
 Status = Literal[
     "optimal", "primal_infeasible", "dual_infeasible",

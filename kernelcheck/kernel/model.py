@@ -7,6 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
+from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import N, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative, value_at
@@ -50,7 +51,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Kernel:
+class Kernel(Displayed):
     """ψ, given by itself or by a derivative; ψ(1) = ψ′(1) = 0 then fixes the rest.
 
     Every integral has the form `Integral(f(x), (x, 1, t))`, with f free of t and of integrals.
