@@ -101,14 +101,9 @@ def well_formed(rng: random.Random, depth: int, variable: str = "t") -> str:
         inner = rng.choice("xz")
         lower = rng.choice(["1", "1", a])
         return f"Integral({well_formed(rng, depth - 1, inner)}, ({inner}, {lower}, {variable}))"
-    return (
-        f"Integral({well_formed(rng, depth - 1, inner)}, ({inner}, {rng.choice(['1', '1', a])}, {variable}))"
-    )
-    return (
-        f"{rng.choice(NAMES)}({a})"
-        if rng.random() < 0.35
-        else f"({a}{rng.choice(['+', '-', '*', '/', '**'])}{b})"
-    )
+    if rng.random() < 0.35:
+        return f"{rng.choice(NAMES)}({a})"
+    return f"({a}{rng.choice(['+', '-', '*', '/', '**'])}{b})"
 
 
 def formula(rng: random.Random) -> str:

@@ -16,7 +16,7 @@ from kernelcheck.formula.limits import TYPED, Limits
 from kernelcheck.formula.symbols import FUNCTIONS
 
 _GROWING = (sp.exp, sp.sinh, sp.cosh)
-_ROOT_DIGITS = 50_000  # SymPy writes 12^(p/q) as a q-th root of a number with about q digits
+_ROOT_DIGITS = 50_000
 _MOST_STEPS = 20  # times the limit on size
 
 
@@ -60,12 +60,19 @@ class Builder:
     def multiply(self, factors: Iterable[sp.Expr]) -> sp.Expr:
         factors = list(factors)
         self._check_total(factors, lambda c: max(abs(c.p), c.q))
+        roots: dict[sp.Expr, sp.Expr] = {}
+        for part in (part for factor in factors for part in sp.Mul.make_args(factor)):
+            if part.is_Pow and part.base.is_Rational:  # SymPy joins 2^r * 6^r
+                roots[part.exp] = roots.get(part.exp, 1) * part.base
+                _check_root(roots[part.exp], part.exp)
         return self._checked(sp.Mul(*factors))
 
     def divide(self, top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
         return self.multiply([top, self.power(bottom, sp.S.NegativeOne)])
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        self._check_degree(base)
+        self._check_degree(exponent)
         if base == sp.E:
             return self.apply(sp.exp, exponent)
         if self.real and base == 0 and not exponent.is_positive:
@@ -75,8 +82,6 @@ class Builder:
         if self.real and base.is_number and not exponent.is_Integer and base.is_negative:
             raise Refusal("A power of a negative number is not real")
         self._check_power(base, exponent)
-        if not exponent.is_Integer:
-            self._check_degree(base)
         self.applied[sp.Pow, (base, exponent)] = None
         return self._checked(sp.Pow(base, exponent))
 
@@ -88,6 +93,8 @@ class Builder:
                 grows = function in _GROWING and not (function is sp.exp and argument.is_negative)
                 if size > (math.log10(self.limits.digits * math.log(10)) if grows else self.limits.digits):
                     raise self._too_many_digits()
+            if function is sp.log and argument.is_Integer:
+                self._check_factorable(argument)
             if function is sp.exp:
                 self._check_logarithms(argument)
         self.applied[function, arguments] = None
@@ -97,6 +104,8 @@ class Builder:
         return result
 
     def integral(self, integrand: sp.Expr, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+        self._check_degree(lower)
+        self._check_degree(upper)
         return self._checked(sp.Integral(integrand, (variable, lower, upper)))
 
     def rebuild(self, f: sp.Basic, values: Mapping[sp.Basic, sp.Expr]) -> sp.Expr:
@@ -140,29 +149,32 @@ class Builder:
             raise PastLimit(f"An exponent is past the limit of {self.limits.exponent:,}")
         for factor in sp.Mul.make_args(base):
             if factor.is_Rational and factor != 0:
-                digits = math.log10(max(abs(factor.p), factor.q))
-                if digits * 10**size > self.limits.digits:
+                # In 3^(5000 - 5000t) the power of 3 is not computed unless the t cancels.
+                most = self.limits.digits * (1 if constant == exponent else 20)
+                if math.log10(max(abs(factor.p), factor.q)) * 10**size > most:
                     raise self._too_many_digits()
-                if (
-                    constant.is_Rational
-                    and digits
-                    and math.log10(constant.q) > math.log10(_ROOT_DIGITS / digits)
-                ):
-                    raise PastLimit("A number is raised to an exponent with too many decimals")
-                if not exponent.is_Integer and digits > self.limits.digits / 10:  # SymPy would factorise it
-                    raise PastLimit(
-                        f"A number under a root is past the limit of {self.limits.digits // 10} digits"
-                    )
+                if not exponent.is_Integer:
+                    self._check_factorable(factor)
+                _check_root(factor, constant)
             elif factor.is_Pow:
                 self._check_power(factor.base, factor.exp * exponent)
             elif isinstance(factor, sp.exp):
                 self._check_logarithms(factor.exp * exponent)
 
+    def _check_factorable(self, number: sp.Rational) -> None:
+        """SymPy looks for the prime factors of a number under a root or a logarithm."""
+        most = self.limits.digits // 10
+        if self.real and max(abs(number.p), number.q) > 10**most:
+            raise PastLimit(f"A number under a root or a logarithm is past the limit of {most} digits")
+
     def _check_degree(self, f: sp.Expr) -> None:
-        if any(_degree(part) > self.limits.degree for part in (f, *f.args) if part.is_Add):
-            raise PastLimit(
-                f"A polynomial inside a function is past the limit of degree {self.limits.degree}"
-            )
+        most = self.limits.degree
+        for part in (f, *f.args):
+            degree = _degree(part) if part.is_Add else 0
+            if degree > most:
+                raise PastLimit(f"A polynomial inside a function or power is past the limit of degree {most}")
+            if degree > 4 and degree * sum(abs(_size(c)) for c in part.atoms(sp.Rational) if c) > 10 * most:
+                raise PastLimit("A polynomial's coefficients are past the limit for its degree")
 
     def _check_logarithms(self, argument: sp.Expr) -> None:
         """SymPy turns exp(c*log(b)) into b**c."""
@@ -210,6 +222,14 @@ class Builder:
 
     def _too_large(self) -> Refusal:
         return PastLimit(f"The formula is past the limit of {self.limits.size:,} symbols and operations")
+
+
+def _check_root(base: sp.Rational, exponent: sp.Expr) -> None:
+    """SymPy writes 12^(p/q) as a q-th root of a number of about q digits, unless all primes occur equally."""
+    for whole in (abs(base.p), base.q) if exponent.is_Rational else ():
+        long = whole > 1 and exponent.q > _ROOT_DIGITS / math.log10(whole)
+        if long and (whole > 10**12 or len(set(sp.factorint(whole).values())) > 1):
+            raise PastLimit(f"The exponent of {base} is past the limit on its decimals (about four)")
 
 
 def _degree(f: sp.Expr) -> int:

@@ -38,6 +38,7 @@ def split(text: str) -> list[Clause]:
     source, tokens = tokenize(text)
     tokens = _without_intervals(source, _without_def(_without_function(tokens)))
     _check_brackets(source, tokens)
+    tokens = _without_asides(_without_braced_functions(tokens))
     clauses = [_clause(source, part) for part in _parts(source, tokens)]
     return _distributed(clauses)
 
@@ -53,7 +54,7 @@ def closing(tokens: Tokens | list[Token], start: int) -> int:
 
 
 def _without_def(tokens: list[Token]) -> list[Token]:
-    """Python's `def psi(t): return …` is `psi(t) = …`."""
+    """Python's `def psi(t): return …`, like `psi: t -> …`, is `psi(t) = …`."""
     result: list[Token] = []
     for token in tokens:
         if token.kind == "WORD" and token.text == "return":
@@ -63,6 +64,8 @@ def _without_def(tokens: list[Token]) -> list[Token]:
                 result[-1] = replace(result[-1], kind="RELATION", text="==")
             elif result:
                 result.append(replace(token, kind="SEPARATOR"))
+        elif token.kind == "ARROW" and [t.kind for t in result[-3:]] == ["WORD", "COLON", "WORD"]:
+            result[-2:] = [replace(result[-2], kind="RELATION", text="=="), result[-1], token]
         elif not (token.kind == "WORD" and token.text == "def"):
             result.append(token)
     return result
@@ -173,6 +176,39 @@ def _check_brackets(source: Source, tokens: list[Token]) -> None:
                 raise source.error(opened, f"Unclosed bracket: `{opened.text}` is met by `{token.text}`")
     if stack:
         raise source.error(stack[-1], f"Unclosed bracket `{stack[-1].text}`")
+
+
+def _without_braced_functions(tokens: list[Token]) -> list[Token]:
+    """Equation editors write {\\tan^2}(u) and {\\psi_1}(t)."""
+    dropped: set[int] = set()
+    for i, (brace, word) in enumerate(pairwise(tokens)):
+        if brace.text != "{" or word.kind != "WORD":
+            continue
+        end = i + 2
+        while tokens[end].kind in ("PRIME", "CARET", "UNDER") and tokens[end + 1].kind != "CLOSE":
+            end = end + 1 if tokens[end].kind == "PRIME" else closing(tokens, end + 1) + 1
+        end += tokens[end].kind == "PRIME"
+        argument = i > 0 and tokens[i - 1].kind in ("CARET", "UNDER", "FRAC", "ROOT", "CLOSE")
+        named = re.match("p[sh]i", word.text) and not argument
+        if tokens[end].text == "}" and (named or names.function_name(word.text)):
+            dropped |= {i, end}
+    return [token for i, token in enumerate(tokens) if i not in dropped]
+
+
+def _without_asides(tokens: list[Token]) -> list[Token]:
+    """A range in brackets after a formula, (q > 1), is a clause of its own."""
+    result, i = list(tokens), 0
+    while i < len(tokens):
+        end = closing(tokens, i)
+        ranged = any(token.kind == "RELATION" and token.text != "==" for token in tokens[i:end])
+        if (
+            ranged
+            and tokens[i].text == "("
+            and all(t.kind in _PUNCTUATION for t in tokens[end + 1 : end + 2])
+        ):
+            result[i], result[end] = (replace(tokens[j], kind="SEPARATOR") for j in (i, end))
+        i = end + 1
+    return result
 
 
 def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:

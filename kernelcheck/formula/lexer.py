@@ -9,7 +9,7 @@ from kernelcheck.formula.characters import to_ascii
 from kernelcheck.formula.limits import TYPED
 from kernelcheck.formula.source import Source, Token, error_at, quoted
 
-_SUBSCRIPT = r"(?:\0?_(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
+_SUBSCRIPT = r"(?:[\0 ]?_ ?(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
 _ACCENT = r"\\(?:wide|over)?(?P<accent>bar|line|tilde|hat)\s*(?P<brace>\{)?(?P<under>\\[A-Za-z]+|[A-Za-z])"
 _RULES = {
     "SPACE": r"[ ~]+|\\[,;:! ]|\.\.\. *\n|\\\n|\\[hv]space\*?\{[^{}]*\}",
@@ -21,11 +21,12 @@ _RULES = {
     "BREAK": r"\n|&+|\\\\(?![A-Za-z])|\$+|\\[\[\]()]|\\(?:begin|end)"
     r"\{(?:equation|align|aligned|split|gather|gathered|multline|eqnarray|displaymath|math)\*?\}",
     "NUMBER": r"(?:\d+\{,\}\d+|\d+\.(?![.*/^])\d*|\.\d+|\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?",
+    "DEFINED": r"\\(?:stackrel|overset)\{(?:[^{}]|\{\w*\})*\}\{=\}",
     "ACCENT": _ACCENT + r"(?(brace)\})" + _SUBSCRIPT,
     "COMMAND": r"\\\\?[A-Za-z]+",
     "WORD": r"[A-Za-z][A-Za-z0-9]*",
     "SIGN": r"\+|-(?!>)",
-    "CARET": r"\*\*|\.?\^",
+    "CARET": r"\.?(?:\*\*|\^)",
     "TIMES": r"\.?\*",
     "SLASH": r"\.?/",
     "OPEN": r"[(\[{]|\\\{",
@@ -50,7 +51,7 @@ _COMMANDS = {
     "cdot times ast cdotp": ("TIMES", "·"), "div slash": ("SLASH", "/"), "prime": ("PRIME", "'"),
     "le leq leqslant leqq": ("RELATION", "<="), "ge geq geqslant geqq": ("RELATION", ">="),
     "lt": ("RELATION", "<"), "gt": ("RELATION", ">"), "ne neq": ("RELATION", "!="),
-    "coloneqq coloneq triangleq equiv doteq": ("RELATION", "="), "in": ("IN", "in"),
+    "coloneqq coloneq triangleq equiv doteq": ("RELATION", "=="), "in": ("IN", "in"),
     "mapsto to": ("ARROW", "->"), "infty": ("WORD", "oo"), "dd": ("WORD", "d"), "uppi": ("WORD", "pi"),
     "lbrace": ("OPEN", "\\{"), "rbrace": ("CLOSE", "\\}"), "lbrack": ("OPEN", "["), "rbrack": ("CLOSE", "]"),
     "forall land wedge": ("SEPARATOR", ";"), "quad qquad": ("BREAK", "quad"),
@@ -144,6 +145,10 @@ def _classified(source: Source, token: Token, found: re.Match[str]) -> Token:
         return replace(token, text=names.VARIANTS.get(text, text))
     if kind == "NUMBER":
         return replace(token, text=text.replace("{,}", ".").replace("*^", "e"))
+    if kind == "DEFINED":
+        return replace(token, kind="RELATION", text="==")
+    if kind == "CARET" and text == ".**":  # Python's 2.**t
+        return replace(token, text="**")
     if kind == "RELATION":
         return replace(token, text=_RELATIONS.get(text, text))
     return token

@@ -11,10 +11,10 @@ class Limits:
     size: int  # symbols and operations, once definitions are put in
     digits: int  # of a numerator or denominator, and of a constant's integer part
     exponent: int  # the size of a constant exponent
-    degree: int  # of a polynomial under a root or a function: SymPy would look for its zeros
+    degree: int  # of a polynomial inside a power or a function: SymPy would look for its zeros
 
 
-TYPED = Limits(length=5_000, nesting=40, functions=10, size=1_000, digits=1_000, exponent=10_000, degree=200)
+TYPED = Limits(length=5_000, nesting=40, functions=10, size=1_000, digits=1_000, exponent=10_000, degree=100)
 
 # Saved results hold third derivatives and exact witnesses, which outgrow anything typed.
 SAVED = Limits(
@@ -24,5 +24,5 @@ SAVED = Limits(
     size=1_000_000,
     digits=4_300,
     exponent=1_000_000,
-    degree=1_000,
+    degree=10_000,
 )

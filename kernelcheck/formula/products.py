@@ -185,6 +185,9 @@ def _application(place: Place, head: _Factor, rest: list[_Factor]) -> list[_Fact
         if rest[0].node.kind == "power":
             raise place.source.error(token, f"{place.source.quote(token, rest[0].last)} has two powers")
         return [replace(head, last=rest[0].last, value=value), *rest[1:]]
+    if rest[0].node.kind == "power" and group.kind in ("call", "frac"):  # tan h(t)^2
+        outside = build.power(applied(place.value(group)), place.script(rest[0].node.parts[1]))
+        place.choose(token, rest[0].last, applied(rest[0].value), outside)
     taken = 1
     while taken < len(rest) and _extends_argument(token, rest[taken - 1], rest[taken]):
         taken += 1

@@ -214,6 +214,8 @@ def _integrals(source: Source, tokens: list[Token]) -> list[Token]:
                 end = closing(tokens, end + 2 if _signed_exponent(tokens, end) else end) + 1
         elif token.kind == "END" and after.text == "}" and _in_numerator(tokens, i) and i + 2 < len(tokens):
             end = closing(tokens, i + 2) + 1
+        elif token.kind == "END" and after.text == "}" and _in_integrand_braces(tokens, i):
+            tokens = [*tokens[:i], after, token, *tokens[i + 2 :]]  # \int_1^t {f dx}
         if end:
             one = [replace(token, kind="NUMBER", text="1")]
             if tokens[i - 1].kind in _OPERAND_ENDS and not _ends_limits(tokens, i):
@@ -228,16 +230,24 @@ def _signed_exponent(tokens: list[Token], i: int) -> bool:
     return tokens[i].kind == "CARET" and i + 2 < len(tokens) and tokens[i + 1].kind == "SIGN"
 
 
-def _in_numerator(tokens: list[Token], i: int) -> bool:
-    """Whether the braces around token i are those of a numerator, with the integral sign outside."""
+def _opening(tokens: list[Token], i: int) -> int:
+    """Where the brackets around token i open, or its integral sign if that is inside them."""
     depth = 0
     for j in range(i - 1, 0, -1):
-        depth += {"OPEN": 1, "CLOSE": -1}.get(tokens[j].kind, 0)
+        depth += {"OPEN": 1, "CLOSE": -1, "END": -1, "INT": 1}.get(tokens[j].kind, 0)
         if depth > 0:
-            return tokens[j - 1].kind == "FRAC"
-        if depth == 0 and tokens[j].kind == "INT":
-            return False
-    return False
+            return j
+    return 0
+
+
+def _in_numerator(tokens: list[Token], i: int) -> bool:
+    start = _opening(tokens, i)
+    return start > 0 and tokens[start].text == "{" and tokens[start - 1].kind == "FRAC"
+
+
+def _in_integrand_braces(tokens: list[Token], i: int) -> bool:
+    start = _opening(tokens, i)
+    return tokens[start].text == "{" and _ends_limits(tokens, start)
 
 
 def _ends_limits(tokens: list[Token], i: int) -> bool:

@@ -6,6 +6,7 @@ Python's calls are counted: unlike a clock, the count does not depend on the mac
 """
 
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T
 
 CALLS = 600_000  # about a second; a formula from a paper takes a tenth of it
+_SECONDS = 10  # a backstop, for calls that are each slow
 
 
 class _Spent(BaseException):
@@ -26,10 +28,12 @@ def bounded(calls: int = CALLS) -> Iterator[None]:
         yield
         return
 
+    deadline = time.thread_time() + _SECONDS * calls / CALLS
+
     def count(*_: object) -> None:
         nonlocal calls
         calls -= 1
-        if calls < 0:
+        if calls < 0 or (calls % 64 == 0 and time.thread_time() > deadline):
             raise _Spent
 
     _ = T + 1  # SymPy's first sum imports much of SymPy, which is slower when counted

@@ -51,7 +51,7 @@ class LineError(Exception):
 def parse_document(text: str, name: str) -> Item:
     lines = _mended(text).split("\n")
     first: InputError | None = None
-    for _ in range(_MOST_REPAIRS * (1 + 5_000 // (len(text) + 1_000))):
+    for _ in range(_MOST_REPAIRS):
         try:
             return _tree("\n".join(lines))
         except LineError as error:
@@ -62,7 +62,7 @@ def parse_document(text: str, name: str) -> Item:
         except MarkedYAMLError as error:
             marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark is not None]
             first = _broken(name, error, lines)
-            if not any(_quote_line(lines, line) for line in marks) or len(text) > 16_000:
+            if len(text) > 16_000 or not any(_quote_line(lines, line) for line in marks):
                 break
         except (
             YAMLError,
@@ -91,6 +91,7 @@ def _mended(text: str) -> str:
     if not re.search(r"(?m)^ +[^\s#]", text):  # with both, a tab's width would be a guess
         text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
     text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+(?=$|#)", lambda gap: " " * len(gap[0]), text)
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # copied from a Markdown page
     text = _TIGHT_KEY.sub(r"\1 ", text)
     text = _INTERVAL.sub(
         lambda found: found[0] if re.search("[<>=]", found[2]) else f"{found[1]}'{found[2]}'", text
@@ -112,7 +113,7 @@ def _literal_backslashes(found: re.Match[str]) -> str:
 
 
 def _quote_line(lines: list[str], index: int) -> bool:
-    found = _TEXT_LINE.fullmatch(lines[index]) if index < len(lines) else None
+    found = _TEXT_LINE.fullmatch(lines[index]) if index < len(lines) and len(lines[index]) < 2_000 else None
     if not found or found[2][0] == ">" and len(found[2]) < 3:
         return False
     # `a: 1 b: 2` is two keys run together, not a value with a colon.

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from pydantic import BaseModel, ValidationError
 
@@ -123,7 +124,7 @@ class _File:
         if _model(address) is ParameterEntry:
             bound = value is not None and re.search(r"[<>≤≥]|\\[gl]eq?\b", value)
             return {"range" if bound else "value": value}
-        return value.strip().lower() if address == ("problem",) and value else value
+        return normalize("NFKC", value).strip(". \n").lower() if address == ("problem",) and value else value
 
     def _definitions(self, item: Item) -> Item:
         """`where` as a mapping, though it be a list, or use `=`."""

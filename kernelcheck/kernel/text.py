@@ -33,7 +33,7 @@ def decode(data: bytes, name: str) -> str:
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     text = data.decode(encoding or "utf-8", errors="replace")
-    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\0\x1a")
+    text = re.sub(r"\r\r?\n|\r", "\n", text).replace("\ufeff", "").rstrip("\0\x1a")
     for number, line in enumerate(text.split("\n"), 1):
         if "\ufffd" in re.sub(r"^[^'\"]*?(?:^|\s)#.*", lambda found: found[0].partition("#")[0], line):
             raise InputError(

@@ -46,6 +46,10 @@ SPELLINGS = {
         r"\frac{t^2-1}{2} - \log t, \ \forall t \in ]0, +\infty[ \quad (3.1)",
         r"\frac{t^2-1}{2} - \log(t) \tag{3}",
         "(t^2-1)/2 - log(t)    (9)",
+        "(t^2-1)/2 - log(t) (t > 0)",
+        r"{\psi _1}\left( t \right) = \frac{{{t^2} - 1}}{2} - {\ln ^1}\left( t \right)",
+        r"\psi(t) \stackrel{\mathrm{def}}{=} \frac{t^2-1}{2} - \log t",
+        r"\psi: t \mapsto \frac{t^2-1}{2} - \log t",
         "\\begin{equation}\\label{eq:k}\n\\psi(t)=\\frac{t^2-1}{2}\n - \\ln t.\n\\end{equation}",
         r"\begin{align*}\psi(t) &= \frac{t^2-1}{2} \\ &\quad - \ln t, & t>0\end{align*}",
     ],
@@ -54,6 +58,7 @@ SPELLINGS = {
         r"\frac{t^2-1}{2}-\int\limits^{t}_{1}\mathrm{e}^{1/u-1}\,\mathrm{d}u",
         r"\frac{t^2-1}{2}-\int_1^te^{1/t-1}dt",
         r"\frac{x^2-1}{2}+\int_x^1\exp\left\{\frac1t-1\right\}dt",
+        r"\frac{{{t^2} - 1}}{2} - \int_1^t {{e^{\frac{1}{x} - 1}}dx}",
         "(t²−1)/2 − ∫₁ᵗ e^(1/x−1) dx",
         "(t^2-1)/2 - integrate(exp(1/y-1),(y,1,t))",
         "(t^2-1)/2 - Integrate[E^(1/x-1), {x, 1, t}]",
@@ -77,7 +82,7 @@ SPELLINGS = {
     "log(t + 1)**2": [r"\log^2(t+1)", r"\log{\left(t + 1 \right)}^{2}", "log(t+1)^2", r"(\ln(1+t))^2"],
     "log(t**2) + sin(2*t) + tan(pi*t)": [r"\log t^2 + \sin 2t + \tan \pi t"],
     "atan(t) + asinh(t) + csc(t)": ["arctg(t) + arsinh(t) + cosec(t)", "ArcTan[t] + ArcSinh[t] + Csc[t]"],
-    "t**8 - t**2 + 1/t": ["t**2**3 + -t^2 + t^-1"],
+    "t**8 - t**2 + 1/t": ["t**2**3 + -t^2 + t^-1", "t**2.**3 - t.^2. + 1./t"],
     "3*t/2000": ["1.5e-3t", r"1.5\times10^{-3}\,t", "1.5*^-3 t"],
 }  # fmt: skip
 

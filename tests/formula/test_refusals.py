@@ -1,5 +1,6 @@
 """Text that must not be read as some function or other."""
 
+import re
 import sys
 
 import pytest
@@ -35,6 +36,7 @@ def refusal(text: str, **values: object) -> str:
         (r"\log q (t-1)", "(t - 1)*log(q)", "log(q*(t - 1))"),
         (r"\tan\frac{\pi}{2}t", "t*tan(pi/2)", "tan(pi*t/2)"),
         (r"\log(t+1)^2", "log(t + 1)**2", "log((t + 1)**2)"),
+        (r"\tan\frac{1}{t}^2", "tan(t**(-2))", "tan(1/t)**2"),
         (r"\tan^{-1} t", "atan(t)", "1/tan(t)"),
         (r"\sinh^21(t-1)", "^{21}", "^{2} 1"),
         ("√2t", "sqrt(2)*t", "sqrt(2)*sqrt(t)"),
@@ -149,6 +151,11 @@ def test_a_harmless_cancellation_is_kept():
         "t^q, q = 1e30",
         "t*9^(9^q), q = 9",
         "t*q, q = n^n",
+        "t + 12^0.123456789",
+        "t + 2^0.123456789*6^0.123456789",
+        "0^(t^9999 - t^5 + 1)",
+        "2^(t^9999 - t^5 + 1)",
+        "log(t^100 - 7t^99 + 9^900*t^5 - t + 1)",
         "sqrt(t^9999 - t^5 + 3t - 1)^2",
         "a0(t), " + ", ".join(f"a{i}(x) = a{i + 1}(x + 1)*a{i + 1}(2x)" for i in range(30)) + ", a30(x) = x",
     ],
@@ -164,6 +171,13 @@ def test_work_is_bounded():
     assert sys.gettrace() is None
 
 
+def test_a_fault_inside_sympy_is_a_refusal():
+    # SymPy rewrites this sech as the secant of an imaginary number, and then may miss a method.
+    assert re.search("complex|SymPy cannot evaluate", refusal("t + sec(1/3 + pi - sech(E))"))
+
+
 def test_real_use_is_within_the_limits():
     text = "t^1000 + (t-1)^3/10^60 + exp(-10^12*(t-3)^2) + t^0.123456789 + sqrt(4 + 1/10^12)"
     assert len(load_kernel(text).formula.args) == 5
+    for sigma in (12.3456789012, 5000):
+        assert load_kernel("cho", parameters={"sigma": sigma}).at(10).at_one() == (0, 0)

@@ -70,6 +70,7 @@ def test_a_code_page_matters_only_outside_comments(load):
         ("psi: (", "psi:\t("),
         ("large_update", "Large-Update"),
         ("sdo", "SDO"),
+        ("name: mine", "```yaml\nname: mine"),
         ("  ", "\t"),
         ("  ", "\u00a0\u00a0"),
         ("\n", " \t\n"),
