@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from kernelcheck.cli import solving, theory
-from kernelcheck.cli.options import As, Explain, Image, Output, Plots, PlotsAs, Sort, Transpose
+from kernelcheck.cli.options import As, Explain, Output, Plots, PlotsAs, Sort, Transpose
 from kernelcheck.cli.output import Destination
 from kernelcheck.errors import InputError
 
@@ -46,7 +46,7 @@ def render(
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
 ) -> None:
     """Print a saved result in any format, without recomputing."""
     destination = Destination(format, output, plots, plot_format, (str(saved),))
@@ -56,7 +56,7 @@ def render(
     if sort is not None:
         if not isinstance(result, ComplexityTable):
             raise InputError(f"--sort is for a table, and {saved} is not one.")
-        result = result.sorted(sort.value)  # type: ignore[arg-type]
+        result = result.sorted(sort)
     destination.send(result, explain, transpose)
 
 

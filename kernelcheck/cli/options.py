@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Iterable
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -14,33 +13,11 @@ from kernelcheck.errors import InputError
 ANALYSIS_SECONDS, TUNING_SECONDS, RUN_SECONDS = 120.0, 600.0, 3600.0
 _MOST_DIMENSIONS = 50
 
-
-class Format(StrEnum):
-    text = "text"
-    json = "json"
-    markdown = "markdown"
-    latex = "latex"
-    html = "html"
-    csv = "csv"
-
-
-class Image(StrEnum):
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
-
-
-class Step(StrEnum):
-    default = "default"
-    search = "search"
-    boundary = "boundary"
-
-
-class SortKey(StrEnum):
-    order = "order"
-    count = "count"
-    name = "name"
-
+# The library's own names for these are in modules that are too slow to import for --help.
+Format = Literal["text", "json", "markdown", "latex", "html", "csv"]
+Image = Literal["png", "svg", "pdf"]
+Step = Literal["default", "search", "boundary"]
+SortKey = Literal["order", "count", "name"]
 
 KERNEL_HELP = "A kernel file, the name of a catalog entry, or a formula."
 PROBLEM_HELP = "An MPS or SDPA file, or an example such as example:sdp5."

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from kernelcheck.cli import files
 from kernelcheck.cli.options import Format, Image
@@ -18,9 +18,9 @@ from kernelcheck.report.characters import printable
 if TYPE_CHECKING:
     from kernelcheck.report.formats import Shown
 
-_SUFFIXES = {
-    ".json": Format.json, ".md": Format.markdown, ".tex": Format.latex,
-    ".html": Format.html, ".htm": Format.html, ".csv": Format.csv,
+_SUFFIXES: dict[str, Format] = {
+    ".json": "json", ".md": "markdown", ".tex": "latex",
+    ".html": "html", ".htm": "html", ".csv": "csv",
 }  # fmt: skip
 _WIDEST = 200
 
@@ -33,15 +33,15 @@ class Destination:
         format: Format | None,
         output: Path | None,
         plots: Path | None = None,
-        image: Image = Image.png,
+        image: Image = "png",
         inputs: tuple[str, ...] = (),
     ) -> None:
         self._output = None if output == Path("-") else output
         self._plots, self._image = plots, image
         suffix = self._output.suffix.lower() if self._output else ""
-        if format is None and suffix[1:] in tuple(Image):
+        if format is None and suffix[1:] in get_args(Image):
             raise InputError(f"A report is not a {suffix} file. Use --plots for images, or --format latex.")
-        self._format = format or _SUFFIXES.get(suffix, Format.text)
+        self._format = format or _SUFFIXES.get(suffix, "text")
         if self._output is not None:
             files.check_file(self._output, inputs)
         if plots is not None:
@@ -51,7 +51,7 @@ class Destination:
         from kernelcheck.report.formats import document_of, render
         from kernelcheck.report.writers import terminal
 
-        if self._format is Format.text and self._output is None:
+        if self._format == "text" and self._output is None:
             colour = (
                 sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
             )
@@ -59,7 +59,7 @@ class Destination:
             width = min(shutil.get_terminal_size().columns, _WIDEST)
             self.write(terminal.write(document_of(result, explain, transpose), width, colour, unicode))
         else:
-            self.write(render(result, self._format.value, explain=explain, transpose=transpose))  # type: ignore[arg-type]
+            self.write(render(result, self._format, explain=explain, transpose=transpose))
         if self._plots is not None:
             self._draw(result, self._plots)
 

@@ -18,7 +18,6 @@ from kernelcheck.cli.options import (
     RUN_SECONDS,
     As,
     Epsilon,
-    Image,
     Iterations,
     Output,
     Plots,
@@ -53,7 +52,7 @@ def solve(
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
     quiet: Quiet = False,
 ) -> None:
     """Solve one problem, and hold the count against the bound.
@@ -70,7 +69,7 @@ def solve(
         loaded = load_problem(problem)
         n = None if loaded.start is None else loaded.n  # an embedding has its own n
         run = kernelcheck.solve(
-            loaded, kernel, parameters=options.settings(values), step=step and step.value,  # type: ignore[arg-type]
+            loaded, kernel, parameters=options.settings(values), step=step,
             theta=options.number("--theta", theta, n), tau=options.number("--tau", tau, n),
             epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), callback=_now_and_then(show),
@@ -130,7 +129,7 @@ def compare(
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
     quiet: Quiet = False,
 ) -> None:
     """Run a grid of kernels, problems and θ, and print the counts.
@@ -148,7 +147,7 @@ def compare(
 
         grid = kernelcheck.compare(
             kernels, problems, [t for t in thetas if t is not None], parameters=options.sweeps(values),
-            step=step and step.value, tau=options.number("--tau", tau),  # type: ignore[arg-type]
+            step=step, tau=options.number("--tau", tau),
             epsilon=options.number("--epsilon", epsilon), max_iterations=max_iterations,
             timeout=options.seconds(timeout), jobs=jobs, scheduler=scheduler, store=folder, progress=finished,
         )  # fmt: skip

@@ -15,7 +15,6 @@ from kernelcheck.cli.options import (
     Effort,
     Epsilon,
     Explain,
-    Image,
     Kernel,
     Output,
     Plots,
@@ -43,7 +42,7 @@ def check(
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
     quiet: Quiet = False,
 ) -> None:
     """Decide the conditions.
@@ -78,7 +77,7 @@ def analyze(
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
     quiet: Quiet = False,
 ) -> None:
     """Derive the complexity, check the claims, and run the solver.
@@ -132,10 +131,11 @@ def table(
     destination = Destination(format, output, inputs=tuple(sources or ()))
     with progress(quiet) as show:
         result = kernelcheck.table(
-            sources or None, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,
-            epsilon=epsilon, effort=effort, timeout=options.seconds(timeout), jobs=jobs, progress=show,
+            sources or None, parameters=options.settings(values), assume=assume or (), n=n, theta=theta,
+            tau=tau, epsilon=epsilon, effort=effort, timeout=options.seconds(timeout), jobs=jobs,
+            progress=show,
         )  # fmt: skip
-    destination.send(result if sort is None else result.sorted(sort.value))  # type: ignore[arg-type]
+    destination.send(result if sort is None else result.sorted(sort))
     for row in result.failures:
         warn(f"kernelcheck: no row for {row.name}: {row.error}")
     raise typer.Exit(int(strict and bool(result.failures)))
@@ -157,19 +157,20 @@ def tune(
     over: Annotated[
         list[str] | None, typer.Option("--over", metavar="NAMES", help="Tune these too: theta,tau.")
     ] = None,
+    effort: Effort = 1,
     timeout: Timeout = TUNING_SECONDS,
     format: As = None,
     output: Output = None,
     plots: Plots = None,
-    plot_format: PlotsAs = Image.png,
+    plot_format: PlotsAs = "png",
     quiet: Quiet = False,
 ) -> None:
     """Find the parameter values that minimise the certified count."""
     destination = Destination(format, output, plots, plot_format, (kernel,))
     with progress(quiet) as show:
         result = kernelcheck.tune(
-            kernel, parameters=options.settings(values), assume=assume or (), n=options.dimensions(n or ["100"]),
-            theta=theta, tau=tau, epsilon=epsilon, over=options.split(over), timeout=options.seconds(timeout),
-            progress=show,
+            kernel, parameters=options.settings(values), assume=assume or (), over=options.split(over),
+            n=options.dimensions(n or ["100"]), theta=theta, tau=tau, epsilon=epsilon, effort=effort,
+            timeout=options.seconds(timeout), progress=show,
         )  # fmt: skip
     destination.send(result)

@@ -105,7 +105,7 @@ def _tex_letter(c: str) -> str:
         return _TEX_SPECIAL.get(c, c)
     if c in _LETTERS:
         return _LETTERS[c][1]
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return "".join(map(_tex_letter, _ascii(c)))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import EPSILON, N, Relation
+from kernelcheck.formula.symbols import EPSILON, N, Relation, T
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.report.characters import GREEK
 from kernelcheck.report.notation import tree
@@ -168,15 +168,24 @@ def _product(f: sp.Expr) -> tuple[bool, Node]:
     size = abs(coefficient)
     if _is_decimal(size):
         top.insert(0, exact(size) if size.is_Rational else numeral(repr(float(size))))
+    elif size.p > 1 and size.q > 50 and _is_decimal(1 / size):  # κ = 1/76.9
+        top, bottom = top or [ONE], [exact(1 / size), *bottom]
     else:
         top[:0] = [_integer(size.p)] if size.p != 1 or not top else []
         bottom[:0] = [_integer(size.q)] if size.q != 1 else []
     if not bottom:
         return bool(coefficient < 0), _joined(top)
-    # What is tall stands beside the fraction, as in (6/π) tan(…).
-    beside = [] if any(map(tree.is_tall, bottom)) else list(filter(tree.is_tall, top))
-    fraction = Fraction(_bare(_joined([node for node in top if node not in beside])), _bare(_joined(bottom)))
-    return bool(coefficient < 0), _joined([fraction, *beside])
+    return bool(coefficient < 0), _fraction(top, bottom)
+
+
+def _fraction(top: list[Node], bottom: list[Node]) -> Node:
+    """What is tall stands beside the fraction, as in (6/π) tan(…)."""
+    tall, flat = list(filter(tree.is_tall, top)), [node for node in top if not tree.is_tall(node)]
+    if any(map(tree.is_tall, bottom)) or not (flat or (len(bottom) == 1 and isinstance(bottom[0], Atom))):
+        tall, flat = [], top
+    fraction = Fraction(_bare(_joined(flat)), _bare(_joined(bottom)))
+    leads = flat and tall == top[:1] and isinstance(tall[0], Group)
+    return _joined([*tall, fraction] if leads else [fraction, *tall])
 
 
 def _is_decimal(size: sp.Expr) -> bool:
@@ -195,7 +204,7 @@ def _integer(value: int) -> Node:
 def _side(powers: list[tuple[sp.Expr, sp.Expr]]) -> list[Node]:
     powers.sort(key=_place)
     roots = [i for i, (_, exponent) in enumerate(powers) if exponent == sp.S.Half]
-    if len(roots) > 1 and powers[roots[0]][0].is_Integer and powers[roots[1]][0].is_Symbol:
+    if len(roots) > 1 and powers[roots[0]][0].is_Integer and not powers[roots[1]][0].is_Add:
         number, _ = powers.pop(roots[0])  # SymPy splits √(2s) in two
         powers[roots[1] - 1] = (number * powers[roots[1] - 1][0], sp.S.Half)
     return [_power(base, exponent) for base, exponent in powers]
@@ -204,6 +213,8 @@ def _side(powers: list[tuple[sp.Expr, sp.Expr]]) -> list[Node]:
 def _place(power: tuple[sp.Expr, sp.Expr]) -> tuple[object, ...]:
     """Constants, parameters, variables, brackets, functions, integrals; log(n/ε) comes last."""
     base, exponent = power
+    if T in exponent.free_symbols:
+        base = sp.exp(T)
     kind = 0 if base.is_Atom else 1 if base.is_Add else 3 if isinstance(base, sp.Integral) else 2
     variable = bool(getattr(base, "is_Symbol", False) and base.name in ("t", "x", "s", "n", "Psi", "Psi0"))
     constant = not (base.free_symbols or exponent.free_symbols)
@@ -219,7 +230,8 @@ def _joined(factors: list[Node]) -> Node:
         if isinstance(lead, Scientific) or (isinstance(lead, Atom) and lead.kind == "number"):
             parts.append(DOT)
         elif isinstance(left, Atom) and left.kind == "number":
-            letter = isinstance(lead, Atom) and len(lead.text) == 1 and lead != tree.E
+            lead = lead.function if isinstance(lead, Call) else lead
+            letter = isinstance(lead, Atom) and len(lead.text.rstrip("′″‴")) == 1 and lead != tree.E
             parts += [] if letter or isinstance(lead, Group | Root) else [TIMES]
         else:
             parts.append(TIMES)

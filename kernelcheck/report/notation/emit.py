@@ -47,7 +47,7 @@ def text(node: Node, script: bool = False) -> str:
         case Index(base, index):
             return text(base) + (index.translate(LOWER) if index.isdigit() else f"_{index}")
         case Root(body):
-            return "√" + text(body if _is_letter(body) else Group(body), script)
+            return "√" + text(body if _is_letter(body) or isinstance(body, Index) else Group(body), script)
         case Call(function, argument, exponent):
             raised = "" if exponent is None else _raised(exponent)
             before, after = ("", raised) if raised.startswith("^") else (raised, "")

@@ -27,7 +27,7 @@ def prose(sentence: str) -> tuple[str | Node, ...]:
     for i, word in enumerate(words):
         core = word.rstrip(".,;:")
         beside_sign = bool(_SIGNS & {*words[max(i - 1, 0) : i], *words[i + 1 : i + 2]})
-        node = sign(core) if core in _SIGNS else None
+        node: Node | None = sign(core) if core in _SIGNS else None
         if node is None and (beside_sign or not _WORDS.fullmatch(core)):
             node = _formula(core)
         if node is None or (core in _SIGNS and (not spans or isinstance(spans[-1], str))):

@@ -30,7 +30,7 @@ def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Li
     if analysis.near_miss is not None:
         yield "Near miss", conditions.near_miss(analysis.near_miss)
     if analysis.finite_barrier is not None:
-        yield "Finite barrier", scheme.requirement(analysis.finite_barrier)
+        yield "Finite barrier", scheme.requirement(analysis.finite_barrier, analysis.complexity is not None)
     if analysis.command == "analyze":
         yield from _bounds(analysis)
     if analysis.timed_out:
@@ -61,10 +61,8 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Lin
         yield "Count", why("bound")
     else:
         word = status(bound.status, analysis.conditional)
-        yield (
-            "Count",
-            [line("at most ", count(bound.total), " iterations (", word, ") at ", scheme.asked(analysis))],
-        )
+        total = line("at most ", count(bound.total), " inner iterations (", word, ")")
+        yield "Count", [total, line("at ", scheme.asked(analysis))]
     yield "Measured", [line(run.problem, ": ", runs.against_bound(run)) for run in analysis.runs]
     if analysis.claims or analysis.kernel.claims:
         yield "Claims", claims.summary(analysis)

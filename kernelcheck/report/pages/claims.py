@@ -1,6 +1,7 @@
 """The audit of a paper's claims."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from kernelcheck.report.document import (
     Block,
@@ -22,7 +23,6 @@ from kernelcheck.report.pages.phrases import (
     failure,
     given,
     note,
-    plural,
     sentence,
     status,
     undecided,
@@ -43,7 +43,7 @@ def summary(analysis: Analysis) -> Iterator[Line]:
     tally += [f"{holding} confirmed"] * bool(holding)
     tally += [Marked(f"{len(rest) - holding} undecided", "open")] * (len(rest) > holding)
     tally += [Marked(f"{unreached} not checked", "open")] * (unreached > 0)
-    yield line(joined(tally), f", of {plural(len(analysis.claims) + max(unreached, 0), 'claim')}")
+    yield joined(tally)
     for audit in false:
         yield line(audit.claim.label, ": ", _fault(audit))
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
@@ -78,10 +78,14 @@ def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
         yield Statement(
             "claim",
             line(audit.claim.label),
-            status(word),
+            replace(status(word), text=f"{word}, also for the family") if _alike(audit) else status(word),
             (*_statement(audit), *_findings(audit, is_false)),
             argument(family if decisive and family is not None else audit.verdict, detail),
         )
+
+
+def _alike(audit: Audit) -> bool:
+    return audit.status in _TRUE and audit.family_status == audit.status
 
 
 def _statement(audit: Audit) -> list[Paragraph | Display]:
@@ -100,6 +104,8 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
     if audit.claim.kind in ORDER_KINDS:
         if audit.status != "matches" or not audit.verdict.proved:
             remarks.append(sentence(audit.verdict.method))
+        if audit.verdict.status == "sampled":
+            remarks.append(line("That order is ", status("sampled"), "."))
     elif is_false:
         link = (
             [" The link that fails is ", chains([audit.failed]), "."]
@@ -107,7 +113,7 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
             else []
         )
         sides = (
-            [" There the left side is ", joined(map(numeral, audit.sides), " and the right side "), "."]
+            [" There the left side is about ", joined(map(numeral, audit.sides), " and the right side "), "."]
             if audit.sides
             else []
         )
@@ -116,7 +122,7 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
         )
     elif audit.status != "proved":
         remarks.append(undecided(audit.verdict))
-    if audit.family_status is not None and audit.status != "refuted":
+    if audit.family_status is not None and audit.status != "refuted" and not _alike(audit):
         remarks.append(
             line("At the values: ", status(audit.status), ". ") if audit.family_status == "refuted" else ()
         )
@@ -124,7 +130,7 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
     if text := joined(filter(None, remarks), " "):
         yield Paragraph(text)
     if audit.corrected is not None:
-        yield note("With the best constant found, it is proved:")
+        yield note("With the best constant found, this is proved:")
         yield from displays([audit.corrected], audit.claim.given)
     if audit.claim.note:
         yield note("Note: ", audit.claim.note, quiet=True)

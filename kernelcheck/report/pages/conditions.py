@@ -2,9 +2,21 @@
 
 from collections.abc import Iterator
 
+from kernelcheck.formula.symbols import DPSI, PSI, T
 from kernelcheck.kernel.model import CONDITIONS
 from kernelcheck.proof.verdict import Verdict
-from kernelcheck.report.document import Block, Display, Heading, Line, Marked, Statement, Table, joined, line
+from kernelcheck.report.document import (
+    Block,
+    Display,
+    Heading,
+    Line,
+    Marked,
+    Spans,
+    Statement,
+    Table,
+    joined,
+    line,
+)
 from kernelcheck.report.notation.arrange import chains, equation, formula
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages.kernel import ranges
@@ -67,13 +79,13 @@ def eligibility(analysis: Analysis) -> Iterator[Line]:
 
 def near_miss(found: NearMiss) -> Iterator[Line]:
     values = []
-    for name, value in (("ψ(1)", found.psi_at_one), ("ψ′(1)", found.dpsi_at_one)):
-        node = equation(prose(name)[0], formula(value))  # type: ignore[arg-type]
+    for function, value in ((PSI, found.psi_at_one), (DPSI, found.dpsi_at_one)):
+        node = equation(formula(function(1)), formula(value))
         values.append(node if value.is_Rational else equation(node, decimal(float(value.evalf(20))), "≈"))
     yield line(joined(values, " and "), "; both must be 0.")
     for repair in found.repairs:
         yield line("Possible repair, not applied: ", prose(repair.text))
-        yield line(equation(prose("ψ(t)")[0], formula(repair.psi)))  # type: ignore[arg-type]
+        yield line(equation(formula(PSI(T)), formula(repair.psi)))
 
 
 def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
@@ -81,13 +93,17 @@ def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
     conditions = analysis.conditions
     with_family = any(c.family is not None for c in conditions.values())
     columns = (column("Name"), column("Statement", wide=True), column("Status"), column("Family"))
-    rows = []
+    rows: list[tuple[Line, ...]] = []
     for name in CONDITIONS:
         if (c := conditions.get(name)) is None:
             rows.append((line(label(name)), line("not reached")))
             continue
         says = joined(chains(c.relations)) or prose(_LIMITS)
-        cells = [label(name), [says, [" ", given(c.given)] if c.given else []], status(c.verdict.status)]
+        cells: list[Spans] = [
+            label(name),
+            [says, [" ", given(c.given)] if c.given else []],
+            status(c.verdict.status),
+        ]
         if with_family:
             cells.append(status(c.family.status) if c.family is not None else "not reached")
         rows.append(tuple(map(line, cells)))

@@ -138,5 +138,5 @@ def argument(verdict: Verdict, detail: Detail) -> tuple[Item, ...]:
 
 
 def legend(words: set[str]) -> Paragraph:
-    used = ([status(word), f": {meaning}."] for word, meaning in MEANINGS.items() if word in words)
+    used = ((status(word), f": {meaning}.") for word, meaning in MEANINGS.items() if word in words)
     return Paragraph(joined(used, " "), quiet=True)

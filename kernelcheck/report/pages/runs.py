@@ -15,7 +15,7 @@ from kernelcheck.report.plots import plots_of
 def against_bound(run: Run) -> Line:
     if run.status == "failed":
         return line(_status(run))
-    ending = [] if run.status == "optimal" else [" (", _status(run), ")"]
+    ending = () if run.status == "optimal" else (" (", _status(run), ")")
     made = line(plural(run.inner, "iteration"), ending)
     if run.predicted is None:
         return line(
@@ -71,7 +71,7 @@ def grid_page(grid: Grid, transpose: bool = False) -> Document:
         if not run.solved:
             return line(_status(run))
         text = f"{run.inner:,}"
-        over = [" ", Marked("over the bound", "bad")] if run.exceeds_bound else []
+        over = (" ", Marked("over the bound", "bad")) if run.exceeds_bound else ()
         return line(Marked("*" + text, "strong") if kernel in grid.best(problem, theta) else text, over)
 
     def theta_is(theta: float) -> Line:
@@ -95,7 +95,7 @@ def grid_page(grid: Grid, transpose: bool = False) -> Document:
 
 
 def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
-    shared = []
+    shared: list[Line] = []
     if all(run.tau == run.n for run in grid):
         shared.append(prose("τ = n"))
     elif len({run.tau for run in grid}) == 1:

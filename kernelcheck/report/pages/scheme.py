@@ -115,15 +115,17 @@ def _orders(analysis: Analysis, found: Complexity, detail: Detail) -> Iterator[B
         yield Statement("theorem", title, word, tuple(body), argument(best.verdict, detail))
 
 
-def requirement(barrier: FiniteBarrier) -> Iterator[Line]:
+def requirement(barrier: FiniteBarrier, with_orders: bool) -> Iterator[Line]:
     limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
     word = Marked("met", "good") if barrier.met else Marked("not met", "bad")
     here = equation(symbol("Psi0"), decimal(barrier.psi0, 6, "up"), "≤" if barrier.met else "≈")
-    yield line("the scheme still applies if ", limit, ": ", word, ", as ", here)
+    yield line("the scheme applies if ", limit, "; this is ", word, ", as ", here)
     if barrier.needs:
         yield line(
             joined((assigned({k: v}, True) for k, v in barrier.needs.items()), " or "), " would meet it"
         )
+    if with_orders:
+        yield line("the orders are for parameters that meet it as ", symbol("n"), " grows")
 
 
 def finite_barrier(barrier: FiniteBarrier, detail: Detail) -> Iterator[Block]:

@@ -88,7 +88,7 @@ def _row(a: Analysis) -> tuple[Line, ...]:
 
 
 def _conditions(a: Analysis) -> Line:
-    late = [", ", Marked("timed out", "open")] if a.timed_out else []
+    late = (", ", Marked("timed out", "open")) if a.timed_out else ()
     if a.eligible:
         return line(Marked("eligible", "good"), late)
     if a.eligible is None:
@@ -132,7 +132,7 @@ def tuning_page(tuning: Tuning) -> Document:
             count(bound.inner),
             decimal(bound.inner / bound.n**0.5, 4, "up"),
             count(bound.outer),
-            [count(bound.total), [" (", status(bound.status), ")"] if bound.status != "proved" else []],
+            line(count(bound.total), (" (", status(bound.status), ")") if bound.status != "proved" else ()),
         )
         rows.append(tuple(map(line, cells)))
     blocks: list[Block] = [

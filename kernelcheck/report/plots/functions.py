@@ -53,7 +53,7 @@ def conditions(analysis: Analysis) -> Figure | None:
 
 
 def _margin(ax: Axes, kernel: Kernel, condition: Condition) -> None:
-    relation, witness = condition.relations[0], condition.verdict.witness or {}
+    relation, witness = condition.relations[0], dict(condition.verdict.witness or {})
     beta = witness.get("beta", sp.Integer(2))
     margin = meaning(kernel, relation.lhs.xreplace({BETA: beta})) * (-1 if "<" in relation.op else 1)
     below, above = (any(r.op[0] == op and r.lhs == T and r.rhs == 1 for r in condition.given) for op in "<>")
@@ -68,8 +68,7 @@ def _margin(ax: Axes, kernel: Kernel, condition: Condition) -> None:
     linear = 10.0 ** np.floor(np.log10(max(sizes.min(), 1e-12 * sizes.max()))) if sizes.size else 1.0
     ax.set_xscale("log")
     ax.set_yscale("symlog", linthresh=linear, linscale=1.5)
-    ax.yaxis.get_major_locator().set_params(numticks=4)
-    ax.xaxis.get_major_locator().set_params(numticks=4)
+    ax.locator_params(numticks=4)
     ax.plot(t, values, color=MAIN)
     ax.axhline(0, color="black", linewidth=0.7)
     for mark in marks:

@@ -9,13 +9,13 @@ from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression
-from kernelcheck.formula.symbols import Relation
+from kernelcheck.formula.symbols import Operator, Relation
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.run import Run
 from kernelcheck.numeric.rounding import exact_text
@@ -114,9 +114,8 @@ class Decoder:
             parts = re.split(r" (<=|>=|==|<|>) ", expect(str, data, place))
             if len(parts) != 3:
                 raise InputError(f"{place} must be one inequality or equation.")
-            return Relation(
-                self._formula(sp.Expr, parts[0], place), parts[1], self._formula(sp.Expr, parts[2], place)
-            )  # type: ignore[arg-type]
+            lhs, rhs = (self._formula(sp.Expr, side, place) for side in parts[::2])
+            return Relation(lhs, cast(Operator, parts[1]), rhs)
         if kind is Run:
             return self._run(expect(dict, data, place), place)
         return self._fields(kind, expect(dict, data, place), place)
@@ -147,6 +146,8 @@ class Decoder:
 
     def _formula(self, kind: type, data: Any, place: str) -> Any:
         text = expect(str, data, place)
+        if named := re.fullmatch(r"([a-z])\((\w+)\)", text):  # a proof's own name for a function
+            self._read[text] = sp.Function(named[1])(self._formula(sp.Expr, named[2], place))
         if text not in self._read:
             try:
                 self._read[text] = parse_expression(text, self._symbols)

@@ -34,9 +34,10 @@ def publish(plain: Data) -> Data:
         data["scheme"] = _with_reasons(plain["scheme"], plain["scheme"]["reasons"])
     if (orders := plain["complexity"]) is not None:
         missing = [name for name in ("large_update", "small_update") if orders[name] is None]
-        data["complexity"] = _with_reasons(
-            _with_status(orders), dict.fromkeys(missing, orders["verdict"]["method"])
-        )
+        why = dict.fromkeys(missing, orders["verdict"]["method"])
+        if "family" in reasons:
+            why["family"] = reasons["family"]
+        data["complexity"] = _with_reasons(_with_status(orders), why)
         data["complexity"] |= {
             part: orders[part] and _with_status(orders[part]) for part in ("family", "best")
         }

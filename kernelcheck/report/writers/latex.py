@@ -33,7 +33,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \newcommand{\step}[2]{{\par\smallskip\raggedright\leftskip=#1em\noindent#2\par}}
 % A formula that is too long for one line.
 \newenvironment{longdisplay}{\par\nobreak\smallskip\advance\leftskip by 2em
-  \rightskip=0pt plus 1fil\lineskiplimit=4pt\lineskip=4pt\noindent\hangindent=2em\ignorespaces}{\par\smallskip}
+  \rightskip=0pt plus 1fil\lineskiplimit=4pt\lineskip=4pt
+  \noindent\hangindent=2em\ignorespaces}{\par\smallskip}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}"""

@@ -86,7 +86,10 @@ class _Page:
     def prose(self, block: Paragraph | Display, indent: int) -> list[Text]:
         if isinstance(block, Paragraph):
             return self.indented(block.text, indent, style="dim" if block.quiet else "")
-        return self.indented((block.formula, "  ", *block.after), indent, hang=4)
+        whole = (block.formula, "  ", *block.after)
+        if not block.after or self.measure(whole) <= self.width - indent:
+            return self.indented(whole, indent, hang=4)
+        return self.indented((block.formula,), indent, hang=4) + self.indented(block.after, indent + 4)
 
     def fact(self, label: str, answers: tuple[Line, ...], margin: int) -> list[Text]:
         lines = [text for answer in answers for text in self.indented(answer, margin, hang=2)]
