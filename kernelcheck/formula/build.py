@@ -90,7 +90,9 @@ class Builder:
             self._check_degree(argument)
             if _is_constant(argument):
                 size = _size(argument)
-                grows = function in _GROWING and not (function is sp.exp and argument.is_negative)
+                grows = (
+                    self.real and function in _GROWING and not (function is sp.exp and argument.is_negative)
+                )
                 if size > (math.log10(self.limits.digits * math.log(10)) if grows else self.limits.digits):
                     raise self._too_many_digits()
             if function is sp.log and argument.is_Integer:

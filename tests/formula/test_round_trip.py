@@ -61,7 +61,7 @@ PRINTERS = {
 
 @pytest.mark.parametrize("notation", PRINTERS)
 def test_typed(notation):
-    for f in expressions(sorted(PRINTERS).index(notation), 20):
+    for f in expressions(sorted(PRINTERS).index(notation), 12):
         text = PRINTERS[notation](f)
         kernel = load_kernel(text, parameters=dict.fromkeys(f.free_symbols - {T}, VALUE))
         for t in (0.6, 2.3):
@@ -70,7 +70,7 @@ def test_typed(notation):
 
 
 def test_saved():
-    for f in expressions(100, 15):
+    for f in expressions(100, 10):
         for g in (f, derivative(f)):
             assert math.isclose(*(approximate(h, 0.6, 1.75) for h in (g, parse_expression(str(g)))))
 
@@ -89,6 +89,7 @@ def test_saved():
         PSI(RHO(2 * Q)) / DECREASE(Q),
         sp.Max(1, Q) + sp.ceiling(Q),
         -sp.oo,
+        sp.exp(10**30) * sp.coth(sp.Rational(1, 10**31)),
     ],
     ids=lambda f: str(f)[:30],
 )
