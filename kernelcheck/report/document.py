@@ -5,6 +5,7 @@ A plain string is always text: no writer lets it act as markup.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from kernelcheck.report.notation.tree import Node
@@ -12,7 +13,7 @@ from kernelcheck.report.notation.tree import Node
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Tone = Literal["good", "bad", "open", "strong", "quiet", "code"]
+Tone = Literal["good", "bad", "open", "strong", "quiet", "break"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Marked:
     text: str
     tone: Tone
 
+
+BREAK = Marked(" ", "break")  # a new line within a table's cell
 
 Span: TypeAlias = str | Marked | Node
 Line: TypeAlias = tuple[Span, ...]
@@ -30,11 +33,15 @@ def line(*parts: Spans) -> Line:
     return tuple(_flat(parts))
 
 
-def joined(parts: Iterable[Spans], separator: str = ", ", last: str | None = None) -> Line:
+def joined(parts: Iterable[Spans], separator: Span = ", ", last: str | None = None) -> Line:
     spans: list[Spans] = [span for part in parts for span in (separator, part)][1:]
     if last is not None and len(spans) > 1:
         spans[-2] = last
     return line(spans)
+
+
+def lines_of(cell: Line) -> list[Line]:
+    return [tuple(spans) for is_break, spans in groupby(cell, lambda s: s == BREAK) if not is_break] or [()]
 
 
 def _flat(parts: Spans) -> Iterator[Span]:
@@ -45,10 +52,12 @@ def _flat(parts: Spans) -> Iterator[Span]:
             yield from _flat(part)
 
 
+NOTHING = line("-")  # an empty cell
+
+
 @dataclass(frozen=True)
 class Heading:
     text: Line
-    level: Literal[1, 2] = 1
 
 
 @dataclass(frozen=True)

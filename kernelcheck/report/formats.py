@@ -36,7 +36,7 @@ def render(
 ) -> str:
     """The report on a result.
 
-    `explain` adds the proofs to text and Markdown; LaTeX and HTML always have them. `transpose`
+    `explain` adds every proof. HTML always has them, and LaTeX those of its lemmas. `transpose`
     gives a grid a row for each kernel and a column for each θ. `width` is that of text.
     """
     if format not in get_args(Format):
@@ -45,7 +45,7 @@ def render(
         return dumps(_data(result)) + "\n"
     if format == "csv":
         return records.write_csv(_records(result))
-    document = document_of(result, explain or format in ("latex", "html"), transpose)
+    document = document_of(result, explain or format == "html", transpose, proofs=format == "latex")
     if format == "html":
         from kernelcheck.report.writers import html
 
@@ -68,10 +68,12 @@ def for_notebook(result: Shown | Order) -> str:
     return markdown.write(document_of(result), level=3)
 
 
-def document_of(result: Shown, explain: bool = False, transpose: bool = False) -> Document:
+def document_of(
+    result: Shown, explain: bool = False, transpose: bool = False, proofs: bool = False
+) -> Document:
     match result:
         case Analysis():
-            return analysis_page(result, Detail(proofs=explain))
+            return analysis_page(result, Detail(proofs or explain, explain))
         case ComplexityTable():
             return table_page(result)
         case Run():

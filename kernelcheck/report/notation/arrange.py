@@ -130,18 +130,23 @@ def _turned(relation: Relation) -> Relation:
 
 def _sum(f: sp.Expr) -> Node:
     terms = f.as_ordered_terms()
-    if len(terms) == 2 and terms[1] == 1 and not terms[0].as_base_exp()[0].is_Symbol:
+    if len(terms) == 2 and terms[1] == 1 and not _is_monomial(terms[0]):
         terms.reverse()  # 1 + 2s, but t² + 1
-    constant = terms[-1]
-    if constant.is_Rational and not constant.is_Integer:  # SymPy multiplies (t² - 1)/2 out
-        powers = (term for term in terms if (term / -constant).as_base_exp()[0].is_Symbol)
-        if abs(constant.p) == 1 and (power := next(powers, None)) is not None:
-            terms.remove(power)
-            terms = [sp.Mul(-constant, power / -constant - 1, evaluate=False), *terms[:-1]]
+    constant = f.as_coeff_Add()[0]
+    if constant.is_Rational and abs(constant.p) == 1 != constant.q:  # SymPy multiplies (t² - 1)/2 out
+        power = next((term for term in terms if _is_monomial(term / -constant)), None)
+        if power is not None:
+            rest = [term for term in terms if term not in (power, constant)]
+            terms = [sp.Mul(-constant, power / -constant - 1, evaluate=False), *rest]
     signed = [_product(term) for term in terms]
     signed.insert(0, signed.pop(next((i for i, (negative, _) in enumerate(signed) if not negative), 0)))
     parts = [part for negative, node in signed for part in (sign("-" if negative else "+"), node)]
     return row(*([MINUS] if signed[0][0] else []), *parts[1:])
+
+
+def _is_monomial(f: sp.Expr) -> bool:
+    base, exponent = f.as_base_exp()
+    return bool(base.is_Symbol and exponent.is_Integer and exponent > 0)
 
 
 def _factors(f: sp.Expr) -> Iterator[sp.Expr]:

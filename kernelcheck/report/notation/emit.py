@@ -135,6 +135,8 @@ def mathml(node: Node, script: bool = False) -> str:
             return f"<mrow>{left}{mathml(body, script)}{right}</mrow>"
         case Fraction(top, bottom):
             return mathml(slashed(node), True) if script else f"<mfrac>{mathml(top)}{mathml(bottom)}</mfrac>"
+        case Power(Index(base, index), exponent):
+            return f"<msubsup>{mathml(base)}<mn>{escape(index)}</mn>{mathml(exponent, True)}</msubsup>"
         case Power(base, exponent):
             return f"<msup>{mathml(base, script)}{mathml(exponent, True)}</msup>"
         case Index(base, index):
@@ -162,6 +164,6 @@ def _mathml_atom(content: str, kind: str, script: bool) -> str:
     if kind == "number":
         return f"<mn>{content}</mn>"
     if content[-1] in "′″‴":
-        return f"<msup><mi>{content[:-1]}</mi>{_mark(content[-1])}</msup>"
+        return f"<mrow><mi>{content[:-1]}</mi>{_mark(content[-1])}</mrow>"  # the glyph is already raised
     upright = len(content) == 1 and "Α" <= content <= "Ω"  # as TeX sets Greek capitals
     return f'<mi mathvariant="normal">{content}</mi>' if upright else f"<mi>{content}</mi>"

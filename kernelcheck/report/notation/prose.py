@@ -2,17 +2,19 @@
 
 import re
 
-from kernelcheck.report.characters import GREEK
+from kernelcheck.report.characters import GREEK, printable
 from kernelcheck.report.notation.arrange import numeral, symbol
 from kernelcheck.report.notation.tree import SPACE, Atom, Group, Index, Node, Power, Root, row, sign
 
 _SPELLINGS = {" <= ": " ≤ ", " >= ": " ≥ ", " == ": " = ", "**": "^", "*": "·"}
 _NAMED = "|".join(name for name in GREEK if len(name) > 2 or name == "pi")
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+_SIGN = " [<>≤≥=≈→+-] "
 _TOKEN = re.compile(
     rf"(?P<word>(?:log|exp|sqrt|(?:sin|cos|tan|cot)h?|atan)(?![a-z]))"
-    rf"|(?P<name>(?:{_NAMED}|[A-Za-z])(?![A-Za-z])(?:_\w*|\d+)?|[α-ωΓ-Ωϱ])(?P<primes>[′″‴]?)"
+    rf"|(?P<name>(?:{_NAMED}|[A-Za-z])(?![A-Za-z])(?:_\w*|[0-9]+)?|[α-ωΓ-Ωϱ])(?P<primes>[′″‴]?)"
     rf"|(?P<number>{_NUMBER}|∞)|(?P<index>[₀-₉]+)|(?P<square>[²³])|(?P<mark>[-+/·(),⌈⌉⌊⌋|√^])"
+    rf"|(?P<sign>{_SIGN})| "
 )
 _SIGNS = frozenset("<>≤≥=≈→+-")
 # The article, bare numbers, and references such as (14-a) or (ii).
@@ -22,32 +24,20 @@ _WORDS = re.compile(r"[aAI]|\(?\d+\)?|\(?\d+-[a-z]\)?|\([ivx]+\)|\d+\.\d+|log|ex
 def prose(sentence: str) -> tuple[str | Node, ...]:
     for typed, printed in _SPELLINGS.items():
         sentence = sentence.replace(typed, printed)
-    words = re.sub(r"\boo\b", "∞", sentence).split(" ")
-    spans: list[str | Node] = []
+    words = re.sub(r"\boo\b", "∞", printable(sentence)).split(" ")
+    marked = []  # each word, with NUL around what is mathematics
     for i, word in enumerate(words):
         core = word.rstrip(".,;:")
         beside_sign = bool(_SIGNS & {*words[max(i - 1, 0) : i], *words[i + 1 : i + 2]})
-        node: Node | None = sign(core) if core in _SIGNS else None
-        if node is None and (beside_sign or not _WORDS.fullmatch(core)):
-            node = _formula(core)
-        if node is None or (core in _SIGNS and (not spans or isinstance(spans[-1], str))):
-            spans.append(" " * bool(i) + word)
-            continue
-        if spans and not isinstance(last := spans[-1], str):
-            spans[-1] = row(last, *([] if core in _SIGNS or words[i - 1] in _SIGNS else [SPACE]), node)
-        else:
-            spans += [" " * bool(i), node]
-        if word != core:
-            spans.append(word[len(core) :])
-    return tuple(span for span in spans if span != "")
+        is_math = core and not _TOKEN.sub("", core) and (beside_sign or not _WORDS.fullmatch(core))
+        marked.append(f"\0{core}\0{word[len(core) :]}" if is_math and core not in _SIGNS else word)
+    parts = re.sub(f"\0({_SIGN}| )\0", r"\1", " ".join(marked)).split("\0")
+    return tuple(_formula(part) if i % 2 else part for i, part in enumerate(parts) if part)
 
 
-def _formula(word: str) -> Node | None:
-    tokens = list(_TOKEN.finditer(word))
-    if not word or "".join(token[0] for token in tokens) != word:
-        return None
+def _formula(text: str) -> Node:
     levels: list[list[Node]] = [[]]
-    for token in tokens:
+    for token in _TOKEN.finditer(text):
         nodes = levels[-1]
         if token[0] == "(":
             levels.append([])
@@ -58,6 +48,8 @@ def _formula(word: str) -> Node | None:
             nodes[-1] = Index(nodes[-1], "".join(str(ord(c) - ord("₀")) for c in token[0]))
         elif token["square"] and nodes:
             nodes[-1] = Power(nodes[-1], numeral("2" if token[0] == "²" else "3"))
+        elif token["sign"] or token[0] == " ":
+            nodes.append(sign(token[0].strip()) if token["sign"] else SPACE)
         elif token["name"]:
             nodes.append(Atom(token[0], "name") if token["primes"] else symbol(token[0]))
         elif token["number"]:

@@ -45,7 +45,7 @@ def summary(analysis: Analysis) -> Iterator[Line]:
     tally += [Marked(f"{unreached} not checked", "open")] * (unreached > 0)
     yield joined(tally)
     for audit in false:
-        yield line(audit.claim.label, ": ", _fault(audit))
+        yield line(audit.claim.label, ": ", _fault(audit), " (see its note)" * bool(audit.claim.note))
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
     if false and orders and all(audit in rest and audit.status in _TRUE for audit in orders):
         yield line("The claimed orders stand." if orders[1:] else "The claimed order stands.")
@@ -70,6 +70,7 @@ def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
         is_false = audit in analysis.false_claims
         family = audit.family
         decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
+        shown = family if decisive and family is not None else audit.verdict
         word = (
             audit.family_status
             if is_false and audit.status in _TRUE and audit.family_status
@@ -80,7 +81,7 @@ def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
             line(audit.claim.label),
             replace(status(word), text=f"{word}, also for the family") if _alike(audit) else status(word),
             (*_statement(audit), *_findings(audit, is_false)),
-            argument(family if decisive and family is not None else audit.verdict, detail),
+            argument(shown, detail) if detail.complete else (),
         )
 
 

@@ -1,5 +1,6 @@
 """The small phrases that all pages share: numbers, statuses, witnesses and proofs."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
@@ -30,7 +31,8 @@ _TONES: Mapping[str, Tone] = {
     "refuted": "bad", "unsupported": "bad",
 }  # fmt: skip
 _ROUNDINGS = {"up": ROUND_CEILING, "down": ROUND_FLOOR, "nearest": ROUND_HALF_EVEN}
-MEANINGS = {
+_LONG_LIST = re.compile(r"((?:, [^ ,]+){3})(?:, [^ ,]+){8,}((?:, [^ ,]+){2})")
+_MEANINGS = {
     "proved": "holds on the whole domain, by exact algebra or ball arithmetic",
     "refuted": "fails at the witness, confirmed in ball arithmetic",
     "sampled": "no violation was found, and no proof",
@@ -47,6 +49,7 @@ class Detail:
     """How much a page says."""
 
     proofs: bool = False
+    complete: bool = False  # also the proofs of the claims, and the ends of every subinterval
 
 
 def status(word: str, conditional: bool = False) -> Marked:
@@ -133,10 +136,12 @@ def undecided(verdict: Verdict) -> Line:
 def argument(verdict: Verdict, detail: Detail) -> tuple[Item, ...]:
     if not detail.proofs:
         return ()
-    steps = tuple(Item(prose(s.text), tuple(chains(s.formulas)), s.depth) for s in verdict.steps)
+    texts = (s.text if detail.complete else _LONG_LIST.sub(r"\1, …\2", s.text) for s in verdict.steps)
+    pairs = zip(texts, verdict.steps, strict=True)
+    steps = tuple(Item(prose(text), tuple(chains(s.formulas)), s.depth) for text, s in pairs)
     return steps or (Item(sentence(verdict.method)),)
 
 
 def legend(words: set[str]) -> Paragraph:
-    used = ((status(word), f": {meaning}.") for word, meaning in MEANINGS.items() if word in words)
+    used = ((status(word), f": {meaning}.") for word, meaning in _MEANINGS.items() if word in words)
     return Paragraph(joined(used, " "), quiet=True)

@@ -33,7 +33,7 @@ from kernelcheck.report.pages.phrases import (
     status,
 )
 from kernelcheck.result import Analysis
-from kernelcheck.theory.results import Complexity, FiniteBarrier, Scheme
+from kernelcheck.theory.results import Choice, Complexity, FiniteBarrier, Scheme
 
 _NOTATION = (
     "ρ inverts -ψ′/2 for t ≤ 1, and ϱ inverts ψ for t ≥ 1. An inner iteration at the default step "
@@ -54,6 +54,14 @@ def asked(analysis: Analysis) -> Line:
     s = analysis.settings
     others = assigned({"theta": s.theta, "tau": s.tau, "epsilon": s.epsilon})
     return line(equation(symbol("n"), exact(sp.Integer(s.n))), ", ", others)
+
+
+def best_choice(found: Complexity | None) -> Choice | None:
+    """The best choice of parameters, unless it is only a constant that is as good as those given."""
+    if found is None or (best := found.best) is None:
+        return None
+    tied = any(value.free_symbols for value in best.values.values())
+    return best if tied or best.large_update != found.large_update else None
 
 
 def steps(analysis: Analysis, detail: Detail) -> Iterator[Block]:
@@ -108,7 +116,7 @@ def _orders(analysis: Analysis, found: Complexity, detail: Detail) -> Iterator[B
         title = line("Step 8, for the family", [" ", scope] if (scope := ranges(analysis.kernel)) else ())
         word = status(family.verdict.status, analysis.conditional)
         yield Statement("theorem", title, word, tuple(body), argument(family.verdict, detail))
-    if (best := found.best) is not None:
+    if (best := best_choice(found)) is not None:
         body = [Display(order(best.large_update), line("large update, with ", assigned(best.values)))]
         word = status(best.verdict.status, analysis.conditional)
         title = line("Step 8, the best choice found")

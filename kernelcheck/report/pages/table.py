@@ -5,7 +5,19 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import PSI, T
-from kernelcheck.report.document import Block, Column, Display, Document, Line, Marked, Table, joined, line
+from kernelcheck.report.document import (
+    BREAK,
+    NOTHING,
+    Block,
+    Column,
+    Display,
+    Document,
+    Line,
+    Marked,
+    Table,
+    joined,
+    line,
+)
 from kernelcheck.report.notation.arrange import equation, exact, formula, order, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages import conditions, kernel
@@ -14,19 +26,18 @@ from kernelcheck.report.pages.phrases import (
     column,
     count,
     decimal,
+    given,
     legend,
     note,
     plural,
     sentence,
     status,
 )
-from kernelcheck.report.pages.scheme import asked
+from kernelcheck.report.pages.scheme import asked, best_choice
 from kernelcheck.report.plots import plots_of
 from kernelcheck.result import Analysis
 from kernelcheck.tables import ComplexityTable, FailedRow
 from kernelcheck.theory.results import Audit, Tuning
-
-_NONE = line("-")
 
 
 def table_page(table: ComplexityTable) -> Document:
@@ -66,8 +77,15 @@ def published(analysis: Analysis) -> list[tuple[Audit, str]]:
 
 def _row(a: Analysis) -> tuple[Line, ...]:
     scheme, found = a.scheme, a.complexity
-    best = found and found.best
-    claimed = ([order(audit.claim.order), " ", status(word)] for audit, word in published(a))
+    best = best_choice(found)
+    claimed = (
+        [
+            joined(filter(None, [line(order(audit.claim.order)), given(audit.claim.given)]), " "),
+            ": ",
+            status(word),
+        ]
+        for audit, word in published(a)
+    )
     cells = (
         a.kernel.name,
         kernel.cell(a.kernel),
@@ -77,14 +95,14 @@ def _row(a: Analysis) -> tuple[Line, ...]:
             for name in ("gamma", "kappa")
         ),
         [count(a.bound.total), _unless_proved(a.bound.status, a)] if a.bound else (),
-        joined(_orders(a, "large_update"), "; "),
-        joined(_orders(a, "small_update"), "; "),
+        joined(_orders(a, "large_update"), BREAK),
+        joined(_orders(a, "small_update"), BREAK),
         [assigned(best.values), ": ", order(best.large_update), _unless_proved(best.verdict.status, a)]
         if best
         else (),
-        joined(claimed, "; "),
+        joined(claimed, BREAK),
     )
-    return tuple(line(cell) or _NONE for cell in cells)
+    return tuple(line(cell) or NOTHING for cell in cells)
 
 
 def _conditions(a: Analysis) -> Line:
@@ -106,7 +124,7 @@ def _orders(a: Analysis, name: str) -> Iterator[Line]:
     if (bound := getattr(found, name)) is not None:
         yield line(order(bound), _unless_proved(found.verdict.status, a))
     if (family := found.family) is not None:
-        yield line("family ", order(getattr(family, name)), _unless_proved(family.verdict.status, a))
+        yield line("family: ", order(getattr(family, name)), _unless_proved(family.verdict.status, a))
 
 
 def _unless_proved(word: str, a: Analysis) -> Line:

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 # name: (module, caption)
 _PLOTS = {
     "kernel": ("functions", "ψ and its derivatives, beside those of the logarithmic kernel."),
-    "conditions": ("functions", "The margin of each condition, which must stay above 0, and any witness."),
+    "conditions": (
+        "functions",
+        "The margin of each condition in floating point, with any witness. It must be positive.",
+    ),
     "inverses": ("functions", "ρ and ϱ, with the bounds of steps 1 and 3."),
     "decrease": ("functions", "The guaranteed decrease D(Ψ), with the bound of step 5."),
     "trace": ("counts", "Ψ before each inner iteration. It jumps at each μ-update."),

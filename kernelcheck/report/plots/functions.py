@@ -27,7 +27,7 @@ def kernel(analysis: Analysis) -> Figure:
     t = np.linspace(0.005, 4, 800)
     for ax, (name, title) in zip(axes, _TITLES.items(), strict=True):
         values, others = getattr(own, name)(t), getattr(usual, name)(t)
-        seen = np.r_[values[t > 0.6], others[t > 0.3], 0]
+        seen = np.r_[values[t > 0.9], np.clip(values[t > 0.6], -99, 99), others[t > 0.3], 0]
         low, high = seen[np.isfinite(seen)].min(), seen[np.isfinite(seen)].max()
         room = 0.06 * (high - low)
         ax.plot(

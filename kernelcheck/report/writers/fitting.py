@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from kernelcheck.report.document import Line, Table
+from kernelcheck.report.document import NOTHING, Line, Table, lines_of
 
 _NARROWEST = 26  # characters that a column of formulas or sentences may be squeezed to
 
@@ -14,7 +14,7 @@ def fitted(
     """The table in parts that fit the limit, with their column widths. Each part repeats the first column."""
     count = len(table.columns)
     natural = [
-        max(map(measure, (column.title, *(row[i] for row in table.rows if _has_cell(row, i, count)))))
+        max(measure(part) for cell in (column.title, *_cells(table, i)) for part in lines_of(cell))
         for i, column in enumerate(table.columns)
     ]
     least = [
@@ -35,20 +35,22 @@ def fitted(
         hungry = sorted((i for i in group if natural[i] > least[i]), key=lambda i: natural[i] - least[i])
         for done, i in enumerate(hungry):
             widths[i] = min(natural[i], least[i] + max(0, room(group, widths)) // (len(hungry) - done))
-        yield _part(table, group, group is groups[0]), [widths[i] for i in group]
+        if (part := _part(table, group, group is groups[0])).rows:
+            yield part, [widths[i] for i in group]
 
 
-def _has_cell(row: tuple[Line, ...], index: int, count: int) -> bool:
-    return index < len(row) - (len(row) < count)
+def _cells(table: Table, index: int) -> Iterator[Line]:
+    """Those that lie in this column alone."""
+    return (row[index] for row in table.rows if index < len(row) - (len(row) < len(table.columns)))
 
 
 def _part(table: Table, indices: list[int], first: bool) -> Table:
-    """A row that ends in a message, such as an error, is shown in the first part only."""
+    """Later parts leave out the rows that have nothing in them, or that end in a message."""
     count = len(table.columns)
     rows = [
         tuple(row[i] for i in indices) if len(row) == count else row
         for row in table.rows
-        if first or len(row) == count
+        if first or (len(row) == count and any(row[i] != NOTHING for i in indices[1:]))
     ]
     columns = tuple(table.columns[i] for i in indices)
     return replace(table, columns=columns, rows=tuple(rows), caption=table.caption if first else ())

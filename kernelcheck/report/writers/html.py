@@ -1,17 +1,19 @@
 """One page that needs nothing else: MathML for the formulas, and the plots as SVG inside it."""
 
+import re
 from base64 import b64encode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from kernelcheck.report.characters import printable
-from kernelcheck.report.document import Document, Line, Marked, Plot, Span
+from kernelcheck.report.document import BREAK, Document, Line, Marked, Plot, Span
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node, Row
 from kernelcheck.report.plots.style import image
 
 _INLINE, _DISPLAY = 36, 60  # characters that stay on one line, however narrow the window
+_PUNCTUATED = re.compile(r"<math (?:(?!</math>).)*</math>[.,;:)]")  # a comma must not start a line
 
 
 def write(document: Document) -> str:
@@ -29,12 +31,15 @@ def write(document: Document) -> str:
 
 
 def _line(spans: Line) -> Markup:
-    return Markup().join(map(_span, spans))
+    html = Markup().join(map(_span, spans))
+    return Markup(_PUNCTUATED.sub(r'<span class="whole">\g<0></span>', html))
 
 
 def _span(span: Span) -> str:
     if isinstance(span, str):
         return printable(span)
+    if span == BREAK:
+        return Markup("<br>")
     if isinstance(span, Marked):
         return Markup('<span class="{}">{}</span>').format(span.tone, printable(span.text))
     return _math(span, _INLINE, "false")

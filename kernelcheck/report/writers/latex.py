@@ -16,6 +16,7 @@ from kernelcheck.report.document import (
     Span,
     Statement,
     Table,
+    lines_of,
 )
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node, is_tall, width
@@ -29,20 +30,21 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \theoremstyle{definition}
 \newtheorem{unproved}[theorem]{Unproved statement}
 \newtheorem*{claim}{Claim}
-% \step{depth}{text}: one line of an argument, indented under the line that it supports.
-\newcommand{\step}[2]{{\par\smallskip\raggedright\leftskip=#1em\noindent#2\par}}
+% \step{depth} starts a line of an argument, indented under the line that it supports.
+\newcommand{\step}[1]{\par\noindent\hangindent=#1em\hspace*{#1em}\ignorespaces}
 % A formula that is too long for one line.
 \newenvironment{longdisplay}{\par\nobreak\smallskip\advance\leftskip by 2em
-  \rightskip=0pt plus 1fil\lineskiplimit=4pt\lineskip=4pt
-  \noindent\hangindent=2em\ignorespaces}{\par\smallskip}
+  \rightskip=0pt plus 1fil\noindent\hangindent=2em\ignorespaces}{\par\smallskip}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
+\setlength{\lineskip}{3pt}
+\setlength{\lineskiplimit}{1pt}
 \setlength{\emergencystretch}{3em}"""
 
 # Widths in characters of 5 pt: our own page, and tables in \footnotesize on it and on LaTeX's default page.
 _LINE, _OWN_TABLE, _PASTED_TABLE = 80, 102, 77
 _TABLE_LINES = 42
-_TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph", "code": r"\texttt"}
+_TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph"}
 
 
 def write(document: Document) -> str:
@@ -71,15 +73,15 @@ def write_tables(document: Document) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Heading(text, level):
-            return f"\\{'sub' * (level - 1)}section*{{{_line(text)}}}"
+        case Heading(text):
+            return rf"\section*{{{_line(text)}}}"
         case Paragraph(text, quiet):
             return rf"{{\footnotesize {_line(text)}\par}}" if quiet else _line(text)
         case Display(formula, after):
             return _display(formula, after)
         case Facts(rows):
             items = (
-                rf"\item[{tex_text(label)}] " + " \\\\\n  ".join(map(_line, lines)) for label, lines in rows
+                rf"\item[{tex_text(label)}:] " + " \\\\\n  ".join(map(_line, lines)) for label, lines in rows
             )
             return "\n".join([r"\begin{description}\raggedright", *items, r"\end{description}"])
         case Table(_, _, caption):
@@ -100,22 +102,20 @@ def _statement(statement: Statement) -> Iterator[str]:
     yield rf"\end{{{kind}}}"
     if not statement.argument:
         return
+    first, *rest = map(_item, statement.argument)
+    steps = [first.partition(" ")[2], *rest]
     if statement.argument_name == "Evidence":  # no end-of-proof sign after what is not a proof
-        yield from (r"\emph{Evidence.}", *map(_item, statement.argument))
+        yield from (r"\begin{flushleft}\emph{Evidence.}", *steps, r"\end{flushleft}")
     else:
-        first, *rest = statement.argument
-        yield r"\begin{proof}" + (
-            "" if statement.argument_name == "Proof" else f"[{statement.argument_name}]"
-        )
-        yield from (_line(first.text), *(_display(f, ()) for f in first.formulas), *map(_item, rest))
-        yield r"\end{proof}"
+        name = "" if statement.argument_name == "Proof" else f"[{statement.argument_name}]"
+        yield from (rf"\begin{{proof}}{name}\raggedright", *steps, r"\end{proof}")
 
 
 def _item(item: Item) -> str:
     depth = min(item.depth, 8)
     formulas = ", ".join(_math(f, _LINE - 2 * depth - 6, display=True) for f in item.formulas)
     stop = "." if item.formulas else ""
-    return rf"\step{{{depth}}}{{{_line(item.text)} {formulas}".rstrip() + stop + "}"
+    return rf"\step{{{depth}}} {_line(item.text)} {formulas}".rstrip() + stop
 
 
 def _display(formula: Node, after: Line) -> str:
@@ -150,15 +150,16 @@ def _tabulars(table: Table, limit: int) -> Iterator[str]:
 
 def _height(cell: Line, size: float) -> float:
     tall = any(isinstance(span, Node) and is_tall(span) for span in cell)
-    lines = 1 if _measure(cell) <= size else 1 + 1.2 * _measure(cell) // size
+    lines = sum(1 if _measure(part) <= size else 1 + 1.2 * _measure(part) // size for part in lines_of(cell))
     return lines * (1.5 if tall else 1) + (0.4 if lines > 1 else 0)
 
 
 def _row(row: tuple[Line, ...], widths: list[float], limit: int) -> str:
     def cell(spans: Line, size: float) -> str:
-        if _measure(spans) <= size:
+        parts = lines_of(spans)
+        if len(parts) == 1 and _measure(spans) <= size:
             return _line(spans)
-        text = _line(spans, size)
+        text = r" \\ ".join(_line(part, size) for part in parts)
         return rf"\parbox[t]{{{size / limit * 0.95:.2f}\linewidth}}{{\raggedright {text}\strut}}"
 
     cells = [cell(spans, size) for spans, size in zip(row, widths, strict=False)]

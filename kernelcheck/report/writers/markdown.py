@@ -34,8 +34,8 @@ def write(document: Document, level: int = 1) -> str:
 
 def _block(block: Block, level: int) -> str:
     match block:
-        case Heading(text, depth):
-            return f"{'#' * (level + depth)} {_line(text)}"
+        case Heading(text):
+            return f"{'#' * (level + 1)} {_line(text)}"
         case Paragraph(text):
             return _line(text)
         case Display(formula, after):
@@ -84,8 +84,8 @@ def _span(span: Span) -> str:
         return printable(span).translate(_ESCAPES)
     if not isinstance(span, Marked):
         return _math(span)
-    if span.tone == "code" and not set(span.text) & set("`|"):
-        return f"`{printable(span.text)}`"
+    if span.tone == "break":
+        return "<br>"
     return f"**{_span(span.text).strip()}**" if span.tone in ("bad", "strong") else _span(span.text)
 
 

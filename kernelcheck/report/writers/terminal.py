@@ -20,6 +20,7 @@ from kernelcheck.report.document import (
     Paragraph,
     Statement,
     Table,
+    lines_of,
 )
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.writers.fitting import fitted
@@ -30,7 +31,7 @@ _STYLES = {
     "open": "yellow",
     "strong": "bold",
     "quiet": "dim",
-    "code": "cyan",
+    "break": "",
 }
 _GAP = 2
 
@@ -66,11 +67,9 @@ class _Page:
 
     def block(self, block: Block) -> list[Text]:
         match block:
-            case Heading(text, 1):
+            case Heading(text):
                 title = self.wrap(text, self.width, "bold")
                 return [*title, self.rule(max(row.cell_len for row in title))]
-            case Heading(text):
-                return self.wrap(text, self.width, "bold")
             case Paragraph() | Display():
                 return self.prose(block, 2 * isinstance(block, Display))
             case Facts(rows):
@@ -125,7 +124,10 @@ class _Page:
     def row(
         self, table: Table, row: tuple[Line, ...], widths: list[int], style: str = "", spans: bool = False
     ) -> Iterator[Text]:
-        cells = [self.wrap(cell, width, style, hang=1) for cell, width in zip(row, widths, strict=True)]
+        cells = [
+            [text for part in lines_of(cell) for text in self.wrap(part, width, style, hang=1)]
+            for cell, width in zip(row, widths, strict=True)
+        ]
         for level in range(max(map(len, cells))):
             texts = [cell[level] if level < len(cell) else Text() for cell in cells]
             for text, width, column in zip(texts, widths, table.columns, strict=False):
