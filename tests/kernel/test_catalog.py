@@ -23,7 +23,8 @@ entry = cache(load_kernel)
 def test_every_entry_is_a_kernel(name):
     kernel = entry(name)
     assert kernel.name == name
-    assert kernel.reference and kernel.problem
+    assert kernel.problem
+    assert kernel.reference or not kernel.claims  # a claim is somebody's
     assert all(abs(sp.N(value)) < 1e-12 for value in kernel.at(100).at_one())
     labels = [claim.label for claim in kernel.claims]
     assert len(set(labels)) == len(labels)
