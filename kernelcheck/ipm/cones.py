@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.run import Array, Index
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Cone:
         self.offsets = tuple(offsets)
 
     @cached_property
-    def diagonal(self) -> NDArray[np.intp]:
+    def diagonal(self) -> Index:
         """Where the n diagonal entries lie."""
         parts = [np.arange(self.linear)]
         for stack in self.stacks:
@@ -76,7 +75,7 @@ class Cone:
         )
 
     @cached_property
-    def indices(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    def indices(self) -> tuple[Index, Index]:
         """The row and the column of each entry, in the block-diagonal matrix of order n."""
         rows, columns, first = [np.arange(self.linear)], [np.arange(self.linear)], self.linear
         for stack in self.stacks:
@@ -85,6 +84,13 @@ class Cone:
             rows.append(np.repeat(index.ravel(), stack.order))
             first += index.size
         return np.concatenate(rows), np.concatenate(columns)
+
+    def mirror(self) -> Index:
+        """Where the transpose of each entry lies."""
+        parts = [np.arange(self.linear)]
+        for stack in self.stacks:
+            parts.append(np.arange(stack.start, stack.stop).reshape(-1, stack.order, stack.order).mT.ravel())
+        return np.concatenate(parts)
 
     def least_eigenvalue(self, z: Array) -> float:
         least = [np.linalg.eigvalsh(stack.view(z)).min() for stack in self.stacks]

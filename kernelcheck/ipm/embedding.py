@@ -27,7 +27,7 @@ from kernelcheck.ipm.standard import Assessment, StandardForm, equilibrate, magn
 # An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
 # optimal y. The path then crawls until S is large, unless S was large to begin with.
 _DUAL_ROOM = 1e5
-_TROUBLE = 0.3  # an error in Δx of this share of the residual stops the residual from falling
+_TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
 
 
 class Embedding(Path):
@@ -59,12 +59,12 @@ class Embedding(Path):
 
     def direction(self, target: Array) -> Direction:
         point, lam = self.point, self.point.centre
-        g, h, gap = point.cone.diag(target), point.x[0], point.lam @ point.lam
+        g, h, gap = point.cone.diag(target), point.x[0], float(point.lam @ point.lam)
         r_p = h * self._b - self._A @ point.x
         r_d = point.scale(self._dual_residual())
         length = math.sqrt((target @ target) / gap)  # solve at the size of λ, however steep ψ is
         g = g / length
-        eta = -(lam @ g) / gap
+        eta = -float(lam @ g) / gap
         self._eta = length * eta
 
         # With σ = Δh/h, write Δx = Δx′ + σx, and so for y and s. That keeps b and c, which are
@@ -107,11 +107,11 @@ class Embedding(Path):
         if error <= tolerance:
             return None
         y = self._b - self._A @ dx
-        for _ in range(3):  # inverse iteration, which finds the null space of Aᵀ
+        for _ in range(4):  # inverse iteration sharpens what is left of b into a null vector of Aᵀ
+            y *= np.sign(self._b @ y) / np.linalg.norm(y)
+            if np.abs(self._At @ y).max() < tolerance * (self._b @ y):
+                status, certificate = self._form.dual_ray(y * self._y_unit)
+                if certificate.residual <= tolerance:
+                    return status, certificate
             y = self._system.inverse(y)
-            y /= np.linalg.norm(y)
-        y *= np.sign(self._b @ y)
-        if not np.abs(self._At @ y).max() < tolerance * (self._b @ y):
-            return None
-        status, certificate = self._form.dual_ray(y * self._y_unit)
-        return (status, certificate) if certificate.residual <= tolerance else None
+        return None

@@ -17,7 +17,7 @@ from kernelcheck.ipm.problems import (
     sdo_problem,
 )
 from kernelcheck.ipm.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.run import Array, Index
 
 
 def sdp5() -> SemidefiniteProblem:
@@ -100,7 +100,7 @@ def _nearest_correlation(G: Array, y: float) -> SemidefiniteProblem:
     return cqsdo_problem(-G, A, np.ones(n), [np.eye(n)], start=Start(np.eye(n), np.full(n, y)))
 
 
-def _centred_lp(rng: np.random.Generator, rows: Array, columns: Array, m: int, n: int) -> LinearProblem:
+def _centred_lp(rng: np.random.Generator, rows: Index, columns: Index, m: int, n: int) -> LinearProblem:
     """Random entries at these places, with b and c such that x = s = e is feasible."""
     A = sparse.csr_array((rng.standard_normal(len(rows)), (rows, columns)), shape=(m, n))
     y = rng.standard_normal(m)

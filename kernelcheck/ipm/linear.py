@@ -2,7 +2,7 @@
 
 Each row gets a variable for its activity, Ax - r = 0, so rows and columns are bounded alike.
 Then a fixed variable is put in, a bounded one is measured from a bound, a free one is split in two,
-and one with two bounds gets a row x + w = upper - lower.
+and each bound that is left becomes a row with a slack.
 """
 
 import math
@@ -13,7 +13,7 @@ from scipy import sparse
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems import LinearProblem
 from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
-from kernelcheck.ipm.standard import Assessment, StandardForm
+from kernelcheck.ipm.standard import FAR, Assessment, StandardForm
 
 
 class LinearForm(StandardForm):
@@ -26,27 +26,27 @@ class LinearForm(StandardForm):
         m, n = problem.A.shape
         lower = self._lower = np.r_[problem.lower, problem.row_lower]
         upper = self._upper = np.r_[problem.upper, problem.row_upper]
-        free = np.isinf(lower) & np.isinf(upper)
-        self._rows = np.flatnonzero(~free[n:])
-        used = (lower < upper) & ~(free & (np.arange(n + m) >= n))
+        is_row, unbounded = np.arange(n + m) >= n, np.isinf(lower) & np.isinf(upper)
+        self._rows = np.flatnonzero(~unbounded[n:])
+        used = (lower < upper) & ~(unbounded & is_row)
+        # Measured from a far bound, a variable near 0 would lose its digits.
+        free = (lower < -FAR) & (upper > FAR) & ~(is_row & (np.isinf(lower) | np.isinf(upper)))
 
-        from_above = np.abs(upper) < np.abs(lower)  # the bound nearer to 0 costs fewer digits
-        origin = np.where(free, 0.0, np.where(from_above, upper, lower))
+        from_above = ~free & (np.abs(upper) < np.abs(lower))
+        origin = np.where(free | unbounded, 0.0, np.where(from_above, upper, lower))
         kept, split = np.flatnonzero(used), np.flatnonzero(used & free)
+        tops = np.flatnonzero(used & np.isfinite(upper) & ~from_above)
+        bottoms = np.flatnonzero(used & np.isfinite(lower) & (free | from_above))
         signs = np.r_[np.where(from_above[kept], -1.0, 1.0), -np.ones(len(split))]
-        width = (upper - lower)[kept]
-        boxed = np.flatnonzero(np.isfinite(width))
-        k, size = len(boxed), len(signs) + len(boxed)
+        k = len(tops) + len(bottoms)
+        size = len(signs) + k
         expand = sparse.csr_array((signs, (np.r_[kept, split], np.arange(len(signs)))), shape=(n + m, size))
         rows = sparse.hstack([problem.A, -sparse.eye_array(m)], format="csr")[self._rows]
-        boxes = sparse.csr_array(
-            (np.ones(2 * k), (np.tile(np.arange(k), 2), np.r_[boxed, len(signs) + np.arange(k)])),
-            shape=(k, size),
-        )
+        limits = sparse.vstack([expand[tops], -expand[bottoms]]) + sparse.eye_array(k, size, k=len(signs))
         self._origin, self._expand = origin[:n], expand[:n]
         self.cone = Cone([-size])
-        self.A = sparse.vstack([rows @ expand, boxes], format="csr")
-        self.b = np.r_[-(rows @ origin), width[boxed]]
+        self.A = sparse.vstack([rows @ expand, limits], format="csr")
+        self.b = np.r_[-(rows @ origin), (upper - origin)[tops], (origin - lower)[bottoms]]
         self.c = self._expand.T @ self._cost
 
     def assess(self, x: Array, y: Array) -> Assessment:

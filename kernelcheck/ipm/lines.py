@@ -40,7 +40,7 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
             for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_LENGTH + 1), ""), 1):
                 if len(line) > MAX_LINE_LENGTH:
                     raise InputError(
-                        f"{path}, line {number}: The line is past the limit of {MAX_LINE_LENGTH:,} characters."
+                        f"{path}, line {number}: It is past the limit of {MAX_LINE_LENGTH:,} characters."
                     )
                 if line := line.lstrip("\ufeff").rstrip().rstrip("\0\x1a"):
                     yield number, line

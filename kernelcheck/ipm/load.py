@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from kernelcheck.ipm.problems import Problem
 
 ProblemSource = Problem | str | os.PathLike[str]
 
-EXAMPLES: Mapping[str, Callable[..., Problem]] = FrozenMap(
+EXAMPLES = FrozenMap[str, Callable[..., Problem]](
     {
         "sdp5": examples.sdp5,
         "ncm3": examples.ncm3,

@@ -106,7 +106,8 @@ class Loop:
         if self._callback is not None:
             guaranteed = float(self._functions.decrease(psi))
             iteration = Iteration(self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
-            if self._callback(iteration) is True:
+            answer = self._callback(iteration)
+            if answer is True or answer is np.True_:
                 raise Stop("stopped", "The callback asked to stop.")
         return after
 

@@ -131,9 +131,7 @@ class OrthogonalSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
         self._dense = A.toarray()
-        self._mirror = np.arange(cone.size)
-        for stack in cone.stacks:
-            self._mirror[stack.start : stack.stop] = stack.view(self._mirror).mT.ravel()
+        self._mirror = cone.mirror()
         self._upper = np.flatnonzero(self._mirror >= np.arange(cone.size))
         self._weights = np.where(self._mirror[self._upper] == self._upper, 1.0, math.sqrt(2))
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
 from kernelcheck.ipm.newton import SHIFT, Cholesky, System
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.run import Array, Index
 
 MAX_PRODUCTS = 100_000_000  # pairs of entries that share a column
 _MAX_DENSE = 12_000
@@ -65,7 +65,7 @@ class NormalSystem(System):
         solution: Array = self._ldl.solve(padded)[: self._m]
         return solution
 
-    def _bordered(self) -> tuple[sparse.csc_matrix, Array]:
+    def _bordered(self) -> tuple[sparse.csc_matrix, Index]:
         """The upper triangle's pattern, and where the entries of U lie in it."""
         size = self._m + len(self._heavy)
         corner = sparse.vstack([self._border, -sparse.eye_array(len(self._heavy))], format="csc")
@@ -114,7 +114,7 @@ class AugmentedSystem(System):
         return -self._rows * solution[n:] / _PIVOT, solution[:n]
 
 
-def _products(A: sparse.csc_array) -> tuple[Array, Array, sparse.csc_array]:
+def _products(A: sparse.csc_array) -> tuple[Index, Index, sparse.csc_array]:
     """The rows and columns of the upper triangle of ADAᵀ, and the matrix that maps d to its entries."""
     m, n = A.shape
     counts = np.diff(A.indptr).astype(np.int64)

@@ -12,7 +12,7 @@ from kernelcheck.ipm.newton import DenseSystem, OrthogonalSystem, System
 from kernelcheck.ipm.run import Array, Certificate, Status
 from kernelcheck.ipm.standard import Assessment, StandardForm
 
-_MAX_ORTHOGONAL_WORK = 4e9  # m²·(entries of x)
+_MAX_ORTHOGONAL_WORK = 5e10  # m²·(entries of x)
 _MAX_ORTHOGONAL_ENTRIES = 2e7
 _MAX_AUGMENTED_WORK = 3e8  # of the normal equations; LU takes some thirty times as long
 
@@ -86,6 +86,11 @@ class FeasiblePath(Path):
         size = self._size * max(1.0, math.sqrt((target @ target) / (self.point.lam @ self.point.lam)))
         [(dx, dy, _)] = self._solve([(self._zero, g)], 1e-14 * size, 1e-10 * size)
         return Direction(self.point, dx, g - dx, dy)
+
+    def refresh(self) -> None:
+        """Take s from y again. A step from very near the boundary lets the two drift apart."""
+        form, x = self._form, self.point.x
+        self.point = Point.at(form.cone, x, form.c + form.omega(x) - form.A.T @ self.y)
 
     def assess(self) -> Assessment:
         return self._form.assess(self.point.x, self.y)

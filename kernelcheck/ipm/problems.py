@@ -153,10 +153,8 @@ def cqsdo_problem(
     n = base.cone.n
     if base.cone.blocks != (n,):
         raise InputError("A CQSDO problem has one square block, but C is diagonal or has several.")
-    several = isinstance(H, list | tuple) and all(np.ndim(item) == 2 for item in H)
-    terms = tuple(
-        _matrix(item, f"H[{i}]").toarray() for i, item in enumerate(H if several or np.ndim(H) == 3 else [H])
-    )
+    several = _depth(H) > 2 or (isinstance(H, list | tuple) and not H)
+    terms = tuple(_matrix(item, f"H[{i}]").toarray() for i, item in enumerate(H if several else [H]))
     for i, term in enumerate(terms):
         if term.shape != (n, n):
             raise InputError(f"H[{i}] is {term.shape[0]} by {term.shape[1]}, but C is {n} by {n}.")
@@ -236,12 +234,16 @@ def _bounds(low: ArrayLike, high: ArrayLike, size: int, *labels: str) -> tuple[A
 
 def _blocks(matrix: Any) -> list[Any]:
     """A list of arrays is a list of blocks; nested lists of numbers are one matrix."""
-    if isinstance(matrix, list | tuple) and any(
-        getattr(block, "ndim", 0) or (isinstance(block, list | tuple) and block and np.ndim(block[0]))
-        for block in matrix
-    ):
+    if isinstance(matrix, list | tuple) and any(getattr(b, "ndim", 0) or _depth(b) > 1 for b in matrix):
         return list(matrix)
     return [matrix]
+
+
+def _depth(data: Any) -> int:
+    """The number of dimensions, also of nested lists that are ragged."""
+    if isinstance(data, list | tuple):
+        return 1 + (_depth(data[0]) if data else 0)
+    return int(getattr(data, "ndim", 0))
 
 
 def _shape(block: Any, label: str) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from scipy.linalg import cho_factor, cho_solve
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
 from kernelcheck.ipm.newton import Cholesky, System
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.run import Array, Index
 
 MAX_GENERAL_ORDER = 80
 MAX_ENTRIES = 50_000_000  # m·n²
@@ -99,7 +99,7 @@ def _is_single(H: Sequence[Array]) -> bool:
     return len(H) == 1 and bool(np.abs(H[0] - H[0].T).max() <= 1e-14 * np.abs(H[0]).max())
 
 
-def _triangle(n: int) -> tuple[Array, Array, Array]:
+def _triangle(n: int) -> tuple[Index, Index, Array]:
     i, j = np.triu_indices(n)
     return i, j, np.where(i == j, 1.0, math.sqrt(2))
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Point
 from kernelcheck.ipm.newton import Cholesky, System
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.run import Array, Index
 
 _CHUNK = 250_000  # floats in a temporary array
 
@@ -89,7 +89,7 @@ class _Block:
             M[np.ix_(self._members, self._members)] += part
 
 
-def _rows(A: sparse.csr_array, n: int) -> tuple[Array, sparse.csr_array | Array]:
+def _rows(A: sparse.csr_array, n: int) -> tuple[Index, sparse.csr_array | Array]:
     """For each matrix in A, which rows are not 0, and those rows, padded to a common number."""
     entries = A.tocoo()
     i, j = np.divmod(entries.col, n)

@@ -10,7 +10,7 @@ from kernelcheck.ipm.standard import Assessment, StandardForm
 class SemidefiniteForm(StandardForm):
     def __init__(self, problem: SemidefiniteProblem) -> None:
         self.cone, self.A, self.b, self.c, self.H = problem.cone, problem.A, problem.b, problem.c, problem.H
-        self._sdpa = problem.sdpa
+        self._sdpa, self._sizes = problem.sdpa, abs(problem.A)
 
     def assess(self, x: Array, y: Array) -> Assessment:
         curvature = self.omega(x)
@@ -18,7 +18,8 @@ class SemidefiniteForm(StandardForm):
         value, bound = float(self.c @ x) + quadratic, float(self.b @ y) - quadratic
         s = self.c + curvature - self.A.T @ y
         # X is positive definite and S meets its equation by construction.
-        primal = _largest(self.A @ x - self.b) / (1 + _largest(self.b))
+        sizes = np.minimum(self._sizes @ np.abs(x), _largest(self.b))  # a large bᵢ hides no other row
+        primal = _largest((self.A @ x - self.b) / (1 + sizes))
         dual = max(0.0, -self.cone.least_eigenvalue(s)) / (1 + _largest(self.c))
         gap = max(abs(value - bound), abs(float(x @ s))) / (1 + abs(value))
         X, S = self.cone.split(x), self.cone.split(s)

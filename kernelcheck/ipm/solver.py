@@ -22,6 +22,7 @@ from kernelcheck.ipm.start import centre, check_start
 from kernelcheck.kernel.model import Kernel
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
+_NEAR = 1e-3
 _SMALLEST_GAP = 1e-40
 _BLAS = ThreadpoolController()  # finding the libraries takes longer than a small run
 
@@ -122,7 +123,7 @@ def _threads(problem: Problem) -> int | None:
     return None if max(len(problem.b) // 2, *problem.cone.blocks) > 1000 else 1
 
 
-def _path(problem: Problem, start: Start | None) -> Path:
+def _path(problem: Problem, start: Start | None) -> FeasiblePath | Embedding:
     form: StandardForm
     form = LinearForm(problem) if isinstance(problem, LinearProblem) else SemidefiniteForm(problem)
     if start is not None:
@@ -142,7 +143,7 @@ def _run_feasible(loop: Loop, path: Path, epsilon: float) -> _Outcome:
     if found.residuals.worst <= tolerance:
         return _Outcome("optimal", "", tolerance, found)
     message = f"nμ < ε, but the residuals are {found.residuals.worst:.2g}."
-    if found.residuals.gap > tolerance:
+    if max(found.residuals.primal, found.residuals.dual) <= tolerance:
         message += " With this τ, the gap needs a smaller ε."
     return _Outcome("inaccurate", message, tolerance, found)
 
@@ -191,6 +192,7 @@ def _run_embedded(loop: Loop, path: Embedding, goal: float, acceptable: float) -
         )
     if acceptable > goal and (refuted := path.refute(acceptable)):
         return _Outcome(refuted[0], "", acceptable, certificate=refuted[1])
+    status = "inaccurate" if error <= _NEAR else "stalled"
     return _Outcome(status, f"{message} The best residuals were {error:.2g}.", acceptable, best)
 
 

@@ -9,6 +9,8 @@ from scipy import sparse
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
 
+FAR = 1e6  # a bound beyond this is seldom meant to be reached
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -90,8 +92,9 @@ def tame(form: StandardForm, rows: Array, columns: Array) -> tuple[Array, Array]
     A = form.A[:, : form.cone.linear].tocoo()
     alone = np.bincount(A.col, minlength=A.shape[1]) == 1
     slack = alone[A.col] & (form.c[A.col] == 0) & (A.data * form.b[A.row] > 0)
-    firm = np.delete(sizes, A.row[slack])
-    excess = np.maximum(sizes / (100 * max(firm.max(initial=0.0), np.quantile(sizes[sizes > 0], 0.25))), 1)
+    modest = sizes[(sizes > 0) & (np.abs(form.b) <= FAR)]
+    typical = np.quantile(modest if len(modest) else sizes[sizes > 0], 0.25)
+    excess = np.maximum(sizes / (100 * np.delete(sizes, A.row[slack]).max(initial=typical)), 1)
     columns = columns.copy()
     columns[A.col[slack]] *= excess[A.row[slack]]
     return rows / excess, columns

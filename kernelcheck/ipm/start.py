@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.paths import Path
+from kernelcheck.ipm.paths import FeasiblePath
 from kernelcheck.ipm.problems import LinearProblem, Problem, Start, flatten, vector
 from kernelcheck.ipm.run import Array
 from kernelcheck.ipm.standard import StandardForm
@@ -52,7 +52,7 @@ def check_start(problem: Problem, form: StandardForm, start: Start) -> tuple[Arr
     return x, y, s
 
 
-def centre(path: Path, functions: KernelFunctions, tau: float) -> int:
+def centre(path: FeasiblePath, functions: KernelFunctions, tau: float) -> int:
     """Reach Ψ ≤ τ at μ = 1, where the bound begins, and return the number of steps.
 
     These are damped Newton steps for xs = μe, while μ moves from xᵀs/n to 1. They do not use the
@@ -71,6 +71,7 @@ def centre(path: Path, functions: KernelFunctions, tau: float) -> int:
             while alpha > 1e-12 and not _distance(direction.eigenvalues(alpha), mu) < _distance(lam, mu):
                 alpha /= 2
             path.move(direction, alpha)
+            path.refresh()
         except np.linalg.LinAlgError:
             break
     raise InputError(

@@ -116,11 +116,11 @@ class KernelFunctions:
     def _near_one(self) -> tuple[float, tuple[Polynomial, Polynomial]]:
         """A radius, and ψ and ψ′ within it in powers of (t - 1)/radius, from ψ″ alone."""
         for radius in 2.0 ** -np.arange(5, 30, 3):
-            fit = Chebyshev.interpolate(lambda z, r=radius: self._d2psi(1 + r * z), 10)
+            fit = Chebyshev.interpolate(lambda z, r: self._d2psi(1 + r * z), 10, args=(radius,))
             if np.abs(fit.coef[-2:]).sum() <= 1e-13 * abs(fit.coef[0]):
                 dpsi = radius * fit.convert(kind=Polynomial).integ() + self.at_one[1]
                 return radius, (radius * dpsi.integ() + self.at_one[0], dpsi)
-        return 0.0, (Polynomial(0), Polynomial(0))
+        return 0.0, (Polynomial([0]), Polynomial([0]))
 
     def _patched(self, points: ArrayLike, formula: FloatFunction, order: int) -> Any:
         t = np.asarray(points, dtype=np.float64)

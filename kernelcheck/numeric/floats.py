@@ -33,6 +33,7 @@ def compile_float(expr: sp.Expr, variable: sp.Symbol) -> FloatFunction:
 
     A value past the range of floats is ±inf, and one that is undefined or complex is nan.
     """
+    expr = _cancelled(sp.sympify(expr, strict=True), variable)
     tape = Tape([expr], variable)
     parts: dict[sp.Expr, Tape] = {}
 
@@ -170,6 +171,24 @@ class Tape:
 
 def _choose(t: Any, forms: tuple[Any, Any]) -> Any:
     return np.where(t < 1, *forms) if t.ndim else forms[0 if t < 1 else 1]
+
+
+def _is_small_rational(expr: sp.Expr, t: sp.Symbol) -> bool:
+    return (
+        expr.free_symbols == {t}
+        and not expr.atoms(sp.Function, sp.Integral)
+        and all(p.exp.is_Integer and abs(p.exp) <= 8 for p in expr.atoms(sp.Pow))
+        and sp.count_ops(expr) <= 30
+    )
+
+
+def _cancelled(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The chain rule leaves factors like 1/(1 + t) - t/(1 + t)², which cancel for large t."""
+
+    def cancels(part: sp.Expr) -> bool:
+        return part.is_Add and _is_small_rational(part, t) and all(sp.denom(a).has(t) for a in part.args)
+
+    return expr.xreplace({part: sp.factor(part) for part in expr.atoms(sp.Add) if cancels(part)})
 
 
 @lru_cache(maxsize=256)

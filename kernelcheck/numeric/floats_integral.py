@@ -79,7 +79,7 @@ def _panels(integrand: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
     left, half = edges[:-1], np.diff(edges) / 2
     previous = np.full(len(left), np.inf)
     done: list[tuple[Array, Array, Array]] = []
-    room = _MAX_PANELS
+    room, low, high = _MAX_PANELS, -np.inf, np.inf
     for depth in range(_MAX_DEPTH + 1):
         values = integrand(np.exp((left + half)[:, None] + half[:, None] * nodes))
         usable = np.abs(values) < 1e304
@@ -89,6 +89,9 @@ def _panels(integrand: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
         tail = np.abs(series[:, -2:]).sum(axis=1) / (np.abs(values).max(axis=1) + 1e-280)
         noise = (tail < 1e-9) & (tail > previous / 8)  # halving no longer helps
         split = np.where(broken, usable.any(axis=1), (tail > 1e-13) & ~noise) & (depth < _MAX_DEPTH)
+        lost = left[~usable.any(axis=1)]  # nothing beyond such a panel is read
+        low, high = lost[lost < 0].max(initial=low), lost[lost >= 0].min(initial=high)
+        split &= (low < left) & (left < high)
         # An integrand that oscillates for ever must not use up the panels that are needed near 1.
         wanted = np.flatnonzero(split)
         split[wanted[np.argsort(np.abs(left[wanted]), kind="stable")[room // 4 :]]] = False

@@ -1,0 +1,72 @@
+"""Mutate small MPS and SDPA files: each must be refused cleanly, or be read and run without a crash.
+
+python benchmarks/solver_fuzz.py [SECONDS] [SEED]
+"""
+
+import gzip
+import random
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from collections import Counter
+from pathlib import Path
+
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.solver import run
+from kernelcheck.kernel.load import load_kernel
+
+SAMPLES = sorted((Path(__file__).resolve().parents[1] / "tests/ipm/data").iterdir())
+WORDS = ["0", "-0", "1", "-1", "2", "-2", "3", "1e-320", "1e-200", "1e19", "-1e19", "1e30", "-1e30", "1e49", "1e400", "nan", "inf", "-inf", "1D2", "1_0", "٣", "²", "0x1", "1.5", "99999999999", "N", "E", "L", "G", "UP", "LO", "FX", "FR", "MI", "PL", "BV", "RHS", "RANGES", "BOUNDS", "ROWS", "COLUMNS", "ENDATA", "NAME", "OBJSENSE", "OBJNAME", "MAX", "'MARKER'", "'INTORG'", "$", "*", '"', "{", "}", ",", "=", "\x00", "\x0c", "\ufeff"]
+
+
+def mutate(rng, text):
+    lines = text.split("\n")
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        k = rng.randrange(len(lines))
+        words, kind = lines[k].split(), rng.randrange(8)
+        if kind < 4 and words:
+            place = -1 if kind < 2 else rng.randrange(len(words))
+            new = rng.choice(WORDS[:15] if kind == 0 else WORDS + text.split())
+            new = "" if rng.random() < 0.1 else new
+            lines[k] = new.join(lines[k].rsplit(words[place], 1))
+        elif kind == 4:
+            lines[k] = ""
+        elif kind == 5:
+            lines.insert(rng.randrange(len(lines)), lines[k])
+        elif kind == 6:
+            lines[k] = lines[k].lstrip() if rng.random() < 0.5 else " " + lines[k]
+        else:
+            lines[k] = lines[k][: rng.randrange(len(lines[k]) + 1)] + rng.choice(WORDS)
+    data = "\n".join(lines).encode(rng.choice(["utf-8"] * 8 + ["utf-16", "utf-16-be", "utf-32"]))
+    data = bytearray(gzip.compress(data) if rng.random() < 0.1 else data)
+    if data and rng.random() < 0.15:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data[: rng.randrange(len(data) + 1)] if rng.random() < 0.05 else data)
+
+
+def main():
+    seconds, seed = (float(sys.argv[1]) if sys.argv[1:] else 60), (int(sys.argv[2]) if sys.argv[2:] else 0)
+    rng, kernel, seen = random.Random(seed), load_kernel("logarithmic"), Counter()
+    warnings.simplefilter("error")
+    with tempfile.TemporaryDirectory() as folder:
+        while time.process_time() < seconds:
+            sample = rng.choice(SAMPLES)
+            path = Path(folder) / sample.name
+            path.write_bytes(mutate(rng, sample.read_text(encoding="utf-8")))
+            try:
+                problem = load_problem(path)
+                seen[run(problem, kernel, theta=0.9, step="search", max_iterations=200).status] += 1
+            except InputError:
+                seen["refused"] += 1
+            except Exception:
+                seen["CRASH"] += 1
+                print(path.read_bytes(), traceback.format_exc(), sep="\n")
+    print(dict(seen))
+    return 1 if seen["CRASH"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

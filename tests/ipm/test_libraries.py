@@ -1,0 +1,36 @@
+"""Netlib and SDPLIB. The four slowest problems are left to the benchmark."""
+
+import csv
+from decimal import Decimal
+
+import pytest
+
+from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.solver import run
+from kernelcheck.kernel.catalog import catalog_names
+from kernelcheck.kernel.load import load_kernel
+
+SLOW = ("arch0", "gpp100", "mcp124", "theta2")
+
+
+@pytest.mark.parametrize("library", ["netlib", "sdplib"])
+def test_published_optima(libraries, search, library):
+    with (libraries / library / "optima.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if not row["file"].startswith(SLOW)]
+    assert len(rows) >= 10
+    for row in rows:
+        result = search(load_problem(libraries / library / row["file"]))
+        assert result.status == row["status"], row["file"]
+        if row["objective"]:
+            digit = 10.0 ** Decimal(row["objective"]).as_tuple().exponent
+            assert result.objective == pytest.approx(float(row["objective"]), rel=1e-6, abs=digit), row[
+                "file"
+            ]
+
+
+@pytest.mark.parametrize("name", catalog_names())
+def test_every_catalog_kernel_solves_afiro_and_truss1(libraries, name):
+    for file, optimum in (("netlib/afiro.mps", -464.75314286), ("sdplib/truss1.dat-s", -8.999996)):
+        result = run(load_problem(libraries / file), load_kernel(name), theta=0.9, step="search")
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optimum, rel=1e-6)

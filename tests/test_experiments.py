@@ -1,0 +1,195 @@
+"""Runs against their bounds, and grids: here, in processes, on a cluster, killed and resumed."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import replace
+
+import pytest
+
+from kernelcheck.errors import InputError
+from kernelcheck.experiments import compare, example_runs, runs, solve
+from kernelcheck.ipm.problems import lo_problem
+from kernelcheck.kernel.load import load_kernel
+
+psutil = pytest.importorskip("psutil", reason="psutil comes with the `cluster` extra")
+
+GRID = (["logarithmic", "bai-3"], ["example:sdp5", "example:box-lp:4"], [0.5, 0.9])
+QUICK = {"step": "search", "epsilon": 1e-4}
+
+
+def counts(grid):
+    return [(run.kernel, run.problem, run.theta, run.status, run.inner, run.predicted) for run in grid]
+
+
+def test_an_example_takes_the_default_step_and_stays_under_its_bound():
+    run = solve("example:sdp5", "touil")
+    assert (run.step, run.theta, run.tau, run.epsilon, run.outer) == ("default", 0.5, 15, 1e-8, 29)
+    assert run.inner <= run.predicted <= 4 * run.inner
+    assert run.max_inner <= run.predicted / run.outer
+    assert not run.exceeds_bound and replace(run, inner=run.predicted + 1).exceeds_bound
+
+
+def test_other_problems_take_the_search_and_the_bound_of_the_embedding():
+    run = solve(lo_problem([1, 2], [[1, 1]], [1]), "(t^2 - 1)/2 - log(t)")
+    assert (run.step, run.theta, run.n, run.status) == ("search", 0.9, 3, "optimal")
+    assert "log(t)" in run.kernel
+    assert run.inner <= run.predicted and run.predicted % run.outer == 0
+
+
+def test_a_problem_refuted_before_the_first_update_has_the_bound_zero():
+    run = solve(lo_problem([1], [[1], [1]], [1, 2]), "logarithmic")
+    assert (run.status, run.inner, run.outer, run.predicted) == ("primal_infeasible", 0, 0, 0)
+
+
+def test_no_bound_for_an_uncovered_step_or_a_kernel_that_is_not_eligible():
+    assert solve("example:sdp5", "logarithmic", step="boundary").predicted is None
+    assert solve("example:sdp5", "t^3 + t^(-3) - 2", step="search").predicted is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "problems"),
+    [(None, ["box-lp:10", "sdp5"]), ("lo", ["box-lp:10"]), ("sdo", ["sdp5"]), ("cqsdo", ["sdp5", "ncm3"])],
+)
+def test_the_examples_suit_the_kernel(kind, problems):
+    made = list(example_runs(replace(load_kernel("bai-3"), problem=kind), epsilon=0.1))
+    assert [run.problem for run in made] == [f"example:{name}" for name in problems]
+    assert all(run.step == "default" and 0 < run.inner <= run.predicted for run in made)
+
+
+def test_examples_grow_until_a_tied_parameter_is_in_range():
+    kernel = replace(load_kernel("bai-3", parameters={"q": "log(n)/2"}), problem="sdo")
+    assert [(run.n, run.status) for run in example_runs(kernel, epsilon=0.1)] == [(8, "optimal")]
+    [run] = example_runs(load_kernel(kernel, parameters={"q": "log(n)/20"}))
+    assert run.status == "failed" and "outside its range" in run.message
+
+
+def test_examples_are_bounded(monkeypatch):
+    kernel = replace(load_kernel("logarithmic"), problem="lo")
+    assert [run.status for run in example_runs(kernel, tau=1e6, timeout=1e-3)] == ["time_limit"]
+    monkeypatch.setattr(runs, "EXAMPLE_ITERATIONS", 10)
+    assert [(run.status, run.inner) for run in example_runs(kernel)] == [("iteration_limit", 10)]
+
+
+def test_a_grid_holds_the_runs_of_solve():
+    seen = []
+    grid = compare(*GRID, parameters={"q": [2, 3]}, progress=lambda *call: seen.append(call), **QUICK)
+    assert grid.kernels == ("logarithmic", "bai-3 (q = 2)", "bai-3 (q = 3)")
+    assert seen == [(run, k + 1, 12) for k, run in enumerate(grid)]
+    alone = solve("example:box-lp:4", "bai-3", parameters={"q": 3}, theta=0.5, **QUICK)
+    assert replace(grid.run("bai-3 (q = 3)", "example:box-lp:4", 0.5), seconds=0) == replace(alone, seconds=0)
+    inner = {kernel: grid.run(kernel, "example:sdp5", 0.9).inner for kernel in grid.kernels}
+    assert grid.best("example:sdp5", 0.9) == tuple(k for k in inner if inner[k] == min(inner.values()))
+
+
+def test_formulas_take_only_their_own_parameters_and_labels_stay_distinct():
+    formulas = ["(t^2-1)/2 + (t^(1-q) - 1)/(q-1)", "p*((t^2-1)/2 - log(t))"]
+    problems = [lo_problem([1, 2], [[1, 1]], [b]) for b in (1, 2)]
+    grid = compare(formulas, problems, parameters={"q": [2, 3], "p": 2}, step="boundary")
+    assert [dict(run.parameters) for run in grid][::2] == [{"q": "2"}, {"q": "3"}, {"p": "2"}]
+    assert grid.problems == ("lo", "lo #2")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"parameters": {"r": [1]}}, "None of the kernels has a parameter r"),
+        ({"parameters": {"q": [0.5]}}, "outside its range"),
+        ({"parameters": {"q": []}}, "empty"),
+        ({"jobs": 0}, "jobs must"),
+        ({"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"tau": -1}, "tau must"),
+        ({"store": __file__}, "cannot be saved"),
+    ],
+)
+def test_bad_grids_are_refused_before_any_run(settings, message):
+    with pytest.raises(InputError, match=message):
+        compare(*GRID, progress=lambda *_: pytest.fail("it ran"), **settings)
+
+
+def test_a_failed_run_costs_one_cell():
+    grid = compare(["t^2 - log(t)", "logarithmic"], ["example:sdp5"], **QUICK)
+    assert [run.status for run in grid] == ["failed", "optimal"]
+    assert "not a kernel function" in grid.runs[0].message
+    assert grid.best("example:sdp5", 0.9) == ("logarithmic",)
+
+
+def test_an_interrupted_grid_leaves_no_process_and_resumes(tmp_path):
+    before, first = set(psutil.Process().children()), []
+
+    def interrupt(run, done, total):
+        first.append(run)
+        if done == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        compare(*GRID, jobs=2, store=tmp_path, progress=interrupt, **QUICK)
+    assert set(psutil.Process().children()) == before
+    assert len(list(tmp_path.iterdir())) == 3
+    next(tmp_path.iterdir()).write_text('{"problem": ')
+
+    grid = compare(*GRID, store=tmp_path, **QUICK)
+    assert sum(run in first for run in grid) == 2  # a run that was made again has other seconds
+    assert counts(grid) == counts(compare(*GRID, **QUICK))
+    assert compare(*GRID, store=tmp_path, **QUICK) == grid
+
+
+def test_a_changed_problem_or_setting_is_not_read_from_the_store(tmp_path):
+    def run(b, **settings):
+        return compare("logarithmic", lo_problem([1, 2], [[1, 1]], [b]), store=tmp_path, **settings).runs[0]
+
+    assert [run(1).objective, run(2).objective] == pytest.approx([1, 2])
+    assert run(2, tau=3).tau == 3
+
+
+def workers_of(process, count):
+    for _ in range(3000):
+        found = [child for child in process.children() if "serve()" in " ".join(child.cmdline())]
+        if len(found) >= count:
+            return found
+        time.sleep(0.01)
+    raise AssertionError("no workers started")
+
+
+def test_a_dead_worker_costs_one_cell():
+    killer = threading.Thread(target=lambda: workers_of(psutil.Process(), 1)[0].kill())
+    killer.start()
+    grid = compare(*GRID, jobs=2, **QUICK)
+    killer.join()
+    assert sorted(run.status for run in grid) == ["failed"] + ["optimal"] * 7
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_workers_end_with_a_killed_parent():
+    script = (
+        "from kernelcheck.experiments import compare;"
+        "compare('logarithmic', 'example:box-lp:2000', [0.5, 0.6], step='default', timeout=100, jobs=2)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script]) as parent:
+        try:
+            workers = workers_of(psutil.Process(parent.pid), 2)
+        finally:
+            parent.send_signal(signal.SIGKILL)
+
+    def running(worker):
+        try:
+            return worker.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    for _ in range(3000):
+        if not any(map(running, workers)):
+            break
+        time.sleep(0.01)
+    assert not any(map(running, workers))
+
+
+def test_a_dask_cluster_on_loopback():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as cluster:
+        grid = compare(*GRID, scheduler=cluster.scheduler_address, **QUICK)
+    assert counts(grid) == counts(compare(*GRID, **QUICK))
