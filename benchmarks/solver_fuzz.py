@@ -19,7 +19,10 @@ from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 
 SAMPLES = sorted((Path(__file__).resolve().parents[1] / "tests/ipm/data").iterdir())
-WORDS = ["0", "-0", "1", "-1", "2", "-2", "3", "1e-320", "1e-200", "1e19", "-1e19", "1e30", "-1e30", "1e49", "1e400", "nan", "inf", "-inf", "1D2", "1_0", "٣", "²", "0x1", "1.5", "99999999999", "N", "E", "L", "G", "UP", "LO", "FX", "FR", "MI", "PL", "BV", "RHS", "RANGES", "BOUNDS", "ROWS", "COLUMNS", "ENDATA", "NAME", "OBJSENSE", "OBJNAME", "MAX", "'MARKER'", "'INTORG'", "$", "*", '"', "{", "}", ",", "=", "\x00", "\x0c", "\ufeff"]
+NUMBERS = "0 -0 1 -1 2 -2 3 1e-320 1e-200 1e19 -1e19 1e30 -1e30 1e49"
+ODDITIES = '1e400 nan inf -inf 1D2 1_0 ٣ ² 0x1 1.5 99999999999 $ * " { } , = \0 \x0c \ufeff'
+KEYWORDS = "N E L G UP LO FX FR MI PL BV RHS RANGES BOUNDS ROWS COLUMNS ENDATA NAME OBJSENSE OBJNAME MAX"
+WORDS = f"{NUMBERS} {ODDITIES} {KEYWORDS} 'MARKER' 'INTORG'".split(" ")
 
 
 def mutate(rng, text):
@@ -29,7 +32,7 @@ def mutate(rng, text):
         words, kind = lines[k].split(), rng.randrange(8)
         if kind < 4 and words:
             place = -1 if kind < 2 else rng.randrange(len(words))
-            new = rng.choice(WORDS[:15] if kind == 0 else WORDS + text.split())
+            new = rng.choice(NUMBERS.split() if kind == 0 else WORDS + text.split())
             new = "" if rng.random() < 0.1 else new
             lines[k] = new.join(lines[k].rsplit(words[place], 1))
         elif kind == 4:

@@ -13,18 +13,17 @@ from kernelcheck.ipm.problems import Problem
 
 ProblemSource = Problem | str | os.PathLike[str]
 
-EXAMPLES = FrozenMap[str, Callable[..., Problem]](
-    {
-        "sdp5": examples.sdp5,
-        "ncm3": examples.ncm3,
-        "box-lp:N": examples.box_lp,
-        "random-lp:N[:SEED]": examples.random_lp,
-        "banded-lp:N[:SEED]": examples.banded_lp,
-        "random-sdp:N[:SEED]": examples.random_sdp,
-        "random-cqsdp:N[:SEED]": examples.random_cqsdp,
-        "ncm:N[:SEED]": examples.random_ncm,
-    }
-)
+_EXAMPLES: dict[str, Callable[..., Problem]] = {
+    "sdp5": examples.sdp5,
+    "ncm3": examples.ncm3,
+    "box-lp:N": examples.box_lp,
+    "random-lp:N[:SEED]": examples.random_lp,
+    "banded-lp:N[:SEED]": examples.banded_lp,
+    "random-sdp:N[:SEED]": examples.random_sdp,
+    "random-cqsdp:N[:SEED]": examples.random_cqsdp,
+    "ncm:N[:SEED]": examples.random_ncm,
+}
+EXAMPLES = FrozenMap(_EXAMPLES)
 
 
 def load_problem(source: ProblemSource) -> Problem:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial.chebyshev import chebfit, chebpts1
 from numpy.typing import ArrayLike
 
 from kernelcheck.errors import InputError
@@ -115,8 +116,12 @@ class KernelFunctions:
     @cached_property
     def _near_one(self) -> tuple[float, tuple[Polynomial, Polynomial]]:
         """A radius, and ψ and ψ′ within it in powers of (t - 1)/radius, from ψ″ alone."""
+        nodes = chebpts1(11)
         for radius in 2.0 ** -np.arange(5, 30, 3):
-            fit = Chebyshev.interpolate(lambda z, r: self._d2psi(1 + r * z), 10, args=(radius,))
+            values = self._d2psi(1 + radius * nodes)
+            if not np.isfinite(values).all():
+                continue
+            fit = Chebyshev(chebfit(nodes, values, 10))
             if np.abs(fit.coef[-2:]).sum() <= 1e-13 * abs(fit.coef[0]):
                 dpsi = radius * fit.convert(kind=Polynomial).integ() + self.at_one[1]
                 return radius, (radius * dpsi.integ() + self.at_one[0], dpsi)
