@@ -50,6 +50,7 @@ class Loop:
         self.mu, self.inner, self.outer = 1.0, 0, 0
         self.psi0 = functions.psi0(self.n, theta, tau)
         self.max_psi, self.exceeded_psi0 = 0.0, 0
+        self.callback_seconds = 0.0
         self._rows = array("d")
 
     def run(self, epsilon: float, watch: Callable[[], None]) -> None:
@@ -65,9 +66,10 @@ class Loop:
                 watch()
 
     def trace(self) -> Trace:
-        """The iterations so far. D(Ψ) is computed here, for all of them at once."""
+        """The iterations so far. Unless a callback needed it, D(Ψ) is computed here, all at once."""
         rows = np.array(self._rows).reshape(-1, 8)
-        rows[:, 6] = self._functions.decrease(rows[:, 3])
+        if self._callback is None:
+            rows[:, 6] = self._functions.decrease(rows[:, 3])
         return Trace(rows)
 
     def _barrier(self) -> float:
@@ -102,11 +104,13 @@ class Loop:
             what = "left the cone" if after == math.inf else "did not lower Ψ"
             raise Stop("stalled", f"The step α = {alpha:.3g} {what}, at Ψ = {psi:.6g}.")
         self.inner += 1
-        self._rows.extend((self.inner, self.outer, self.mu, psi, delta, alpha, math.nan, psi - after))
+        guaranteed = math.nan if self._callback is None else self._functions.guarantee(psi)
+        row = (self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
+        self._rows.extend(row)
         if self._callback is not None:
-            guaranteed = float(self._functions.decrease(psi))
-            iteration = Iteration(self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
-            answer = self._callback(iteration)
+            began = time.perf_counter()
+            answer = self._callback(Iteration(*row))
+            self.callback_seconds += time.perf_counter() - began
             if answer is True or answer is np.True_:
                 raise Stop("stopped", "The callback asked to stop.")
         return after

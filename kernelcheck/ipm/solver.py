@@ -81,7 +81,7 @@ def run(
         else:
             centring = centre(path, functions, tau)
             outcome = _run_feasible(loop, path, goal)
-        seconds = time.perf_counter() - began
+        seconds = time.perf_counter() - began - loop.callback_seconds
         trace = loop.trace()
     shortfall = trace.column("guaranteed") - trace.column("actual")
     found = outcome.assessment

@@ -66,7 +66,7 @@ class KernelFunctions:
         """Ψ₀ = nψ(ϱ(τ/n)/√(1 - θ)), the most that Ψ can be after a μ-update."""
         return n * float(self.psi(self.varrho(tau / n) / math.sqrt(1 - theta)))
 
-    # The next three are the solver's inner loop, which silences NumPy's warnings itself.
+    # The next four are the solver's inner loop, which silences NumPy's warnings itself.
 
     def barrier(self, v: Array) -> float:
         """Ψ(v) = Σψ(vᵢ); inf if it overflows or is undefined."""
@@ -93,6 +93,16 @@ class KernelFunctions:
                 return float(1 / curvature)
             t = t - (slope + 4 * delta) / curvature
         return float(1 / self.d2psi(self.rho(2 * delta)))
+
+    def guarantee(self, Psi: float) -> float:
+        """D(Ψ) for one number, some ten times faster than `decrease`."""
+        t = np.float64(self._varrho.guess(Psi))
+        for _ in range(4):
+            excess, slope = self._fast_psi(t)[0] - Psi, float(self._fast_dpsi(t)[0])
+            if abs(excess) <= 1e-12 * Psi and 0 < slope < 1e150:
+                return slope * slope / 4 * self.default_step(slope / 2)
+            t = t - excess / slope
+        return float(self.decrease(Psi))
 
     @cached_property
     def _d3psi(self) -> FloatFunction:

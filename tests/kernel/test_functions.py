@@ -114,6 +114,8 @@ def test_inverses(name):
     assert functions.rho(0) == functions.varrho(0) == 1
     with np.errstate(all="ignore"):
         steps = [functions.default_step(delta) for delta in s.tolist()]
+        guarantees = [functions.guarantee(psi) for psi in s.tolist()]
+    assert guarantees == pytest.approx(functions.decrease(s), rel=1e-9, abs=0)
     assert steps == pytest.approx(1 / functions.d2psi(functions.rho(2 * s)), rel=1e-9, abs=0)
 
 
