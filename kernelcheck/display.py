@@ -1,7 +1,5 @@
 """How results show themselves in Jupyter, and to `print`."""
 
-from typing import Any
-
 
 class Displayed:
     """A mixin. It reaches up to `report` only when something is shown, so every layer may use it."""
@@ -11,8 +9,9 @@ class Displayed:
 
         return render(self).rstrip("\n")  # type: ignore[arg-type]
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """IPython would otherwise store a dataclass's endless repr beside the Markdown."""
+        return {"text/plain": str(self)}
 
     def _repr_markdown_(self) -> str:
         from kernelcheck.report.formats import for_notebook

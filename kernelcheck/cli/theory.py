@@ -27,6 +27,7 @@ from kernelcheck.cli.options import (
     Timeout,
 )
 from kernelcheck.cli.output import Destination, progress, warn
+from kernelcheck.deadline import OutOfTime, time_limit
 
 _PATIENCE = 3  # seconds for which a piped analysis says nothing
 
@@ -167,10 +168,14 @@ def tune(
 ) -> None:
     """Find the parameter values that minimise the certified count."""
     destination = Destination(format, output, plots, plot_format, (kernel,))
-    with progress(quiet) as show:
-        result = kernelcheck.tune(
-            kernel, parameters=options.settings(values), assume=assume or (), over=options.split(over),
-            n=options.dimensions(n or ["100"]), theta=theta, tau=tau, epsilon=epsilon, effort=effort,
-            timeout=options.seconds(timeout), progress=show,
-        )  # fmt: skip
+    try:
+        with progress(quiet) as show, time_limit(options.seconds(timeout)):
+            result = kernelcheck.tune(
+                kernel, parameters=options.settings(values), assume=assume or (), over=options.split(over),
+                n=options.dimensions(n or ["100"]), theta=theta, tau=tau, epsilon=epsilon, effort=effort,
+                progress=show,
+            )  # fmt: skip
+    except OutOfTime:
+        warn(f"kernelcheck: stopped after {timeout:g} s. Raise --timeout, or give fewer values of n.")
+        raise typer.Exit(3) from None
     destination.send(result)

@@ -264,7 +264,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Node:
         elementary = isinstance(node.function, Atom) and node.function.kind == "word"
         if elementary and not tree.is_tall(_exponent(exponent)):
             return Call(node.function, node.argument, formula(exponent))
-        return Power(node, _exponent(exponent))
+        return Power(Group(node) if elementary else node, _exponent(exponent))
     simple = isinstance(node, Index) or (isinstance(node, Atom) and node.text.isalnum())
     return Power(node if simple else Group(node), _exponent(exponent))
 

@@ -71,8 +71,8 @@ def _raised(exponent: Node) -> str:
     return digits.translate(RAISE) if digits.isdigit() else "^" + _enclosed(exponent)
 
 
-def tex(node: Node, script: bool = False) -> str:
-    return re.sub(r" +(?=[ }^_')]|$)", "", _tex(node, script))
+def tex(node: Node) -> str:
+    return re.sub(r" +(?=[ }^_')]|$)|(?<=[a-z]) (?=\(|\\!)|(?<=\\log )\\,", "", _tex(node))
 
 
 def _tex(node: Node, script: bool = False) -> str:

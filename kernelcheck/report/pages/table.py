@@ -20,6 +20,7 @@ from kernelcheck.report.document import (
 )
 from kernelcheck.report.notation.arrange import equation, exact, formula, order, symbol
 from kernelcheck.report.notation.prose import prose
+from kernelcheck.report.notation.tree import Fraction, slashed
 from kernelcheck.report.pages import conditions, kernel
 from kernelcheck.report.pages.phrases import (
     assigned,
@@ -78,22 +79,13 @@ def published(analysis: Analysis) -> list[tuple[Audit, str]]:
 def _row(a: Analysis) -> tuple[Line, ...]:
     scheme, found = a.scheme, a.complexity
     best = best_choice(found)
-    claimed = (
-        [
-            joined(filter(None, [line(order(audit.claim.order)), given(audit.claim.given)]), " "),
-            ": ",
-            status(word),
-        ]
-        for audit, word in published(a)
-    )
+    claimed = (_claimed(audit, word) for audit, word in published(a))
     cells = (
         a.kernel.name,
         kernel.cell(a.kernel),
         _conditions(a),
-        *(
-            formula(value) if scheme and (value := getattr(scheme, name)) is not None else ()
-            for name in ("gamma", "kappa")
-        ),
+        _constant(scheme and scheme.gamma),
+        _constant(scheme and scheme.kappa),
         [count(a.bound.total), _unless_proved(a.bound.status, a)] if a.bound else (),
         joined(_orders(a, "large_update"), BREAK),
         joined(_orders(a, "small_update"), BREAK),
@@ -103,6 +95,18 @@ def _row(a: Analysis) -> tuple[Line, ...]:
         joined(claimed, BREAK),
     )
     return tuple(line(cell) or NOTHING for cell in cells)
+
+
+def _claimed(audit: Audit, word: str) -> Line:
+    scope = line(" ", given(audit.claim.given)) if audit.claim.given else ()
+    return line(order(audit.claim.order), scope, ": ", status(word))
+
+
+def _constant(value: sp.Expr | None) -> Line:
+    """On one line, for a fraction in a table is too small to read."""
+    if value is None:
+        return ()
+    return line(slashed(node) if isinstance(node := formula(value), Fraction) else node)
 
 
 def _conditions(a: Analysis) -> Line:

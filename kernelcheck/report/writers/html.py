@@ -32,7 +32,7 @@ def write(document: Document) -> str:
 
 def _line(spans: Line) -> Markup:
     html = Markup().join(map(_span, spans))
-    return Markup(_PUNCTUATED.sub(r'<span class="whole">\g<0></span>', html))
+    return Markup(_PUNCTUATED.sub(r'<span class="whole">\g<0></span>', str(html)))
 
 
 def _span(span: Span) -> str:

@@ -43,7 +43,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 
 # Widths in characters of 5 pt: our own page, and tables in \footnotesize on it and on LaTeX's default page.
 _LINE, _OWN_TABLE, _PASTED_TABLE = 80, 102, 77
-_TABLE_LINES = 42
+_TABLE_LINES = 52
 _TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph"}
 
 

@@ -92,5 +92,5 @@ def _span(span: Span) -> str:
 def _math(node: Node, display: bool = False) -> str:
     """GitHub takes a backslash before punctuation as its own escape, even here."""
     spelt = (emit.tex(piece).strip() for piece in flow.pieces(node, _LINE))
-    tex = " ".join(spelt).replace(r"\,", r"\thinspace ").replace(r"\!", "").replace("*", r"\ast ")
+    tex = " ".join(spelt).replace(r"\,", " ").replace(r"\!", "").replace("*", r"\ast ")
     return "$" + r"\displaystyle " * display + tex.replace("<", r"\lt").replace(">", r"\gt").strip() + "$"
