@@ -4,7 +4,8 @@ Every method returns an enclosure of the true value or raises NotEnclosed. A res
 the expression is defined on the whole input. Call them inside `precision()`.
 """
 
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add, mul
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -33,6 +34,7 @@ class Program:
         self._variable = variable
         self._nodes: list[_Node] = []
         self._index: dict[sp.Expr, int] = {}
+        self._constants: dict[int, list[Any]] = {}  # by precision
         self._compile(expression)
 
     def __len__(self) -> int:
@@ -83,18 +85,30 @@ class Program:
 
     def ball(self, x: arb | acb) -> Any:
         """The value at a real ball, or at a complex ball on which the expression is analytic."""
-        values: list[Any] = []
-        for node in self._nodes:
-            op, args, data = node
+        if ctx.prec not in self._constants:
+            self._constants[ctx.prec] = [
+                constant(node.data) if node.op == "constant" else None for node in self._nodes
+            ]
+        values = list(self._constants[ctx.prec])
+        for i, node in enumerate(self._nodes):
+            op, args, _ = node
+            if op == "constant":
+                continue
             if op == "variable":
                 value = x
-            elif op == "constant":
-                value = constant(data)
-            elif op in ("add", "mul"):
-                value = _fold(op, [values[i] for i in args])
+            elif op == "mul":
+                value = values[args[0]]
+                for j in args[1:]:
+                    value *= values[j]
+            elif op == "add":
+                value = values[args[0]]
+                for j in args[1:]:
+                    value += values[j]
             else:
-                value = _scalar(node, *(values[i] for i in args))
-            values.append(finite(value))
+                value = _scalar(node, values[args[0]], values[args[-1]])
+            if not value.is_finite():
+                raise NotEnclosed
+            values[i] = value
         return values[-1]
 
     def series(self, x: arb_series, length: int) -> arb_series:
@@ -165,13 +179,6 @@ def _primitive(integrand: sp.Expr, x: sp.Symbol) -> Primitive:
     return Primitive(program(integrand, x).ball)
 
 
-def _fold(op: str, values: list[Any]) -> Any:
-    result = values[0]
-    for value in values[1:]:
-        result = result + value if op == "add" else result * value
-    return result
-
-
 def _scalar(node: _Node, u: Any, v: Any = None) -> Any:
     op = node.op
     if op == "power":
@@ -198,7 +205,7 @@ def _jet(node: _Node, args: list[Any], length: int) -> arb_series:
     if op == "constant":
         return arb_series([constant(node.data)], prec=length)
     if op in ("add", "mul"):
-        return _fold(op, args)
+        return reduce(add if op == "add" else mul, args)
     u = args[0]
     if op == "power":
         return jets.power(u, node.data)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 
 from kernelcheck.numeric.exact import differentiate, value_at
 from kernelcheck.numeric.intervals import Interval, NotEnclosed
@@ -42,9 +43,9 @@ def solve(key: Callable[[arb], arb], direction: int, u: Interval) -> Interval:
     """Enclose the y with key(y) in u. `direction` is -1 for y <= 1, and 1 for y >= 1."""
     if not u.lo >= 0:
         raise NotEnclosed
-    inner = _estimate(key, direction, u.lo) if u.lo > 0 else None
+    inner = _estimate(key, direction, float(u.lo.log()), ctx.prec) if u.lo > 0 else None
     narrow = u.hi - u.lo < u.lo * 1e-15
-    outer = inner if narrow else _estimate(key, direction, u.hi) if u.hi > 0 else None
+    outer = inner if narrow else _estimate(key, direction, float(u.hi.log()), ctx.prec) if u.hi > 0 else None
     return Interval.around(
         _confirm(lambda y: key(y) <= u.lo, direction, inner, -1),
         _confirm(lambda y: key(y) >= u.hi, direction, outer, 1),
@@ -65,8 +66,10 @@ def _confirm(holds: Callable[[arb], bool], direction: int, w: float | None, side
     raise NotEnclosed
 
 
-def _estimate(key: Callable[[arb], arb], direction: int, target: arb) -> float:
-    """w = log |log y| in floats, by the Illinois method. The caller confirms it in balls."""
+@lru_cache(maxsize=64)  # a box asks for the same ends several times
+def _estimate(key: Callable[[arb], arb], direction: int, level: float, _bits: int) -> float:
+    """w = log |log y| with log key(y) = level, by the Illinois method. The caller confirms it in balls."""
+    target = arb(level).exp()
 
     def excess(w: float) -> float:
         try:

@@ -22,9 +22,8 @@ def round_down(ball: arb, digits: int) -> sp.Rational:
 
 
 def float_above(ball: arb, digits: int = 9) -> float:
-    exact = round_up(ball, digits)
-    value = float(exact)
-    return value if math.isinf(value) or sp.Rational(value) >= exact else math.nextafter(value, math.inf)
+    """A float that prints in that many digits, and is above the ball both as printed and in binary."""
+    return float(round_up(ball.upper() + abs(ball).upper() * 1e-15, digits))
 
 
 def exact_text(number: sp.Expr) -> str:

@@ -15,6 +15,7 @@ from kernelcheck.numeric.exact import in_basic_functions
 
 MOST_TERMS = 20_000
 HIGHEST_POWER = 400
+HIGHEST_DEGREE = 1000
 
 
 class TooLarge(ArithmeticError):
@@ -35,7 +36,8 @@ class Quotient:
     def convert(self, g: sp.Expr) -> tuple[Any, Any]:
         if g not in self._known:
             top, bottom = self._known[g] = self._combine(g)
-            if len(top) + len(bottom) > MOST_TERMS:
+            # A greatest common divisor needs memory in proportion to the degree.
+            if len(top) + len(bottom) > MOST_TERMS or max(*top.degrees(), *bottom.degrees()) > HIGHEST_DEGREE:
                 raise TooLarge
         return self._known[g]
 
@@ -49,6 +51,8 @@ class Quotient:
             if (size > 1 and k > HIGHEST_POWER) or (
                 k > 2 and min(math.comb(size + k - 1, k), size * k**3) > 50 * MOST_TERMS
             ):
+                raise TooLarge
+            if k > HIGHEST_DEGREE:
                 raise TooLarge
             if g.exp < 0 and top.is_zero():
                 raise ZeroDivisionError

@@ -2,27 +2,25 @@
 
 from collections import deque
 from fractions import Fraction
-from functools import cached_property
 
 import sympy as sp
 from flint import arb, fmpq
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.numeric.balls import Program, constant, program
+from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision, to_rational
 from kernelcheck.numeric.rounding import round_down
-from kernelcheck.proof.algebra import distribute, expanded_log
 from kernelcheck.proof.expansion import End, dominant_term, tail_precision
+from kernelcheck.proof.forms import Forms
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span, number_text
 from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
-from kernelcheck.proof.wording import shown
 from kernelcheck.proof.witness import first_negative, refuted_at, shortened, towards
+from kernelcheck.proof.wording import shown
 
 METHOD = "dominant terms at the ends and ball arithmetic between them"
 _FINEST = 300  # a box is at least 2^-300 of its distance from the end
-_STEEP = 8
 
 
 class Touches(Exception):
@@ -34,7 +32,7 @@ class Touches(Exception):
 
 def cover(f: sp.Expr, span: Span, budget: Budget) -> Verdict:
     """Raises Touches for the caller to split the span."""
-    middle, forms = span.middle(), _Forms(f, span.variable)
+    middle, forms = span.middle(), Forms(f, span.variable)
     tails = [_tail(f, span, end, middle) for end in span.ends]
     boxes = (
         _Half(forms, span, end, k).bisect(middle, budget)
@@ -100,54 +98,10 @@ def _tail(f: sp.Expr, span: Span, end: End, middle: sp.Rational) -> tuple[Verdic
     return Verdict("sampled", "no dominant term was found at an end", unsettled=(str(part(k)),)), k
 
 
-class _Forms:
-    """f as given, and f multiplied out and divided by whichever steep factor dominates."""
-
-    def __init__(self, f: sp.Expr, variable: sp.Symbol) -> None:
-        self.f, self.variable = f, variable
-        self._divided: dict[sp.Expr, Program] = {}
-
-    @cached_property
-    def _groups(self) -> dict[sp.Expr, sp.Expr]:
-        """f = Σ exp(key)·value."""
-        groups: dict[sp.Expr, sp.Expr] = {}
-        for term in sp.Add.make_args(distribute(self.f)):
-            exponent, rest = sp.S.Zero, sp.S.One
-            for factor in sp.Mul.make_args(term):
-                base, power = factor.as_base_exp()
-                steep = self.variable in power.free_symbols or (
-                    self.variable in base.free_symbols
-                    and (not power.is_Integer or base.is_positive)
-                    and sign(power**2 - _STEEP**2) == 1
-                )
-                if steep:
-                    exponent += power * expanded_log(base)
-                else:
-                    rest *= factor
-            exponent = distribute(exponent)
-            groups[exponent] = groups.get(exponent, sp.S.Zero) + rest
-        return groups
-
-    def divided(self, point: arb) -> Program:
-        def size(exponent: sp.Expr) -> arb:
-            value = abs(program(self._groups[exponent], self.variable).ball(point)).upper()
-            return (
-                (program(exponent, self.variable).ball(point) + value.log()).mid()
-                if value > 0
-                else arb("-inf")
-            )
-
-        top = max(self._groups, key=size) if len(self._groups) > 1 else next(iter(self._groups))
-        if top not in self._divided:
-            terms = (sp.exp(key - top) * value for key, value in self._groups.items())
-            self._divided[top] = program(sp.Add(*terms), self.variable)
-        return self._divided[top]
-
-
 class _Half:
     """The stretch from one tail to the middle. A box is a pair of distances from the end, or from 0."""
 
-    def __init__(self, forms: _Forms, span: Span, end: End, k: int) -> None:
+    def __init__(self, forms: Forms, span: Span, end: End, k: int) -> None:
         self.forms, self.span = forms, span
         self.plain = program(forms.f, span.variable)
         self.anchor, self.direction = Fraction(0), -end.inward
@@ -218,18 +172,18 @@ class _Half:
         box = Interval.around(*(_ball(self.anchor + self.direction * d) for d in (a, b)))
         inside = _ball(self.anchor + self.direction * c)
         narrow = b <= 2 * a
-        try:
-            if self.plain.ball(inside) < 0:
-                return -1
-        except NotEnclosed:
-            return None
+        outcome = None
         for divided in (False, True) if self.boxes > 12 else (False,):
             try:
-                if (self.forms.divided(inside) if divided else self.plain).range(box, narrow).sign > 0:
+                form = self.forms.divided(inside) if divided else self.plain
+                if form.ball(inside) < 0:
+                    return -1
+                outcome = 0
+                if form.range(box, narrow).sign > 0:
                     return 1
             except NotEnclosed:
                 pass
-        return 0
+        return outcome
 
     def _look_for_zero(self, a: Fraction, b: Fraction) -> None:
         lo, hi = sorted((self.point(a), self.point(b)))

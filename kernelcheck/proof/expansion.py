@@ -12,6 +12,7 @@ from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, in_basic_functions
 from kernelcheck.numeric.intervals import UNIT, Interval, NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along, Y, solve
+from kernelcheck.proof.algebra import expanded_log
 from kernelcheck.proof.antiderivative import integrate
 from kernelcheck.proof.growth import relative_scale
 from kernelcheck.proof.scales import ONE, Exponent, NeedsTerms, NoExpansion, Scale, Tail, tidy
@@ -19,7 +20,7 @@ from kernelcheck.proof.series import Arithmetic, Leading, Series
 
 _Z = sp.Symbol("_z", real=True)
 _STARTS = (3, 6, 12, 24, 48, 96, 200, 400, 1000)  # y₀ = 2^k
-_LENGTHS = (2, 4, 7, 11)
+_LENGTHS = (2, 3, 5, 8, 12)
 
 
 class End(NamedTuple):
@@ -77,7 +78,9 @@ class Expansion:
             return product
         if f.is_Pow:
             if self.variable in f.exp.free_symbols:
-                return self._exp(f.exp * sp.log(f.base))
+                return self._exp(
+                    f.exp * (sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base))
+                )
             return self._power(self(f.base), f.exp)
         if isinstance(f, sp.exp):
             return self._exp(f.args[0])
@@ -135,7 +138,7 @@ class Expansion:
         if u is None:
             return arithmetic.add(*parts, Series((), ((ONE, lead.size.apply("log")),)))
         return arithmetic.add(
-            *parts, arithmetic.constant(sp.log(lead.coefficient)), self._near(sp.log, sp.S.One, u)
+            *parts, arithmetic.constant(expanded_log(lead.coefficient)), self._near(sp.log, sp.S.One, u)
         )
 
     def _split(self, a: Series) -> tuple[Series, Series]:
@@ -159,7 +162,7 @@ class Expansion:
             for m, c in large.terms:
                 scale = scale.times(Scale.exp(m, c))
             return self.arithmetic.shifted(self._bounded(sp.exp, bounded), scale)
-        if self.arithmetic.length < _LENGTHS[1]:
+        if self.arithmetic.length < _LENGTHS[2]:
             raise NeedsTerms
         # The exponent has no finite expansion: keep it whole, apart from constant factors and terms.
         shift, varying = sp.expand_mul(z, deep=False).as_independent(self.variable, as_Add=True)
@@ -302,7 +305,11 @@ def _dominant_term(
             tail, left = Tail(arb(2) ** k, dict(values)), None
             while True:
                 try:
-                    return Dominant(Expansion(variable, end, tail, _LENGTHS[step]).leading(f), k, tail)
+                    lead = Expansion(variable, end, tail, _LENGTHS[step]).leading(f)
+                    if lead.coefficient is None and values and step < 3:
+                        step += 1  # with free symbols, the coefficient is what the caller is after
+                        continue
+                    return Dominant(lead._replace(scale=lead.scale.simplified()), k, tail)
                 except NoExpansion:
                     return None
                 except NotEnclosed:
@@ -313,6 +320,8 @@ def _dominant_term(
                         stubborn.add(left)
                         step -= 1
                     if cancelled.args in stubborn:
+                        if k > 12 and f.has(sp.Integral) and not f.has(Along):
+                            return None  # constants of integration that cancel
                         break
                     if step + 1 == len(_LENGTHS):
                         return None

@@ -17,7 +17,7 @@ from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Verdict
 
 _DEPTHS = (*(j / 2 for j in range(13)), 7, 8, 10, 12, 15, 19, 24, 32, 44, 60, 80, 110, 150, 200, 300)
-_MARGINS = (0.002, 0.03, 0.2, 1, 10)
+_MARGINS = (0.002, 0.03, 0.3, 3)
 
 
 class Fit(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from kernelcheck.proof.scales import LEVELS, Exponent, NoExpansion, Scale, Tail, tidy
+from kernelcheck.proof.signs import plainest
 
 
 class Relative(NamedTuple):
@@ -25,7 +26,7 @@ def relative_scale(tail: Tail, value: Scale, key: Scale) -> Relative:
             mine, d = _top(tail, value)
             both_scales = isinstance(mine, Scale) and isinstance(large, Scale)
             if mine == large or (both_scales and not tail.compare(_scale(mine), _scale(large))):
-                a = tidy(sp.factor(d / c))
+                a = tidy(plainest(sp.factor(d / c)))
         powers.append(a)
         value = value.over(key.power(a))
         if not tail.trend(value):

@@ -14,6 +14,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.frozen import FrozenMap
+from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, value_at
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.numeric.inverse import Along
@@ -24,13 +25,15 @@ from kernelcheck.proof.signs import sign
 from kernelcheck.proof.slack import from_lower_end
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.symbolic import Coefficients
+from kernelcheck.proof.unwrapping import Goal, between_limits, unwrapped
 from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
 from kernelcheck.proof.witness import at_point, first_negative, refuted_at, sign_at
 from kernelcheck.proof.wording import shown
 
 Ranges = tuple[Span, ...]
-_DERIVATIVES = 3
+_DERIVATIVES = 4
 _SPLITS = 4
+_SHORT = 24  # distinct subexpressions
 _UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
 
 
@@ -151,7 +154,7 @@ class Prover:
             if not cuts and not f.has(sp.Integral) and (quick := self._quick(f, span, strict)) is not None:
                 return quick
         elif depth == 0 and self.smooth(f, span, ranges).proved and not span.closed_ends:
-            if (quick := self._by_coefficients(f, span, ranges, strict, _SPLITS, (0,))) is not None:
+            if (quick := self._by_coefficients(f, span, ranges, strict, 0, (0,))) is not None:
                 return quick
         return self._pieces(f, span, cuts, ranges, strict, depth)
 
@@ -165,7 +168,7 @@ class Prover:
 
     def _point(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr, ranges: Ranges, strict: bool) -> Verdict:
         place = f"{x} = {point}"
-        if not self._defined_at(f, x, point, ranges, smooth=False):
+        if not self._defined_at(f, x, point, ranges):
             return Verdict("unknown", f"not shown to be defined at {place}", unsettled=(place,))
         value = value_at(f, x, point)
         if not value.free_symbols:
@@ -200,8 +203,12 @@ class Prover:
         early = bool(ranges) or (
             f.has(sp.Integral) and not differentiate(differentiate(f, x), x).has(sp.Integral)
         )
+        if found is None and not f.has(Along):
+            found = self._by_goals(f, span, ranges, strict, depth)
         if found is None and early and not f.has(Along):
             found = self._by_derivative(f, span, ranges, strict, depth)
+        if found is None and ranges and depth == 0:
+            found = self._by_coefficients(f, span, ranges, strict, _SPLITS)
         if found is None and ranges:
             return Verdict("sampled", "no proof for the whole family", unsettled=(str(span),))
         if found is None:
@@ -226,7 +233,8 @@ class Prover:
         circular = any(
             g.free_symbols for g in f.atoms(sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan, Along)
         )
-        if circular or len(span.closed_ends) > 1 or not any(end.finite for end in span.ends):
+        long = not f.is_rational_function() and len(program(f, span.variable)) > _SHORT
+        if circular or long or len(span.closed_ends) > 1 or not any(end.finite for end in span.ends):
             return None
         if not self.smooth(f, span, ()).proved:
             return None
@@ -267,15 +275,41 @@ class Prover:
         found = search.prove(f, strict, levels)
         if found is not None:
             return found.under(f"For {', '.join(map(str, (span, *ranges)))}:")
-        if splits >= _SPLITS or not self.budget.spend(30):
+        if not splits or not self.budget.spend(100):
             return None
         if not search.hopeless:
             cut = span.middle()
-            parts = (self._by_coefficients(f, part, ranges, strict, splits + 1) for part in span.split(cut))
+            parts = (self._by_coefficients(f, part, ranges, strict, splits - 1) for part in span.split(cut))
             return _all(chain(parts, (self._point(f, span.variable, cut, ranges, strict) for _ in range(1))))
         first, *rest = ranges
         halves = first.split(first.middle(), closed=True)
-        return _all(self._by_coefficients(f, span, (*rest, half), strict, splits + 1) for half in halves)
+        return _all(self._by_coefficients(f, span, (*rest, half), strict, splits - 1) for half in halves)
+
+    def _by_goals(self, f: sp.Expr, span: Span, ranges: Ranges, strict: bool, depth: int) -> Verdict | None:
+        x, values = span.variable, {p.variable: p.middle() for p in ranges}
+        if depth >= _DERIVATIVES:
+            return None
+
+        def guess(g: sp.Expr) -> int:
+            return sign_at(g.xreplace(values), x, span.middle(), hard=True) or 1
+
+        def proofs(goals: list[Goal]) -> Iterator[Verdict]:
+            for g, sharp, everywhere in (goal for goal in goals if not (goal[0].is_Rational and goal[0] > 0)):
+                part = Span(x, sp.S.Zero) if everywhere else span
+                claim = shown(Relation(g, ">" if sharp else ">=", sp.S.Zero))
+                yield self.positive(g, part, ranges, sharp, depth + 1).under(f"For {part}:", *claim)
+
+        goals, text = (
+            between_limits(f, x, strict, guess),
+            "Join the two integrals, whose integrand keeps its sign.",
+        )
+        if goals is None and (ranges or _has_vanishing_root(f, span)):
+            goals, text = (
+                unwrapped(f, strict, guess),
+                "Take the factors apart, and undo a root or a logarithm.",
+            )
+        found = None if goals is None else _all(proofs(goals))
+        return None if found is None else found.under(text)
 
     def _by_derivative(
         self, f: sp.Expr, span: Span, ranges: Ranges, strict: bool, depth: int
@@ -283,7 +317,7 @@ class Prover:
         """f >= 0 at an end, and f grows away from it."""
         x = span.variable
         for end in span.ends if depth < _DERIVATIVES else ():
-            if not end.finite or not self._defined_at(f, x, end.point, ranges, smooth=False):
+            if not end.finite or not self._defined_at(f, x, end.point, ranges):
                 continue
             slope = (
                 distribute(end.inward * differentiate(f, x))
@@ -340,14 +374,14 @@ class Prover:
             )
         return verdict.under("It is defined, as" if claim else "It is defined.", *claim)
 
-    def _defined_at(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr, ranges: Ranges, smooth: bool) -> bool:
+    def _defined_at(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr, ranges: Ranges) -> bool:
         """Whether f is defined at the point, and so continuous there."""
         nowhere = Span(x, sp.S.Zero)
         for o in obligations(f):
             g = value_at(o.expression, x, point)
             if g.has(sp.nan, sp.zoo):
                 return False
-            if o.need == "root" and not smooth and is_zero(g):
+            if o.need == "root" and (is_zero(g) if g.free_symbols else sign(g) == 0):
                 continue
             if not self._meets(o._replace(expression=g), nowhere, ranges).proved:
                 return False
@@ -365,7 +399,14 @@ def _all(verdicts: Iterator[Verdict | None]) -> Verdict | None:
     return conjunction(proofs)
 
 
-def _affordable(f: sp.Expr, span: Span) -> list[sp.Expr]:
+def _has_vanishing_root(f: sp.Expr, span: Span) -> bool:
+    """A root of something that is 0 at an end. Its series there would need exact roots of constants."""
+    bases = [o.expression for o in obligations(f) if o.need == "root" and not o.expression.is_Atom]
+    ends = [end.point for end in span.ends if end.finite]
+    return any(sign(value_at(base, span.variable, point)) == 0 for base in bases for point in ends)
+
+
+def _affordable(f: sp.Expr, span: Span) -> Sequence[sp.Expr]:
     """Sample points; integrals and inverse functions are dear near the ends."""
     return span.samples()[: 9 if f.has(sp.Integral, Along) else None]
 

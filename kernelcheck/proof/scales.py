@@ -13,7 +13,7 @@ from flint import arb
 
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import UNIT, Interval, NotEnclosed
-from kernelcheck.proof.signs import sign
+from kernelcheck.proof.signs import plainest, sign
 
 LEVELS = 4
 
@@ -79,6 +79,11 @@ class Scale:
     def is_plain(self) -> bool:
         """Free of any Exponent. Their sizes belong to one tail, so they must not enter a shared cache."""
         return all(isinstance(large, Scale) and large.is_plain for large, _ in self.exponents)
+
+    def simplified(self) -> "Scale":
+        """The same scale, with each exponent that is rational in disguise written as such."""
+        exponents = ((large, plainest(c)) for large, c in self.exponents)
+        return Scale(tuple(map(plainest, self.powers)), frozenset(term for term in exponents if term[1] != 0))
 
     def log(self) -> list[tuple["Scale | Exponent", sp.Expr]]:
         """The terms of the logarithm."""

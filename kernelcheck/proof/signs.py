@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision, to_rational
 from kernelcheck.proof.algebra import is_zero
 
 
@@ -27,3 +27,15 @@ def sign(c: sp.Expr) -> int | None:
         if bits > 128 and c.has(sp.Integral):
             break
     return None
+
+
+def plainest(c: sp.Expr) -> sp.Expr:
+    """A simple rational number that is proved equal to c, or else c."""
+    if c.is_Rational or c.free_symbols:
+        return c
+    try:
+        with precision():
+            guess = to_rational(constant(c)).limit_denominator(1000)
+    except NotEnclosed:
+        return c
+    return guess if sign(c - guess) == 0 else c

@@ -1,6 +1,7 @@
 """The range of one variable."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -63,16 +64,7 @@ class Span:
 
     def middle(self) -> sp.Rational:
         """A simple rational point inside. It is at least 1 in size if just one end is infinite."""
-        below, above = self.ends
-        if not self.has_interior:
-            return self.lo
-        if below.finite and above.finite:
-            return self.simple_near((self.lo + self.hi) / 2, (self.hi - self.lo) / 4)
-        if not (below.finite or above.finite):
-            return sp.S.Zero
-        end = below if below.finite else above
-        with precision():
-            return end.inward * max(sp.S.One, round_up(2 * constant(end.inward * end.point) + 0, 2))
+        return _middle(self)
 
     @staticmethod
     def simple_near(point: sp.Expr, tolerance: sp.Expr) -> sp.Rational:
@@ -88,18 +80,9 @@ class Span:
                         return guess
         raise ValueError(f"no simple number near {point}")
 
-    def samples(self) -> list[sp.Rational]:
+    def samples(self) -> tuple[sp.Rational, ...]:
         """Simple rational points inside, from the middle out to both ends."""
-        middle = self.middle()
-        points = [middle]
-        for offset in _OFFSETS:
-            for end in self.ends:
-                if end.finite:
-                    gap = (middle - end.point) * offset
-                    points.append(self.simple_near(end.point + gap, end.inward * gap / 4))
-                else:
-                    points.append(-end.inward * max(abs(middle), 1) * sp.floor(1 / offset))
-        return points
+        return _samples(self)
 
     def relations(self) -> tuple[Relation, ...]:
         below = Relation(self.variable, ">=" if self.lo_closed else ">", self.lo)
@@ -130,3 +113,31 @@ def number_text(number: sp.Expr) -> str:
                     f"{whole} {'+' if rest > 0 else '-'} {power}" if whole else "-" * bool(rest < 0) + power
                 )
     return min(text, str(number), key=len) if len(text) > 9 else text
+
+
+@lru_cache(maxsize=1024)
+def _middle(span: Span) -> sp.Rational:
+    below, above = span.ends
+    if not span.has_interior:
+        return span.lo
+    if below.finite and above.finite:
+        return span.simple_near((span.lo + span.hi) / 2, (span.hi - span.lo) / 4)
+    if not (below.finite or above.finite):
+        return sp.S.Zero
+    end = below if below.finite else above
+    with precision():
+        return end.inward * max(sp.S.One, round_up(2 * constant(end.inward * end.point), 2))
+
+
+@lru_cache(maxsize=1024)
+def _samples(span: Span) -> tuple[sp.Rational, ...]:
+    middle = span.middle()
+    points = [middle]
+    for offset in _OFFSETS:
+        for end in span.ends:
+            if end.finite:
+                gap = (middle - end.point) * offset
+                points.append(span.simple_near(end.point + gap, end.inward * gap / 4))
+            else:
+                points.append(-end.inward * max(abs(middle), 1) * sp.floor(1 / offset))
+    return tuple(points)

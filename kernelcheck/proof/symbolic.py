@@ -1,10 +1,12 @@
 """Proofs by coefficients of one sign, for whole families of parameters."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.algebra import Quotient, TooLarge, rational
@@ -18,6 +20,7 @@ from kernelcheck.proof.wording import shown
 # Decides g > 0 (if strict) or g >= 0 for a function of the kept variable, and that g is defined.
 Decide = Callable[[sp.Expr, Span, bool], Verdict]
 _MOST_COEFFICIENTS = 400
+_MOST_PRINTED = 60  # terms; without parameters, a longer proof is left to ball arithmetic
 
 
 class Coefficients:
@@ -35,7 +38,7 @@ class Coefficients:
 
     def prove(self, f: sp.Expr, strict: bool, levels: Sequence[int] = LEVELS) -> Verdict | None:
         for level in levels:
-            if not self._budget.spend(15):
+            if not self._budget.spend(25):
                 break
             try:
                 slackened = Slackened(f, self._moved, level, self._sign)
@@ -62,11 +65,13 @@ class Coefficients:
         quotient = Quotient(g)
         if quotient.numerator.is_zero():
             return 1, False
+        if self._kept is None and len(quotient.numerator) > _MOST_PRINTED:
+            raise TooLarge
         total, never_zero, factors, steps = 1, True, [], []
         for polynomial, side in ((quotient.numerator, 1), (quotient.denominator, -1)):
             content, parts = polynomial.factor() if len(polynomial) < 300 else (1, [(polynomial, 1)])
             total *= 1 if content > 0 else -1
-            factors.append(rational(polynomial.leading_coefficient() * 0 + content) ** side)
+            factors.append(rational(fmpq(content)) ** side)
             for part, k in parts:
                 needed = side < 0 or strict
                 found = (
@@ -79,7 +84,7 @@ class Coefficients:
                     if side < 0:
                         return None
                     never_zero = False
-                if record and len(part) < 60:
+                if record and len(part) <= _MOST_PRINTED:
                     factors.append(quotient.expression(part.terms()) ** (side * int(k)))
                 elif record:
                     factors.append(sp.Symbol(f"P{len(factors)}", real=True) ** (side * int(k)))
@@ -108,8 +113,7 @@ class Coefficients:
         if len(groups) > _MOST_COEFFICIENTS and any(len(terms) > 1 for terms in groups.values()):
             raise TooLarge
         coefficients = {
-            monomial: quotient.expression(terms).as_content_primitive()[1]
-            for monomial, terms in groups.items()
+            monomial: quotient.expression(_primitive(terms)) for monomial, terms in groups.items()
         }
         side = self._likely_sign(set(coefficients.values()))
         if side is None:
@@ -152,3 +156,9 @@ class Coefficients:
         return Verdict(
             "proved" if found is not None and found >= int(strict) else "unknown", "the sign of a constant"
         )
+
+
+def _primitive(terms: list[tuple[tuple[int, ...], Any]]) -> list[tuple[tuple[int, ...], Any]]:
+    """The terms over their positive common factor, so that proportional coefficients are proved once."""
+    content = fmpq(math.gcd(*(int(c.p) for _, c in terms)), math.lcm(*(int(c.q) for _, c in terms)))
+    return [(powers, c / content) for powers, c in terms]

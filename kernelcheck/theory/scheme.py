@@ -26,7 +26,7 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import value_at
-from kernelcheck.numeric.intervals import NotEnclosed, precision
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.rounding import round_down, round_up
 from kernelcheck.proof.algebra import distribute
 from kernelcheck.proof.asymptotics import trend
@@ -55,6 +55,7 @@ _FORMULAS = (
     "psi0",
     "total",
 )
+_FAR = 1000
 _SUBSTITUTED = {RHO: "Put s = -ψ′(t)/2, so that ρ(s) = t.", VARRHO: "Put s = ψ(t), so that ϱ(s) = t."}
 
 
@@ -224,13 +225,13 @@ class Derivation:
         form = BIG_PSI ** powers[0] * factor
         # The paper takes τ so large that δ >= 1, which may allow a better κ. That part is proved first.
         v, least = self._where_delta_is_large()
-        far = self._against_decrease(form, replace(self._v, lo=v))
-        near = self._against_decrease(form, replace(self._v, hi=v, hi_closed=True)) if v > self._v.lo else far
-        if far and near:
-            proof = far.verdict if near is far else conjunction((near.verdict, far.verdict))
-            fit: Fit | None = Fit(max(near.constant, far.constant), proof)
-        else:
-            fit = far = self._against_steps(form)
+        beyond = replace(self._v, lo=v)
+        # Logarithmic factors settle too slowly for a series of ρ, so there the far part goes by step 2's route.
+        far = None if any(p != 0 for p in powers[1:]) else self._against_decrease(form, beyond)
+        far = far or self._in_two_parts(form, beyond)
+        fit = far
+        if far and v > self._v.lo:
+            fit = _joined(self._against_decrease(form, replace(self._v, hi=v, hi_closed=True)), far)
         if fit is None or far is None:
             return
         at_psi0 = factor.xreplace({BIG_PSI: PSI0})
@@ -261,15 +262,32 @@ class Derivation:
         text = "Put Ψ = ψ(t), so that D(Ψ) = ψ′(t)²/(4ψ″(ρ(ψ′(t)))); ρ is enclosed by a verified root."
         return fit and Fit(fit.constant, fit.verdict.under(text))
 
-    def _against_steps(self, form: sp.Expr) -> Fit | None:
-        if "decrease_lower" not in self._found or "delta_lower" not in self._found:
+    def _in_two_parts(self, form: sp.Expr, span: Span) -> Fit | None:
+        """D itself up to a large t, and beyond it a bound on ψ″(ρ(2δ)) that need hold only for large δ."""
+        kernel, powers, cut = self._kernel, self.growth.curvature, _FAR * sp.ceiling(span.lo)
+        if powers is None or span.hi != sp.oo:
             return None
-        fit = self._fit(
-            form, self._found["decrease_lower"].xreplace({DELTA: self._found["delta_lower"]}), self._psi
+        with precision():
+            slope = Interval.around(program(kernel.dpsi, T).ball(constant(cut)))
+            last = min(_ONE, round_up(self._rho.inverse(slope).hi, 4))
+        shape = DELTA ** powers[0] * logarithms(DELTA, powers)
+        left = Span(T, _ZERO, last, False, True)
+        first = self._fit(kernel.d2psi, shape.xreplace({DELTA: -kernel.dpsi / 4}), left)
+        if first is None:
+            return None
+        bound = 4 * first.constant * shape.xreplace({DELTA: kernel.dpsi / 2})
+        second = self._fit(
+            bound * form.xreplace({BIG_PSI: kernel.psi}), kernel.dpsi**2, replace(span, lo=cut)
         )
-        return fit and Fit(
-            fit.constant, fit.verdict.under("The decrease grows with δ (Lemma 4.7): put step 4 into step 2.")
+        if second is None:
+            return None
+        lemma = Relation(D2PSI(RHO(2 * DELTA)), "<=", first.constant * shape)
+        proofs = (
+            first.verdict.under(f"For δ ≥ ψ′({cut})/2, put δ = -ψ′(t)/4 to see that", lemma),
+            second.verdict.under("Use this in D(Ψ), with Ψ = ψ(t) and δ = ψ′(t)/2."),
         )
+        near = self._against_decrease(form, replace(span, hi=cut, hi_closed=True))
+        return _joined(near, Fit(second.constant, conjunction(proofs)))
 
     def _total(self) -> None:
         if "rise" in self._found:
@@ -299,6 +317,11 @@ class Derivation:
             self._record(
                 7, "The total", Relation(sp.Symbol("iterations", real=True), "<=", total), (), verdict
             )
+
+
+def _joined(near: Fit | None, far: Fit) -> Fit | None:
+    """One constant for two adjoining spans."""
+    return near and Fit(max(near.constant, far.constant), conjunction((near.verdict, far.verdict)))
 
 
 def _as_power(powers: Powers) -> tuple[sp.Expr, sp.Expr]:
