@@ -100,7 +100,7 @@ def test_exit_codes_follow_the_result(run, monkeypatch, change, arguments, code)
         (["analyze", LOG, "--n", "2.5"], "whole number"),
         (["solve", "missing.mps"], "missing.mps"),
         (["solve", "example:sdp5", "--tau", "x"], "--tau"),
-        ([*GRID, "--theta", "1/sqrt(n)"], "must be a number here"),
+        ([*GRID, "--problem", "example:box-lp:4", "--theta", "1/sqrt(n)"], "must be a number here"),
         (["tune", "bai-3", "--n", "1e6..1e2"], "a range goes"),
         (["tune", LOG], "tune"),
         (["render", "missing.json"], "cannot be read"),

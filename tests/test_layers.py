@@ -44,7 +44,8 @@ def test_no_text_is_run_as_code_and_the_library_does_not_print():
         f"{path.name}: {ast.unparse(node.func)}"
         for path, tree in sources()
         for node in ast.walk(tree)
-        if isinstance(node, ast.Call) and ast.unparse(node.func).removeprefix("sp.") in banned
+        if isinstance(node, ast.Call)
+        and ast.unparse(node.func).removeprefix("sp.") in banned
         and "strict=True" not in ast.unparse(node)  # sympify then refuses text
     }
     assert calls == set()

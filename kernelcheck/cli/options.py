@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -32,7 +32,7 @@ Assume = Annotated[
 ]
 Dimension = Annotated[str, Option("--n", metavar="N", help="The dimension, for counts and tied parameters.")]
 Theta = Annotated[str | None, Option("--theta", metavar="VALUE", help='θ, such as 0.9 or "1/sqrt(n)".')]
-Tau = Annotated[str | None, Option("--tau", metavar="VALUE", help="τ.  [default: n]")]
+Tau = Annotated[str | None, Option("--tau", metavar="VALUE", help="τ, such as 15 or n.")]
 Epsilon = Annotated[str | None, Option("--epsilon", metavar="VALUE", help="ε.  [default: 1e-8]")]
 Effort = Annotated[float, Option("--effort", metavar="FACTOR", help="Multiplies the prover's budget.")]
 Timeout = Annotated[float, Option("--timeout", metavar="SECONDS", help="When to stop; inf for never.")]
@@ -87,8 +87,8 @@ def seconds(timeout: float) -> float | None:
     return None if timeout == math.inf else timeout
 
 
-def number(option: str, text: str | None, n: int | None = None) -> float | None:
-    """A setting of the solver. It may use n only where n is known before the run."""
+def number(option: str, text: str | None, sizes: Callable[[], set[int]] = set) -> float | None:
+    """A setting of the solver. It may be a formula in n if `sizes` gives just one n."""
     from kernelcheck.formula import parse_number
     from kernelcheck.formula.symbols import N
 
@@ -98,11 +98,11 @@ def number(option: str, text: str | None, n: int | None = None) -> float | None:
         value = parse_number(text)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
-    if option == "--tau" and value == N:
-        return None  # the solver's own default
-    if value.has(N) and n is None:
-        raise InputError(f"{option} must be a number here, as n is not known before the run.")
-    if not (value := value.subs(N, n or 1)).is_comparable:
+    if value.has(N):
+        if len(known := sizes()) != 1:
+            raise InputError(f"{option} must be a number here, as there is no single n.")
+        value = value.subs(N, min(known))
+    if not value.is_comparable:
         raise InputError(f"{option}: {text.strip()} is not a real number.")
     return float(value)
 

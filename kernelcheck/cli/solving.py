@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -63,13 +64,10 @@ def solve(
     destination = Destination(format, output, plots, plot_format, (problem, kernel))
     if solution is not None:
         files.check_file(solution, (problem, kernel))
-    from kernelcheck.ipm.load import load_problem
-
+    n = _sizes([problem])
     with progress(quiet) as show:
-        loaded = load_problem(problem)
-        n = None if loaded.start is None else loaded.n  # an embedding has its own n
         run = kernelcheck.solve(
-            loaded, kernel, parameters=options.settings(values), step=step,
+            problem, kernel, parameters=options.settings(values), step=step,
             theta=options.number("--theta", theta, n), tau=options.number("--tau", tau, n),
             epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), callback=_now_and_then(show),
@@ -83,6 +81,13 @@ def solve(
         text = json.dumps({"status": run.status} | parts, default=lambda array: array.tolist())
         files.write(solution, text.encode() + b"\n")
     raise typer.Exit(int(run.exceeds_bound or not run.solved))
+
+
+def _sizes(problems: list[str]) -> Callable[[], set[int]]:
+    """The n of each problem, found only if asked for. An embedding's is known once a run is set up."""
+    return cache(
+        lambda: {kernelcheck.solve(p, "logarithmic", step="boundary", max_iterations=0).n for p in problems}
+    )
 
 
 def _now_and_then(show: Callable[[str], None]) -> Callable[["Iteration"], None]:
@@ -138,7 +143,8 @@ def compare(
     if a run exceeds its certified bound.
     """
     destination = Destination(format, output, plots, plot_format, (*kernels, *problems))
-    thetas = [options.number("--theta", text) for text in options.split(theta)]
+    n = _sizes(problems)
+    thetas = [options.number("--theta", text, n) for text in options.split(theta)]
     key = (kernels, problems, thetas, values, step, tau, epsilon)
     with progress(quiet) as show, nullcontext(store) if store else files.unfinished_grid(key) as folder:
 
@@ -147,8 +153,8 @@ def compare(
 
         grid = kernelcheck.compare(
             kernels, problems, [t for t in thetas if t is not None], parameters=options.sweeps(values),
-            step=step, tau=options.number("--tau", tau),
-            epsilon=options.number("--epsilon", epsilon), max_iterations=max_iterations,
+            step=step, tau=options.number("--tau", tau, n),
+            epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), jobs=jobs, scheduler=scheduler, store=folder, progress=finished,
         )  # fmt: skip
         destination.send(grid, transpose=transpose)

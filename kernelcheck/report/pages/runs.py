@@ -5,7 +5,19 @@ from itertools import product
 
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.run import STEPS, Run
-from kernelcheck.report.document import Block, Column, Document, Facts, Line, Marked, Table, joined, line
+from kernelcheck.report.document import (
+    BREAK,
+    Block,
+    Column,
+    Document,
+    Facts,
+    Line,
+    Marked,
+    Span,
+    Table,
+    joined,
+    line,
+)
 from kernelcheck.report.notation.arrange import equation, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages.phrases import column, count, decimal, note, plural, setting
@@ -81,10 +93,12 @@ def grid_page(grid: Grid, transpose: bool = False) -> Document:
     if transpose:
         columns = (column("Kernel"), *(Column(theta_is(theta), "right") for theta in grid.thetas))
         for p in grid.problems:
-            rows = tuple((line(k), *(cell(k, p, theta) for theta in grid.thetas)) for k in grid.kernels)
-            tables.append(Table(columns, rows, line(p)))
+            rows = tuple(
+                (_label(grid, k, ", "), *(cell(k, p, theta) for theta in grid.thetas)) for k in grid.kernels
+            )
+            tables.append(Table(columns, rows, line("On ", p)))
     else:
-        columns = (column("Problem"), *(Column(line(kernel), "right") for kernel in grid.kernels))
+        columns = (column("Problem"), *(Column(_label(grid, k, BREAK), "right") for k in grid.kernels))
         rows = tuple(
             (line(p, ", ", theta_is(theta)), *(cell(k, p, theta) for k in grid.kernels))
             for p, theta in product(grid.problems, grid.thetas)
@@ -94,14 +108,17 @@ def grid_page(grid: Grid, transpose: bool = False) -> Document:
     return Document("Inner iterations", blocks)
 
 
+def _label(grid: Grid, label: str, separator: Span) -> Line:
+    """A kernel's label, with its parameters' values as mathematics."""
+    run = grid.run(label, grid.problems[0], grid.thetas[0])
+    values = ", ".join(f"{name} = {value}" for name, value in run.parameters.items())
+    return line(run.kernel, separator, prose(values)) if label == f"{run.kernel} ({values})" else line(label)
+
+
 def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
-    shared: list[Line] = []
+    shared = [_spread("tau", [run.tau for run in grid]), _spread("epsilon", [run.epsilon for run in grid])]
     if all(run.tau == run.n for run in grid):
-        shared.append(prose("τ = n"))
-    elif len({run.tau for run in grid}) == 1:
-        shared.append(setting(tau=grid.runs[0].tau))
-    if len({run.epsilon for run in grid}) == 1:
-        shared.append(setting(epsilon=grid.runs[0].epsilon))
+        shared[0] = prose("τ = n")
     yield note(
         f"* marks the fewest in each {direction}. Step rule: ",
         joined([prose(STEPS[grid.step]), *shared], "; "),
@@ -126,6 +143,12 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
                 ". ",
                 run.message,
             )
+
+
+def _spread(name: str, values: list[float]) -> Line:
+    if (low := min(values)) == (high := max(values)):
+        return setting(**{name: low})
+    return line(symbol(name), " from ", decimal(low), " to ", decimal(high))
 
 
 def _status(run: Run) -> Marked:

@@ -89,6 +89,10 @@ def growth(grid: Grid) -> Figure | None:
         bounds = [float(run.predicted or np.nan) for run in runs]
         ax.loglog(sizes, bounds, linestyle="--", linewidth=1, fillstyle="none", **series(i))
         ax.set(xlabel="$n$", ylabel="inner iterations", title=rf"$\theta$ = {theta:g}")
+    for ax in axes:  # the labels that Matplotlib gives a narrow logarithmic axis overlap
+        ticks = np.unique(np.geomspace(min(run.n for run in grid), max(run.n for run in grid), 3).round())
+        ax.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
+        ax.set_xticks([], minor=True)
     axes[0].plot([], [], "--", color="black", linewidth=1, label="predicted")
     figure.legend(*axes[0].get_legend_handles_labels(), frameon=False, fontsize=9, loc="outside right center")
     return figure
