@@ -7,11 +7,12 @@ leaves no process behind, however the parent ends.
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _SERVE = "from kernelcheck.processes import serve; serve()"
+_GRACE = 60  # seconds
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -31,6 +33,19 @@ class Lost:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def last_resort(timeout: float | None) -> Iterator[None]:
+    """End this process if the block runs far past its timeout, as it would inside one long call into C."""
+    if not (isinstance(timeout, int | float) and 0 < timeout < 1e8 and hasattr(signal, "alarm")):
+        yield
+        return
+    signal.alarm(int(2 * timeout) + _GRACE)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
 
 
 def in_processes(
@@ -85,7 +100,7 @@ class _Worker:
             self._process.stdin.flush()
             return pickle.loads(pickle.load(self._process.stdout))
         except (OSError, EOFError, pickle.UnpicklingError):
-            return Lost(f"The worker process died with code {self.end()}; it may lack memory.")
+            return Lost(f"The worker process died with code {self.end()}; it may lack memory or time.")
         except Exception as error:
             return Lost(f"{type(error).__name__}: {error}")
 

@@ -13,7 +13,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.scalars import parse_name
 from kernelcheck.kernel.catalog import catalog_names, kernel_files
 from kernelcheck.kernel.load import KernelSource, load_kernel
-from kernelcheck.processes import Lost, cores, in_processes
+from kernelcheck.processes import Lost, cores, in_processes, last_resort
 from kernelcheck.result import Analysis
 
 SortKey = Literal["order", "count", "name"]
@@ -116,7 +116,8 @@ def _row(task: tuple[KernelSource, dict[str, Any]]) -> Analysis | FailedRow:
 
     source, options = task
     try:
-        return analyze(source, run=False, **options)
+        with last_resort(options["timeout"]):
+            return analyze(source, run=False, **options)
     except InputError as error:
         return FailedRow(_name(source), str(error))
 

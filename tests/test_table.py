@@ -1,5 +1,8 @@
 import os
 import re
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -66,3 +69,9 @@ def test_a_task_that_fails_or_kills_its_worker_costs_only_itself():
     assert (answers[0], answers[2]) == (1, 3) and "ValueError" in answers[1].reason
     answers = dict(in_processes(os._exit, {0: 7, 1: 8}, jobs=1))
     assert all(isinstance(answers[k], Lost) and f"code {7 + k}" in answers[k].reason for k in answers)
+
+
+@pytest.mark.skipif(not hasattr(signal, "alarm"), reason="needs POSIX signals")
+def test_work_that_ignores_its_timeout_is_ended():
+    code = "import kernelcheck.processes as p; p._GRACE = 1\nwith p.last_resort(0.1): sum(range(10**12))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGALRM

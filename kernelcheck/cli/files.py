@@ -74,7 +74,8 @@ def unfinished_grid(key: object) -> Iterator[Path | None]:
 
 def _is_stream(path: Path) -> bool:
     """A device or a pipe, which must be written to and not replaced."""
-    return os.path.exists(path) and (not os.path.isfile(path) or path.absolute().parts[1:2] == ("dev",))
+    redirected = str(path).startswith(("/dev/std", "/dev/fd/"))  # these may lead to an ordinary file
+    return os.path.exists(path) and (redirected or not os.path.isfile(path))
 
 
 def _probe(folder: Path) -> None:

@@ -28,6 +28,7 @@ from kernelcheck.cli.options import (
 )
 from kernelcheck.cli.output import Destination, progress, warn
 from kernelcheck.deadline import OutOfTime, time_limit
+from kernelcheck.processes import last_resort
 
 _PATIENCE = 3  # seconds for which a piped analysis says nothing
 
@@ -51,7 +52,7 @@ def check(
     Exits with 0 if the kernel is eligible, 1 if it is not, and 3 if that is undecided.
     """
     destination = Destination(format, output, plots, plot_format, (kernel,))
-    with progress(quiet, _PATIENCE) as show:
+    with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.check(
             kernel, parameters=options.settings(values), assume=assume or (), n=n,
             effort=effort, timeout=options.seconds(timeout), progress=show,
@@ -87,7 +88,7 @@ def analyze(
     certified bound, and with 3 if time ran out.
     """
     destination = Destination(format, output, plots, plot_format, (kernel,))
-    with progress(quiet, _PATIENCE) as show:
+    with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.analyze(
             kernel, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,
             epsilon=epsilon, run=not no_run, effort=effort, timeout=options.seconds(timeout), progress=show,
@@ -169,7 +170,7 @@ def tune(
     """Find the parameter values that minimise the certified count."""
     destination = Destination(format, output, plots, plot_format, (kernel,))
     try:
-        with progress(quiet) as show, time_limit(options.seconds(timeout)):
+        with progress(quiet) as show, last_resort(timeout), time_limit(options.seconds(timeout)):
             result = kernelcheck.tune(
                 kernel, parameters=options.settings(values), assume=assume or (), over=options.split(over),
                 n=options.dimensions(n or ["100"]), theta=theta, tau=tau, epsilon=epsilon, effort=effort,

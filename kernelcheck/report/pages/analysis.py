@@ -50,7 +50,7 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Lin
         if reason is None or reason in told:
             return []
         told.add(reason)
-        return [line("none. ", sentence(reason))]
+        return [line("not derived. ", sentence(reason))]
 
     if analysis.complexity is None:
         yield "Orders", why("complexity")
