@@ -114,6 +114,7 @@ def test_sentences_keep_their_words_and_typeset_their_mathematics():
     assert "".join(s if isinstance(s, str) else emit.text(s) for s in spans) == sentence
     formulas = [emit.tex(s) for s in spans if not isinstance(s, str)]
     assert formulas == [r"\psi''(t) \ge 1 - \sqrt{1 - \theta}", r"\Psi_{0}"]
+    assert emit.tex(prose("t <= 2^-12")[0]) == r"t \le 2^{-12}"
 
 
 def test_bounds_are_rounded_to_the_safe_side():

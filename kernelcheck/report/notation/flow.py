@@ -44,6 +44,7 @@ def pieces(node: Node, limit: float, measure: Measure = width) -> Iterator[Node]
     items = items_of(node)
     for breaks in _BREAKS:
         if cuts := [i for i in range(1, len(items)) if breaks(items[i - 1], items[i])]:
+            items = tuple(DOT if i in cuts and item == TIMES else item for i, item in enumerate(items))
             for start, end in zip([0, *cuts], [*cuts, len(items)], strict=True):
                 yield from pieces(row(*items[start:end]), limit, measure)
             return

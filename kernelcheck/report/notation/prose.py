@@ -22,6 +22,7 @@ _WORDS = re.compile(r"[aAI]|\(?\d+\)?|\(?\d+-[a-z]\)?|\([ivx]+\)|\d+\.\d+|log|ex
 
 
 def prose(sentence: str) -> tuple[str | Node, ...]:
+    sentence = re.sub(r"(\^|\*\*)(-\d+)", r"^(\2)", sentence)
     for typed, printed in _SPELLINGS.items():
         sentence = sentence.replace(typed, printed)
     words = re.sub(r"\boo\b", "∞", printable(sentence)).split(" ")

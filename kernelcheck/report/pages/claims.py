@@ -14,7 +14,7 @@ from kernelcheck.report.document import (
     joined,
     line,
 )
-from kernelcheck.report.notation.arrange import chains, numeral, order
+from kernelcheck.report.notation.arrange import chains, equation, formula, numeral, order
 from kernelcheck.report.pages.conditions import label
 from kernelcheck.report.pages.phrases import (
     Detail,
@@ -121,6 +121,9 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
         remarks.append(
             line("In fact, " if audit.claim.kind == "fails" else "It is ", _fault(audit), ".", link, sides)
         )
+        if audit.crossing is not None and audit.claim.variable is not None:
+            place = equation(formula(audit.claim.variable), numeral(audit.crossing), "≈")
+            remarks.append(line("The sides cross at ", place, "."))
     elif audit.status != "proved":
         remarks.append(undecided(audit.verdict))
     if audit.family_status is not None and audit.status != "refuted" and not _alike(audit):

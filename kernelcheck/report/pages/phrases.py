@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from itertools import groupby
 from typing import Literal
 
 import sympy as sp
@@ -139,6 +140,7 @@ def argument(verdict: Verdict, detail: Detail) -> tuple[Item, ...]:
     texts = (s.text if detail.complete else _LONG_LIST.sub(r"\1, …\2", s.text) for s in verdict.steps)
     pairs = zip(texts, verdict.steps, strict=True)
     steps = tuple(Item(prose(text), tuple(chains(s.formulas)), s.depth) for text, s in pairs)
+    steps = tuple(step for step, _ in groupby(steps))  # two sub-proofs may share a step
     return steps or (Item(sentence(verdict.method)),)
 
 
