@@ -11,6 +11,7 @@ from kernelcheck.report.document import (
     Marked,
     Paragraph,
     Statement,
+    Tone,
     joined,
     line,
 )
@@ -37,17 +38,21 @@ _TRUE = ("proved", "matches", "loose")
 def summary(analysis: Analysis) -> Iterator[Line]:
     false = analysis.false_claims
     rest = [audit for audit in analysis.claims if audit not in false]
-    holding = sum(audit.status in _TRUE for audit in rest)
-    unreached = len(analysis.kernel.claims) - len(analysis.claims)
-    tally: list[str | Marked] = [Marked(f"{len(false)} false", "bad")] if false else []
-    tally += [f"{holding} confirmed"] * bool(holding)
-    tally += [Marked(f"{len(rest) - holding} undecided", "open")] * (len(rest) > holding)
-    tally += [Marked(f"{unreached} not checked", "open")] * (unreached > 0)
+    confirmed = [audit for audit in rest if audit.status in _TRUE and audit.verdict.proved]
+    sampled = sum(audit.verdict.status == "sampled" for audit in rest)
+    counts: dict[str, tuple[int, Tone]] = {
+        "false": (len(false), "bad"),
+        "confirmed": (len(confirmed), "good"),
+        "only sampled": (sampled, "open"),
+        "undecided": (len(rest) - len(confirmed) - sampled, "open"),
+        "not checked": (len(analysis.kernel.claims) - len(analysis.claims), "open"),
+    }
+    tally = (Marked(f"{number} {word}", tone) for word, (number, tone) in counts.items() if number > 0)
     yield joined(tally)
     for audit in false:
         yield line(audit.claim.label, ": ", _fault(audit), " (see its note)" * bool(audit.claim.note))
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
-    if false and orders and all(audit in rest and audit.status in _TRUE for audit in orders):
+    if false and orders and all(audit in confirmed for audit in orders):
         yield line("The claimed orders stand." if orders[1:] else "The claimed order stands.")
 
 

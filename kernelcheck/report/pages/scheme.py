@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import Relation
+from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.report.document import (
     Block,
     Display,
@@ -138,11 +138,11 @@ def requirement(barrier: FiniteBarrier, with_orders: bool) -> Iterator[Line]:
 
 def finite_barrier(barrier: FiniteBarrier, detail: Detail) -> Iterator[Block]:
     yield Heading(line("The finite barrier"))
-    region = chains([Relation(sp.Symbol("t"), ">=", barrier.threshold)])
+    region = chains([Relation(barrier.threshold, "<=", T), Relation(T, "<", sp.S.One)])
     limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
     body = note(
         "(14-a) and (14-d) hold for ", region, ". If ", limit,
-        prose(", then ρ(2δ) exists and no default step leaves that region, so the scheme applies."),
+        prose(", then ρ(2δ) exists and no default step takes an eigenvalue below that range: the scheme applies."),
     )  # fmt: skip
     word = status(barrier.verdict.status)
     yield Statement("lemma", line("The requirement"), word, (body,), argument(barrier.verdict, detail))
