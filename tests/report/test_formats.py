@@ -10,7 +10,7 @@ from dataclasses import replace
 import pytest
 from rich.cells import cell_len
 
-from kernelcheck import ComplexityTable, FailedRow, InputError, figures, load_kernel, render
+from kernelcheck import ComplexityTable, FailedRow, InputError, check, figures, load_kernel, render
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.plots.style import image
@@ -202,6 +202,13 @@ def test_a_witness_is_marked_below_zero(saved):
     ax = next(ax for ax in figures(saved["finite-barrier"])["conditions"].axes if "(14-a)" in ax.get_title())
     (t,), (margin,) = ax.lines[-1].get_data()
     assert t == float(saved["finite-barrier"].conditions["14-a"].verdict.witness["t"]) and margin < 0
+
+
+def test_a_margin_is_drawn_truly_where_floats_cancel():
+    result = check("(t^2 - 1)/2 - log(t) + (t - 1)^2/10^30")
+    ax = next(ax for ax in figures(result)["conditions"].axes if "(14-a)" in ax.get_title())
+    t, margin = ax.lines[0].get_data()
+    assert margin == pytest.approx(2 * t + (4 * t - 2) / 1e30, rel=1e-9, abs=1e-45)
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])

@@ -142,7 +142,8 @@ def finite_barrier(barrier: FiniteBarrier, detail: Detail) -> Iterator[Block]:
     limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
     body = note(
         "(14-a) and (14-d) hold for ", region, ". If ", limit,
-        prose(", then ρ(2δ) exists and no default step takes an eigenvalue below that range: the scheme applies."),
+        prose(", then ρ(2δ) exists and no default step takes an eigenvalue below that range."),
+        " The scheme then applies.",
     )  # fmt: skip
     word = status(barrier.verdict.status)
     yield Statement("lemma", line("The requirement"), word, (body,), argument(barrier.verdict, detail))

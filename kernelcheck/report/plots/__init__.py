@@ -1,4 +1,4 @@
-"""Which plots a result has. They are drawn in floating point, and prove nothing."""
+"""Which plots a result has. They are drawn from sample points, and prove nothing."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -21,7 +21,7 @@ _PLOTS = {
     "kernel": ("functions", "ψ and its derivatives, beside those of the logarithmic kernel."),
     "conditions": (
         "functions",
-        "The margin of each condition in floating point, with any witness. It must be positive.",
+        "The margin of each condition at sample points, with any witness. It must be positive.",
     ),
     "inverses": ("functions", "ρ and ϱ, with the bounds of steps 1 and 3."),
     "decrease": ("functions", "The guaranteed decrease D(Ψ), with the bound of step 5."),

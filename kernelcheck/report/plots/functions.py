@@ -1,5 +1,7 @@
 """Plots of a kernel's functions, and of the bounds on them."""
 
+from contextlib import suppress
+
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
@@ -8,7 +10,9 @@ from matplotlib.figure import Figure
 from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.floats import Array, compile_float
+from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.report.plots.style import BOUND, FAULT, MAIN, OTHER, literal, panels
 from kernelcheck.result import Analysis
@@ -62,13 +66,12 @@ def _margin(ax: Axes, kernel: Kernel, condition: Condition) -> None:
     low = 1.0 if above else min([1e-2, *(mark / 5 for mark in marks)])
     high = 1.0 if below else max([1e2, *(mark * 5 for mark in marks)])
     t = np.sort(np.r_[np.geomspace(low, high, 400)[1:-1], marks])
-    values = compile_float(margin, T)(t)
-    values = np.where(np.abs(values) < _HIGHEST, values, np.nan)
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    linear = 10.0 ** np.floor(np.log10(max(sizes.min(), 1e-12 * sizes.max()))) if sizes.size else 1.0
+    in_balls = marks and not margin.has(sp.Integral)  # a witness may lie where floats have lost every digit
+    values = _precise(margin, t) if in_balls else compile_float(margin, T)(t)
+    values = np.where(np.abs(values) < (1e100 if marks else _HIGHEST), values, np.nan)
     ax.set_xscale("log")
-    ax.set_yscale("symlog", linthresh=linear, linscale=1.5)
-    ax.locator_params(numticks=4)
+    ax.locator_params(axis="x", numticks=4)
+    _signed_logarithmic(ax, values[np.isfinite(values) & (values != 0)], 1e-100 if marks else 1 / _HIGHEST)
     ax.plot(t, values, color=MAIN)
     ax.axhline(0, color="black", linewidth=0.7)
     for mark in marks:
@@ -81,6 +84,30 @@ def _margin(ax: Axes, kernel: Kernel, condition: Condition) -> None:
     ax.set_xlabel(", ".join(["$t$", *places]), fontsize=9)
     ax.set_xlim(low, high)
     ax.minorticks_off()
+
+
+def _precise(f: sp.Expr, points: Array) -> Array:
+    values = np.full(len(points), np.nan)
+    with precision(1024):
+        for i, point in enumerate(points):
+            with suppress(NotEnclosed):
+                values[i] = float(program(f, T).ball(constant(sp.Rational(point))).mid())
+    return values
+
+
+def _signed_logarithmic(ax: Axes, values: Array, least: float) -> None:
+    """A y-axis that is logarithmic on both sides of 0, with few enough ticks to read."""
+    if not values.size:
+        return
+    sizes = np.abs(values)
+    low, high = np.floor(np.log10([max(sizes.min(), least * sizes.max()), sizes.max()]))
+    ax.set_yscale("symlog", linthresh=10**low, linscale=max(1.0, (high - low) / 3))
+    ticks = [0.0]
+    for side in (-1, 1):
+        if (side * values).max() >= 10**low:
+            top = np.floor(np.log10((side * values).max()))
+            ticks += [side * 10**top] + [side * 10**low] * bool(top - low > (high - low) / 2)
+    ax.set_yticks(sorted(ticks))
 
 
 def inverses(analysis: Analysis) -> Figure | None:
