@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Any, Literal
@@ -202,7 +203,8 @@ class _Pipeline:
         yield "The certified count"
         if barrier is not None and not barrier.met:
             self._explain(
-                f"Ψ₀ = {barrier.psi0:g} is above {barrier.psi_max:g}, the most that this finite barrier allows",
+                f"Ψ₀ = {barrier.psi0:g} is above {barrier.psi_max:g}, the most that this finite "
+                "barrier allows",
                 "bound",
             )
         else:
@@ -216,6 +218,9 @@ class _Pipeline:
         self.orders = Orders(self.kernel, self.setting.n, found is not None, self.effort)
         orders = self.orders.at_values()
         self._set(complexity=replace(orders, verdict=orders.verdict.assuming(premise, _SAMPLED)))
+        if found is not None and found.psi_max <= sp.Min(1, self.setting.tau):
+            self._explain(f"this finite barrier allows Ψ only up to {float(found.psi_max):g}", "scheme")
+            return
         try:
             derivation = Derivation(self.fixed, sp.Min(1, self.setting.tau), found, premise, self.effort)
         except NotEnclosed:
@@ -223,13 +228,14 @@ class _Pipeline:
             return
         for title, step in derivation.steps:
             yield title
-            step()
+            with suppress(NotEnclosed):  # its formula is then missing, with a reason
+                step()
             self._set(scheme=derivation.scheme("the time limit was reached first"))
         scheme, bound = derivation.scheme(), self.result.bound
         self._set(scheme=scheme, bound=bound and with_kappa_count(bound, scheme, self.setting))
 
     def _applicability(self) -> Reach | str | None:
-        """None if the scheme applies as it stands, the reach of a finite barrier, or why it does not apply."""
+        """None if the scheme applies as it stands, the reach of a finite barrier, or why it does not."""
         failed = [f"({name})" for name in conditions.REQUIRED if self.verdicts[name].refuted]
         if not failed:
             unknown = [f"({name})" for name in conditions.REQUIRED if self.verdicts[name].status == "unknown"]
@@ -238,8 +244,6 @@ class _Pipeline:
         if found is None:
             return f"the kernel is not eligible: it fails {', '.join(failed)}"
         self._set(finite_barrier=requirement(self.kernel, found, self.setting, self.effort))
-        if found.psi_max <= sp.Min(1, self.setting.tau):
-            return f"this finite barrier is too low: it allows Ψ only up to {float(found.psi_max):g}"
         return found
 
     def family_orders(self) -> Iterator[str]:
@@ -274,10 +278,9 @@ class _Pipeline:
         yield "Running the solver"
         from kernelcheck.experiments import example_runs
 
-        def at(name: str, value: Number) -> float:
-            return float(at_dimension(name, value, 10))
+        def at(name: str) -> Callable[[int], float] | None:
+            value = given[name]
+            return None if value is None else lambda n: float(at_dimension(name, value, n))
 
-        for run in example_runs(
-            self.kernel, **{name: at(name, v) for name, v in given.items() if v is not None}
-        ):
+        for run in example_runs(self.kernel, theta=at("theta"), tau=at("tau"), epsilon=at("epsilon")):
             self._set(runs=(*self.result.runs, run))

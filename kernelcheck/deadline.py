@@ -14,7 +14,7 @@ class OutOfTime(BaseException):
 
 @contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
-    """Raise OutOfTime in the block after that long. Unlike a signal, this works in any thread and on Windows."""
+    """Raise OutOfTime in the block after that long. Unlike a signal, this works in any thread."""
     if seconds is None:
         yield
         return

@@ -18,6 +18,8 @@ if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
     from kernelcheck.ipm.load import ProblemSource
     from kernelcheck.ipm.problems import Problem, Start
 
+BySize = float | Callable[[int], float] | None
+
 SMALL = 200  # the largest n of an example that takes the default step unless told otherwise
 LARGE_THETA = 0.9
 EXAMPLE_ITERATIONS = 50_000
@@ -67,30 +69,31 @@ def solve(
 def example_runs(
     kernel: Kernel,
     *,
-    theta: float | None = None,
-    tau: float | None = None,
-    epsilon: float | None = None,
+    theta: BySize = None,
+    tau: BySize = None,
+    epsilon: BySize = None,
     timeout: float | None = None,
 ) -> Iterator[Run]:
     """Default-step runs on the examples of the kernel's class, or on an LO and an SDO one.
 
-    A run is cut at 50,000 iterations, and all of them together at `timeout` seconds.
+    θ, τ and ε may be functions of the example's n. A run is cut at 50,000 iterations, and all of
+    them together at `timeout` seconds.
     """
-    check_settings(theta=theta, tau=tau, epsilon=epsilon)
     deadline = time.monotonic() + (EXAMPLE_SECONDS if timeout is None else timeout)
     examples = _EXAMPLES[kernel.problem]
     for k, names in enumerate(examples):
         problem = _example(kernel, *names)
         share = max((deadline - time.monotonic()) / (len(examples) - k), 1e-3)
+        given: list[float | None] = [None, None, None]
         try:
+            given = [value(problem.n) if callable(value) else value for value in (theta, tau, epsilon)]
             yield solve(
-                problem, kernel, theta=theta, tau=tau, epsilon=epsilon, step="default",
+                problem, kernel, theta=given[0], tau=given[1], epsilon=given[2], step="default",
                 max_iterations=EXAMPLE_ITERATIONS, timeout=share,
             )  # fmt: skip
         except InputError as error:
-            yield failed_run(
-                problem, kernel, theta or usual_theta("default"), tau, epsilon, "default", str(error)
-            )
+            usual = given[0] or usual_theta("default")
+            yield failed_run(problem, kernel, usual, given[1], given[2], "default", str(error))
 
 
 def named_kernel(source: KernelSource, parameters: Mapping[Any, Any] | None) -> Kernel:

@@ -13,7 +13,7 @@ from flint import acb, arb, arb_series, ctx
 
 from kernelcheck.numeric import jets
 from kernelcheck.numeric.exact import in_basic_functions, single_occurrence
-from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite, integer_power, to_ball
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, integer_power, to_ball
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
 
@@ -176,7 +176,8 @@ def _constant(expression: sp.Expr, _bits: int) -> arb:
 
 @lru_cache(maxsize=256)
 def _primitive(integrand: sp.Expr, x: sp.Symbol) -> Primitive:
-    return Primitive(program(integrand, x).ball)
+    compiled = program(integrand, x)
+    return Primitive(compiled.ball, compiled.range)
 
 
 def _scalar(node: _Node, u: Any, v: Any = None) -> Any:

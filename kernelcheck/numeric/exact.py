@@ -26,6 +26,8 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         if g.is_Add:
             return sp.Add(*map(d, g.args))
         if g.is_Mul:
+            if (once := single_occurrence(g, variable)) is not None:  # the product rule would nearly cancel
+                return d(once)
             return sp.Add(*(sp.Mul(*g.args[:i], d(a), *g.args[i + 1 :]) for i, a in enumerate(g.args)))
         if g.is_Pow:
             base, power = g.args

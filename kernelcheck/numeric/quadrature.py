@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from kernelcheck.numeric.intervals import NotEnclosed, finite
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite
 
 ANCHORS_PER_UNIT = 8
 EVALUATIONS = 2500
@@ -13,11 +13,12 @@ EVALUATIONS = 2500
 class Primitive:
     """Integrates in s = log x, from the nearest of the anchors s = k/8, whose values are kept.
 
-    `integrand` must raise NotEnclosed on any complex ball where it is not analytic.
+    `integrand` must raise NotEnclosed on any complex ball where it is not analytic. `bounds` gives its
+    range on a real interval, which stays finite and tight on stretches where a ball would not.
     """
 
-    def __init__(self, integrand: Callable[[acb], acb]) -> None:
-        self._integrand = integrand
+    def __init__(self, integrand: Callable[[acb], acb], bounds: Callable[[Interval], Interval]) -> None:
+        self._integrand, self._bounds = integrand, bounds
         self._anchors: dict[tuple[int, int], arb] = {}
 
     def __call__(self, t: arb) -> arb:
@@ -41,20 +42,24 @@ class Primitive:
         if not start.is_finite():
             return start
         tolerance = arb(2) ** -min(ctx.prec // 2, 200)
+        noise = abs(s - arb(k) / ANCHORS_PER_UNIT) * arb(2) ** (8 - ctx.prec)  # of x - 1, say, next to 1
         piece = acb.integral(
             self._in_log,
             arb(k) / ANCHORS_PER_UNIT,
             s,
             rel_tol=tolerance,
-            abs_tol=(tolerance * start.abs_lower()).mid(),
+            abs_tol=(tolerance * start.abs_lower() + noise).mid(),
             eval_limit=EVALUATIONS,
             use_heap=True,
         )
         return start + piece.real
 
-    def _in_log(self, s: acb, _analytic: bool) -> acb:
-        x = s.exp()
+    def _in_log(self, s: acb, analytic: bool) -> acb:
         try:
+            if not analytic and s.imag.is_zero() and s.real.rad() > 1e-3:
+                stretch = Interval.around(s.real).apply("exp")
+                return acb(self._bounds(stretch).times(stretch).ball)
+            x = s.exp()
             return self._integrand(x) * x
         except NotEnclosed:
             return acb("nan")

@@ -145,6 +145,9 @@ def expanded_log(base: sp.Expr) -> sp.Expr:
     """log(base) for a positive base, with positive factors and prime powers taken apart."""
     if base.is_Rational and max(base.p, base.q) < 10**12:
         return sp.Add(*(k * sp.log(prime) for prime, k in sp.factorrat(base).items()))
+    c, rest = base.as_coeff_Mul()
+    if c > 0 and c != 1 and rest != 1:
+        return expanded_log(c) + expanded_log(rest)
     return sp.expand_log(sp.log(base), deep=False)
 
 

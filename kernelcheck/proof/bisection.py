@@ -1,6 +1,7 @@
 """f > 0 on an open interval: a dominant term at each end, and boxes in between."""
 
-from collections import deque
+import heapq
+import math
 from fractions import Fraction
 
 import sympy as sp
@@ -16,11 +17,14 @@ from kernelcheck.proof.forms import Forms
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span, number_text
 from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
-from kernelcheck.proof.witness import first_negative, refuted_at, shortened, towards
+from kernelcheck.proof.witness import first_negative, refuted_at, shortened, sign_at, towards
 from kernelcheck.proof.wording import shown
 
 METHOD = "dominant terms at the ends and ball arithmetic between them"
 _FINEST = 300  # a box is at least 2^-300 of its distance from the end
+_POSITIVE, _NEGATIVE = -1.0, -2.0  # any other outcome of a box is a doubt, which is not below 0
+
+Box = tuple[Fraction, Fraction]
 
 
 class Touches(Exception):
@@ -98,6 +102,27 @@ def _tail(f: sp.Expr, span: Span, end: End, middle: sp.Rational) -> tuple[Verdic
     return Verdict("sampled", "no dominant term was found at an end", unsettled=(str(part(k)),)), k
 
 
+class _Queue:
+    """Takes in turn the oldest box, to cover the span, and the most doubtful, to find witnesses."""
+
+    def __init__(self) -> None:
+        self.boxes: dict[Box, None] = {}
+        self._by_doubt: list[tuple[float, Box]] = []
+        self._turn = 0
+
+    def push(self, box: Box, doubt: float) -> None:
+        self.boxes[box] = None
+        heapq.heappush(self._by_doubt, (-doubt, box))
+
+    def pop(self) -> Box:
+        self._turn += 1
+        box = next(iter(self.boxes)) if self._turn % 2 else heapq.heappop(self._by_doubt)[1]
+        while box not in self.boxes:
+            box = heapq.heappop(self._by_doubt)[1]
+        del self.boxes[box]
+        return box
+
+
 class _Half:
     """The stretch from one tail to the middle. A box is a pair of distances from the end, or from 0."""
 
@@ -126,22 +151,17 @@ class _Half:
 
     def bisect(self, middle: sp.Rational, budget: Budget) -> Verdict:
         first, last = sorted((self.reach, abs(_fraction(middle) - self.anchor)))
-        queue, cuts, stuck = deque([(first, last)]), {first, last}, []
-        cost, evaluated = max(1, len(self.plain) / 100), False
-        while queue and budget.spend(cost):
-            a, b = queue.popleft()
+        queue, cuts, stuck = _Queue(), {first, last}, []
+        queue.push((first, last), 0)
+        cost = max(1, len(self.plain) / 100)
+        while queue.boxes and budget.spend(cost):
+            a, b = queue.pop()
             c = _between(a, b)
-            depth = max(
-                0,
-                _log2(max(b, abs(self.anchor)) / (b - a)),
-                _log2(abs(self.anchor) / a) if self.anchor else 0,
-            )
-            with precision(tail_precision(max(depth, abs(_log2(a)) // 2, abs(_log2(b)) // 2))):
-                outcome = self._test(a, b, c)
-            evaluated |= outcome is not None
-            if outcome == 1:
+            with precision(self._precision(a, b)):
+                doubt = self._test(a, b, c)
+            if doubt == _POSITIVE:
                 continue
-            if outcome == -1 and self.span.contains(self.point(c)):
+            if doubt == _NEGATIVE and self.span.contains(self.point(c)):
                 return refuted_at(self.span.variable, shortened(self.forms.f, self.span, self.point(c)))
             fineness = _log2(b / (b - a))
             if fineness in (24, 60):
@@ -150,10 +170,12 @@ class _Half:
                 stuck.append((a, b))
             else:
                 cuts.add(c)
-                queue.extend([(a, c), (c, b)])
-        if left := [*stuck, *queue]:
+                queue.push((a, c), doubt)
+                queue.push((c, b), doubt)
+        if left := [*stuck, *queue.boxes]:
             ends = sorted(self.point(d) for d in (min(a for a, _ in left), max(b for _, b in left)))
             text = f"{float(ends[0].evalf(8)):.6g} ≤ {self.span.variable} ≤ {float(ends[1].evalf(8)):.6g}"
+            evaluated = sign_at(self.forms.f, self.span.variable, middle) is not None
             return Verdict(
                 "sampled" if evaluated else "unknown", "the search ran out of budget", unsettled=(text,)
             )
@@ -166,24 +188,31 @@ class _Half:
         )
         return Verdict("proved", METHOD, steps=(Step(text),))
 
-    def _test(self, a: Fraction, b: Fraction, c: Fraction) -> int | None:
-        """1 if f > 0 on the box, -1 if f < 0 at c, 0 if undecided, None if f has no value at c."""
+    def _precision(self, a: Fraction, b: Fraction) -> int:
+        """More bits for a narrow box, for one close to the end, and for one far out."""
+        narrow = _log2(max(b, abs(self.anchor)) / (b - a))
+        close = _log2(abs(self.anchor) / a) if self.anchor else 0
+        return tail_precision(max(narrow, close, abs(_log2(a)) // 2, abs(_log2(b)) // 2))
+
+    def _test(self, a: Fraction, b: Fraction, c: Fraction) -> float:
+        """_POSITIVE on the box, _NEGATIVE at c, or else how far the enclosure reaches below 0."""
         self.boxes += 1
         box = Interval.around(*(_ball(self.anchor + self.direction * d) for d in (a, b)))
         inside = _ball(self.anchor + self.direction * c)
         narrow = b <= 2 * a
-        outcome = None
+        doubt = math.inf
         for divided in (False, True) if self.boxes > 12 else (False,):
             try:
                 form = self.forms.divided(inside) if divided else self.plain
-                if form.ball(inside) < 0:
-                    return -1
-                outcome = 0
-                if form.range(box, narrow).sign > 0:
-                    return 1
+                if (value := form.ball(inside)) < 0:
+                    return _NEGATIVE
+                if (found := form.range(box, narrow)).sign > 0:
+                    return _POSITIVE
+                if value > 0:
+                    doubt = min(doubt, float((abs(found.lo) / value).log1p().mid()))
             except NotEnclosed:
                 pass
-        return outcome
+        return doubt
 
     def _look_for_zero(self, a: Fraction, b: Fraction) -> None:
         lo, hi = sorted((self.point(a), self.point(b)))

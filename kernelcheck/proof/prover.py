@@ -1,28 +1,29 @@
 """Is f > 0, or f >= 0, on a span, for all parameters in their ranges?
 
 The span is cut into points and open pieces. On a piece we look for a witness, and then try in turn:
-coefficients of one sign; the derivative, from an end where the value is known; and dominant terms with
-ball arithmetic. With parameters, only the coefficients are left to the last method.
+coefficients of one sign; simpler goals; the derivative, from an end where the value is known; and dominant
+terms with ball arithmetic. With parameters, only the coefficients are left to the last method.
 """
 
-import random
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, product
+from itertools import chain
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, value_at
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.algebra import distribute, is_zero
 from kernelcheck.proof.bisection import Touches, cover
-from kernelcheck.proof.domain import Obligation, obligations
+from kernelcheck.proof.domain import obligations
+from kernelcheck.proof.members import Ranges, fixed_ends, moved_variable, sample_values, with_values
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.slack import from_lower_end
+from kernelcheck.proof.smoothness import UNDEFINED, Smoothness
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.symbolic import Coefficients
 from kernelcheck.proof.unwrapping import Goal, between_limits, unwrapped
@@ -30,11 +31,9 @@ from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
 from kernelcheck.proof.witness import at_point, first_negative, refuted_at, sign_at
 from kernelcheck.proof.wording import shown
 
-Ranges = tuple[Span, ...]
 _DERIVATIVES = 4
 _SPLITS = 4
 _SHORT = 24  # distinct subexpressions
-_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
 
 
 def prove(
@@ -43,38 +42,14 @@ def prove(
     """Decide f > 0 (strict) or f >= 0. `proved` also means that f is defined and real throughout."""
     verdict = Prover(effort).positive(f, span, tuple(parameters), strict)
     definition = shown(Relation(sp.Function("f")(span.variable), "==", f))
-    text = f"To show: f {'>' if strict else '≥'} 0 for {', '.join(map(str, (span, *parameters)))}"
-    return replace(
-        verdict, steps=(Step(text + (", where" if definition else "."), definition), *verdict.steps)
-    )
+    where = ", where" if definition else ", where f is the difference of the two sides."
+    text = f"To show: f {'>' if strict else '≥'} 0 for {', '.join(map(str, (span, *parameters)))}{where}"
+    return replace(verdict, steps=(Step(text, definition), *verdict.steps))
 
 
 def prove_smooth(f: sp.Expr, span: Span, parameters: Sequence[Span] = (), *, effort: float = 1) -> Verdict:
     """Decide that f is defined, real and smooth on an open span. A refutation's method says what breaks."""
-    return Prover(effort).smooth(f, span, tuple(parameters))
-
-
-def sample_values(parameters: Sequence[Span], most: int) -> list[dict[sp.Symbol, sp.Expr]]:
-    """Values from the ranges: their closed ends, simple ones inside, and some near the ends."""
-    choices = [
-        sorted(
-            [*p.closed_ends, *(v for v in p.samples()[:13] if abs(v) <= 1000 or abs(p.middle()) > 10)],
-            key=lambda v: not v.is_Rational,
-        )
-        for p in parameters
-    ]
-    ranked = sorted(islice(product(*(range(len(c)) for c in choices)), 20_000), key=sum)
-    picked = ranked[: most // 2] + random.Random(0).sample(
-        ranked[most // 2 :], max(0, min(len(ranked), most) - most // 2)
-    )
-    return [{p.variable: c[i] for p, c, i in zip(parameters, choices, pick, strict=True)} for pick in picked]
-
-
-def with_values(verdict: Verdict, values: dict[sp.Symbol, sp.Expr]) -> Verdict:
-    """A refutation at these parameter values, as one of the family."""
-    if verdict.witness is None:
-        return verdict
-    return replace(verdict, witness=FrozenMap({**verdict.witness, **{p.name: v for p, v in values.items()}}))
+    return Prover(effort).smoothness.on(f, span, tuple(parameters))
 
 
 class Prover:
@@ -82,6 +57,7 @@ class Prover:
 
     def __init__(self, effort: float = 1) -> None:
         self.budget = Budget(effort)
+        self.smoothness = Smoothness(self.positive)
         self._answers: dict[tuple[object, ...], Verdict] = {}
 
     def positive(self, f: sp.Expr, span: Span, ranges: Ranges, strict: bool, depth: int = 0) -> Verdict:
@@ -106,21 +82,22 @@ class Prover:
         def members(most: int) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], sp.Expr, Span]]:
             for values in sample_values(ranges, most):
                 g, part = f.xreplace(values), span.substitute(values)
-                if not g.has(*_UNDEFINED) and not (part.lo + part.hi).has(sp.zoo, sp.I) and part.has_interior:
+                if not g.has(*UNDEFINED) and not (part.lo + part.hi).has(sp.zoo, sp.I) and part.has_interior:
                     yield values, g, part
 
         for values, g, part in members(4):
             if (point := first_negative(g, part, part.samples()[:9])) is not None:
                 return with_values(refuted_at(span.variable, point), values)
-        verdict = self._whole(f, _fixed_ends(span), ranges, strict, depth, _moved_variable(span))
+        verdict = self._whole(f, fixed_ends(span), ranges, strict, depth, moved_variable(span))
         if verdict.proved or (verdict.refuted and not (span.lo + span.hi).free_symbols):
             return verdict
-        for values, g, part in members(0 if depth else int(40 * self.budget.effort)):
-            if (point := first_negative(g, part, part.samples())) is not None:
+        share = 0 if depth else self.budget.effort / (4 if f.has(sp.Integral, Along) else 1)
+        for values, g, part in members(math.ceil(40 * share)):
+            if (point := first_negative(g, part, _affordable(g, part))) is not None:
                 return with_values(refuted_at(span.variable, point), values)
         tried = [
             with_values(Prover(0.1).positive(g, part, (), strict), values)
-            for values, g, part in members(0 if depth else int(6 * self.budget.effort))
+            for values, g, part in members(math.ceil(6 * share))
         ]
         unsettled = (", ".join(map(str, (span, *ranges))),)
         evidence = any(v.status != "unknown" for v in tried)
@@ -150,11 +127,13 @@ class Prover:
         # Inequalities in this field are tight, or change character, at 1.
         cuts = [c for c in (sp.S.Zero, sp.S.One) if span.interior.contains(c)]
         if not ranges:
-            cuts = [c for c in cuts if sign_at(f, x, c) != 1]
+            whole_line = not any(end.finite for end in span.ends)
+            cuts = [c for c in cuts if whole_line or sign_at(f, x, c) != 1]
             if not cuts and not f.has(sp.Integral) and (quick := self._quick(f, span, strict)) is not None:
                 return quick
-        elif depth == 0 and self.smooth(f, span, ranges).proved and not span.closed_ends:
-            if (quick := self._by_coefficients(f, span, ranges, strict, 0, (0,))) is not None:
+        elif depth == 0 and not span.closed_ends and self.smoothness.on(f, span, ranges).proved:
+            quick = self._by_coefficients(f, span, ranges, strict, 0, (0,))
+            if quick is not None:
                 return quick
         return self._pieces(f, span, cuts, ranges, strict, depth)
 
@@ -168,7 +147,7 @@ class Prover:
 
     def _point(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr, ranges: Ranges, strict: bool) -> Verdict:
         place = f"{x} = {point}"
-        if not self._defined_at(f, x, point, ranges):
+        if not self.smoothness.defined_at(f, x, point, ranges):
             return Verdict("unknown", f"not shown to be defined at {place}", unsettled=(place,))
         value = value_at(f, x, point)
         if not value.free_symbols:
@@ -180,7 +159,7 @@ class Prover:
 
     def _piece(self, f: sp.Expr, span: Span, ranges: Ranges, strict: bool, depth: int) -> Verdict:
         x = span.variable
-        smooth = self.smooth(f, span, ranges)
+        smooth = self.smoothness.on(f, span, ranges)
         if smooth.refuted or (ranges and not smooth.proved):
             return Verdict("unknown", smooth.method, unsettled=(str(span),))
         values = {p.variable: p.middle() for p in ranges}
@@ -216,7 +195,8 @@ class Prover:
                 found = cover(f, span, self.budget)
             except Touches as zero:
                 return self._pieces(f, span, [zero.point], (), strict, depth)
-            if not (found.proved or found.refuted or early or f.has(Along)):
+            small = depth < 2 and len(program(f, x)) <= 2 * _SHORT and not f.has(Along)
+            if small and not (found.proved or found.refuted or early):
                 derived = self._by_derivative(f, span, (), strict, depth)
                 found = found if derived is None else derived
         return found.assuming(smooth, "it is defined throughout")
@@ -236,7 +216,7 @@ class Prover:
         long = not f.is_rational_function() and len(program(f, span.variable)) > _SHORT
         if circular or long or len(span.closed_ends) > 1 or not any(end.finite for end in span.ends):
             return None
-        if not self.smooth(f, span, ()).proved:
+        if not self.smoothness.on(f, span, ()).proved:
             return None
         return Coefficients((span,), None, self._decide, Budget()).prove(f, strict, (1,))
 
@@ -280,7 +260,7 @@ class Prover:
         if not search.hopeless:
             cut = span.middle()
             parts = (self._by_coefficients(f, part, ranges, strict, splits - 1) for part in span.split(cut))
-            return _all(chain(parts, (self._point(f, span.variable, cut, ranges, strict) for _ in range(1))))
+            return _all(chain([self._point(f, span.variable, cut, ranges, strict)], parts))
         first, *rest = ranges
         halves = first.split(first.middle(), closed=True)
         return _all(self._by_coefficients(f, span, (*rest, half), strict, splits - 1) for half in halves)
@@ -299,15 +279,11 @@ class Prover:
                 claim = shown(Relation(g, ">" if sharp else ">=", sp.S.Zero))
                 yield self.positive(g, part, ranges, sharp, depth + 1).under(f"For {part}:", *claim)
 
-        goals, text = (
-            between_limits(f, x, strict, guess),
-            "Join the two integrals, whose integrand keeps its sign.",
-        )
+        goals = between_limits(f, x, strict, guess)
+        text = "Join the two integrals, whose integrand keeps its sign."
         if goals is None and (ranges or _has_vanishing_root(f, span)):
-            goals, text = (
-                unwrapped(f, strict, guess),
-                "Take the factors apart, and undo a root or a logarithm.",
-            )
+            goals = unwrapped(f, strict, guess)
+            text = "Take the factors apart, and undo a root or a logarithm."
         found = None if goals is None else _all(proofs(goals))
         return None if found is None else found.under(text)
 
@@ -317,13 +293,10 @@ class Prover:
         """f >= 0 at an end, and f grows away from it."""
         x = span.variable
         for end in span.ends if depth < _DERIVATIVES else ():
-            if not end.finite or not self._defined_at(f, x, end.point, ranges):
+            if not end.finite or not self.smoothness.defined_at(f, x, end.point, ranges):
                 continue
-            slope = (
-                distribute(end.inward * differentiate(f, x))
-                if f.has(sp.Integral)
-                else end.inward * differentiate(f, x)
-            )
+            slope = end.inward * differentiate(f, x)
+            slope = distribute(slope) if f.has(sp.Integral) else slope  # so that integrals cancel
             start = self._point(f, x, end.point, ranges, strict)
             steep = strict and not start.proved
             if steep:
@@ -333,60 +306,6 @@ class Prover:
                 text = f"On {span} it grows away from {x} = {end.point}, by the sign of its derivative"
                 return conjunction((start, rise.under(text + (":" if claim else "."), *claim)))
         return None
-
-    def smooth(self, f: sp.Expr, span: Span, ranges: Ranges) -> Verdict:
-        if f.has(*_UNDEFINED):
-            return Verdict(
-                "refuted", "it is not a real number", FrozenMap({span.variable.name: span.middle()})
-            )
-        needs = (self._meets(o, span, ranges) for o in obligations(f))
-        inside = (
-            self._integrable(g, span, ranges) for g in sorted(f.atoms(sp.Integral), key=sp.default_sort_key)
-        )
-        return conjunction(chain(inside, needs))
-
-    def _integrable(self, g: sp.Integral, span: Span, ranges: Ranges) -> Verdict:
-        x, _, upper = g.limits[0]
-        if upper.has(Along) or not (span.variable.is_positive and upper == span.variable):
-            return self.smooth(g.function, Span(x, sp.S.Zero), ranges)
-        # Only the stretch between 1 and the span counts, under the span's own name for the variable.
-        below = span.lo if sign(span.lo - 1) == -1 else sp.S.One
-        above = span.hi if span.hi == sp.oo or sign(span.hi - 1) == 1 else sp.S.One
-        stretch = Span(
-            span.variable, below, above, below == 1 or span.lo_closed, above == 1 or span.hi_closed
-        )
-        return self.smooth(g.function.xreplace({x: span.variable}), stretch, ranges)
-
-    def _meets(self, o: Obligation, span: Span, ranges: Ranges) -> Verdict:
-        g, x = o.expression, span.variable
-        if g.is_Rational and g > 0 or (g == x and span.lo == 0 and not span.lo_closed):
-            return Verdict("proved", "nothing to prove")
-        values = {p.variable: p.middle() for p in ranges}
-        side = (sign_at(g.xreplace(values), x, span.middle(), hard=True) or 1) if o.need == "nonzero" else 1
-        verdict = self.positive(side * g, span, ranges, True, 0 if x in g.free_symbols else 1)
-        claim = shown(Relation(side * g, ">", sp.S.Zero))
-        if verdict.refuted:
-            kind = "is 0 or changes sign" if o.need == "nonzero" else "is not positive"
-            return replace(
-                verdict,
-                method=f"{g} {kind}, so {o.source} is not defined, real and smooth",
-                steps=(Step("This fails:", (Relation(side * g, ">", sp.S.Zero),)),),
-            )
-        return verdict.under("It is defined, as" if claim else "It is defined.", *claim)
-
-    def _defined_at(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr, ranges: Ranges) -> bool:
-        """Whether f is defined at the point, and so continuous there."""
-        nowhere = Span(x, sp.S.Zero)
-        for o in obligations(f):
-            g = value_at(o.expression, x, point)
-            if g.has(sp.nan, sp.zoo):
-                return False
-            if o.need == "root" and (is_zero(g) if g.free_symbols else sign(g) == 0):
-                continue
-            if not self._meets(o._replace(expression=g), nowhere, ranges).proved:
-                return False
-        at = Span(x, point, point, True, True)
-        return all(self._integrable(g, at, ranges).proved for g in f.atoms(sp.Integral))
 
 
 def _all(verdicts: Iterator[Verdict | None]) -> Verdict | None:
@@ -409,21 +328,3 @@ def _has_vanishing_root(f: sp.Expr, span: Span) -> bool:
 def _affordable(f: sp.Expr, span: Span) -> Sequence[sp.Expr]:
     """Sample points; integrals and inverse functions are dear near the ends."""
     return span.samples()[: 9 if f.has(sp.Integral, Along) else None]
-
-
-def _moved_variable(span: Span) -> sp.Expr | None:
-    """The variable in terms of one whose ends are free of parameters, if its own are not."""
-    below, above = span.ends
-    if not (span.lo.free_symbols or span.hi.free_symbols):
-        return None
-    if below.finite and above.finite:
-        return span.lo + (span.hi - span.lo) * span.variable
-    return span.lo + span.variable if below.finite else span.hi - span.variable
-
-
-def _fixed_ends(span: Span) -> Span:
-    if _moved_variable(span) is None:
-        return span
-    if all(end.finite for end in span.ends):
-        return replace(span, lo=sp.S.Zero, hi=sp.S.One)
-    return Span(span.variable, sp.S.Zero, sp.oo, bool(span.closed_ends))

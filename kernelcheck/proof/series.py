@@ -37,7 +37,10 @@ class Arithmetic:
     def __init__(self, tail: Tail, length: int) -> None:
         self.tail = tail
         self.length = length
-        self._largest_first = cmp_to_key(lambda a, b: tail.compare(b, a))
+        self._largest_first = cmp_to_key(self._reversed)
+
+    def _reversed(self, a: Scale, b: Scale) -> int:
+        return self.tail.compare(b, a)
 
     def series(self, terms: Iterable[Term] = (), remainders: Iterable[Remainder] = ()) -> Series:
         tail = self.tail
@@ -45,9 +48,9 @@ class Arithmetic:
         rough: dict[Scale, Interval] = {}
         for m, c in terms:
             exact.setdefault(m, []).append(c)
-        for m, r in remainders:
-            if not (r.lo.is_zero() and r.hi.is_zero()):
-                rough[m] = rough[m].plus(r) if m in rough else r
+        for m, size in remainders:
+            if not (size.lo.is_zero() and size.hi.is_zero()):
+                rough[m] = rough[m].plus(size) if m in rough else size
         ordered = sorted({**exact, **rough}, key=self._largest_first)
         for m, below in zip(ordered[:0:-1], ordered[-2::-1], strict=True):
             if tail.compare(m, below) == 0:  # one scale, written in two ways

@@ -77,7 +77,11 @@ class Slackened:
     def _move(self, span: Span) -> None:
         lower = from_lower_end(span)
         base, far = (span.lo, span.hi) if lower else (span.hi, span.lo)
-        a = self._slack("a", strict=not (span.lo_closed if lower else span.hi_closed))
+        strict = not (span.lo_closed if lower else span.hi_closed)
+        if base == 0 and far == sp.oo and span.variable.is_positive and strict:  # its own slack
+            self.slacks[span.variable], self._known[span.variable] = True, span.variable
+            return
+        a = self._slack("a", strict)
         moved = base + (a if lower else -a) if far in (sp.oo, -sp.oo) else (base + far * a) / (1 + a)
         self._known[span.variable] = self._write(span.variable, moved, a)
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text, round_down, round_up
 from kernelcheck.proof.expansion import End
 from kernelcheck.proof.signs import sign
@@ -78,7 +78,7 @@ class Span:
                 ):
                     if abs(constant(guess) - ball) < slack:
                         return guess
-        raise ValueError(f"no simple number near {point}")
+        raise NotEnclosed
 
     def samples(self) -> tuple[sp.Rational, ...]:
         """Simple rational points inside, from the middle out to both ends."""

@@ -19,6 +19,7 @@ from kernelcheck.proof.wording import shown
 
 # Decides g > 0 (if strict) or g >= 0 for a function of the kept variable, and that g is defined.
 Decide = Callable[[sp.Expr, Span, bool], Verdict]
+_NAMES = sp.symbols("P:20", real=True)
 _MOST_COEFFICIENTS = 400
 _MOST_PRINTED = 60  # terms; without parameters, a longer proof is left to ball arithmetic
 
@@ -67,7 +68,8 @@ class Coefficients:
             return 1, False
         if self._kept is None and len(quotient.numerator) > _MOST_PRINTED:
             raise TooLarge
-        total, never_zero, factors, steps = 1, True, [], []
+        total, never_zero, factors = 1, True, []
+        steps: list[Step] = []
         for polynomial, side in ((quotient.numerator, 1), (quotient.denominator, -1)):
             content, parts = polynomial.factor() if len(polynomial) < 300 else (1, [(polynomial, 1)])
             total *= 1 if content > 0 else -1
@@ -87,12 +89,14 @@ class Coefficients:
                 if record and len(part) <= _MOST_PRINTED:
                     factors.append(quotient.expression(part.terms()) ** (side * int(k)))
                 elif record:
-                    factors.append(sp.Symbol(f"P{len(factors)}", real=True) ** (side * int(k)))
+                    factors.append(_NAMES[len(factors) % len(_NAMES)] ** (side * int(k)))
         if record:
             form = shown(Relation(sp.Symbol("f", real=True), "==", sp.Mul(*factors)))
             text = (
                 "Each factor is then a square, or a polynomial in these symbols with coefficients of one sign"
             )
+            if any(factor.has(*_NAMES) for factor in factors):
+                text += f" (P stands for one with more than {_MOST_PRINTED} terms)"
             self._steps = [Step(text + (":" if form else "."), form), *steps]
         return total, never_zero
 

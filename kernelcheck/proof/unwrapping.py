@@ -36,7 +36,7 @@ def between_limits(
 
 
 def unwrapped(f: sp.Expr, strict: bool, guess: Callable[[sp.Expr], int]) -> list[Goal] | None:
-    """Goals that together imply f > 0, or f >= 0, for an f that is smooth. None if there is nothing to remove.
+    """Goals that together imply f > 0, or f >= 0, for a smooth f. None if there is nothing to remove.
 
     `guess` gives the likely sign of an expression; every sign that is used becomes a goal.
     """
@@ -47,7 +47,8 @@ def unwrapped(f: sp.Expr, strict: bool, guess: Callable[[sp.Expr], int]) -> list
     wrapped = [g for g in quotient.generators if _wraps(g)]
     if not wrapped or len(quotient.numerator) + len(quotient.denominator) > 200:
         return None
-    root, goals, total = wrapped[0], [], 1
+    goals: list[Goal] = []
+    root, total = wrapped[0], 1
     for polynomial, sharp in ((quotient.numerator, strict), (quotient.denominator, True)):
         content, parts = polynomial.factor()
         total *= 1 if content > 0 else -1

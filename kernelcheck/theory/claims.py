@@ -12,10 +12,12 @@ from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.numeric.intervals import NotEnclosed, precision
-from kernelcheck.proof.prover import Ranges
+from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.region import crossing
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Verdict, conjunction
+from kernelcheck.proof.witness import sign_at
 from kernelcheck.theory.complexity import Orders
 from kernelcheck.theory.conditions import conditions_of, family_of
 from kernelcheck.theory.meaning import KERNEL_FUNCTIONS, meaning
@@ -178,12 +180,15 @@ class _Decision:
                 for f in (explicit.lhs, explicit.rhs)
             )
         )
+        edge = None if self.ranges else _crossing(explicit, span, point[span.variable])
         better = (
             None
             if self.ranges or not span.has_interior
             else corrected(self.kernel, relation, span, self.effort)
         )
-        return Audit(self.claim, "refuted", verdict, failed=printed, sides=sides, corrected=better)
+        return Audit(
+            self.claim, "refuted", verdict, failed=printed, sides=sides, crossing=edge, corrected=better
+        )
 
     def _condition(self, name: str) -> Verdict:
         verdict = self.conditions[name]
@@ -206,6 +211,15 @@ class _Decision:
                 witness = FrozenMap((p.name, v) for p, v in values.items())
                 yield Verdict("refuted", f"({name}) is proved for this member", witness, member[name].steps)
         yield Verdict("sampled", f"({name}) was proved for none of the members tried")
+
+
+def _crossing(relation: Relation, span: Span, witness: sp.Expr) -> str | None:
+    if relation.op == "==" or not span.has_interior or sign(witness) != 1:
+        return None
+    f = (relation.rhs - relation.lhs) * (1 if "<" in relation.op else -1)
+    nearest = sorted((p for p in span.samples() if p > 0), key=lambda p: abs(float(sp.log(p / witness))))
+    good = next((p for p in nearest[:8] if sign_at(f, span.variable, p) == 1), None)
+    return None if good is None else f"{float(crossing(f, span.variable, good, witness)):.4g}"
 
 
 def _told_apart(lhs: sp.Expr, rhs: sp.Expr) -> tuple[str, str] | None:

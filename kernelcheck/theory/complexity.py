@@ -40,7 +40,8 @@ def fixed_orders(kernel: Kernel) -> Complexity:
         )
     steps = (
         Step(
-            "By the dominant terms at 0 and at ∞, D(s)/g(s) stays between two positive constants for s ≥ 1, where",
+            "By the dominant terms at 0 and at ∞, D(s)/g(s) stays between two positive constants for "
+            "s ≥ 1, where",
             (Relation(sp.Function("g")(S), "==", Scale(growth.decrease).expression(S)),),
         ),
         Step("With τ = O(n) and θ = Θ(1), Ψ₀ = O(n), and the integral of 1/D up to Ψ₀ is O(n/D(n))."),
@@ -104,7 +105,11 @@ class Orders:
                 large * OUTER, small_from_large(form, self.ranges, short, self._effort) * OUTER, proof
             )
         small, values = form.small_update(short), {p: self._values[p] for p in generic}
-        evidence, verdicts = Evidence(self._free, self._eligible_throughout, self._effort), []
+        # Where no condition is refuted for the family, the counts are taken on trust that they hold.
+        trusted = (
+            not self._finite and conditions_of(self._free, self.ranges, self._effort).eligible is not False
+        )
+        evidence, verdicts = Evidence(self._free, trusted, self._effort), []
         for order, regime in ((large, LARGE), (small, SMALL)):
             if (verdict := evidence.across(order, regime, self.ranges, values)) is None:
                 return None
@@ -195,17 +200,18 @@ class Orders:
         evidence, orders, verdicts = Evidence(self.kernel, eligible, self._effort), [], []
         for bound, regime in ((form.large_update(), LARGE), (form.small_update(), SMALL)):
             order = Order.of(bound.xreplace(ties) * OUTER)
-            verdict = order and evidence.along_tie(order.formula / OUTER, regime, sufficient)
+            verdict = None if order is None else evidence.along_tie(order.formula / OUTER, regime, sufficient)
             orders.append(None if verdict is None else order)
             verdicts += [] if verdict is None else [verdict]
             if verdict is None and regime is LARGE:
                 return _none(
-                    "certified counts over a range of n do not support the order that the dominant terms suggest"
+                    "certified counts over a range of n do not support the order that the dominant "
+                    "terms suggest"
                 )
         verdict = conjunction(verdicts)
         if sufficient != self._given:
             values = ", ".join(f"{p} = {tie}" for p, tie in sufficient.items() if tie != self._given[p])
-            why = ", which meets the requirement on Ψ₀ for large n" if self._finite else ""
+            why = ", which meets the requirement on Ψ₀ at every n tried" if self._finite else ""
             verdict = replace(verdict, method=f"with {values}{why}: {verdict.method}")
         return Complexity(orders[0], orders[1], verdict)
 
@@ -224,7 +230,7 @@ class Orders:
 
     def best(self) -> Choice | None:
         """The best order among the given values, closed ends of the ranges, and log n."""
-        options = [self.ties]
+        options = [self.ties] if self.ranges or self.kernel.tied or self._finite else []
         if self.family is not None and not self._finite:
             choices = [
                 [self._given[s.variable], *s.closed_ends, *[sp.log(N)] * (s.hi == sp.oo)] for s in self.ranges

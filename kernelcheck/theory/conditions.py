@@ -14,7 +14,8 @@ from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.algebra import is_zero
 from kernelcheck.proof.asymptotics import integral_diverges, trend
 from kernelcheck.proof.expansion import INFINITY, ORIGIN, End, dominant_term
-from kernelcheck.proof.prover import Ranges, prove, prove_smooth, sample_values, with_values
+from kernelcheck.proof.members import Ranges, sample_values, with_values
+from kernelcheck.proof.prover import prove, prove_smooth
 from kernelcheck.proof.region import crossing, holding_part
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
@@ -52,7 +53,7 @@ def margin(kernel: Kernel, name: str) -> sp.Expr:
 
 
 class Conditions:
-    """The verdicts on one kernel, or on a family if there are ranges. Each is decided when first asked for."""
+    """The verdicts on one kernel, or on a family if there are ranges. Each is decided on demand."""
 
     def __init__(self, kernel: Kernel, ranges: Ranges, effort: float) -> None:
         self.kernel, self.ranges, self.effort = kernel, ranges, effort
@@ -127,7 +128,8 @@ class Conditions:
         if convex and self.hold("14-a"):
             steps.append(
                 Step(
-                    "By (14-a), tψ′(t) increases on (0, 1). So ψ′(t) ≤ ψ′(1/2)/(2t) < 0 for t ≤ 1/2, and ψ → ∞ as t → 0."
+                    "By (14-a), tψ′(t) increases on (0, 1). So ψ′(t) ≤ ψ′(1/2)/(2t) < 0 for t ≤ 1/2, "
+                    "and ψ → ∞ as t → 0."
                 )
             )
             return Verdict("proved", "follows from (11-a), (11-b) and (14-a)", steps=tuple(steps))
@@ -197,7 +199,8 @@ def _two_point_witness(kernel: Kernel, near: sp.Expr) -> Verdict | None:
     for t, beta in pairs:
         found = sign(value_at(f.xreplace({BETA: sp.S(beta)}), T, t))
         if found in (0, -1):
-            text = f"At t = {exact_text(t)} and β = {exact_text(sp.S(beta))} the left side is {'negative' if found else '0'}."
+            place = f"t = {exact_text(t)} and β = {exact_text(sp.S(beta))}"
+            text = f"At {place} the left side is {'negative' if found else '0'}."
             witness = FrozenMap({"t": t, "beta": sp.S(beta)})
             return Verdict("refuted", "a witness, confirmed in ball arithmetic", witness, (Step(text),))
     return None
@@ -247,7 +250,7 @@ def condition(conditions: Conditions, name: str) -> Condition:
         span,
         verdict.witness["t"],
         relation.op != ">=",
-        conditions.effort / 3,
+        conditions.effort / 10,
     )
     return Condition(name, (relation,), span.relations(), verdict, None, part[0].relations() if part else ())
 
@@ -256,4 +259,7 @@ def for_family(family: Conditions, at_values: Condition, values: dict[sp.Symbol,
     """The verdict over the ranges. A failure at the given values is one of the family."""
     if at_values.verdict.refuted and all(s.contains(values[s.variable]) for s in family.ranges):
         return with_values(at_values.verdict, {s.variable: values[s.variable] for s in family.ranges})
+    if (place := family.smooth.witness) is not None:
+        where = ", ".join(f"{name} = {exact_text(value)}" for name, value in place.items())
+        return Verdict("unknown", f"the ranges are too wide: at {where}, {family.smooth.method}")
     return family[at_values.name]

@@ -11,7 +11,7 @@ from kernelcheck.formula.symbols import RHO, VARRHO, T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.intervals import Interval, finite, precision
-from kernelcheck.numeric.rounding import float_above
+from kernelcheck.numeric.rounding import float_above, round_up
 from kernelcheck.proof.verdict import Status
 from kernelcheck.theory.meaning import branch
 from kernelcheck.theory.results import Bound
@@ -102,6 +102,7 @@ def certified_count(
         decrease = Decrease(kernel)
         psi0 = decrease.psi0(setting)
         inner = max(1, ceiling(decrease.integral(constant(setting.tau), psi0, tolerance)))
+        inner = int(round_up(arb(inner), 4))  # the sum is good to about 1%: more digits would say nothing
         outer = setting.outer()
         theta, tau, epsilon = (float(x) for x in setting[1:])
         return Bound(

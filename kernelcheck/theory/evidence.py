@@ -11,14 +11,14 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import float_above
-from kernelcheck.proof.prover import Ranges
+from kernelcheck.proof.members import Ranges
 from kernelcheck.proof.span import Span, number_text
 from kernelcheck.proof.verdict import Step, Verdict
 from kernelcheck.theory.count import Setting, certified_count
 from kernelcheck.theory.predict import certified
 
 Values = Mapping[sp.Symbol, sp.Expr]
-SIZES = (2**12, 2**40, 2**80)
+SIZES = (2**12, 2**24, 2**48)
 _COARSE = 0.25
 _DRIFT = 1.4  # a missing factor log n would give 2 between the last two sizes
 
@@ -33,7 +33,7 @@ SMALL = Regime("θ = 1/√n and τ = 1", lambda n: Setting(n, 1 / sp.sqrt(n), sp
 
 
 class Evidence:
-    """`eligible` says that every member of the family is proved eligible, so that none needs checking."""
+    """With `eligible`, members are taken to be so; otherwise each must be proved to have a bound."""
 
     def __init__(self, kernel: Kernel, eligible: bool, effort: float) -> None:
         self._kernel, self._eligible, self._effort = kernel, eligible, effort
@@ -65,7 +65,8 @@ class Evidence:
             f"{r:g} at n = {number_text(sp.Integer(n))}" for n, r in zip(SIZES, ratios, strict=True) if r
         )
         return _supported(
-            f"With {regime.name}, the certified inner count over 2θ times the order (less its log(n/ε)) is {figures}."
+            f"With {regime.name}, the certified inner count over 2θ times the order (less its "
+            f"log(n/ε)) is {figures}."
         )
 
     def across(self, order: sp.Expr, regime: Regime, ranges: Ranges, values: Values) -> Verdict | None:
@@ -77,9 +78,11 @@ class Evidence:
             ({**values, s.variable: v}, far) for s in ranges for v, far in _outwards(s, values[s.variable])
         ]
         for member, far in members:
-            for n in SIZES if regime is LARGE else SIZES[:2]:
+            for n in SIZES:
                 if (ratio := self.ratio(order, regime, member, n)) is not None:
                     (rim if far or n == SIZES[-1] else inner).append(ratio)
+                elif self._eligible:
+                    return None  # a count that is out of reach supports nothing
         if not inner or not rim or max(rim) > _DRIFT * max(inner):
             return None
         tried = "; ".join(
@@ -87,8 +90,9 @@ class Evidence:
             for s in ranges
         )
         return _supported(
-            f"With {regime.name}, the certified inner count is at most {max(*inner, *rim):g} times 2θ times the order "
-            f"(less its log(n/ε)) at {len(inner) + len(rim)} points, with n from 2^12 to 2^{80 if regime is LARGE else 40} and {tried}."
+            f"With {regime.name}, the certified inner count is at most {max(*inner, *rim):g} times 2θ "
+            "times the order "
+            f"(less its log(n/ε)) at {len(inner) + len(rim)} points, with n from 2^12 to 2^48 and {tried}."
         )
 
 

@@ -63,7 +63,8 @@ def reach(conditions: Conditions) -> Reach | None:
     except NotEnclosed:
         return None
     requirement = Step(
-        f"While Ψ ≤ Ψ₀, ρ(2δ) exists and a default step keeps every eigenvalue above {exact_text(threshold)}, provided that",
+        "While Ψ ≤ Ψ₀, ρ(2δ) exists and a default step keeps every eigenvalue above "
+        f"{exact_text(threshold)}, provided that",
         (Relation(PSI0, "<=", psi_max), Relation(psi_max, "<=", PSI(RHO(-DPSI(threshold) / 4)))),
     )
     proof = conjunction(proofs)

@@ -7,7 +7,8 @@ import sympy as sp
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.proof.algebra import is_zero
-from kernelcheck.proof.prover import Ranges, prove
+from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.prover import prove
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Step, Verdict, conjunction
 from kernelcheck.theory.meaning import Branch
@@ -34,7 +35,8 @@ def inverts(branch: Branch, t: sp.Expr, s: sp.Expr, span: Span, ranges: Ranges, 
             sides.append(prove(t, span, ranges, strict=True, effort=effort / 5))
         if (verdict := conjunction(sides)).proved:
             step = Step(
-                "Put in, the formula solves the equation identically. It remains to see that it is the right root."
+                "Put in, the formula solves the equation identically. It remains to see that it is "
+                "the right root."
             )
             return Verdict("proved", "an exact solution", steps=(step, *verdict.steps))
     return Verdict("unknown", "not shown to solve the equation")

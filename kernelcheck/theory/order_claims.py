@@ -8,7 +8,7 @@ from kernelcheck.formula.symbols import N
 from kernelcheck.kernel.model import Claim
 from kernelcheck.proof.asymptotics import trend
 from kernelcheck.proof.expansion import INFINITY, dominant_term
-from kernelcheck.proof.prover import Ranges, sample_values
+from kernelcheck.proof.members import Ranges, sample_values
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.theory.complexity import Orders
 from kernelcheck.theory.orders import without_outer

@@ -74,7 +74,7 @@ class Scheme:
     delta_lower: sp.Expr | None  # in Psi
     gamma: sp.Expr | None
     kappa: sp.Expr | None  # a number, or a formula in Psi0; it holds for psi_min <= Ψ <= Psi0
-    kappa_delta: sp.Expr | None  # the same where also δ >= 1, as the framework paper assumes
+    kappa_delta: sp.Expr | None  # the same for the Ψ that ensure δ >= 1, as the paper assumes
     psi0: sp.Expr | None  # in n, theta, tau
     total: sp.Expr | None  # in Psi0, n, theta, epsilon
     psi_min: sp.Expr
@@ -153,6 +153,7 @@ class Audit:
     family: Verdict | None = None
     failed: Relation | None = None  # the false link of a chain
     sides: tuple[str, str] | None = None  # its two sides at the witness, to enough digits to tell them apart
+    crossing: str | None = None  # about where the two sides change places, next to the witness
     corrected: Relation | None = None  # it again, proved, with the best constant that was found
 
 

@@ -19,6 +19,7 @@ from kernelcheck.formula.symbols import (
     THETA,
     VARRHO,
     N,
+    Operator,
     Relation,
     T,
 )
@@ -107,7 +108,8 @@ class Derivation:
         return least_constant(small, large, span, power, self._effort) if span.has_interior else None
 
     def _bound_rho(self) -> None:
-        found, op = solved(self._rho, self._s, self._effort), "=="
+        op: Operator = "=="
+        found = solved(self._rho, self._s, self._effort)
         if found is None:
             found, op = self._rho_by_barrier_term() or self._rho_by_order(), ">="
         if found is not None:
@@ -151,7 +153,10 @@ class Derivation:
     def _bound_decrease(self) -> None:
         if (powers := self.growth.curvature) is None:
             return
-        form = (1 + 4 * DELTA) ** powers[0] * logarithms(4 * DELTA, powers)
+        with precision():
+            size = round_up(program(self._kernel.dpsi, T).ball(constant(sp.S(2))) / 2, 1)
+        y = 4 * DELTA / (1 if sp.Rational(1, 4) <= size <= 2 else size)  # -ψ′(t), in the kernel's own units
+        form = (1 + y) ** powers[0] * logarithms(y, powers)
         if fit := self._fit(self._kernel.d2psi, form.xreplace({DELTA: -self._kernel.dpsi / 4}), self._left):
             lower = self._found["decrease_lower"] = DELTA**2 / form / fit.constant
             given = Span(DELTA, _ZERO, self._s.hi / 2, True, self._s.hi_closed).relations()
@@ -189,7 +194,7 @@ class Derivation:
             form = sp.sqrt(S) + S**power * logarithms(S, powers)
             fit = self._fit(T - 1, form.xreplace({S: psi}), self._right)
             rise = fit and sp.Mul(fit.constant, form, evaluate=fit.constant == 1)
-        if fit:
+        if fit and rise is not None:
             self._found["rise"] = rise
             self._found.setdefault("varrho_upper", 1 + rise)
             self._record(
@@ -226,9 +231,9 @@ class Derivation:
         # The paper takes τ so large that δ >= 1, which may allow a better κ. That part is proved first.
         v, least = self._where_delta_is_large()
         beyond = replace(self._v, lo=v)
-        # Logarithmic factors settle too slowly for a series of ρ, so there the far part goes by step 2's route.
-        far = None if any(p != 0 for p in powers[1:]) else self._against_decrease(form, beyond)
-        far = far or self._in_two_parts(form, beyond)
+        # Logarithmic factors settle too slowly for a series of ρ: they need the route in two parts.
+        far = self._against_decrease(form, beyond) if factor == 1 else None
+        far = far or self._in_two_parts(form, falling, beyond)
         fit = far
         if far and v > self._v.lo:
             fit = _joined(self._against_decrease(form, replace(self._v, hi=v, hi_closed=True)), far)
@@ -262,29 +267,35 @@ class Derivation:
         text = "Put Ψ = ψ(t), so that D(Ψ) = ψ′(t)²/(4ψ″(ρ(ψ′(t)))); ρ is enclosed by a verified root."
         return fit and Fit(fit.constant, fit.verdict.under(text))
 
-    def _in_two_parts(self, form: sp.Expr, span: Span) -> Fit | None:
-        """D itself up to a large t, and beyond it a bound on ψ″(ρ(2δ)) that need hold only for large δ."""
-        kernel, powers, cut = self._kernel, self.growth.curvature, _FAR * sp.ceiling(span.lo)
-        if powers is None or span.hi != sp.oo:
-            return None
+    def _in_two_parts(self, form: sp.Expr, falling: Powers, span: Span) -> Fit | None:
+        """D itself up to a large t. Beyond it, δ <= cΨ^r turns the logarithms of δ into those of Ψ."""
+        kernel, curvature, slope = self._kernel, self.growth.curvature, self.growth.slope
+        if curvature is None or slope is None or any(p != 0 for p in slope[1:]) or slope[0] == 0:
+            return self._against_decrease(form, span)
+        cut, delta = _FAR * sp.ceiling(span.lo), kernel.dpsi / 2
+        far = replace(span, lo=cut)
         with precision():
-            slope = Interval.around(program(kernel.dpsi, T).ball(constant(cut)))
-            last = min(_ONE, round_up(self._rho.inverse(slope).hi, 4))
-        shape = DELTA ** powers[0] * logarithms(DELTA, powers)
-        left = Span(T, _ZERO, last, False, True)
+            least = Interval.around(program(kernel.dpsi, T).ball(constant(cut)))
+            left = Span(T, _ZERO, min(_ONE, round_up(self._rho.inverse(least).hi, 4)), False, True)
+        size = self._fit(delta, kernel.psi ** slope[0], far)
+        if size is None:
+            return None
+        shape = DELTA ** curvature[0] / logarithms(DELTA / size.constant, falling)
         first = self._fit(kernel.d2psi, shape.xreplace({DELTA: -kernel.dpsi / 4}), left)
-        if first is None:
+        power = kernel.psi ** (1 - self._found["gamma"])
+        second = first and self._fit(first.constant * power, delta ** (2 - curvature[0]), far)
+        if first is None or second is None:
             return None
-        bound = 4 * first.constant * shape.xreplace({DELTA: kernel.dpsi / 2})
-        second = self._fit(
-            bound * form.xreplace({BIG_PSI: kernel.psi}), kernel.dpsi**2, replace(span, lo=cut)
-        )
-        if second is None:
-            return None
-        lemma = Relation(D2PSI(RHO(2 * DELTA)), "<=", first.constant * shape)
         proofs = (
-            first.verdict.under(f"For δ ≥ ψ′({cut})/2, put δ = -ψ′(t)/4 to see that", lemma),
-            second.verdict.under("Use this in D(Ψ), with Ψ = ψ(t) and δ = ψ′(t)/2."),
+            size.verdict.under(
+                f"For Ψ = ψ(t) and δ = ψ′(t)/2 with {far}:",
+                Relation(DELTA, "<=", size.constant * BIG_PSI ** slope[0]),
+            ),
+            first.verdict.under(
+                "For such δ, put δ = -ψ′(t)/4 to see that",
+                Relation(D2PSI(RHO(2 * DELTA)), "<=", first.constant * shape),
+            ),
+            second.verdict.under("Put both into D(Ψ); what is left is free of logarithms."),
         )
         near = self._against_decrease(form, replace(span, hi=cut, hi_closed=True))
         return _joined(near, Fit(second.constant, conjunction(proofs)))
@@ -307,16 +318,15 @@ class Derivation:
             )
         if "kappa" in self._found:
             gamma = self._found["gamma"]
-            total = self._found["total"] = (
-                PSI0**gamma / (self._found["kappa"] * gamma) / THETA * sp.log(N / EPSILON)
-            )
+            inner = PSI0**gamma / (self._found["kappa"] * gamma)
+            total = self._found["total"] = inner * (1 + sp.log(N / EPSILON) / THETA)
             step = Step(
-                "By Lemma 5.1, an outer iteration has at most ⌈Ψ₀^γ/(κγ)⌉ inner ones; there are at most ⌈log(n/ε)/θ⌉ outer ones."
+                "By Lemma 5.1, an outer iteration has at most Ψ₀^γ/(κγ) inner ones. "
+                "As θ ≤ -log(1 - θ), there are at most 1 + log(n/ε)/θ outer ones."
             )
-            verdict = Verdict("proved", "Lemma 5.1 and step 5, up to rounding both factors up", steps=(step,))
-            self._record(
-                7, "The total", Relation(sp.Symbol("iterations", real=True), "<=", total), (), verdict
-            )
+            bound = Relation(sp.Symbol("iterations", real=True), "<=", total)
+            verdict = Verdict("proved", "Lemma 5.1 and step 5", steps=(step,))
+            self._record(7, "The total", bound, (), verdict)
 
 
 def _joined(near: Fit | None, far: Fit) -> Fit | None:

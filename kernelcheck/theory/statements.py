@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import RHO, VARRHO, Relation, T
+from kernelcheck.formula.symbols import RHO, VARRHO, Operator, Relation, T
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
@@ -16,10 +16,11 @@ from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
 from kernelcheck.proof.algebra import is_zero
 from kernelcheck.proof.fitting import least_constant
-from kernelcheck.proof.prover import Ranges, prove, sample_values, with_values
+from kernelcheck.proof.members import Ranges, sample_values, with_values
+from kernelcheck.proof.prover import prove
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
-from kernelcheck.proof.verdict import Verdict, conjunction
+from kernelcheck.proof.verdict import Step, Verdict, conjunction
 from kernelcheck.proof.witness import first_negative, refuted_at
 from kernelcheck.theory.inverses import inverts
 from kernelcheck.theory.meaning import KERNEL_FUNCTIONS, branch, meaning, without_decrease
@@ -141,7 +142,10 @@ def _identity(kernel: Kernel, relation: Relation, span: Span, ranges: Ranges, ef
     verdict = conjunction(sides())
     if verdict.refuted:
         return replace(verdict, steps=())
-    return replace(verdict, method="an exact identity") if verdict.proved else verdict
+    if verdict.proved and is_zero(explicit):
+        step = Step("Both sides are defined, and their difference cancels to 0 exactly.")
+        return Verdict("proved", "an exact identity", steps=(step,))
+    return verdict
 
 
 def corrected(kernel: Kernel, relation: Relation, span: Span, effort: float) -> Relation | None:
@@ -163,6 +167,6 @@ def corrected(kernel: Kernel, relation: Relation, span: Span, effort: float) -> 
         fit = least_constant(small, large, change.span if change else span, 1 if upper else -1, effort / 2)
         if fit is not None:
             better = fixed + (fit.constant if upper else 1 / fit.constant) * scaled
-            op = "<=" if "<" in relation.op else ">="
+            op: Operator = "<=" if "<" in relation.op else ">="
             return Relation(better, op, other) if on_left else Relation(other, op, better)
     return None

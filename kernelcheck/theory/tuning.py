@@ -1,7 +1,7 @@
 """The parameter values with the least certified count. The search uses estimates; its result is certified."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
@@ -133,7 +133,7 @@ class Search:
         )
         return self._kernel.substitute(chosen), setting
 
-    def _cost(self, point: Sequence[float]) -> float:
+    def _cost(self, point: Iterable[float]) -> float:
         """The logarithm of the estimated total."""
         values = tuple(axis.exact(float(u)) for axis, u in zip(self._axes, point, strict=True))
         if values not in self._costs:
@@ -179,18 +179,20 @@ def tune_kernel(
     effort: float,
     progress: Callable[[str], object],
 ) -> Tuning:
-    """Tune at each setting. `over` may name theta, tau and the parameters to tune; by default all with a range."""
+    """`over` may name theta, tau and the parameters to tune; by default all that have a range."""
     ranged = [p.name for p in kernel.parameters if p.range is not None]
     for name in over:
         if name not in (*ranged, "theta", "tau"):
             raise InputError(
-                f"{name} cannot be tuned. Choose from {', '.join((*ranged, 'theta', 'tau'))}; a parameter needs a range."
+                f"{name} cannot be tuned. Choose from {', '.join((*ranged, 'theta', 'tau'))}; a "
+                "parameter needs a range."
             )
     chosen = [name for name in ranged if name in over] or ranged
     names = (*chosen, *(name for name in ("theta", "tau") if name in over))
     if not names:
         raise InputError(
-            f"{kernel.name} has nothing to tune: no parameter has a range. Give one with --assume, or tune θ and τ with --over theta,tau."
+            f"{kernel.name} has nothing to tune: no parameter has a range. Give one with --assume, or "
+            "tune θ and τ with --over theta,tau."
         )
     if not settings:
         raise InputError("Give at least one n.")
@@ -211,7 +213,8 @@ def tune_kernel(
             ]
     if not rows:
         raise InputError(
-            f"{kernel.name} cannot be tuned: no value that was tried is proved eligible. `check` shows which condition fails."
+            f"{kernel.name} cannot be tuned: no value that was tried is proved eligible. `check` "
+            "shows which condition fails."
         )
     sizes = [row.bound.n for row in rows]
     laws = FrozenMap(

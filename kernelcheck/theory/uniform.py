@@ -15,7 +15,8 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.proof.asymptotics import relation, trend
 from kernelcheck.proof.expansion import INFINITY, ORIGIN, Dominant, dominant_term
-from kernelcheck.proof.prover import Ranges, prove
+from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.prover import prove
 from kernelcheck.proof.scales import ONE, Scale
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
@@ -140,7 +141,8 @@ def uniform_proof(
 
     verdict = conjunction(proofs())
     step = Step(
-        "The bounds for t > 1 give Ψ₀ = O(n) and δ ≥ c√Ψ. The bounds for t < 1 bound 1/ρ(2δ), and so ψ″(ρ(2δ)), "
+        "The bounds for t > 1 give Ψ₀ = O(n) and δ ≥ c√Ψ. The bounds for t < 1 bound 1/ρ(2δ), and so "
+        "ψ″(ρ(2δ)), "
         "in terms of δ. No constant depends on a parameter, so Lemma 5.1 gives the large-update order; "
         "with Ψ₀ = O(ψ″(1)) in place of n it gives the small-update order."
     )

@@ -1,0 +1,95 @@
+import json
+
+import pytest
+import sympy as sp
+
+from kernelcheck import analyze, load_kernel
+from kernelcheck.theory.claims import audit
+from kernelcheck.theory.complexity import Orders
+
+LOG = {"psi": "(t^2-1)/2 - log(t)"}
+POWER = {"psi": "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", "parameters": {"q": {"range": "q > 1", "value": 2}}}
+
+
+@pytest.fixture
+def judge(tmp_path):
+    def judge(kernel, **claim):
+        path = tmp_path / "kernel.yaml"
+        path.write_text(json.dumps({**kernel, "claims": [{"label": "L", **claim}]}))
+        loaded = load_kernel(path)
+        return audit(loaded, loaded.claims[0], 100, Orders(loaded, 100, False, 1), 1)
+
+    return judge
+
+
+@pytest.mark.parametrize(
+    ("states", "given", "status"),
+    [
+        ("rho(s) == 1/(s + sqrt(1 + s^2))", "s >= 0", "proved"),
+        ("rho(s) == 1/(s + sqrt(1 + 2*s^2))", "s >= 0", "refuted"),
+        ("rho(s) == -s - sqrt(1 + s^2)", "s >= 0", "refuted"),  # the other root
+        ("psi(varrho(s)) <= 1.001*s", "s >= 1", "proved"),
+        ("sqrt(1 + 2*s) <= varrho(s) <= 1 + sqrt(2*s)", "s >= 0", "proved"),
+        ("varrho(s) < 1 + sqrt(2*s)", "s >= 0", "refuted"),  # equality at 0
+        ("varrho(s) <= 1 + 1.41*sqrt(s)", "s >= 0", "refuted"),
+        ("decrease(Psi) >= 1/20.3", "Psi >= 1", "proved"),
+        ("decrease(Psi) >= 1/19", "Psi >= 1", "refuted"),
+        ("delta^2/d2psi(rho(2*delta)) >= 1/19", "delta >= 1", "proved"),
+        ("psi(t) <= d2psi(1)*(t - 1)^2/2", "t >= 1", "proved"),
+        ("psi(t) <= d2psi(1)*(t - 1)^2/2", "t > 0", "refuted"),
+        ("psi(2*t) <= psi(t) + 3*t^2/2", "t > 0", "proved"),
+        ("psi(t) == Integral(x - 1/x, (x, 1, t))", "t > 0", "proved"),
+        ("dpsi(t) == t - 1/t + 1/10^60", "t > 0", "refuted"),
+        ("d2psi(1) == 2", None, "proved"),
+        ("d2psi(1) > 2", None, "refuted"),
+    ],
+)
+def test_statements(judge, states, given, status):
+    found = judge(LOG, states=states, **({"given": given} if given else {}))
+    assert found.status == status and found.family is None
+    assert (found.verdict.witness is not None) == (status == "refuted")
+
+
+def test_a_claim_true_at_the_value_and_false_for_the_family(judge):
+    found = judge(POWER, states="d2psi(t) <= 4", given="t >= 1")
+    assert (found.status, found.family_status) == ("proved", "refuted") and found.family.witness["q"] > 3
+    assert judge(POWER, states="d2psi(t) <= 4", given="t >= 1, q <= 3").family_status == "proved"
+
+
+def test_a_claim_is_judged_under_its_own_assumptions(judge):
+    assert judge(POWER, states="d2psi(t) >= 5", given="t <= 1, q >= 4").status == "proved"
+    assert judge(POWER, states="d2psi(t) >= 6", given="t <= 1, q >= 4").status == "refuted"
+
+
+def test_an_inverse_function_for_a_whole_family(judge):
+    assert judge(POWER, states="rho(s) >= (1 + 2*s)^(-1/q)", given="s >= 0").family_status == "proved"
+    assert judge(POWER, states="rho(s) >= (1 + 2*s)^(-1/2)", given="s >= 0").family_status == "refuted"
+
+
+@pytest.mark.parametrize(("claim", "status"), [({"holds": "14-a"}, "proved"), ({"fails": "14-a"}, "refuted")])
+def test_conditions_said_to_hold_or_fail(judge, claim, status):
+    assert judge(POWER, **claim).status == status
+
+
+@pytest.mark.parametrize(
+    ("order", "status", "family"),
+    [
+        ("q*n^((q+1)/(2*q))", "matches", "matches"),
+        ("q^2*n^((q+1)/(2*q))", "matches", "loose"),
+        ("n^((q+1)/(2*q))", "matches", "unsupported"),
+        ("n^(3/4)*log(n)", "loose", None),
+        ("sqrt(n)*log(n)", "unsupported", None),
+    ],
+)
+def test_orders(judge, order, status, family):
+    found = judge(POWER, large_update=f"{order}*log(n/epsilon)")
+    assert (found.status, found.family_status) == (status, family)
+
+
+def test_touil_has_two_false_lemmas_and_its_order_stands():
+    result = analyze("touil", run=False)
+    first, second = result.false_claims
+    assert (first.claim.label, second.claim.label) == ("Lemma 3.3 (i), left", "Lemma 3.4 (i), right")
+    assert float(first.sides[0]) > float(first.sides[1]) and abs(float(first.crossing) - 5.265) < 0.002
+    assert sp.Rational(144, 100) <= first.corrected.lhs.as_coeff_Mul()[0] <= sp.Rational(1451, 1000)
+    assert {a.status for a in result.claims} == {"proved", "refuted", "matches"}
