@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.proof.expansion import Dominant, End, dominant_term, tail_precision
 from kernelcheck.proof.growth import Relative, relative_scale
-from kernelcheck.proof.scales import NoExpansion, Scale
+from kernelcheck.proof.scales import ONE, NoExpansion, Scale
 
 
 def trend(found: Dominant) -> int:
@@ -34,9 +34,15 @@ def relation(
         return None
 
 
-def integral_diverges(found: Dominant, end: End) -> bool:
-    """Whether the integral of the expression up to that end is infinite."""
+def integral_diverges(found: Dominant, end: End) -> bool | None:
+    """Whether the integral of the expression up to that end is infinite; None if it is too close to call."""
     m = found.lead.scale.times(Scale.level(0).power(sp.Integer(-2 if end.finite else 0)))
-    # 1/(y log y log log y …) is the border between the two cases, and itself diverges.
+    # The border between the two cases is next to 1/(y log y log log y), which itself diverges.
+    ratio = m.times(Scale((sp.S.One, sp.S.One, sp.S.One, sp.S.Zero)))
+    if ratio != ONE and all(power == 0 for power in ratio.powers[:3]):
+        return None
     with precision(tail_precision(found.k)):
-        return found.tail.compare(m, Scale((sp.S.NegativeOne,) * len(m.powers))) >= 0
+        try:
+            return found.tail.trend(ratio) >= 0
+        except (NoExpansion, NotEnclosed):
+            return None

@@ -9,15 +9,13 @@ from flint import arb, fmpq
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import value_at
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision, to_rational
 from kernelcheck.numeric.rounding import round_down
 from kernelcheck.proof.expansion import End, dominant_term, tail_precision
 from kernelcheck.proof.forms import Forms
-from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span, number_text
 from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
-from kernelcheck.proof.witness import first_negative, refuted_at, shortened, sign_at, towards
+from kernelcheck.proof.witness import exact_sign_at, first_negative, refuted_at, shortened, sign_at, towards
 from kernelcheck.proof.wording import shown
 
 METHOD = "dominant terms at the ends and ball arithmetic between them"
@@ -222,7 +220,7 @@ class _Half:
             if (
                 near.contains(guess)
                 and self.span.contains(guess)
-                and sign(value_at(self.forms.f, self.span.variable, guess)) == 0
+                and exact_sign_at(self.forms.f, self.span.variable, guess) == 0
             ):
                 raise Touches(guess)
 

@@ -21,14 +21,13 @@ from kernelcheck.proof.algebra import distribute, is_zero
 from kernelcheck.proof.bisection import Touches, cover
 from kernelcheck.proof.domain import obligations
 from kernelcheck.proof.members import Ranges, fixed_ends, moved_variable, sample_values, with_values
-from kernelcheck.proof.signs import sign
 from kernelcheck.proof.slack import from_lower_end
 from kernelcheck.proof.smoothness import UNDEFINED, Smoothness
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.symbolic import Coefficients
 from kernelcheck.proof.unwrapping import Goal, between_limits, unwrapped
 from kernelcheck.proof.verdict import Budget, Step, Verdict, conjunction
-from kernelcheck.proof.witness import at_point, first_negative, refuted_at, sign_at
+from kernelcheck.proof.witness import at_point, exact_sign_at, first_negative, refuted_at, sign_at
 from kernelcheck.proof.wording import shown
 
 _DERIVATIVES = 4
@@ -149,8 +148,7 @@ class Prover:
         place = f"{x} = {point}"
         if not self.smoothness.defined_at(f, x, point, ranges):
             return Verdict("unknown", f"not shown to be defined at {place}", unsettled=(place,))
-        value = value_at(f, x, point)
-        if not value.free_symbols:
+        if f.free_symbols <= {x} or not (value := value_at(f, x, point)).free_symbols:
             return with_values(at_point(f, x, point, strict), {p.variable: p.middle() for p in ranges})
         if not strict and is_zero(value):
             return Verdict("proved", "exact evaluation", steps=(Step(f"At {place} it is exactly 0."),))
@@ -322,7 +320,7 @@ def _has_vanishing_root(f: sp.Expr, span: Span) -> bool:
     """A root of something that is 0 at an end. Its series there would need exact roots of constants."""
     bases = [o.expression for o in obligations(f) if o.need == "root" and not o.expression.is_Atom]
     ends = [end.point for end in span.ends if end.finite]
-    return any(sign(value_at(base, span.variable, point)) == 0 for base in bases for point in ends)
+    return any(exact_sign_at(base, span.variable, point) == 0 for base in bases for point in ends)
 
 
 def _affordable(f: sp.Expr, span: Span) -> Sequence[sp.Expr]:

@@ -72,6 +72,8 @@ class Smoothness:
         """Whether f is defined at the point, and so continuous there."""
         nowhere = Span(x, sp.S.Zero)
         for o in obligations(f):
+            if sign_at(o.expression, x, point) in ((1, -1) if o.need == "nonzero" else (1,)):
+                continue
             g = value_at(o.expression, x, point)
             if g.has(sp.nan, sp.zoo):
                 return False

@@ -31,6 +31,11 @@ def sign_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr, hard: bool = False)
     return found
 
 
+def exact_sign_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> int | None:
+    """1, 0 or -1, or None if undecided. Balls go first: SymPy would work out every power and root exactly."""
+    return sign_at(f, variable, point) or sign(value_at(f, variable, point))
+
+
 def first_negative(f: sp.Expr, span: Span, points: Iterable[sp.Expr], hard: bool = False) -> sp.Expr | None:
     return next((p for p in points if sign_at(f, span.variable, p, hard) == -1 and span.contains(p)), None)
 
@@ -64,7 +69,7 @@ def refuted_at(variable: sp.Symbol, point: sp.Expr, equality: bool = False) -> V
 
 def at_point(f: sp.Expr, variable: sp.Symbol, point: sp.Expr, strict: bool) -> Verdict:
     """f > 0, or f >= 0, at one point where f is defined."""
-    found = sign(value_at(f, variable, point))
+    found = exact_sign_at(f, variable, point)
     place = f"{variable} = {exact_text(point)}"
     if found is None:
         return Verdict("unknown", "the sign of a constant is undecided", unsettled=(place,))

@@ -9,8 +9,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import DECREASE, RHO, VARRHO, Relation, T
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Claim, Kernel
-from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import value_at
+from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.proof.members import Ranges
 from kernelcheck.proof.region import crossing
@@ -130,6 +129,9 @@ class _Decision:
                 Verdict("unknown", "ρ and ϱ need (11-a) and (11-b), which are not proved"),
             )
         span, verdicts = self._span(relations), []
+        if not (span.has_interior or span.contains(span.lo)):
+            why = "its assumptions leave no value at which its functions are defined"
+            return Audit(self.claim, "unknown", Verdict("unknown", why))
         for printed, relation in zip(self.claim.relations, relations, strict=True):
             verdict = decide(self.kernel, relation, span, self.ranges, self.effort)
             if verdict.witness is not None:
@@ -175,10 +177,7 @@ class _Decision:
         explicit = self._meaning(relation)
         others = {p: v for p, v in point.items() if p != span.variable}
         sides = _told_apart(
-            *(
-                value_at(f.xreplace(others), span.variable, point[span.variable])
-                for f in (explicit.lhs, explicit.rhs)
-            )
+            explicit.lhs.xreplace(others), explicit.rhs.xreplace(others), span.variable, point[span.variable]
         )
         edge = None if self.ranges else _crossing(explicit, span, point[span.variable])
         better = (
@@ -222,10 +221,10 @@ def _crossing(relation: Relation, span: Span, witness: sp.Expr) -> str | None:
     return None if good is None else f"{float(crossing(f, span.variable, good, witness)):.4g}"
 
 
-def _told_apart(lhs: sp.Expr, rhs: sp.Expr) -> tuple[str, str] | None:
+def _told_apart(lhs: sp.Expr, rhs: sp.Expr, x: sp.Symbol, point: sp.Expr) -> tuple[str, str] | None:
     try:
         with precision(512):
-            balls = constant(lhs), constant(rhs)
+            balls = [program(f, x).ball(constant(point)) for f in (lhs, rhs)]
     except NotEnclosed:
         return None
     known = max(4, min(80, *(ball.rel_accuracy_bits() * 3 // 10 for ball in balls if ball != 0), 80))

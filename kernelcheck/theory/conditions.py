@@ -9,7 +9,6 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.numeric.exact import value_at
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.algebra import is_zero
 from kernelcheck.proof.asymptotics import integral_diverges, trend
@@ -20,7 +19,7 @@ from kernelcheck.proof.region import crossing, holding_part
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Step, Verdict, conjunction
-from kernelcheck.proof.witness import sign_at
+from kernelcheck.proof.witness import exact_sign_at, sign_at
 from kernelcheck.theory.meaning import meaning
 from kernelcheck.theory.results import BETA, Condition
 
@@ -140,8 +139,9 @@ class Conditions:
 
     def _limit(self, end: End) -> Verdict:
         place = "t → 0" if end.finite else "t → ∞"
-        if (found := dominant_term(self.kernel.dpsi, T, end)) is not None:
-            f, unbounded, upwards = DPSI(T), integral_diverges(found, end), found.lead.size.sign != end.inward
+        found = dominant_term(self.kernel.dpsi, T, end)
+        if found is not None and (diverges := integral_diverges(found, end)) is not None:
+            f, unbounded, upwards = DPSI(T), diverges, found.lead.size.sign != end.inward
         elif (found := dominant_term(self.kernel.psi, T, end)) is not None:
             f, unbounded, upwards = PSI(T), trend(found) > 0, found.lead.size.sign > 0
         else:
@@ -171,12 +171,16 @@ class Conditions:
             return Verdict("proved", "follows from (14-b) and (14-c)", steps=(step,))
         k = self.kernel
         fall = T * k.d2psi**2 - k.dpsi * (k.d2psi + T * k.d3psi)  # -g′ψ′²
-        rising = self.hold("11-a", "11-b") or self._prove(k.dpsi, ABOVE_ONE).proved
+        one_sign = self.hold("11-a", "11-b") or any(
+            self._prove(s * k.dpsi, ABOVE_ONE).proved for s in (1, -1)
+        )
         verdict = self._prove(fall, ABOVE_ONE)
         if verdict.refuted and not self.ranges and sign_at(fall, T, ABOVE_ONE.middle(), hard=True) == 1:
             verdict = self._prove(fall, ABOVE_ONE, strict=False)  # an analytic g may pause at single points
-        if rising and verdict.proved:
-            return verdict.under("As ψ′ > 0 for t > 1, (14-e) says that tψ″/ψ′ strictly falls there.")
+        if one_sign and verdict.proved:
+            return verdict.under(
+                "As ψ′ keeps its sign for t > 1, (14-e) says that tψ″/ψ′ strictly falls there."
+            )
         if verdict.witness is not None or not self.ranges:
             near = verdict.witness or {"t": sp.Integer(2)}
             values = {p.variable: near[p.variable.name] for p in self.ranges}
@@ -197,7 +201,7 @@ def _two_point_witness(kernel: Kernel, near: sp.Expr) -> Verdict | None:
         (t, beta) for t in ABOVE_ONE.samples() for beta in (2, 10)
     ]
     for t, beta in pairs:
-        found = sign(value_at(f.xreplace({BETA: sp.S(beta)}), T, t))
+        found = exact_sign_at(f.xreplace({BETA: sp.S(beta)}), T, t)
         if found in (0, -1):
             place = f"t = {exact_text(t)} and β = {exact_text(sp.S(beta))}"
             text = f"At {place} the left side is {'negative' if found else '0'}."
@@ -233,7 +237,7 @@ def require_smooth(conditions: Conditions) -> None:
     if verdict.steps and verdict.steps[0].formulas:
         g = verdict.steps[0].formulas[0].lhs
         good = [p for p in POSITIVE.samples() if sign_at(g, T, p) == 1]
-        if good and sign(value_at(g, T, point)) == -1:
+        if good and exact_sign_at(g, T, point) == -1:
             edge = float(crossing(g, T, min(good, key=lambda p: abs(sp.log(p / point)).evalf()), point))
             place = f"It is 0 at t ≈ {edge:.8g}, and has the other sign at t = {exact_text(point)}."
     raise InputError(f"ψ must be defined, real and smooth for all t > 0, but {verdict.method}. {place}")

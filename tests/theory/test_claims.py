@@ -40,6 +40,8 @@ def judge(tmp_path):
         ("psi(2*t) <= psi(t) + 3*t^2/2", "t > 0", "proved"),
         ("psi(t) == Integral(x - 1/x, (x, 1, t))", "t > 0", "proved"),
         ("dpsi(t) == t - 1/t + 1/10^60", "t > 0", "refuted"),
+        ("rho(s) > 0", "s < 0", "unknown"),
+        ("psi(t) < 0", "2 < t < 1", "unknown"),
         ("d2psi(1) == 2", None, "proved"),
         ("d2psi(1) > 2", None, "refuted"),
     ],

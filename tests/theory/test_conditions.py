@@ -36,6 +36,8 @@ def normalised(f):
         ("(t^2-1)/2 - log(t)/t", "14-b 14-c 14-e"),
         ("(t^2-1)/2 + 2*(1-sqrt(t))", "11-c 14-a 14-d e-convex"),
         ("(t^2-1)/2 - Integral(1/sqrt(x), (x, 1, t))", "11-c 14-a 14-d e-convex"),
+        ("(t-1)^2*exp(-t)", "11-b 11-c 14-a 14-b 14-c 14-e e-convex"),
+        ("-(t-1)^2", "11-b 11-c 14-a 14-b 14-c e-convex"),
         ("(t-1)^2", "11-c 14-a 14-c e-convex"),
     ],
 )

@@ -125,6 +125,11 @@ def test_kappa_follows_its_range():
     assert wider.psi_min == R(1, 100) and wider.kappa < R(1, 100)
 
 
+def test_a_very_high_power():
+    scheme = scheme_of("(t^2-1)/2 + (t^(-499)-1)/499")
+    assert not scheme.reasons and scheme.gamma == R(501, 1000)
+
+
 def test_exact_inverses():
     assert scheme_of("logarithmic").rho_lower == sp.sqrt(S**2 + 1) - S
     assert scheme_of("bai-7").rho_lower == 1 / sp.sqrt(2 * S + 1)
