@@ -4,7 +4,6 @@ It then times `kernelcheck check` on each of the 31 reference kernels, from a co
 """
 
 import json
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,16 +13,13 @@ from pathlib import Path
 import sympy as sp
 
 from kernelcheck import load_kernel
+from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.formula.symbols import T
 from kernelcheck.theory.conditions import INEQUALITIES, conditions_of
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "kernels.json"
 QUESTIONS = ("14-a", "14-b", "14-c", "14-d")
 PEER_SECONDS = 5
-
-
-class TooSlow(BaseException):
-    pass
 
 
 def ours(kernel):
@@ -41,27 +37,20 @@ def ask_sympy(f, span):
     """`is_positive` after moving t to a positive variable, and then `solveset`."""
     u = sp.Dummy(positive=True)
     moved = 1 / (1 + u) if span.hi == 1 else span.lo + u
-    signal.setitimer(signal.ITIMER_REAL, PEER_SECONDS, 0.1)
     try:
-        if f.subs(T, moved).is_positive:
-            return True
-        failing = sp.solveset(f <= 0, T, sp.Interval.open(span.lo, span.hi))
-        return None if failing.has(sp.ConditionSet) else failing.is_empty
-    except (TooSlow, Exception):
+        with time_limit(PEER_SECONDS):
+            if f.subs(T, moved).is_positive:
+                return True
+            failing = sp.solveset(f <= 0, T, sp.Interval.open(span.lo, span.hi))
+    except (OutOfTime, Exception):
         return None
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-def interrupt(*_):
-    raise TooSlow
+    return None if failing.has(sp.ConditionSet) else failing.is_empty
 
 
 def main():
     if not REFERENCE.exists():
         print("Skipped: ../shared/reference is absent.")
         return 0
-    signal.signal(signal.SIGALRM, interrupt)
     groups = json.loads(REFERENCE.read_text())
     with tempfile.TemporaryDirectory() as folder:
         files = {}

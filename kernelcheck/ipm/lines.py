@@ -1,6 +1,5 @@
 """The lines and numbers of a problem file, however it was saved or compressed."""
 
-import codecs
 import gzip
 import io
 import math
@@ -11,17 +10,11 @@ from typing import IO, Any
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.problems import INFINITE, MAX_ENTRY
+from kernelcheck.kernel.text import BYTE_ORDER_MARKS
 
 MAX_BYTES = 250_000_000  # after decompression
 MAX_LINES = 10_000_000
 MAX_LINE_LENGTH = 2_000_000
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class LineError(Exception):
@@ -90,7 +83,7 @@ def _survey(stream: IO[bytes], path: Path) -> str:
         if max(feeds, returns) > MAX_LINES:
             raise InputError(f"{path}: The file is past the limit of {MAX_LINES:,} lines.")
     stream.seek(0)
-    for mark, encoding in _MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     if 0 in head[:2]:

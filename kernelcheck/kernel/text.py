@@ -8,7 +8,7 @@ from kernelcheck.errors import InputError
 
 MOST_BYTES = 64_000
 
-_MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,7 +29,7 @@ def read_text(path: Path) -> str:
 
 def decode(data: bytes, name: str) -> str:
     """The text, with plain line ends. A code page is never guessed, unless only comments depend on it."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = next((encoding for mark, encoding in BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     text = data.decode(encoding or "utf-8", errors="replace")

@@ -47,6 +47,7 @@ class Slackened:
         self._taken = {symbol.name for symbol in f.atoms(sp.Symbol)}
         self._moved = {span.variable for span in spans}
         self._known: dict[sp.Expr, sp.Expr] = {}
+        self._far: dict[sp.Symbol, sp.Expr] = {}
         for span in spans:
             self._move(span)
         f = distribute(f.replace(lambda g: isinstance(g, _HYPERBOLIC) and self._varies(g), _by_exp))
@@ -82,6 +83,8 @@ class Slackened:
             self.slacks[span.variable], self._known[span.variable] = True, span.variable
             return
         a = self._slack("a", strict)
+        if far not in (sp.oo, -sp.oo):
+            self._far[span.variable] = far
         moved = base + (a if lower else -a) if far in (sp.oo, -sp.oo) else (base + far * a) / (1 + a)
         self._known[span.variable] = self._write(span.variable, moved, a)
 
@@ -162,13 +165,19 @@ class Slackened:
             new, lemma = w, _LEMMAS[0]
             if found is not None:
                 base, side, _ = found
-                series = sp.Add(
-                    *((side * (value - base)) ** k / math.factorial(k) for k in range(self._level))
-                )
-                start = sp.Mul(*(sp.exp(c * key) for key, c in linear_parts(base).items()))
-                new, lemma = start * (series + w) ** side, _LEMMAS[self._level]
+                terms = ((side * (value - base)) ** k / math.factorial(k) for k in range(self._level))
+                new, lemma = _exponential(base) * (sp.Add(*terms) + w) ** side, _LEMMAS[self._level]
+                if self._level == 1 and (far := self._short_of_far_end(z, value, side)) is not None:
+                    new, lemma = (_exponential(base) + w * _exponential(far)) / (1 + w), "e^z increases"
             self._atoms[z] = self._write(sp.exp(z), new, w, lemma)
         return self._atoms[z]
+
+    def _short_of_far_end(self, z: sp.Expr, value: sp.Expr, side: int) -> sp.Expr | None:
+        """z at the far ends of bounded ranges, if it stays strictly short of that."""
+        far = z.xreplace(self._far)
+        if self._varies(far) or far.has(sp.nan, sp.zoo) or self._signer(sp.exp(far), {}) != (1, True):
+            return None
+        return far if self._signer(far - value, self.slacks) == (side, True) else None
 
     def _log(self, g: sp.log) -> sp.Expr:
         value = self._rewrite(g.args[0])
@@ -183,6 +192,11 @@ class Slackened:
         r, w = (value / base) ** side, self._slack("w", strict=False)
         between = (1 - 1 / r + w * (r - 1)) / (1 + w)
         return self._write(g, sp.log(base) + side * between, w, "1 - 1/r ≤ log r < r - 1 for r > 1")
+
+
+def _exponential(z: sp.Expr) -> sp.Expr:
+    """exp(z) term by term, so that exp(c·log t) becomes a power."""
+    return sp.Mul(*(sp.exp(c * key) for key, c in linear_parts(z).items()))
 
 
 def _by_exp(g: sp.Expr) -> sp.Expr:

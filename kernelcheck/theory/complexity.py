@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import product
+from itertools import islice, product
 
 import sympy as sp
 
@@ -23,6 +23,7 @@ from kernelcheck.theory.orders import OUTER, ROOT_N, Order
 from kernelcheck.theory.results import Choice, Complexity, Family, S
 from kernelcheck.theory.uniform import Form, form_of, simplest, small_from_large, uniform_proof
 
+_GROWING = (sp.log(N), sp.log(sp.log(N)), N)
 _MULTIPLIERS = [sp.Rational(k) for k in ("1", "3/2", "2", "3", "5", "10", "30")]
 
 
@@ -44,7 +45,7 @@ def fixed_orders(kernel: Kernel) -> Complexity:
             "s ≥ 1, where",
             (Relation(sp.Function("g")(S), "==", Scale(growth.decrease).expression(S)),),
         ),
-        Step("With τ = O(n) and θ = Θ(1), Ψ₀ = O(n), and the integral of 1/D up to Ψ₀ is O(n/D(n))."),
+        Step("With 1 ≤ τ = O(n) and θ = Θ(1), Ψ₀ = O(n), and the integral of 1/D up to Ψ₀ is O(n/D(n))."),
         Step("With τ = Θ(1) and θ = Θ(1/√n), Ψ₀ = O(1), and there are O(√n log(n/ε)) outer iterations."),
     )
     return Complexity(
@@ -229,14 +230,14 @@ class Orders:
         return None
 
     def best(self) -> Choice | None:
-        """The best order among the given values, closed ends of the ranges, and log n."""
+        """The best order among the given values, closed ends of the ranges, and three ties to n."""
         options = [self.ties] if self.ranges or self.kernel.tied or self._finite else []
         if self.family is not None and not self._finite:
             choices = [
-                [self._given[s.variable], *s.closed_ends, *[sp.log(N)] * (s.hi == sp.oo)] for s in self.ranges
+                [self._given[s.variable], *s.closed_ends, *_GROWING * (s.hi == sp.oo)] for s in self.ranges
             ]
             ranked = []
-            for values in product(*choices):
+            for values in islice(product(*choices), 100):
                 ties = {**self._given, **{s.variable: v for s, v in zip(self.ranges, values, strict=True)}}
                 if (order := Order.of(self.family.large_update.xreplace(ties))) is not None:
                     ranked.append((order, sum(ties[p] != v for p, v in self._given.items()), ties))

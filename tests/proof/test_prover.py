@@ -130,6 +130,7 @@ def test_true_families_are_proved(f, span, ranges):
         (T - T**P, ABOVE, [Span(P, ZERO, ONE, True, True)], True),  # and at the other one
         ((Q - 7) ** 2 * T, POSITIVE, [FROM_ONE], True),
         ((Q - R(71, 10)) ** 2 - R(1, 10**20) + T / 10**30, BELOW, [FROM_ONE], False),
+        (4 - T**P - (T - 1) / 10**9, Span(T, ONE, sp.S(2)), [Span(P, ONE, sp.S(2), True)], False),
         (10**9 - Q + T, POSITIVE, [FROM_ONE], True),
         (T**Q - R(1, 10**9), Span(T, R(1, 2), ONE), [FROM_ONE], True),
         (T / (Q - 2) ** 2, POSITIVE, [FROM_ONE], True),
@@ -181,14 +182,17 @@ def test_a_proved_random_family_holds_for_its_members(seed):
     u, v = (oracle.positive_expression(rng, 1, steep=False) for _ in range(2))
     pieces = [u**Q, u ** (-Q), sp.exp(Q * (v - 1)), Q * v, sp.log(1 + Q * u), 1 / Q, Q**2, u, v, ONE]
     f = sum(c * g for c, g in zip((1, 1, -1), rng.sample(pieces, 3), strict=True))
-    span = rng.choice([BELOW, ABOVE])
-    verdict = prove(f, span, [FROM_ONE], strict=False, effort=0.1)
+    span, top = rng.choice([BELOW, ABOVE]), rng.choice([sp.oo, sp.S(2)])
+    verdict = prove(f, span, [Span(Q, ONE, top, True)], strict=False, effort=0.1)
     if verdict.refuted:
         assert fails_at_witness(f, verdict)
     elif verdict.proved:
         with mp.workdps(60):
             points = [
-                (oracle.number(t), mp.mpf(q)) for t in span.samples()[:11] for q in (1, 1.01, 2, 9, 300)
+                (oracle.number(t), mp.mpf(q))
+                for t in span.samples()[:11]
+                for q in (1, 1.01, 1.999, 9, 300)
+                if q < top
             ]
             assert all(oracle.evaluate(f, {T: t, Q: q}) > -1e-50 for t, q in points)
     else:

@@ -66,6 +66,11 @@ def test_scaling_and_rewriting_change_no_verdict(name):
         assert failures(check(same)) == expected
 
 
+def test_a_family_that_needs_its_range_cut_in_two():
+    result = check("(t^2-1)/2 - Integral(exp(p*(1/x-1)), (x, 1, t))", parameters={"p": 2}, assume="p >= 1")
+    assert all(condition.family.proved for condition in result.conditions.values())
+
+
 def test_a_family_that_fails_only_for_some_values():
     found = check("self-regular", parameters={"p": 1}).conditions["14-c"]
     assert found.verdict.proved and found.family.refuted and found.family.witness["p"] > 1

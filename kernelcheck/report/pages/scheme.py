@@ -45,8 +45,8 @@ _FORMULAS_OF_STEP = {
     5: ("kappa",), 6: ("psi0",), 7: ("total",),
 }  # fmt: skip
 _METHODS = {
-    "large_update": "With τ = O(n) and θ = Θ(1), the number of iterations is",
-    "small_update": "With τ = O(1) and θ = Θ(1/√n), the number of iterations is",
+    "large_update": "With τ = Θ(n) and θ = Θ(1), the number of iterations is",
+    "small_update": "With τ = Θ(1) and θ = Θ(1/√n), the number of iterations is",
 }
 
 
