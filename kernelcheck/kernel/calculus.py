@@ -9,7 +9,19 @@ __all__ = ["antiderivative", "derivative", "value_at"]
 
 
 def derivative(f: sp.Expr) -> sp.Expr:
-    return differentiate(f, T)
+    """With each term's factor in the parameters cancelled, so that (1 - q)/(q - 1) reads -1."""
+    terms = (term.as_independent(T, as_Add=False) for term in sp.Add.make_args(differentiate(f, T)))
+    return sp.Add(*(_cancelled(factor) * rest for factor, rest in terms))
+
+
+def _cancelled(product: sp.Expr) -> sp.Expr:
+    sign, factors = 1, []
+    for factor in sp.Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        if base.is_Add and base.free_symbols and power.is_Integer and base.could_extract_minus_sign():
+            sign, factor = sign * sp.S.NegativeOne**power, (-base) ** power
+        factors.append(factor)
+    return sp.Mul(sign, *factors)
 
 
 def antiderivative(f: sp.Expr) -> sp.Expr:

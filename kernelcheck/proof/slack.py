@@ -82,7 +82,7 @@ class Slackened:
         if base == 0 and far == sp.oo and span.variable.is_positive and strict:  # its own slack
             self.slacks[span.variable], self._known[span.variable] = True, span.variable
             return
-        a = self._slack("a", strict)
+        a = self._slack("u" if span.variable.name == "t" else "a", strict)
         if far not in (sp.oo, -sp.oo):
             self._far[span.variable] = far
         moved = base + (a if lower else -a) if far in (sp.oo, -sp.oo) else (base + far * a) / (1 + a)

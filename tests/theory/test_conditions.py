@@ -88,6 +88,11 @@ def test_a_range_with_a_pole_in_it_is_not_proved():
     assert found.verdict.proved and found.family.status == "unknown" and "q = 1" in found.family.method
 
 
+def test_derivatives_read_as_a_paper_prints_them():
+    kernel = load_kernel("bai-3")
+    assert kernel.dpsi == T - T ** -kernel.parameters[0].symbol
+
+
 def test_the_part_where_a_condition_holds():
     bound = check("cho").conditions["14-a"].holds_for[0]
     assert bound.op == ">=" and abs(bound.rhs - 1 / (12 * sp.log(3))) < 1e-4
