@@ -15,7 +15,6 @@ from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.kernel.parameters import Settings as Parameters
 from kernelcheck.numeric.intervals import NotEnclosed
-from kernelcheck.proof.verdict import Verdict, conjunction
 from kernelcheck.result import Analysis, Settings
 from kernelcheck.settings import Number, at_dimension, check_limits, setting_of
 from kernelcheck.theory import conditions
@@ -30,7 +29,6 @@ from kernelcheck.theory.scheme import Derivation, with_kappa_count
 Progress = Callable[[str], object]
 _LIBRARIES = ("sympy", "python-flint", "numpy", "scipy")
 _PARTS = ("scheme", "complexity", "bound")
-_SAMPLED = "the sampled conditions hold"
 
 
 def check(
@@ -193,11 +191,7 @@ class _Pipeline:
         if isinstance(found, str):
             self._explain(found, *_PARTS)
             return
-        premise = (
-            Verdict("proved", "")
-            if found
-            else conjunction(self.verdicts[name] for name in conditions.REQUIRED)
-        )
+        premise = found.verdict if found else self.verdicts.premise
         self._set(conditional=not premise.proved)
         barrier = self.result.finite_barrier
         yield "The certified count"
@@ -216,8 +210,7 @@ class _Pipeline:
                 )
         yield "Step 8: the orders"
         self.orders = Orders(self.kernel, self.setting.n, found is not None, self.effort)
-        orders = self.orders.at_values()
-        self._set(complexity=replace(orders, verdict=orders.verdict.assuming(premise, _SAMPLED)))
+        self._set(complexity=self.orders.at_values())
         if found is not None and found.psi_max <= sp.Min(1, self.setting.tau):
             self._explain(f"this finite barrier allows Ψ only up to {float(found.psi_max):g}", "scheme")
             return

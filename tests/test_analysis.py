@@ -42,6 +42,14 @@ def test_sampled_conditions_make_everything_after_them_conditional():
     assert not any(lemma.verdict.proved for lemma in result.scheme.lemmas)
 
 
+def test_no_order_is_proved_on_sampled_conditions():
+    kernel = load_kernel("peyghami")
+    [claim] = [c for c in kernel.claims if c.kind == "large_update" and not c.given]
+    result = analyze(replace(kernel, claims=(claim,)), run=False, effort=0.002)
+    assert result.conditional and result.claims[0].status == "matches"
+    assert result.complexity.best.verdict.status == result.claims[0].verdict.status == "sampled"
+
+
 def test_a_finite_barrier_has_a_bound_only_while_it_is_high_enough():
     kernel = replace(load_kernel("cho"), claims=())
     result = analyze(kernel)

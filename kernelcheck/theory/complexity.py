@@ -168,9 +168,11 @@ class Orders:
             if self._finite:
                 return _none("a fixed finite barrier meets the requirement on Ψ₀ only up to some n")
             member = self.kernel.substitute(ties)
-            if ties != self._given and not conditions_of(member, (), self._effort).eligible:
+            premise = conditions_of(member, (), self._effort).premise
+            if ties != self._given and not premise.proved:
                 return _none("the kernel is not proved eligible at these values")
-            return fixed_orders(member)
+            orders = fixed_orders(member)
+            return replace(orders, verdict=orders.verdict.assuming(premise, "the sampled conditions hold"))
         same_fixed = all(
             tie == self._given[p] for p, tie in ties.items() if all(p != s.variable for s in self.ranges)
         )

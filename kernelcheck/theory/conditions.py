@@ -83,6 +83,11 @@ class Conditions:
             return False
         return True if self.hold(*REQUIRED) else None
 
+    @property
+    def premise(self) -> Verdict:
+        """The required conditions together. No result of the scheme is better than this."""
+        return conjunction(self[name] for name in REQUIRED)
+
     def _prove(self, f: sp.Expr, span: Span, strict: bool = True) -> Verdict:
         return prove(f, span, self.ranges, strict=strict, effort=self.effort)
 
