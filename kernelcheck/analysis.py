@@ -225,7 +225,7 @@ class _Pipeline:
                 step()
             self._set(scheme=derivation.scheme("the time limit was reached first"))
         scheme, bound = derivation.scheme(), self.result.bound
-        self._set(scheme=scheme, bound=bound and with_kappa_count(bound, scheme, self.setting))
+        self._set(scheme=scheme, bound=bound and with_kappa_count(bound, scheme))
 
     def _applicability(self) -> Reach | str | None:
         """None if the scheme applies as it stands, the reach of a finite barrier, or why it does not."""

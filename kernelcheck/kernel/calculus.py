@@ -3,9 +3,7 @@
 import sympy as sp
 
 from kernelcheck.formula.symbols import T, X
-from kernelcheck.numeric.exact import differentiate, value_at
-
-__all__ = ["antiderivative", "derivative", "value_at"]
+from kernelcheck.numeric.exact import differentiate
 
 
 def derivative(f: sp.Expr) -> sp.Expr:

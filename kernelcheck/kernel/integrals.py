@@ -6,7 +6,8 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T, X
-from kernelcheck.kernel.calculus import antiderivative, derivative, value_at
+from kernelcheck.kernel.calculus import antiderivative, derivative
+from kernelcheck.numeric.exact import value_at
 
 _MOST_TERMS = 60
 _MOST_INTEGRALS = 12

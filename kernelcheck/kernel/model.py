@@ -10,7 +10,8 @@ import sympy as sp
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import N, Relation, T
-from kernelcheck.kernel.calculus import antiderivative, derivative, value_at
+from kernelcheck.kernel.calculus import antiderivative, derivative
+from kernelcheck.numeric.exact import value_at
 
 CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
 

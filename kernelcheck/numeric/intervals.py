@@ -70,9 +70,6 @@ class Interval(NamedTuple):
     def plus(self, other: "Interval") -> "Interval":
         return Interval((self.lo + other.lo).lower(), (self.hi + other.hi).upper())
 
-    def negated(self) -> "Interval":
-        return Interval((-self.hi).lower(), (-self.lo).upper())
-
     def times(self, other: "Interval") -> "Interval":
         a, b = self
         c, d = other

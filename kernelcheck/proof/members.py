@@ -1,7 +1,7 @@
 """The members of a family: sample values of its parameters, and spans whose ends depend on them."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
@@ -12,6 +12,7 @@ from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Verdict
 
 Ranges = tuple[Span, ...]
+Values = Mapping[sp.Symbol, sp.Expr]
 
 
 def sample_values(parameters: Sequence[Span], most: int) -> list[dict[sp.Symbol, sp.Expr]]:

@@ -1,6 +1,6 @@
 """The audit of a paper's claims."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 
@@ -11,7 +11,7 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.intervals import NotEnclosed, precision
-from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.members import Ranges, Values
 from kernelcheck.proof.region import crossing
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
@@ -24,7 +24,6 @@ from kernelcheck.theory.order_claims import audit_order
 from kernelcheck.theory.results import Audit
 from kernelcheck.theory.statements import corrected, decide
 
-Values = Mapping[sp.Symbol, sp.Expr]
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,)}
 _NOTHING = sp.Symbol("_", positive=True)  # the variable of a claim that has none
 

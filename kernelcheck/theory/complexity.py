@@ -12,11 +12,12 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.proof.asymptotics import relation
 from kernelcheck.proof.expansion import INFINITY, dominant_term
+from kernelcheck.proof.members import Values
 from kernelcheck.proof.scales import Scale
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Step, Verdict, conjunction
 from kernelcheck.theory.conditions import conditions_of, family_of
-from kernelcheck.theory.evidence import LARGE, SIZES, SMALL, Evidence, Values, at_size
+from kernelcheck.theory.evidence import LARGE, SIZES, SMALL, Evidence, at_size
 from kernelcheck.theory.finite import likely_meets
 from kernelcheck.theory.growth import Growth
 from kernelcheck.theory.orders import OUTER, ROOT_N, Order
@@ -57,7 +58,7 @@ class Orders:
     """The orders of a kernel to which the scheme applies at the given n."""
 
     def __init__(self, kernel: Kernel, n: int, finite_barrier: bool, effort: float) -> None:
-        self.kernel, self._n, self._finite, self._effort = kernel, n, finite_barrier, effort
+        self.kernel, self._finite, self._effort = kernel, finite_barrier, effort
         self._free, self.ranges = family_of(kernel, n)
         self._given = {p.symbol: p.value for p in kernel.parameters}
         self._values = at_size(self._given, n)

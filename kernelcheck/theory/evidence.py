@@ -1,6 +1,6 @@
 """Tests of an order against certified counts, where there is no proof that it is uniform."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -11,13 +11,12 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import float_above
-from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.members import Ranges, Values
 from kernelcheck.proof.span import Span, number_text
 from kernelcheck.proof.verdict import Step, Verdict
 from kernelcheck.theory.count import Setting, certified_count
 from kernelcheck.theory.predict import certified
 
-Values = Mapping[sp.Symbol, sp.Expr]
 SIZES = (2**12, 2**24, 2**48)
 _COARSE = 0.25
 _DRIFT = 1.4  # a missing factor log n would give 2 between the last two sizes

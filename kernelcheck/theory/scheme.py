@@ -37,7 +37,7 @@ from kernelcheck.proof.prover import prove
 from kernelcheck.proof.signs import sign
 from kernelcheck.proof.span import Span
 from kernelcheck.proof.verdict import Step, Verdict, conjunction
-from kernelcheck.theory.count import Setting, ceiling
+from kernelcheck.theory.count import ceiling
 from kernelcheck.theory.finite import Reach
 from kernelcheck.theory.growth import Growth, Powers, logarithms
 from kernelcheck.theory.inverses import solved
@@ -343,11 +343,11 @@ def _as_power(powers: Powers) -> tuple[sp.Expr, sp.Expr]:
     return powers[level], base * logarithms(base, tuple(p / powers[level] for p in powers[level:]))
 
 
-def with_kappa_count(bound: Bound, scheme: Scheme, setting: Setting) -> Bound:
+def with_kappa_count(bound: Bound, scheme: Scheme) -> Bound:
     """The bound with the coarser count of Lemma 5.1 beside it."""
     if scheme.kappa is None or scheme.gamma is None:
         return bound
     psi0 = sp.Rational(bound.psi0)
     with precision():
         inner = ceiling(constant((PSI0**scheme.gamma / (scheme.kappa * scheme.gamma)).xreplace({PSI0: psi0})))
-    return replace(bound, inner_by_kappa=inner, total_by_kappa=inner * setting.outer())
+    return replace(bound, inner_by_kappa=inner, total_by_kappa=inner * bound.outer)

@@ -5,7 +5,7 @@ count Ψ₀ψ″/δ² then has an order in n whose factors c, c′ and k are kno
 That is exact for each fixed parameter, and only a guess at a uniform bound until it is proved or tested.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -15,7 +15,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.proof.asymptotics import relation, trend
 from kernelcheck.proof.expansion import INFINITY, ORIGIN, Dominant, dominant_term
-from kernelcheck.proof.members import Ranges
+from kernelcheck.proof.members import Ranges, Values
 from kernelcheck.proof.prover import prove
 from kernelcheck.proof.scales import ONE, Scale
 from kernelcheck.proof.signs import sign
@@ -24,7 +24,6 @@ from kernelcheck.proof.verdict import Step, Verdict, conjunction
 from kernelcheck.theory.conditions import ABOVE_ONE, BELOW_ONE
 from kernelcheck.theory.meaning import meaning
 
-Values = Mapping[sp.Symbol, sp.Expr]
 Simplifier = Callable[[sp.Expr], sp.Expr]
 _ROOM = sp.Integer(64)  # a constant that is generous, since only its existence matters
 

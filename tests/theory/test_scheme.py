@@ -138,7 +138,7 @@ def test_exact_inverses():
 
 def test_the_count_is_just_above_the_integral():
     setting, exact = Setting(10**12, R(1, 2), sp.S(10**12)), Exact("bai-2")
-    bound = with_kappa_count(certified_count(load_kernel("bai-2"), setting), scheme_of("bai-2"), setting)
+    bound = with_kappa_count(certified_count(load_kernel("bai-2"), setting), scheme_of("bai-2"))
     integral = mp.quad(
         lambda v: oracle.at(exact.dpsi, v) / exact.step(oracle.at(exact.dpsi, v) / 2),
         [exact.varrho(mp.mpf(10**12)), exact.varrho(mp.mpf(bound.psi0))],
