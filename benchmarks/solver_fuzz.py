@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 

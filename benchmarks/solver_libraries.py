@@ -18,7 +18,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kernelcheck.experiments import solve
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import highspy
 from threadpoolctl import threadpool_limits
 
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 

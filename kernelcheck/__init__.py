@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kernelcheck.errors import InputError
     from kernelcheck.experiments import Grid, compare, solve
     from kernelcheck.ipm.problems import Start, cqsdo_problem, lo_problem, sdo_problem
-    from kernelcheck.ipm.run import Run
+    from kernelcheck.ipm.result import Run
     from kernelcheck.kernel.catalog import catalog_names
     from kernelcheck.kernel.load import load_kernel
     from kernelcheck.kernel.model import Kernel
@@ -40,7 +40,7 @@ _HOMES = {
     "errors": ("InputError",),
     "experiments": ("Grid", "compare", "solve"),
     "ipm.problems": ("Start", "cqsdo_problem", "lo_problem", "sdo_problem"),
-    "ipm.run": ("Run",),
+    "ipm.result": ("Run",),
     "kernel.catalog": ("catalog_names",),
     "kernel.load": ("load_kernel",),
     "kernel.model": ("Kernel",),

@@ -7,7 +7,7 @@ import sympy as sp
 
 from kernelcheck.display import Displayed
 from kernelcheck.frozen import FrozenMap
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.theory.results import Audit, Bound, Complexity, Condition, FiniteBarrier, NearMiss, Scheme

@@ -34,7 +34,7 @@ from kernelcheck.cli.options import (
 from kernelcheck.cli.output import Destination, progress
 
 if TYPE_CHECKING:
-    from kernelcheck.ipm.run import Iteration, Run
+    from kernelcheck.ipm.result import Iteration, Run
 
 
 def solve(

@@ -16,7 +16,7 @@ import numpy as np
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.runs import failed_run
-from kernelcheck.ipm.run import Run, Step
+from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.model import Kernel
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Cell:
     theta: float
     tau: float | None
     epsilon: float | None
-    step: Step
+    step: StepRule
     max_iterations: int | None
     timeout: float | None
 

@@ -15,13 +15,13 @@ from kernelcheck.experiments.cells import Cell, Store
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.experiments.runs import named_kernel, usual_step, usual_theta, with_prediction
 from kernelcheck.experiments.workers import run_here, run_in_processes, run_on_cluster
-from kernelcheck.ipm.run import Run, Step
-from kernelcheck.ipm.settings import check_settings
+from kernelcheck.ipm.checks import check_settings
+from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.load import KernelSource
 from kernelcheck.kernel.model import Kernel
 
 if TYPE_CHECKING:
-    from kernelcheck.ipm.load import ProblemSource
+    from kernelcheck.ipm.files.load import ProblemSource
 
 MAX_CELLS = 100_000
 MAX_SWEPT = 6
@@ -36,7 +36,7 @@ def compare(
     parameters: Mapping[str, Any] | None = None,
     tau: float | None = None,
     epsilon: float | None = None,
-    step: Step | None = None,
+    step: StepRule | None = None,
     max_iterations: int | None = None,
     timeout: float | None = None,
     jobs: int = 1,
@@ -51,7 +51,7 @@ def compare(
     local processes and `scheduler` the address of a Dask cluster. Each finished run is saved in the
     folder `store`, and is not made again. `progress(run, done, total)` is called for every cell.
     """
-    from kernelcheck.ipm.load import load_problem
+    from kernelcheck.ipm.files.load import load_problem
 
     check_settings(step, tau=tau, epsilon=epsilon, max_iterations=max_iterations, timeout=timeout)
     given = _listed(thetas)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from kernelcheck.display import Displayed
-from kernelcheck.ipm.run import Run, Step
+from kernelcheck.ipm.result import Run, StepRule
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Grid(Displayed):
     kernels: tuple[str, ...]  # distinct labels, with the parameters' values: `bai-3 (q = 2)`
     problems: tuple[str, ...]  # distinct names
     thetas: tuple[float, ...]
-    step: Step
+    step: StepRule
     runs: tuple[Run, ...]  # by kernel, then by problem, then by θ
 
     def __iter__(self) -> Iterator[Run]:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from kernelcheck.errors import InputError
 from kernelcheck.frozen import FrozenMap
-from kernelcheck.ipm.run import Iteration, Run, Step
-from kernelcheck.ipm.settings import EPSILON, check_settings
+from kernelcheck.ipm.checks import EPSILON, check_settings
+from kernelcheck.ipm.result import Iteration, Run, StepRule
 from kernelcheck.kernel.load import UNNAMED, KernelSource, load_kernel
 from kernelcheck.kernel.model import Kernel
 
 if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
-    from kernelcheck.ipm.load import ProblemSource
+    from kernelcheck.ipm.files.load import ProblemSource
     from kernelcheck.ipm.problems import Problem, Start
 
 BySize = float | Callable[[int], float] | None
@@ -38,7 +38,7 @@ def solve(
     theta: float | None = None,
     tau: float | None = None,
     epsilon: float | None = None,
-    step: Step | None = None,
+    step: StepRule | None = None,
     start: Start | None = None,
     callback: Callable[[Iteration], object] | None = None,
     max_iterations: int | None = None,
@@ -51,7 +51,7 @@ def solve(
     `callback` sees every inner iteration, and stops the run by
     returning True. A run that stops early is returned, with its reason and its last iterate.
     """
-    from kernelcheck.ipm.load import load_problem
+    from kernelcheck.ipm.files.load import load_problem
     from kernelcheck.ipm.solver import run
 
     check_settings(
@@ -104,12 +104,12 @@ def named_kernel(source: KernelSource, parameters: Mapping[Any, Any] | None) -> 
     return kernel
 
 
-def usual_step(problems: Iterable[Problem]) -> Step:
+def usual_step(problems: Iterable[Problem]) -> StepRule:
     small = all(p.name.startswith("example:") and p.n <= SMALL for p in problems)
     return "default" if small else "search"
 
 
-def usual_theta(step: Step) -> float:
+def usual_theta(step: StepRule) -> float:
     return 0.5 if step == "default" else LARGE_THETA
 
 
@@ -128,7 +128,7 @@ def failed_run(
     theta: float,
     tau: float | None,
     epsilon: float | None,
-    step: Step,
+    step: StepRule,
     message: str,
 ) -> Run:
     """The record of a run that could not be made."""
@@ -143,7 +143,7 @@ def failed_run(
 
 def _example(kernel: Kernel, name: str, generator: str) -> Problem:
     """The example, or a larger one if a parameter that is tied to n is out of its range there."""
-    from kernelcheck.ipm.load import load_problem
+    from kernelcheck.ipm.files.load import load_problem
 
     problem = load_problem(f"example:{name}")
     for n in (problem.n, 8, 10, 20, 30, 60):

@@ -9,7 +9,7 @@ from contextlib import closing
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, run_cell
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.processes import Lost, in_processes
 
 Results = Generator[tuple[int, Run], None, None]

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kernelcheck.ipm.run import Array, Index
+from kernelcheck.ipm.result import Array, Index
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kernelcheck.ipm.cones import Direction
-from kernelcheck.ipm.paths import Path
-from kernelcheck.ipm.run import Iteration, Status, Step, Trace
-from kernelcheck.ipm.steps import boundary_step, search_step
+from kernelcheck.ipm.result import Iteration, Status, StepRule, Trace
+from kernelcheck.ipm.start.paths import Path
+from kernelcheck.ipm.step_rules import boundary_step, search_step
 from kernelcheck.kernel.functions import KernelFunctions
 
 Callback = Callable[[Iteration], object]
@@ -40,7 +40,7 @@ class Loop:
         functions: KernelFunctions,
         theta: float,
         tau: float,
-        step: Step,
+        step: StepRule,
         limits: Limits,
         callback: Callback | None,
     ) -> None:

@@ -8,17 +8,17 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from kernelcheck.frozen import FrozenMap
-from kernelcheck.ipm.embedding import Embedding
-from kernelcheck.ipm.linear import LinearForm
+from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop, Stop
-from kernelcheck.ipm.paths import FeasiblePath, Path
-from kernelcheck.ipm.phase_one import find_start
 from kernelcheck.ipm.problems import LinearProblem, Problem, SemidefiniteProblem, Start
-from kernelcheck.ipm.run import Certificate, Run, Status, Step
-from kernelcheck.ipm.semidefinite import SemidefiniteForm
-from kernelcheck.ipm.settings import EPSILON, check_outer, check_settings, usable_functions
-from kernelcheck.ipm.standard import Assessment, StandardForm
-from kernelcheck.ipm.start import centre, check_start
+from kernelcheck.ipm.problems.linear import LinearForm
+from kernelcheck.ipm.problems.semidefinite import SemidefiniteForm
+from kernelcheck.ipm.problems.standard import Assessment, StandardForm
+from kernelcheck.ipm.result import Certificate, Run, Status, StepRule
+from kernelcheck.ipm.start.embedding import Embedding
+from kernelcheck.ipm.start.given import centre, check_start
+from kernelcheck.ipm.start.paths import FeasiblePath, Path
+from kernelcheck.ipm.start.phase_one import find_start
 from kernelcheck.kernel.model import Kernel
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
@@ -43,7 +43,7 @@ def run(
     theta: float,
     tau: float | None = None,
     epsilon: float | None = None,
-    step: Step = "default",
+    step: StepRule = "default",
     start: Start | None = None,
     callback: Callback | None = None,
     max_iterations: int | None = None,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.grid import Grid
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.report import records
 from kernelcheck.report.document import Document

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from kernelcheck.experiments.grid import Grid
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.report.characters import printable
 from kernelcheck.report.pages.table import published

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.catalog import catalog_names
 from kernelcheck.kernel.load import load_kernel

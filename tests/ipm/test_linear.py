@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import Start, lo_problem
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import Start
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.ipm.solver import run
-from kernelcheck.ipm.steps import search_step
+from kernelcheck.ipm.step_rules import search_step
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.load import load_kernel
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Direction, Point
-from kernelcheck.ipm.newton import DenseSystem, OrthogonalSystem
-from kernelcheck.ipm.normal import AugmentedSystem, NormalSystem
-from kernelcheck.ipm.schur import SchurSystem
+from kernelcheck.ipm.newton.normal import AugmentedSystem, NormalSystem
+from kernelcheck.ipm.newton.schur import SchurSystem
+from kernelcheck.ipm.newton.system import DenseSystem, OrthogonalSystem
 
 
 def interior(cone, rng):

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import Start, cqsdo_problem, lo_problem, sdo_problem
 
 EYE = np.eye(2)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm import lines
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files import lines
+from kernelcheck.ipm.files.load import load_problem
 
 SAMPLES = ["free.mps", "fixed.mps", "blocks.dat-s"]
 

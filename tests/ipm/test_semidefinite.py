@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.load import load_problem
+from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import cqsdo_problem, sdo_problem
 
 QUIET = {"show_progress": False, "abstol": 1e-8, "reltol": 1e-8}

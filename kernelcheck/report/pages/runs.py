@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from kernelcheck.experiments.grid import Grid
-from kernelcheck.ipm.run import STEPS, Run
+from kernelcheck.ipm.result import STEPS, Run
 from kernelcheck.report.document import (
     BREAK,
     Block,

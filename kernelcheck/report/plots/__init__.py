@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kernelcheck.experiments.grid import Grid
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.report.document import Plot
 from kernelcheck.result import Analysis
 from kernelcheck.theory.results import Tuning

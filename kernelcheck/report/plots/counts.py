@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.formula.symbols import N
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.floats import compile_float
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import symbol

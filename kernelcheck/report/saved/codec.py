@@ -17,7 +17,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import Operator, Relation
 from kernelcheck.frozen import FrozenMap
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.theory.orders import Order
 

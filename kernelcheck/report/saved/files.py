@@ -10,7 +10,7 @@ from sympy.core.parameters import distribute
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.grid import Grid
-from kernelcheck.ipm.run import Run
+from kernelcheck.ipm.result import Run
 from kernelcheck.report.saved.codec import Decoder, encode, expect
 from kernelcheck.report.saved.shapes import Data, publish, unpublish
 from kernelcheck.result import Analysis

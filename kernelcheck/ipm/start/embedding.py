@@ -20,9 +20,9 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Direction, Point
-from kernelcheck.ipm.paths import Path
-from kernelcheck.ipm.run import Array, Certificate, Status
-from kernelcheck.ipm.standard import Assessment, StandardForm, equilibrate, magnitude, tame
+from kernelcheck.ipm.problems.standard import Assessment, StandardForm, equilibrate, magnitude, tame
+from kernelcheck.ipm.result import Array, Certificate, Status
+from kernelcheck.ipm.start.paths import Path
 
 # An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
 # optimal y. The path then crawls until S is large, unless S was large to begin with.

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
-from kernelcheck.ipm.newton import SHIFT, Cholesky, System
-from kernelcheck.ipm.run import Array, Index
+from kernelcheck.ipm.newton.system import SHIFT, Cholesky, System
+from kernelcheck.ipm.result import Array, Index
 
 MAX_PRODUCTS = 100_000_000  # pairs of entries that share a column
 _MAX_DENSE = 12_000

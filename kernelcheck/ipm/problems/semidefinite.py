@@ -3,8 +3,8 @@
 import numpy as np
 
 from kernelcheck.ipm.problems import SemidefiniteProblem
-from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
-from kernelcheck.ipm.standard import Assessment, StandardForm
+from kernelcheck.ipm.problems.standard import Assessment, StandardForm
+from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
 
 
 class SemidefiniteForm(StandardForm):

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.embedding import Embedding
 from kernelcheck.ipm.problems import SemidefiniteProblem
-from kernelcheck.ipm.run import Array, Solution
-from kernelcheck.ipm.semidefinite import SemidefiniteForm
+from kernelcheck.ipm.problems.semidefinite import SemidefiniteForm
+from kernelcheck.ipm.result import Array, Solution
+from kernelcheck.ipm.start.embedding import Embedding
 
 _ADVICE = "CQSDO needs a strictly feasible start: pass start=Start(X, y), with X ≻ 0 and S ≻ 0."
 

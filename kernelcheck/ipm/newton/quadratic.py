@@ -13,8 +13,8 @@ from scipy.linalg import cho_factor, cho_solve
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
-from kernelcheck.ipm.newton import Cholesky, System
-from kernelcheck.ipm.run import Array, Index
+from kernelcheck.ipm.newton.system import Cholesky, System
+from kernelcheck.ipm.result import Array, Index
 
 MAX_GENERAL_ORDER = 80
 MAX_ENTRIES = 50_000_000  # m·n²

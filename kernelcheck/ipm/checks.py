@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T
-from kernelcheck.ipm.run import STEPS
+from kernelcheck.ipm.result import STEPS
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.lines import LineError, number, quote, read_lines
+from kernelcheck.ipm.files.lines import LineError, number, quote, read_lines
 from kernelcheck.ipm.problems import LinearProblem, lo_problem
 
 _SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")

@@ -13,7 +13,7 @@ from kernelcheck.frozen import FrozenMap
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
-Step = Literal["default", "search", "boundary"]
+StepRule = Literal["default", "search", "boundary"]
 Status = Literal[
     "optimal", "primal_infeasible", "dual_infeasible",
     "iteration_limit", "time_limit", "stopped", "inaccurate", "stalled", "no_default_step", "failed",
@@ -123,7 +123,7 @@ class Run(Displayed):
     theta: float
     tau: float
     epsilon: float  # with an embedding, the ε that was reached
-    step: Step
+    step: StepRule
     status: Status
     objective: float | None
     inner: int  # in all

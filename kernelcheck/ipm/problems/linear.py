@@ -12,8 +12,8 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems import LinearProblem
-from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
-from kernelcheck.ipm.standard import FAR, Assessment, StandardForm
+from kernelcheck.ipm.problems.standard import FAR, Assessment, StandardForm
+from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
 
 
 class LinearForm(StandardForm):

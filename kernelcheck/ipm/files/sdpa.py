@@ -10,7 +10,7 @@ from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
-from kernelcheck.ipm.lines import LineError, number, quote, read_lines
+from kernelcheck.ipm.files.lines import LineError, number, quote, read_lines
 from kernelcheck.ipm.problems import SemidefiniteProblem, check_size
 
 _SEPARATORS = str.maketrans(",(){}=", "      ")

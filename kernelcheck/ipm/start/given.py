@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.paths import FeasiblePath
-from kernelcheck.ipm.problems import LinearProblem, Problem, Start, flatten, vector
-from kernelcheck.ipm.run import Array
-from kernelcheck.ipm.standard import StandardForm
+from kernelcheck.ipm.problems.model import LinearProblem, Problem, Start, flatten, vector
+from kernelcheck.ipm.problems.standard import StandardForm
+from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.start.paths import FeasiblePath
 from kernelcheck.kernel.functions import KernelFunctions
 
 _FEASIBLE = 1e-8

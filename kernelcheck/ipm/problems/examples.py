@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.errors import InputError
+from kernelcheck.ipm.newton.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
 from kernelcheck.ipm.problems import (
     MAX_VARIABLES,
     LinearProblem,
@@ -16,8 +17,7 @@ from kernelcheck.ipm.problems import (
     lo_problem,
     sdo_problem,
 )
-from kernelcheck.ipm.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
-from kernelcheck.ipm.run import Array, Index
+from kernelcheck.ipm.result import Array, Index
 
 
 def sdp5() -> SemidefiniteProblem:
@@ -115,5 +115,5 @@ def _centred_sdp(rng: np.random.Generator, n: int) -> tuple[Array, list[sparse.c
         half = sparse.coo_array((rng.standard_normal(n + 1), (rows, columns)), shape=(n, n))
         A.append(half + half.T)
     y = rng.standard_normal(n)
-    C = np.eye(n) + sum(weight * matrix for weight, matrix in zip(y, A, strict=True)).toarray()
+    C = np.eye(n) + sum(weight * matrix for weight, matrix in zip(y, A, strict=True))
     return C, A, np.array([matrix.trace() for matrix in A]), Start(np.eye(n), y)

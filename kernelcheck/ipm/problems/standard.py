@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone
-from kernelcheck.ipm.run import Array, Certificate, Residuals, Solution, Status
+from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
 
 FAR = 1e6  # a bound beyond this is seldom meant to be reached
 

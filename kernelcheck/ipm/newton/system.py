@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.linalg import lapack, qr, solve_triangular
 
 from kernelcheck.ipm.cones import Cone, Point
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.result import Array
 
 SHIFT = 1e-15  # of M's diagonal, relative; it makes dependent rows harmless
 _MAX_REFINEMENTS = 25

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Point
-from kernelcheck.ipm.newton import Cholesky, System
-from kernelcheck.ipm.run import Array, Index
+from kernelcheck.ipm.newton.system import Cholesky, System
+from kernelcheck.ipm.result import Array, Index
 
 _CHUNK = 250_000  # floats in a temporary array
 

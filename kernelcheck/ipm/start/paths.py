@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Direction, Point
-from kernelcheck.ipm.newton import DenseSystem, OrthogonalSystem, System
-from kernelcheck.ipm.run import Array, Certificate, Status
-from kernelcheck.ipm.standard import Assessment, StandardForm
+from kernelcheck.ipm.newton.system import DenseSystem, OrthogonalSystem, System
+from kernelcheck.ipm.problems.standard import Assessment, StandardForm
+from kernelcheck.ipm.result import Array, Certificate, Status
 
 _MAX_ORTHOGONAL_WORK = 5e10  # m²·(entries of x)
 _MAX_ORTHOGONAL_ENTRIES = 2e7
@@ -62,7 +62,7 @@ class Path(ABC):
             return False
         self._can_escalate = False
         if not cone.stacks and A.nnz < m * size / 4 and self._system.work <= _MAX_AUGMENTED_WORK:
-            from kernelcheck.ipm.normal import AugmentedSystem
+            from kernelcheck.ipm.newton.normal import AugmentedSystem
 
             self._system = AugmentedSystem(A)
             return True
@@ -98,7 +98,7 @@ class FeasiblePath(Path):
 
 def _system(A: sparse.csr_array, cone: Cone, H: Sequence[Array]) -> System:
     if H:
-        from kernelcheck.ipm.quadratic import QuadraticSystem
+        from kernelcheck.ipm.newton.quadratic import QuadraticSystem
 
         return QuadraticSystem(A, H)
     m = A.shape[0]
@@ -108,9 +108,9 @@ def _system(A: sparse.csr_array, cone: Cone, H: Sequence[Array]) -> System:
     if dense <= 1e5 * (1 + blocks) or A.nnz > m * cone.size / 4:
         return DenseSystem(A)
     if cone.stacks:
-        from kernelcheck.ipm.schur import SchurSystem
+        from kernelcheck.ipm.newton.schur import SchurSystem
 
         return SchurSystem(A, cone)
-    from kernelcheck.ipm.normal import NormalSystem
+    from kernelcheck.ipm.newton.normal import NormalSystem
 
     return NormalSystem(A)

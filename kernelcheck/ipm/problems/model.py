@@ -11,7 +11,7 @@ from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
-from kernelcheck.ipm.run import Array
+from kernelcheck.ipm.result import Array
 
 INFINITE = 1e20  # a bound of this size is no bound, as in other solvers
 MAX_ENTRY = 1e50
@@ -147,7 +147,7 @@ def cqsdo_problem(
     name: str = "cqsdo",
 ) -> SemidefiniteProblem:
     """min C•X + ½X•Ω(X) with Aᵢ•X = bᵢ and X ⪰ 0, where Ω(X) = Σ HᵢᵀXHᵢ and X is one block."""
-    from kernelcheck.ipm.quadratic import check_operator
+    from kernelcheck.ipm.newton.quadratic import check_operator
 
     base = sdo_problem(C, A, b)
     n = base.cone.n

@@ -1,0 +1,1 @@
+"""The Newton system, and the ways to factorise it."""
