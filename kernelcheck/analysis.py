@@ -13,7 +13,7 @@ from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.model import CONDITIONS, Kernel
-from kernelcheck.kernel.parameters import Settings as Parameters
+from kernelcheck.kernel.parameters import GivenValues as Parameters
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.result import Analysis, Settings
 from kernelcheck.settings import Number, at_dimension, check_limits, setting_of

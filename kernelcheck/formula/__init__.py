@@ -1,6 +1,6 @@
 """Text or LaTeX to SymPy, by a grammar with an allow-list. Nothing is evaluated as code.
 
-Typed text passes through `characters`, `lexer`, `clauses`, `words` and `syntax` to `reader`.
+Typed text passes through `lex`, `parse` and `build`; `reader` holds the names in force.
 """
 
 from kernelcheck.formula.scalars import parse_number

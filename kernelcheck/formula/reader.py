@@ -8,16 +8,16 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder, Refusal
-from kernelcheck.formula.calls import call
-from kernelcheck.formula.clauses import Tokens
-from kernelcheck.formula.heads import Definition
+from kernelcheck.formula.build.builder import Builder, Refusal
+from kernelcheck.formula.build.calls import call
+from kernelcheck.formula.build.products import Place, power, product
+from kernelcheck.formula.lex.source import Source, Token
 from kernelcheck.formula.limits import TYPED
-from kernelcheck.formula.products import Place, power, product
-from kernelcheck.formula.source import Source, Token
+from kernelcheck.formula.parse.clauses import Tokens
+from kernelcheck.formula.parse.heads import Definition
+from kernelcheck.formula.parse.syntax import Node, parse
+from kernelcheck.formula.parse.words import Vocabulary, resolve
 from kernelcheck.formula.symbols import T
-from kernelcheck.formula.syntax import Node, parse
-from kernelcheck.formula.words import Vocabulary, resolve
 
 _MOST_DEPTH = 3 * TYPED.nesting  # a bracket costs about three rules of the grammar
 

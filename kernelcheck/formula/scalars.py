@@ -7,11 +7,11 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Refusal
-from kernelcheck.formula.clauses import Clause, Tokens, split
-from kernelcheck.formula.lexer import tokenize
+from kernelcheck.formula.build.builder import Refusal
+from kernelcheck.formula.lex.lexer import tokenize
+from kernelcheck.formula.lex.source import Source, quoted
+from kernelcheck.formula.parse.clauses import Clause, Tokens, split
 from kernelcheck.formula.reader import Reader
-from kernelcheck.formula.source import Source, quoted
 from kernelcheck.formula.symbols import N, Operator, Relation
 from kernelcheck.formula.work import bounded
 

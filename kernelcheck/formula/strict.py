@@ -12,10 +12,10 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import symbols as shared
-from kernelcheck.formula.build import Builder, Refusal
+from kernelcheck.formula.build.builder import Builder, Refusal
+from kernelcheck.formula.lex.source import error_at, quoted
 from kernelcheck.formula.limits import SAVED
 from kernelcheck.formula.names import ELEMENTARY
-from kernelcheck.formula.source import error_at, quoted
 from kernelcheck.formula.work import CALLS, bounded
 
 _GRAMMAR = r"""

@@ -9,27 +9,27 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder, PastLimit, Refusal, Step
-from kernelcheck.formula.clauses import Clause, split
-from kernelcheck.formula.heads import Definition, definition
+from kernelcheck.formula.build.builder import Builder, Operation, PastLimit, Refusal
+from kernelcheck.formula.lex.source import quoted
+from kernelcheck.formula.parse.clauses import Clause, split
+from kernelcheck.formula.parse.heads import Definition, definition
+from kernelcheck.formula.parse.statement import Statement, read_statement
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, read_number, read_relations
-from kernelcheck.formula.source import quoted
-from kernelcheck.formula.statement import Statement, read_statement
 from kernelcheck.formula.symbols import N, T, X
 from kernelcheck.kernel.cancelled import approximate, check_cancelled
 from kernelcheck.kernel.claims import read_claim
 from kernelcheck.kernel.draft import Draft, Text, located
 from kernelcheck.kernel.integrals import integrate, normalise
 from kernelcheck.kernel.model import Given, Kernel
-from kernelcheck.kernel.parameters import Parameters, Settings, interval, missing_value
+from kernelcheck.kernel.parameters import GivenValues, Parameters, interval, missing_value
 
 _GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
 _USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
 
 
-def from_draft(draft: Draft, settings: Settings, assume: Sequence[str]) -> Kernel:
+def from_draft(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> Kernel:
     parameters = Parameters()
     for parameter in draft.parameters:
         parameters.declare(parameter)
@@ -70,7 +70,7 @@ def from_draft(draft: Draft, settings: Settings, assume: Sequence[str]) -> Kerne
         return _finished(kernel, reader.builder.applied)
 
 
-def from_expression(name: str, f: sp.Expr, settings: Settings, assume: Sequence[str]) -> Kernel:
+def from_expression(name: str, f: sp.Expr, settings: GivenValues, assume: Sequence[str]) -> Kernel:
     parameters = Parameters()
     parameters.apply(settings, assume)
     symbols = {names.key(name): (name, symbol) for name, symbol in parameters.symbols().items()}
@@ -84,7 +84,7 @@ def from_expression(name: str, f: sp.Expr, settings: Settings, assume: Sequence[
         return _finished(Kernel(name, formula, "psi", parameters.finish(used)), builder.applied)
 
 
-def from_kernel(kernel: Kernel, settings: Settings, assume: Sequence[str]) -> Kernel:
+def from_kernel(kernel: Kernel, settings: GivenValues, assume: Sequence[str]) -> Kernel:
     parameters = Parameters(kernel.parameters)
     parameters.apply(settings, assume)
     changed = replace(kernel, parameters=parameters.finish(p.name for p in kernel.parameters))
@@ -237,7 +237,7 @@ def _check_domain(clause: Clause, variable: str) -> None:
         raise clause.source.error(clause.first, f"{clause.quote()} restricts the variable", advice)
 
 
-def _finished(kernel: Kernel, steps: Iterable[Step]) -> Kernel:
+def _finished(kernel: Kernel, steps: Iterable[Operation]) -> Kernel:
     typed = kernel.formula
     kernel = replace(kernel, formula=normalise(typed))
     if kernel.given == "psi" and T not in kernel.formula.free_symbols:
@@ -253,7 +253,7 @@ def _finished(kernel: Kernel, steps: Iterable[Step]) -> Kernel:
     return kernel
 
 
-def _check_values(kernel: Kernel, steps: Iterable[Step]) -> None:
+def _check_values(kernel: Kernel, steps: Iterable[Operation]) -> None:
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from kernelcheck.errors import InputError
+from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
-from kernelcheck.formula.source import quoted
 
 SUFFIXES = (".yaml", ".yml")
 

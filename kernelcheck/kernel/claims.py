@@ -8,11 +8,11 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula import symbols as shared
-from kernelcheck.formula.clauses import split
-from kernelcheck.formula.heads import Definition
+from kernelcheck.formula.lex.source import quoted
+from kernelcheck.formula.parse.clauses import split
+from kernelcheck.formula.parse.heads import Definition
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import read_relations, single
-from kernelcheck.formula.source import quoted
 from kernelcheck.formula.symbols import EPSILON, N, Operator, Relation, T
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise

@@ -13,7 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
 from kernelcheck.errors import InputError
-from kernelcheck.formula.lexer import is_command
+from kernelcheck.formula.lex.lexer import is_command
 
 MOST_VALUES = 3_000  # with each alias counted in full
 MOST_DEPTH = 10

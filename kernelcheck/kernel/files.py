@@ -8,8 +8,8 @@ from unicodedata import normalize
 from pydantic import BaseModel, ValidationError
 
 from kernelcheck.errors import InputError
+from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
-from kernelcheck.formula.source import quoted
 from kernelcheck.kernel.document import Item, parse_document
 from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text
 from kernelcheck.kernel.schema import CLAIM_KEYS, FORMULA_KEYS, ClaimEntry, KernelFile, ParameterEntry

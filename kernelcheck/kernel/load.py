@@ -9,15 +9,15 @@ from typing import TypeAlias
 import sympy as sp
 
 from kernelcheck.errors import InputError
+from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
-from kernelcheck.formula.source import quoted
-from kernelcheck.formula.syntax import parser
+from kernelcheck.formula.parse.syntax import parser
 from kernelcheck.formula.work import CALLS, bounded
 from kernelcheck.kernel.assemble import from_draft, from_expression, from_kernel
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
 from kernelcheck.kernel.draft import Draft, Text
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.kernel.parameters import Settings
+from kernelcheck.kernel.parameters import GivenValues
 
 KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 
@@ -28,7 +28,7 @@ _WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*", re.ASCII)
 
 
 def load_kernel(
-    source: KernelSource, *, parameters: Settings | None = None, assume: str | Iterable[str] = ()
+    source: KernelSource, *, parameters: GivenValues | None = None, assume: str | Iterable[str] = ()
 ) -> Kernel:
     """The kernel that `source` gives. Raises InputError, naming the cause and the place.
 

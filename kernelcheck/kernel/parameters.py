@@ -11,16 +11,16 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder
-from kernelcheck.formula.clauses import Clause, split
+from kernelcheck.formula.build.builder import Builder
+from kernelcheck.formula.lex.source import quoted
+from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
-from kernelcheck.formula.source import quoted
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.draft import ParameterDraft, located
 from kernelcheck.kernel.model import Parameter, describe_range
 
-Settings = Mapping[Any, Any]  # a name or a Symbol, to a number or text
+GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
 
 # These mean something else in what we print, so a parameter of that name gets the subscript 0.
 _TAKEN = frozenset(("t", "x", "n", "theta", "tau", "epsilon", "E", "pi", "oo", "zoo", "nan"))
@@ -66,7 +66,7 @@ class Parameters:
             raise InputError(f"{name} has two values, {entry.value} and {value}.")
         entry.value = value
 
-    def apply(self, settings: Settings, assume: Iterable[str]) -> None:
+    def apply(self, settings: GivenValues, assume: Iterable[str]) -> None:
         """The caller's values replace those so far, and the caller's ranges narrow them."""
         for key, value in settings.items():
             with located(f"The value set for {quoted(str(key))}"):

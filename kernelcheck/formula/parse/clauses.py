@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from kernelcheck.formula import names
-from kernelcheck.formula.lexer import tokenize
+from kernelcheck.formula.lex.lexer import tokenize
+from kernelcheck.formula.lex.source import Source, Token
 from kernelcheck.formula.limits import TYPED
-from kernelcheck.formula.source import Source, Token
 
 Tokens = tuple[Token, ...]
 

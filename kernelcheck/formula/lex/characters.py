@@ -3,8 +3,8 @@
 import unicodedata
 from itertools import groupby
 
+from kernelcheck.formula.lex.source import error_at
 from kernelcheck.formula.names import greek_name
-from kernelcheck.formula.source import error_at
 
 JOIN = "\0"  # ends a name without counting as a space
 

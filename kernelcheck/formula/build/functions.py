@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from kernelcheck.formula.build import Builder, Refusal
+from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.names import ELEMENTARY
 
 

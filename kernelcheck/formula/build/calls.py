@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from kernelcheck.formula.build import Refusal
-from kernelcheck.formula.products import Place
+from kernelcheck.formula.build.builder import Refusal
+from kernelcheck.formula.build.products import Place
+from kernelcheck.formula.parse.syntax import Node
 from kernelcheck.formula.symbols import T
-from kernelcheck.formula.syntax import Node
 
 
 def call(place: Place, node: Node) -> sp.Expr:

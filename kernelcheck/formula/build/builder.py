@@ -28,14 +28,14 @@ class PastLimit(Refusal):
     """A step that is well defined, but too large to take."""
 
 
-Step = tuple[object, tuple[sp.Expr, ...]]  # a function, or Pow, with its arguments
+Operation = tuple[object, tuple[sp.Expr, ...]]  # a function, or Pow, with its arguments
 
 
 class Builder:
     def __init__(self, limits: Limits = TYPED, *, real: bool = True) -> None:
         self.limits = limits
         self.real = real  # refuse whatever is infinite, complex or not smooth
-        self.applied: dict[Step, None] = {}
+        self.applied: dict[Operation, None] = {}
         self._shapes: dict[sp.Basic, tuple[int, int]] = {}
         self._steps = 0
 

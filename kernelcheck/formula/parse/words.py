@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kernelcheck.formula import names
-from kernelcheck.formula.clauses import Tokens, closing
-from kernelcheck.formula.heads import binder, primes
-from kernelcheck.formula.source import Source, Token
+from kernelcheck.formula.lex.source import Source, Token
+from kernelcheck.formula.parse.clauses import Tokens, closing
+from kernelcheck.formula.parse.heads import binder, primes
 
 _DERIVATIVES = ("psi", "dpsi", "d2psi", "d3psi")
 _OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE")

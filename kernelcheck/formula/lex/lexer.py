@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.characters import to_ascii
+from kernelcheck.formula.lex.characters import to_ascii
+from kernelcheck.formula.lex.source import Source, Token, error_at, quoted
 from kernelcheck.formula.limits import TYPED
-from kernelcheck.formula.source import Source, Token, error_at, quoted
 
 _SUBSCRIPT = r"(?:[\0 ]?_ ?(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
 _ACCENT = r"\\(?:wide|over)?(?P<accent>bar|line|tilde|hat)\s*(?P<brace>\{)?(?P<under>\\[A-Za-z]+|[A-Za-z])"

@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 
 from kernelcheck.formula import names
-from kernelcheck.formula.build import Builder, Refusal
-from kernelcheck.formula.functions import apply
-from kernelcheck.formula.source import Source, Token
+from kernelcheck.formula.build.builder import Builder, Refusal
+from kernelcheck.formula.build.functions import apply
+from kernelcheck.formula.lex.source import Source, Token
+from kernelcheck.formula.parse.syntax import Node
 from kernelcheck.formula.symbols import T
-from kernelcheck.formula.syntax import Node
 
 _BRACKETS = "Add brackets or operators to say which."
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import lark
 
-from kernelcheck.formula.source import Source, Token
+from kernelcheck.formula.lex.source import Source, Token
 
 _GRAMMAR = """
 ?start: sum

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from kernelcheck.errors import InputError
-from kernelcheck.formula.clauses import Clause, split
-from kernelcheck.formula.heads import Definition, definition
+from kernelcheck.formula.parse.clauses import Clause, split
+from kernelcheck.formula.parse.heads import Definition, definition
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Tokens to clauses, and a clause to a tree."""
