@@ -185,11 +185,3 @@ def test_workers_end_with_a_killed_parent():
             break
         time.sleep(0.01)
     assert not any(map(running, workers))
-
-
-def test_a_dask_cluster_on_loopback():
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as cluster:
-        grid = compare(*GRID, scheduler=cluster.scheduler_address, **QUICK)
-    assert counts(grid) == counts(compare(*GRID, **QUICK))

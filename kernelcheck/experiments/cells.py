@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kernelcheck.errors import InputError
+from kernelcheck.experiments.release import release
 from kernelcheck.experiments.runs import failed_run
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.model import Kernel
@@ -55,9 +56,7 @@ class Store:
     """A JSON file for each finished cell, named by a digest of all that decides its result."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        from importlib.metadata import version
-
-        self._folder, self._version = Path(folder), version("kernelcheck-ipm")
+        self._folder, self._release = Path(folder), release()
         self._digest = cache(_digest)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -87,7 +86,7 @@ class Store:
     def _path(self, cell: Cell) -> Path:
         kernel = cell.kernel
         key = (
-            self._version, self._digest(cell.problem),
+            self._release, self._digest(cell.problem),
             kernel.name, kernel.given, str(kernel.formula), [(p.name, p.value) for p in kernel.parameters],
             [getattr(cell, f.name) for f in fields(cell)[2:]],
         )  # fmt: skip

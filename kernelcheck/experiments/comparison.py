@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, Store
+from kernelcheck.experiments.cluster import ClusterError, run_on_cluster
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.experiments.runs import named_kernel, usual_step, usual_theta, with_prediction
-from kernelcheck.experiments.workers import run_here, run_in_processes, run_on_cluster
+from kernelcheck.experiments.workers import Results, run_here, run_in_processes
 from kernelcheck.ipm.checks import check_settings
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.load import KernelSource
@@ -50,6 +51,7 @@ def compare(
     a parameter of that name. `max_iterations` and `timeout` limit each run. `jobs` is a number of
     local processes and `scheduler` the address of a Dask cluster. Each finished run is saved in the
     folder `store`, and is not made again. `progress(run, done, total)` is called for every cell.
+    If the cluster is lost, the `InputError` has the finished runs as its `grid`.
     """
     from kernelcheck.ipm.files.load import load_problem
 
@@ -74,28 +76,30 @@ def compare(
         Cell(problem, kernel, theta, tau, epsilon, step, max_iterations, timeout)
         for kernel, problem, theta in itertools.product(variants, loaded, values)
     ]
-    runs = _fill(cells, jobs, scheduler, None if store is None else Store(store), progress)
-    return Grid(_distinct([_label(kernel) for kernel in variants]), names, values, step, runs)
-
-
-def _fill(
-    cells: Sequence[Cell],
-    jobs: int,
-    scheduler: str | None,
-    store: Store | None,
-    progress: Callable[[Run, int, int], object] | None,
-) -> tuple[Run, ...]:
+    empty = Grid(_distinct([_label(kernel) for kernel in variants]), names, values, step, ())
     runs: dict[int, Run] = {}
+    try:
+        with closing(_runs(cells, jobs, scheduler, None if store is None else Store(store))) as finished:
+            for index, run in finished:
+                runs[index] = run
+                if progress is not None:
+                    progress(run, len(runs), len(cells))
+    except ClusterError as cause:
+        error = ClusterError(f"{cause}{_what_is_kept(runs.values(), len(cells), store is not None)}")
+        every = (runs.get(index) or cell.failed(str(cause)) for index, cell in enumerate(cells))
+        error.grid = replace(empty, runs=tuple(every))
+        raise error from None
+    return replace(empty, runs=tuple(runs[index] for index in range(len(cells))))
 
-    def record(index: int, run: Run) -> None:
-        runs[index] = run
-        if progress is not None:
-            progress(run, len(runs), len(cells))
 
+def _runs(cells: Sequence[Cell], jobs: int, scheduler: str | None, store: Store | None) -> Results:
+    """The saved runs, and then the others as they finish."""
+    left = {}
     for index, cell in enumerate(cells):
         if store and (saved := store.load(cell)):
-            record(index, saved)
-    left = {index: cell for index, cell in enumerate(cells) if index not in runs}
+            yield index, saved
+        else:
+            left[index] = cell
     if scheduler is not None and left:
         results = run_on_cluster(left, scheduler)
     else:
@@ -110,8 +114,14 @@ def _fill(
                 run = cell.failed(str(error))
             if store and run.status != "failed":
                 store.save(cell, run)
-            record(index, run)
-    return tuple(runs[index] for index in range(len(cells)))
+            yield index, run
+
+
+def _what_is_kept(runs: Iterable[Run], total: int, stored: bool) -> str:
+    if not (count := sum(run.status != "failed" for run in runs)):
+        return ""
+    where = "saved, and the next try goes on from there" if stored else "in this error's `grid`"
+    return f" The finished runs, {count:,} of {total:,}, are {where}."
 
 
 def _listed(items: Any) -> list[Any]:
