@@ -136,7 +136,7 @@ def failed_run(
         problem=problem.name, kernel=kernel.name, n=problem.n, theta=theta,
         tau=float(tau or problem.tau or problem.n), epsilon=epsilon or EPSILON, step=step,
         covered=step != "boundary", status="failed", message=message, objective=None,
-        inner=0, outer=0, seconds=0.0,
+        inner=0, outer=0, seconds=0.0, notes=problem.notes,
         parameters=FrozenMap((p.name, str(p.value)) for p in kernel.parameters),
     )  # fmt: skip
 

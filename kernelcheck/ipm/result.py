@@ -132,6 +132,7 @@ class Run(Displayed):
     seconds: float
     covered: bool  # whether the bound speaks of this step rule
     message: str = ""  # why it stopped, if the status does not say all
+    notes: tuple[str, ...] = ()  # how the problem was read, and what else its user should know
     parameters: FrozenMap[str, str] = field(default_factory=FrozenMap)
     embedded: bool = False
     centring: int = 0  # steps that brought a far start to Ψ ≤ τ; not part of `inner`
@@ -159,7 +160,7 @@ class Run(Displayed):
     def to_json(self, trace: int = 200) -> dict[str, Any]:
         """Plain data: the scalars, and at most `trace` iterations. What is not finite is None."""
         data = {f.name: _plain(getattr(self, f.name)) for f in fields(self) if f.compare}
-        data["parameters"] = dict(self.parameters)
+        data["parameters"], data["notes"] = dict(self.parameters), list(self.notes)
         if self.residuals is not None:
             data["residuals"] = {key: _plain(value) for key, value in asdict(self.residuals).items()}
         rows = list(self.trace.thinned(trace))
@@ -171,6 +172,7 @@ class Run(Displayed):
         """The run that `to_json` wrote, without its solution or certificate."""
         values = {f.name: data[f.name] for f in fields(cls) if f.compare and f.name in data}
         values["parameters"] = FrozenMap(data.get("parameters", {}))
+        values["notes"] = tuple(data.get("notes", ()))
         if errors := data.get("residuals"):
             values["residuals"] = Residuals(**{k: math.inf if v is None else v for k, v in errors.items()})
         if columns := data.get("trace"):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from kernelcheck.errors import InputError
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop, Stop
@@ -97,6 +98,7 @@ def run(
         covered=step != "boundary",
         status=outcome.status,
         message=outcome.message,
+        notes=problem.notes,
         objective=found.objective if found and math.isfinite(found.objective) else None,
         inner=loop.inner,
         outer=loop.outer,
@@ -118,13 +120,18 @@ def run(
 
 def _threads(problem: Problem) -> int | None:
     """On small matrices BLAS threads cost more than they gain."""
-    if isinstance(problem, LinearProblem):
+    if not isinstance(problem, SemidefiniteProblem):
         return 1
     return None if max(len(problem.b) // 2, *problem.cone.blocks) > 1000 else 1
 
 
 def _path(problem: Problem, start: Start | None) -> FeasiblePath | Embedding:
     form: StandardForm
+    if (
+        not isinstance(problem, LinearProblem | SemidefiniteProblem)
+        or getattr(problem, "Q", None) is not None
+    ):
+        raise InputError(f"The solver does not take {problem!r} yet.")
     form = LinearForm(problem) if isinstance(problem, LinearProblem) else SemidefiniteForm(problem)
     if start is not None:
         return FeasiblePath(form, *check_start(problem, form, start))

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.problems.model import LinearProblem, Problem, Start, flatten, vector
+from kernelcheck.ipm.problems import LinearProblem, SemidefiniteProblem, Start
+from kernelcheck.ipm.problems.arrays import as_vector
+from kernelcheck.ipm.problems.matrices import flatten
 from kernelcheck.ipm.problems.standard import StandardForm
 from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import FeasiblePath
@@ -15,7 +17,9 @@ _FEASIBLE = 1e-8
 _MAX_CENTRING = 2000
 
 
-def check_start(problem: Problem, form: StandardForm, start: Start) -> tuple[Array, Array, Array]:
+def check_start(
+    problem: LinearProblem | SemidefiniteProblem, form: StandardForm, start: Start
+) -> tuple[Array, Array, Array]:
     """The start as (x, y, s) of the standard form."""
     if not isinstance(start, Start):
         raise InputError(f"A start is a Start(x, y), not a {type(start).__name__}.")
@@ -30,11 +34,11 @@ def check_start(problem: Problem, form: StandardForm, start: Start) -> tuple[Arr
 
     def element(data: object, label: str) -> Array:
         if isinstance(problem, LinearProblem):
-            return vector(data, form.cone.size, label, "one for each column of A")
+            return as_vector(data, form.cone.size, label, "one for each column of A")
         return flatten(data, form.cone, label)
 
     x = element(start.x, "start.x")
-    y = sense * vector(start.y, len(form.b), "start.y", "one for each constraint")
+    y = sense * as_vector(start.y, len(form.b), "start.y", "one for each constraint")
     s = form.c + form.omega(x) - form.A.T @ y
     errors = np.abs(form.A @ x - form.b)
     if (wrong := errors > _FEASIBLE * (1 + np.abs(form.b))).any():

@@ -70,6 +70,7 @@ def run_page(run: Run) -> Document:
         ("Setting", [line(setting(n=run.n, theta=run.theta, tau=run.tau, epsilon=run.epsilon), embedding)]),
         ("Step", [prose(STEPS[run.step])]),
         ("Checks", list(_checks([run]))),
+        ("Notes", [line(text) for text in run.notes]),
         ("Time", [line(decimal(run.seconds, 3), " s")]),
     ]
     return Document(run.problem, (Facts(tuple((k, tuple(v)) for k, v in facts if v)), *plots_of(run)))
@@ -130,6 +131,8 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
         yield note(
             tally if within == len(bounded) else Marked(tally, "bad"), " ", joined(_checks(bounded), " ")
         )
+    for problem, text in dict.fromkeys((run.problem, text) for run in grid for text in run.notes):
+        yield note(problem, ": ", text)
     for (kernel, _, theta), run in zip(product(grid.kernels, grid.problems, grid.thetas), grid, strict=True):
         if not run.solved:
             yield note(
