@@ -10,6 +10,8 @@ The names in `__all__` are the public interface. Each is imported when it is fir
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from kernelcheck.display import Displayed as _Displayed
+
 if TYPE_CHECKING:
     from kernelcheck.analysis import analyze, check, tune
     from kernelcheck.errors import InputError
@@ -62,6 +64,15 @@ if not TYPE_CHECKING:  # a type checker must still see a misspelt name
             if name in names:
                 return getattr(import_module(f"kernelcheck.{module}"), name)
         raise AttributeError(f"module 'kernelcheck' has no attribute {name!r}")
+
+
+def _report(result: Any, notebook: bool) -> str:
+    from kernelcheck.report.formats import for_notebook, render
+
+    return for_notebook(result) if notebook else render(result).rstrip("\n")
+
+
+_Displayed._report = _report
 
 
 def __dir__() -> list[str]:

@@ -1,19 +1,20 @@
 """How results show themselves in Jupyter, and to `print`."""
 
+from collections.abc import Callable
+from typing import Any, ClassVar
+
 
 class Displayed:
-    """A mixin. It reaches up to `report` only when something is shown, so every layer may use it."""
+    """A mixin for any layer. The package's `__init__` hands it `_report`, so it imports no report."""
+
+    _report: ClassVar[Callable[[Any, bool], str]]  # of a result, and whether it is for a notebook
 
     def __str__(self) -> str:
-        from kernelcheck.report.formats import render
-
-        return render(self).rstrip("\n")  # type: ignore[arg-type]
+        return Displayed._report(self, False)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         """IPython would otherwise store a dataclass's endless repr beside the Markdown."""
         return {"text/plain": str(self)}
 
     def _repr_markdown_(self) -> str:
-        from kernelcheck.report.formats import for_notebook
-
-        return for_notebook(self)  # type: ignore[arg-type]
+        return Displayed._report(self, True)

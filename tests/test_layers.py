@@ -17,7 +17,6 @@ LAYERS = (
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}
-ALLOWED = {("display", "report")}  # only when something is shown
 
 
 def sources():
@@ -33,7 +32,7 @@ def test_each_layer_imports_only_from_those_before_it():
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("kernelcheck."):
                 pair = own, node.module.split(".")[1]
-                if (LEVEL[pair[1]] > LEVEL[own] and pair not in ALLOWED) or pair in APART:
+                if LEVEL[pair[1]] > LEVEL[own] or pair in APART:
                     faults.append(f"{path.name} imports {node.module}")
     assert faults == []
 

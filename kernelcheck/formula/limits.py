@@ -12,6 +12,7 @@ class Limits:
     digits: int  # of a numerator or denominator, and of a constant's integer part
     exponent: int  # the size of a constant exponent
     degree: int  # of a polynomial inside a power or a function: SymPy would look for its zeros
+    terms: int = 50  # of a finite sum
 
 
 TYPED = Limits(length=5_000, nesting=40, functions=10, size=1_000, digits=1_000, exponent=10_000, degree=100)

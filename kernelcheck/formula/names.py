@@ -5,9 +5,11 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import FUNCTIONS
 
-ELEMENTARY = {f.__name__: f for f in FUNCTIONS}
+ELEMENTARY = {f.__name__: f for f in (*FUNCTIONS, sp.erf, sp.erfi)}
 
 _CIRCULAR = {
     "sin": ["sen"], "cos": [], "tan": ["tg"], "cot": ["ctg", "cotg", "cotan", "ctn"],
@@ -19,10 +21,11 @@ _CIRCULAR = {
 
 def _spellings() -> dict[str, str]:
     table = {"ln": "log", "pow": "power", "fraction": "rational", "surd": "nthroot", "root": "nthroot"}
+    table |= {"inv": "reciprocal", "abs2": "square"}
     table |= dict.fromkeys(("integer", "mpf"), "rational")
     table |= dict.fromkeys(("int", "integrate", "nintegrate", "quad", "quadgk"), "integral")
     own = "exp log sqrt cbrt log2 log10 lg log1p expm1 square reciprocal power rational nthroot integral"
-    table |= {name: name for name in own.split()}
+    table |= {name: name for name in (*own.split(), "erf", "erfc", "erfi")}
     for name, others in _CIRCULAR.items():
         for spelling in (name, *others):
             table[spelling] = name
@@ -40,8 +43,8 @@ SPELLINGS = _spellings()
 # Real functions that the prover has no rules for; they get a plainer message than a misspelling.
 _UNSUPPORTED = (
     "abs fabs sign sgn max min maximum minimum floor ceil ceiling round piecewise heaviside where mod "
-    "erf erfc erfi ei li expint lambertw productlog gammaln loggamma lgamma digamma polygamma factorial "
-    "sum prod diff derivative limit"
+    "erfinv erfcx ei li expint lambertw productlog gammaln loggamma lgamma digamma polygamma factorial "
+    "prod product diff derivative limit"
 )
 UNSUPPORTED = frozenset(_UNSUPPORTED.split())
 

@@ -55,7 +55,10 @@ class Reader:
         resolved = resolve(source, tokens, Vocabulary(values, functions, frozenset(self.special)))
         self._check_words(source, resolved, set(values.values()))
         _check_exponents(source, resolved)
-        return parse(source, resolved)
+        tree = parse(source, resolved)
+        indices = {token.text for token in resolved if token.kind == "SUM"}
+        _check_indices(source, tree, indices - {T.name, *values.values()})
+        return tree
 
     def _check_words(self, source: Source, tokens: list[Token], known: set[str]) -> None:
         pairs = list(zip(tokens, [*tokens[1:], tokens[-1]], strict=True))
@@ -99,6 +102,14 @@ class Reader:
             yield
         finally:
             self._depth -= 1
+
+
+def _check_indices(source: Source, node: Node, outside: set[str]) -> None:
+    if node.kind == "name" and node.text in outside:
+        advice = "A sum ends at the next + or -, so put its term in brackets."
+        raise source.error(node.first, f"The index {node.text} stands outside its sum", advice)
+    for part in node.parts if outside else ():
+        _check_indices(source, part, outside - {node.text} if node.kind == "series" else outside)
 
 
 def _check_exponents(source: Source, tokens: list[Token]) -> None:
@@ -156,7 +167,17 @@ class _Place(Place):
             case "integral":
                 lower, upper = sorted(operands[:2], key=lambda script: script.kind)
                 return self.integral(operands[2], node.last.text, self.script(lower), self.script(upper))
+            case "series":
+                return self._series(node.text, *operands)
         raise self.source.error(node.first, f"{self.source.quote(node.first, node.last)} is not one value")
+
+    def _series(self, index: str, first: Node, last: Node, term: Node) -> sp.Expr:
+        def value(j: sp.Expr) -> sp.Expr:
+            return _Place(self.reader, self.source, {**self.local, index: j}).value(term)
+
+        if last.operands[0].text in names.INFINITY:
+            raise Refusal("An infinite sum is not supported")
+        return self.builder.sum(value, self.value(first), self.value(last))
 
     def _term(self, sign: str, node: Node) -> sp.Expr:
         if sign == "+":
@@ -168,6 +189,12 @@ class _Place(Place):
         reader, name = self.reader, token.text
         if name in self.local:
             return self.local[name]
+        stem, _, index = name.partition("_")
+        if index in self.local and self.local[index].is_Integer:  # q_j in a sum
+            name = f"{stem}_{self.local[index]}"
+            name = next(
+                (n for n in (*reader.symbols, *reader.definitions) if names.key(n) == names.key(name)), name
+            )
         if name in reader.symbols:
             reader.used.add(name)
             return reader.symbols[name]

@@ -21,8 +21,7 @@ _LARGE_N = sp.Integer(10**12 + 39)
 def parse_number(text: str) -> sp.Expr:
     """An exact real number, such as `1e-8` or `1/2`, or an expression in n, such as `1/sqrt(n)`."""
     clause = single(split(text), text, "a number")
-    with bounded():
-        return read_number(clause.source, clause.sides[0])
+    return bounded(lambda: read_number(clause.source, clause.sides[0]))
 
 
 def single(clauses: list[Clause], text: str, what: str) -> Clause:

@@ -16,7 +16,7 @@ from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.lex.source import error_at, quoted
 from kernelcheck.formula.limits import SAVED
 from kernelcheck.formula.names import ELEMENTARY
-from kernelcheck.formula.work import CALLS, bounded
+from kernelcheck.formula.work import SECONDS, bounded
 
 _GRAMMAR = r"""
 ?start: sum
@@ -54,8 +54,7 @@ def parse_expression(text: str, symbols: Mapping[str, sp.Symbol] = MappingProxyT
         if max(depths, default=0) > SAVED.nesting:
             raise RecursionError
         tree = _parser().parse(text)
-        with bounded(2 * CALLS + 500 * len(text)):
-            return _Values(_NAMES | dict(symbols)).value(tree)
+        return bounded(lambda: _Values(_NAMES | dict(symbols)).value(tree), 2 * SECONDS + len(text) / 500)
     except lark.UnexpectedInput as error:
         raise error_at(text, max(0, error.pos_in_stream or 0), "This is not SymPy's syntax") from None
     except RecursionError:

@@ -2,26 +2,28 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula.build.builder import Builder, Operation, PastLimit, Refusal
+from kernelcheck.formula.build.builder import Application, Builder, PastLimit, Refusal
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.parse.heads import Definition, definition
 from kernelcheck.formula.parse.statement import Statement, read_statement
+from kernelcheck.formula.parse.sums import counters
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, read_number, read_relations
 from kernelcheck.formula.symbols import N, T, X
 from kernelcheck.kernel.cancelled import approximate, check_cancelled
 from kernelcheck.kernel.claims import read_claim
-from kernelcheck.kernel.draft import Draft, Text, located
+from kernelcheck.kernel.draft import ClaimDraft, Draft, Text, located
+from kernelcheck.kernel.files import claim_drafts
 from kernelcheck.kernel.integrals import integrate, normalise
-from kernelcheck.kernel.model import Given, Kernel
+from kernelcheck.kernel.model import Claim, Given, Kernel
 from kernelcheck.kernel.parameters import GivenValues, Parameters, interval, missing_value
 
 _GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
@@ -29,7 +31,9 @@ _USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
 
 
-def from_draft(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> Kernel:
+def from_draft(
+    draft: Draft, settings: GivenValues, assume: Sequence[str], more: Sequence[object] = ()
+) -> Kernel:
     parameters = Parameters()
     for parameter in draft.parameters:
         parameters.declare(parameter)
@@ -43,10 +47,11 @@ def from_draft(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> Ke
     parameters.apply(settings, assume)
     with located(draft.formula.place):
         bounds = _parameter_bounds(statement, parameters, draft.formula.place)
+        bodies = [body for d in (statement.main, *trailing, *where) for body in d.bodies]
+        fixed = parameters.fix(word for body in bodies for word in counters(body))
     symbols = parameters.symbols()
-    definitions = _definitions(
-        [*trailing, *where], [draft.formula] * len(trailing) + list(draft.where), parameters
-    )
+    texts = [draft.formula] * len(trailing) + list(draft.where)
+    definitions = _definitions([*trailing, *where], texts, parameters, fixed)
     reader = Reader(symbols, definitions, positive=True)
     with located(draft.formula.place):
         formula, variable = _formula(reader, statement.main, parameters)
@@ -55,42 +60,79 @@ def from_draft(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> Ke
         for d in trailing:
             if d.name not in reader.used:
                 raise d.source.error(d.first, f"{d.name} is defined, but the formula does not use it")
-    claims = [read_claim(claim, symbols, definitions) for claim in draft.claims]
-    used = reader.used.union(*(used for _, used in claims)) & set(symbols)
-    kernel = Kernel(
-        draft.name,
-        formula,
-        given,
-        parameters.finish(used),
-        draft.problem,
-        draft.reference,
-        tuple(claim for claim, _ in claims),
-    )
+    drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
+    claims, used = _claims(drafts, symbols, definitions, fixed)
+    finished = parameters.finish((reader.used | used) & set(symbols))
+    kernel = Kernel(draft.name, formula, given, finished, draft.problem, draft.reference, claims)
     with located(draft.formula.place):
         return _finished(kernel, reader.builder.applied)
 
 
-def from_expression(name: str, f: sp.Expr, settings: GivenValues, assume: Sequence[str]) -> Kernel:
+def from_expression(
+    name: str, f: sp.Expr, settings: GivenValues, assume: Sequence[str], more: Sequence[object] = ()
+) -> Kernel:
     parameters = Parameters()
     parameters.apply(settings, assume)
-    symbols = {names.key(name): (name, symbol) for name, symbol in parameters.symbols().items()}
     spelt = {symbol: _spelling(symbol) for symbol in f.free_symbols}
     _variable(sorted({word for word in spelt.values() if word not in parameters}))
-    found = {symbol: symbols[names.key(word)] for symbol, word in spelt.items() if word in parameters}
+    ends = {s for g in f.atoms(sp.Sum) for _, *pair in g.limits for end in pair for s in end.free_symbols}
+    fixed = parameters.fix(spelt[symbol] for symbol in ends if symbol in spelt)
+    symbols = parameters.symbols()
+    meanings = {names.key(name): (name, meaning) for name, meaning in (symbols | fixed).items()}
+    found = {symbol: meanings[names.key(word)] for symbol, word in spelt.items() if word in parameters}
+    claims, used = _claims(claim_drafts(more, parameters, 0), symbols, _constants(fixed), fixed)
     builder = Builder()
     with located(""):
         formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
-        used = [name for name, _ in found.values()]
-        return _finished(Kernel(name, formula, "psi", parameters.finish(used)), builder.applied)
+        finished = parameters.finish(used | {name for name, _ in found.values()})
+        return _finished(Kernel(name, formula, "psi", finished, claims=claims), builder.applied)
 
 
-def from_kernel(kernel: Kernel, settings: GivenValues, assume: Sequence[str]) -> Kernel:
+def from_kernel(
+    kernel: Kernel, settings: GivenValues, assume: Sequence[str], more: Sequence[object] = ()
+) -> Kernel:
     parameters = Parameters(kernel.parameters)
     parameters.apply(settings, assume)
-    changed = replace(kernel, parameters=parameters.finish(p.name for p in kernel.parameters))
+    # A parameter that is left nowhere was a limit of a sum.
+    parts = [kernel.formula, *(claim.order for claim in kernel.claims if claim.order is not None)]
+    parts += [side for c in kernel.claims for r in (*c.relations, *c.given) for side in (r.lhs, r.rhs)]
+    gone = {p.name: p.value for p in kernel.parameters if not p.tied and not sp.Tuple(*parts).has(p.symbol)}
+    for name, value in parameters.fix(gone).items():
+        if value != gone[name]:
+            raise InputError(
+                f"This kernel's formula has {name} = {gone[name]} put in. Load it from its source."
+            )
+    drafts = claim_drafts(more, parameters, len(kernel.claims))
+    claims, used = _claims(drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone)
+    finished = parameters.finish(used | {p.name for p in kernel.parameters})
+    changed = replace(kernel, parameters=finished, claims=kernel.claims + claims)
     with located(""):
         _check_values(changed, ())
     return changed
+
+
+def _claims(
+    drafts: Iterable[ClaimDraft],
+    symbols: Mapping[str, sp.Symbol],
+    definitions: Sequence[Definition],
+    fixed: Mapping[str, sp.Expr],
+) -> tuple[tuple[Claim, ...], set[str]]:
+    """The claims, and the names that they use."""
+    claims, used = [], set()
+    at = ", ".join(f"{name} = {value}" for name, value in fixed.items())
+    for draft in drafts:
+        with located(draft.given.place if draft.given else ""):
+            for name in _words(split(draft.given.text)) & set(fixed) if draft.given and fixed else ():
+                raise InputError(f"{name} is a limit of a sum, so a claim holds it at its value.")
+        note = f"{draft.note} Checked for {at} only.".strip() if at else draft.note
+        claim, words = read_claim(replace(draft, note=note), symbols, definitions)
+        claims.append(claim)
+        used |= words
+    return tuple(claims), used
+
+
+def _constants(values: Mapping[str, sp.Expr]) -> list[Definition]:
+    return [_where(Text(f"{name} = {value}")) for name, value in values.items()]
 
 
 def _spelling(symbol: object) -> str:
@@ -148,7 +190,7 @@ def _parameter_bounds(statement: Statement, parameters: Parameters, place: str) 
 
 
 def _definitions(
-    definitions: list[Definition], texts: list[Text], parameters: Parameters
+    definitions: list[Definition], texts: list[Text], parameters: Parameters, fixed: Mapping[str, sp.Expr]
 ) -> list[Definition]:
     seen: set[str] = set()
     for d, text in zip(definitions, texts, strict=True):
@@ -157,11 +199,11 @@ def _definitions(
                 raise InputError(f"{d.name} is defined twice, or is also a parameter.")
             seen.add(names.key(d.name))
     # Each is read by itself too, so that a fault is reported at its own line.
-    reader = Reader(parameters.symbols(), definitions, positive=True)
+    reader = Reader(parameters.symbols(), [*definitions, *_constants(fixed)], positive=True)
     for d, text in zip(definitions, texts, strict=True):
         with located(text.place):
             reader.expand(d.name, {name: sp.Symbol(name, positive=True) for name in d.arguments})
-    return definitions
+    return list(reader.definitions.values())
 
 
 def _formula(reader: Reader, main: Definition, parameters: Parameters) -> tuple[sp.Expr, str]:
@@ -237,7 +279,7 @@ def _check_domain(clause: Clause, variable: str) -> None:
         raise clause.source.error(clause.first, f"{clause.quote()} restricts the variable", advice)
 
 
-def _finished(kernel: Kernel, steps: Iterable[Operation]) -> Kernel:
+def _finished(kernel: Kernel, steps: Iterable[Application]) -> Kernel:
     typed = kernel.formula
     kernel = replace(kernel, formula=normalise(typed))
     if kernel.given == "psi" and T not in kernel.formula.free_symbols:
@@ -253,7 +295,7 @@ def _finished(kernel: Kernel, steps: Iterable[Operation]) -> Kernel:
     return kernel
 
 
-def _check_values(kernel: Kernel, steps: Iterable[Operation]) -> None:
+def _check_values(kernel: Kernel, steps: Iterable[Application]) -> None:
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:

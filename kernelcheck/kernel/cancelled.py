@@ -10,7 +10,7 @@ from fractions import Fraction
 import sympy as sp
 
 from kernelcheck.errors import InputError
-from kernelcheck.formula.build.builder import Builder, Operation, PastLimit, Refusal
+from kernelcheck.formula.build.builder import Application, Builder, PastLimit, Refusal
 from kernelcheck.formula.symbols import T, X
 
 _GRID = sorted({Fraction(k, 20) for k in range(1, 201)} | {Fraction(2) ** k for k in range(-100, 101)})
@@ -22,7 +22,9 @@ _WEAKER = ("nonzero", "nonnegative")
 Need = tuple[str, sp.Expr]  # this must be `nonzero`, `positive` or `nonnegative`
 
 
-def check_cancelled(steps: Iterable[Operation], formula: sp.Expr, values: Mapping[sp.Basic, sp.Expr]) -> None:
+def check_cancelled(
+    steps: Iterable[Application], formula: sp.Expr, values: Mapping[sp.Basic, sp.Expr]
+) -> None:
     """`steps` built the formula as typed; `formula` has the parameters' values put in."""
     parts = [part for part in sp.preorder_traversal(formula) if part.is_Pow or part.is_Function]
     visible = {(part.func, tuple(a.xreplace({X: T}) for a in part.args)) for part in parts}

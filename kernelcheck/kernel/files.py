@@ -1,18 +1,20 @@
-"""A kernel file to a Draft."""
+"""A kernel file to a Draft, and likewise claims that come without a file."""
 
 import re
+from collections.abc import Container, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from unicodedata import normalize
 
-from pydantic import BaseModel, ValidationError
+import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.kernel.document import Item, parse_document
-from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text
-from kernelcheck.kernel.schema import CLAIM_KEYS, FORMULA_KEYS, ClaimEntry, KernelFile, ParameterEntry
+from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text, located
+from kernelcheck.kernel.relations import Statement, as_text, listed, relation_texts, sign_texts
+from kernelcheck.kernel.schema import CLAIM, CLAIM_KEYS, FILE, FORMULA_KEYS, PARAMETER, PROBLEMS
 from kernelcheck.kernel.text import read_text
 
 MOST_CLAIMS = 100
@@ -20,6 +22,7 @@ MOST_DEFINITIONS = 50
 MOST_CHARACTERS = 20_000  # of all the formulas together
 
 Address = tuple[str | int, ...]
+Claims: TypeAlias = Statement | Mapping[str, Any] | Iterable[Statement | Mapping[str, Any]]
 
 # Words that people reach for, which no spelling check would lead to the right key.
 _MEANT = {
@@ -30,9 +33,9 @@ _MEANT = {
     "name": "label", "comment": "note",
 }  # fmt: skip
 _EXPECTED = {
-    "string_type": "one value. Put single quotes round a formula that starts with `{` or `[`",
-    "list_type": "a list, each entry starting with `- `",
-    "literal_error": "one of lo, sdo and cqsdo",
+    str: "one value. Put single quotes round a formula that starts with `{` or `[`",
+    list: "a list, each entry starting with `- `",
+    dict: "keys with values, such as `name: value`",
 }
 
 
@@ -42,6 +45,39 @@ def read_draft(path: Path) -> Draft:
 
 def parse_draft(text: str, file: str, name: str) -> Draft:
     return _File(file).draft(parse_document(text, file), name)
+
+
+def claim_drafts(claims: Sequence[object], parameters: Container[str], before: int) -> list[ClaimDraft]:
+    """Claims from Python or the command line. They are numbered after the `before` of the kernel's own."""
+    entries = []
+    for number, claim in enumerate(claims, before + 1):
+        with located(f"Claim {number}"):
+            for entry in _entries(claim, parameters):
+                pairs = {"label": f"Claim {number}"} | entry
+                entries.append(
+                    Item(tuple((Item(k, number), Item(v, number)) for k, v in pairs.items()), number)
+                )
+    if before + len(entries) > MOST_CLAIMS:
+        raise InputError(f"There are more claims than the limit of {MOST_CLAIMS}.")
+    file = _File("")
+    return [file.claim(i, file.plain(entry, ("claims", i))) for i, entry in enumerate(entries)]
+
+
+def _entries(claim: object, parameters: Container[str]) -> list[dict[str, str]]:
+    """The claim with the keys of a file, and text for values. `a & b` is two claims."""
+    if isinstance(claim, str) and (
+        keyed := re.match(r"\s*(\w+(?:[-_ ]update)?) *:(?!=)(.*)", claim, re.DOTALL)
+    ):
+        claim = {keyed[1]: keyed[2]}  # holds: 14-c
+    entry = dict(claim) if isinstance(claim, Mapping) else {"states": claim}
+    states, given = entry.pop("states", None), listed(entry.pop("given", None))
+    if isinstance(states, sp.Implies):
+        given, states = [*given, states.args[0]], states.args[1]
+    if isinstance(states, sp.Basic):
+        given += sign_texts(states, parameters)
+    texts = {str(key): as_text(value) for key, value in entry.items() if value is not None}
+    texts |= {"given": ", ".join(relation_texts(given))} if given else {}
+    return [texts | {"states": text} for text in relation_texts(states)] or [texts]
 
 
 class _File:
@@ -54,39 +90,44 @@ class _File:
         if not isinstance(root.value, tuple):
             what = "is empty" if root.value is None else "has no keys"
             raise self._error((), f"The file {what}. It needs a line such as `psi: (t^2 - 1)/2 - log(t)`.")
-        file = self._validated(self._plain(root, ()))
+        file = self.plain(root, ())
+        if file.get("problem", "lo") not in PROBLEMS:
+            raise self._error(("problem",), "Expected one of lo, sdo and cqsdo.")
         key = self._one_of(file, FORMULA_KEYS, (), "The file")
         for part, most in (("claims", MOST_CLAIMS), ("where", MOST_DEFINITIONS)):
-            if len(getattr(file, part)) > most:
+            if len(file.get(part, ())) > most:
                 raise self._error((part,), f"There are more entries than the limit of {most}.")
         return Draft(
-            name=_line(file.name) or name,
-            formula=self._text(getattr(file, key), key),
+            name=_line(file.get("name", "")) or name,
+            formula=self._text(file[key], key),
             given=key,
-            where=tuple(self._text(f"{head} = {body}", "where", head) for head, body in file.where.items()),
-            parameters=tuple(self._parameter(*pair) for pair in file.parameters.items()),
-            problem=file.problem,
-            reference=_line(file.reference),
-            claims=tuple(self._claim(*pair) for pair in enumerate(file.claims)),
+            where=tuple(self._text(f"{h} = {body}", "where", h) for h, body in file.get("where", {}).items()),
+            parameters=tuple(self._parameter(*pair) for pair in file.get("parameters", {}).items()),
+            problem=file.get("problem"),
+            reference=_line(file.get("reference", "")),
+            claims=tuple(self.claim(*pair) for pair in enumerate(file.get("claims", ()))),
         )
 
-    def _parameter(self, name: str, entry: ParameterEntry) -> ParameterDraft:
-        value = self._text(entry.value, "parameters", name, "value") if entry.value else None
-        bounds = self._text(entry.range, "parameters", name, "range") if entry.range else None
+    def _parameter(self, name: str, entry: dict[str, str]) -> ParameterDraft:
+        value, bounds = (
+            self._text(entry[key], "parameters", name, key) if entry.get(key) else None for key in PARAMETER
+        )
         return ParameterDraft(self._text(name, "parameters", name), value, bounds)
 
-    def _claim(self, index: int, entry: ClaimEntry) -> ClaimDraft:
+    def claim(self, index: int, entry: dict[str, str]) -> ClaimDraft:
+        if "label" not in entry:
+            raise self._error(("claims", index, "label"), "The key label is missing.")
         kind = self._one_of(entry, CLAIM_KEYS, ("claims", index), "A claim")
-        if entry.given and kind in ("holds", "fails"):
+        if entry.get("given") and kind in ("holds", "fails"):
             raise self._error(
                 ("claims", index, "given"), f"`{kind}` takes no `given`: a condition has its own."
             )
-        given = self._text(entry.given, "claims", index, "given") if entry.given else None
-        body = self._text(getattr(entry, kind), "claims", index, kind)
-        return ClaimDraft(_line(entry.label), kind, body, given, _line(entry.note))
+        given = self._text(entry["given"], "claims", index, "given") if entry.get("given") else None
+        body = self._text(entry[kind], "claims", index, kind)
+        return ClaimDraft(_line(entry["label"]), kind, body, given, _line(entry.get("note", "")))
 
-    def _one_of(self, entry: BaseModel, keys: tuple[Any, ...], address: Address, what: str) -> Any:
-        found = [key for key in keys if getattr(entry, key) is not None]
+    def _one_of(self, entry: dict[str, Any], keys: tuple[Any, ...], address: Address, what: str) -> Any:
+        found = [key for key in keys if key in entry]
         if len(found) > 1:
             raise self._error((*address, found[1]), f"{what} has both {found[0]} and {found[1]}. Keep one.")
         if not found:
@@ -94,34 +135,34 @@ class _File:
             raise self._error(empty, f"{what} needs a value for one of {', '.join(keys)}.")
         return found[0]
 
-    def _validated(self, data: Any) -> KernelFile:
-        try:
-            return KernelFile.model_validate(data)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            address = fault["loc"]
-            if fault["type"] == "missing":
-                raise self._error(address, f"The key {address[-1]} is missing.") from None
-            expected = _EXPECTED.get(fault["type"], "keys with values, such as `name: value`")
-            raise self._error(address, f"Expected {expected}.") from None
+    def plain(self, item: Item, address: Address) -> Any:
+        """The item as the dictionary, list or text that belongs there. A key's value may be None."""
+        value = self._written_out(item, address)
+        named = address in (("where",), ("parameters",))
+        kind = dict if named or _keys(address) else list if address == ("claims",) else str
+        if not isinstance(value, kind) and not (value is None and _keys(address[:-1])):
+            raise self._error(address, f"Expected {_EXPECTED[kind]}.")
+        return value
 
-    def _plain(self, item: Item, address: Address) -> Any:
-        """The item as dictionaries, lists and text, with each of its short forms written out."""
+    def _written_out(self, item: Item, address: Address) -> Any:
+        """The item with each of its short forms written out."""
         self.lines.setdefault(address, item.line)
         if address == ("where",):
             item = self._definitions(item)
         value = item.value
         if isinstance(value, tuple):
             return self._mapping(item, value, address)
+        if isinstance(value, list) and address == ("claims",):
+            return [self.plain(part, (*address, i)) for i, part in enumerate(value)]
         if isinstance(value, list):
-            parts = [self._plain(part, (*address, i)) for i, part in enumerate(value)]
-            if parts and all(isinstance(part, str) for part in parts):
+            parts = [part.value for part in value if isinstance(part.value, str)]
+            if parts and len(parts) == len(value):
                 if address[-1:] == ("range",) and len(parts) == 2 and not re.search("[<>≤≥]", "".join(parts)):
                     return f"[{parts[0]}, {parts[1]}]"
                 if address[-1:] in (("given",), ("range",)):
                     return ", ".join(parts)
             return parts
-        if _model(address) is ParameterEntry:
+        if _keys(address) is PARAMETER:
             bound = value is not None and re.search(r"[<>≤≥]|\\[gl]eq?\b", value)
             return {"range" if bound else "value": value}
         return normalize("NFKC", value).strip(". \n").lower() if address == ("problem",) and value else value
@@ -144,38 +185,37 @@ class _File:
         return Item(tuple(pairs), item.line)
 
     def _mapping(self, item: Item, pairs: tuple[tuple[Item, Item], ...], address: Address) -> dict[str, Any]:
-        model = _model(address)
+        keys = _keys(address)
         result: dict[str, Any] = {}
         for key_item, value in pairs:
             if not isinstance(key_item.value, str):
                 raise self._error(address, "A key must be a word.", key_item.line)
             key = key_item.value.strip()
-            if model is not None:
-                key = self._key(model, key, key_item.line, address, item.flow and value.value is None)
-            elif len(address) != 1 or address[0] not in ("where", "parameters", "claims"):
-                return {key: None}  # not a place for keys, as the schema will say
+            if keys:
+                key = self._key(keys, key, key_item.line, address, item.flow and value.value is None)
+            elif len(address) != 1 or address[0] not in ("where", "parameters"):
+                return {}  # not a place for keys, as `plain` will say
             if (*address, key) in self.lines:
                 cause = (
                     f"The key {quoted(key)} is repeated from line {self.lines[(*address, key)]}. Keep one."
                 )
                 raise self._error(address, cause, key_item.line)
             self.lines[(*address, key)] = key_item.line
-            plain = self._plain(value, (*address, key))
-            if plain is not None or model is None:
+            plain = self.plain(value, (*address, key))
+            if plain is not None:
                 result[key] = plain
         return result
 
-    def _key(self, model: type[BaseModel], key: str, line: int, address: Address, stray: bool) -> str:
+    def _key(self, fields: Mapping[str, Any], key: str, line: int, address: Address, stray: bool) -> str:
         plain = re.sub(r"[-\s]+", "_", key.lower())
-        if plain in model.model_fields:
+        if plain in fields:
             return plain
-        fields = list(model.model_fields)
         advice = suggestion(plain, fields) or f" The keys here are {', '.join(fields)}."
         if _MEANT.get(plain) in fields:
             advice = f" Did you mean {_MEANT[plain]}?"
         elif stray:
             advice = " Inside {...} a comma ends a value, and a colon needs a space after it. Use quotes."
-        elif any(plain in other.model_fields for other in (KernelFile, ClaimEntry, ParameterEntry)):
+        elif any(plain in other for other in (FILE, CLAIM, PARAMETER)):
             advice = " It belongs at another level: check the indentation."
         raise self._error(address, f"Unknown key {quoted(key)}.{advice}", line)
 
@@ -190,18 +230,20 @@ class _File:
     def _place(self, address: Address, line: int | None = None) -> str:
         known = next(address[:i] for i in range(len(address), -1, -1) if address[:i] in self.lines)
         keys = ".".join(quoted(key)[1:-1] for key in address if isinstance(key, str))
+        if not self.name:  # a claim without a file, whose line is its number
+            return f"Claim {line or self.lines[known]}" + keys.replace("claims", "", 1).replace(".", ", ", 1)
         return f"{self.name}, line {line or self.lines[known]}" + (f" ({keys})" if keys else "")
 
     def _error(self, address: Address, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self._place(address, line)}: {cause}")
 
 
-def _model(address: Address) -> type[BaseModel] | None:
+def _keys(address: Address) -> Mapping[str, Any]:
     if len(address) == 2 and address[0] == "claims" and isinstance(address[1], int):
-        return ClaimEntry
+        return CLAIM
     if len(address) == 2 and address[0] == "parameters" and isinstance(address[1], str):
-        return ParameterEntry
-    return None if address else KernelFile
+        return PARAMETER
+    return {} if address else FILE
 
 
 def _line(text: str) -> str:

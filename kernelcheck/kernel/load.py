@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable
+import warnings
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,12 +13,15 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.formula.parse.syntax import parser
-from kernelcheck.formula.work import CALLS, bounded
+from kernelcheck.formula.symbols import T
+from kernelcheck.formula.work import SECONDS, bounded
 from kernelcheck.kernel.assemble import from_draft, from_expression, from_kernel
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
 from kernelcheck.kernel.draft import Draft, Text
+from kernelcheck.kernel.files import Claims, read_draft
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.parameters import GivenValues
+from kernelcheck.kernel.relations import Assumptions, listed, relation_texts
 
 KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 
@@ -28,34 +32,45 @@ _WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*", re.ASCII)
 
 
 def load_kernel(
-    source: KernelSource, *, parameters: GivenValues | None = None, assume: str | Iterable[str] = ()
+    source: KernelSource,
+    *,
+    parameters: GivenValues | None = None,
+    assume: Assumptions = (),
+    claims: Claims = (),
 ) -> Kernel:
     """The kernel that `source` gives. Raises InputError, naming the cause and the place.
 
     `parameters` sets values, as in `{"q": 2}` or `{"q": "log(n)/2"}`.
-    `assume` gives or narrows ranges, as in `["p >= 1"]`.
+    `assume` gives or narrows ranges, as in `"p >= 1"` or `p >= 1`.
+    `claims` adds claims: text, SymPy relations, or dicts with the keys of a kernel file.
     """
-    settings = dict(parameters or {})
-    bounds = [assume] if isinstance(assume, str) else list(assume)
+    settings, bounds, more = dict(parameters or {}), relation_texts(assume), listed(claims)
+    count = len(more)
     if isinstance(source, Kernel):
-        with bounded():
-            return from_kernel(source, settings, bounds) if settings or bounds else source
-    if isinstance(source, sp.Expr):
-        with bounded():
-            return from_expression(
-                UNNAMED, source.expr if isinstance(source, sp.Lambda) else source, settings, bounds
-            )
-    if not isinstance(source, str | os.PathLike):
+        if not (settings or bounds or more):
+            return source
+        read = partial(from_kernel, source)
+    elif isinstance(source, sp.Expr):
+        _warn_of_other_t(source)
+        read = partial(from_expression, UNNAMED, source.expr if isinstance(source, sp.Lambda) else source)
+    elif isinstance(source, str | os.PathLike):
+        path = _path(source)
+        draft = Draft(UNNAMED, Text(str(source))) if path is None else read_draft(path)
+        read, count = partial(from_draft, draft), count + len(draft.claims)
+        parser()  # built outside the limit
+    else:
         kind = type(source).__name__
         raise InputError(f"A kernel is a SymPy expression, a formula, a file or a catalog name, not {kind}.")
-    draft = Draft(UNNAMED, Text(str(source)))
-    if (path := _path(source)) is not None:
-        from kernelcheck.kernel.files import read_draft  # pydantic and YAML are slow to import
+    return bounded(partial(read, settings, bounds, more), SECONDS * (1 + count / 50))
 
-        draft = read_draft(path)
-    parser()  # built outside the count
-    with bounded(CALLS + CALLS * len(draft.claims) // 100):
-        return from_draft(draft, settings, bounds)
+
+def _warn_of_other_t(f: sp.Expr) -> None:
+    if any(str(symbol) == T.name and symbol != T for symbol in f.free_symbols):
+        warnings.warn(
+            "Results are written in kernelcheck.t, and to SymPy your t is another symbol: "
+            "diff(result.psi, t) would be 0. Use `from kernelcheck import t`.",
+            stacklevel=1,  # so it is shown once
+        )
 
 
 def _path(source: str | os.PathLike[str]) -> Path | None:

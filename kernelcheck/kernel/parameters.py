@@ -33,6 +33,7 @@ class _Entry:
     place: str
     value: sp.Expr | None = None
     range: sp.Interval | None = None
+    fixed: bool = False  # its value is put into the formula
 
 
 class Parameters:
@@ -43,8 +44,8 @@ class Parameters:
         # A loaded kernel's theta_0 still answers to theta.
         self._renamed = {name for name in _TAKEN if f"{name}_0" in self}
 
-    def __contains__(self, name: str) -> bool:
-        return names.key(name) in self._entries
+    def __contains__(self, name: object) -> bool:
+        return names.key(str(name)) in self._entries
 
     def declare(self, draft: ParameterDraft) -> None:
         with located(draft.name.place):
@@ -100,8 +101,25 @@ class Parameters:
             raise InputError(f"{clause.quote()} leaves {name} {what}{before}.")
         entry.range = sp.Interval(-sp.oo, sp.oo) if whole == sp.S.Reals else whole
 
+    def fix(self, words: Iterable[str]) -> dict[str, sp.Expr]:
+        """The values of the parameters among these words. They count terms, so they have no family."""
+        entries = [self._entries[names.key(word)] for word in sorted(words) if word in self]
+        for entry in entries:
+            if entry.value is None:
+                raise missing_value(entry.name)
+            if entry.value.has(N):
+                raise InputError(f"{entry.name} is a limit of a sum, so its value cannot depend on n.")
+            entry.fixed = True
+        return {entry.name: entry.value for entry in entries}
+
     def symbols(self) -> dict[str, sp.Symbol]:
-        return {e.name: sp.Symbol(self._printed(e.name), real=True) for e in self._entries.values()}
+        return {
+            e.name: sp.Symbol(self._printed(e.name), real=True) for e in self._entries.values() if not e.fixed
+        }
+
+    def aliases(self) -> dict[str, sp.Symbol]:
+        """A loaded kernel's theta_0, as theta. In a claim, t, x, n and epsilon have their own meanings."""
+        return {name: sp.Symbol(f"{name}_0", real=True) for name in self._renamed & {"theta", "tau"}}
 
     def finish(self, used: Iterable[str], mentioned: Iterable[str] = ()) -> tuple[Parameter, ...]:
         """The parameters, once it is known which names the text uses."""
@@ -109,7 +127,7 @@ class Parameters:
         result = []
         for entry in self._entries.values():
             with located(entry.place):
-                if entry.name not in used:
+                if entry.name not in used and not entry.fixed:
                     hint = names.suggestion(entry.name, [*used, *mentioned])
                     raise InputError(f"The formula has no parameter {entry.name}.{hint}")
                 if entry.value is None:
@@ -121,7 +139,7 @@ class Parameters:
                     and entry.range.contains(entry.value) is sp.false
                 ):
                     raise InputError(f"{entry.name} = {entry.value} is outside its range {_range(entry)}.")
-                result.append(parameter)
+                result.append(Parameter(parameter.name, parameter.value) if entry.fixed else parameter)
         return tuple(result)
 
     def _entry(self, name: str, place: str) -> _Entry:

@@ -145,9 +145,9 @@ def test_ranges_may_follow_the_formula():
     assert [p.range for p in kernel.parameters] == ranges
 
 
-@needs_shared
-def test_reference_inputs():
-    entries = json.loads((SHARED / "reference/inputs.json").read_text("utf-8"))
+@pytest.mark.parametrize("name", ["inputs.json", "more-inputs.json"])
+def test_reference_inputs(name):
+    entries = json.loads((Path(__file__).parent / name).read_text("utf-8"))
     for entry in entries:
         if "means" in entry:
             kernel = load_kernel(entry["text"], parameters=entry.get("set"))

@@ -77,7 +77,7 @@ def test_both_readings_are_shown(text, one, other):
         ("t // 2", "Unexpected `/`"),
         ("|t - 1|", "not smooth"),
         ("sqrt((t-1)^2)", "not smooth"),
-        ("erf(t)", "erf is not supported"),
+        ("Ei(t)", "Ei is not supported"),
         ("t − lоg(t)", "cyrillic"),
         ("\frac{1}{t}", "raw string"),
         ("1 + \tan(t)", "raw string"),
@@ -165,10 +165,16 @@ def test_limits(text):
     assert "limit" in refusal(text)
 
 
-@pytest.mark.skipif(sys.gettrace() is not None, reason="work is not counted under a debugger or coverage")
-def test_work_is_bounded():
-    assert "limit on the work" in refusal("tanh(" * 9 + "log(t - q)" + ")" * 9, q=0)
-    assert sys.gettrace() is None
+def test_work_is_bounded_under_a_tracer_too():
+    def tracer(*_):
+        return None
+
+    before = sys.gettrace()
+    sys.settrace(tracer)
+    try:
+        assert "limit on the work" in refusal("tanh(" * 9 + "log(t - q)" + ")" * 9, q=0)
+    finally:
+        sys.settrace(before)
 
 
 def test_a_fault_inside_sympy_is_a_refusal():

@@ -13,9 +13,9 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.limits import TYPED, Limits
-from kernelcheck.formula.symbols import FUNCTIONS
+from kernelcheck.formula.names import ELEMENTARY
 
-_GROWING = (sp.exp, sp.sinh, sp.cosh)
+_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.erfi)
 _ROOT_DIGITS = 50_000
 _MOST_STEPS = 20  # times the limit on size
 
@@ -28,14 +28,14 @@ class PastLimit(Refusal):
     """A step that is well defined, but too large to take."""
 
 
-Operation = tuple[object, tuple[sp.Expr, ...]]  # a function, or Pow, with its arguments
+Application = tuple[object, tuple[sp.Expr, ...]]  # a function, or Pow, with its arguments
 
 
 class Builder:
     def __init__(self, limits: Limits = TYPED, *, real: bool = True) -> None:
         self.limits = limits
         self.real = real  # refuse whatever is infinite, complex or not smooth
-        self.applied: dict[Operation, None] = {}
+        self.applied: dict[Application, None] = {}
         self._shapes: dict[sp.Basic, tuple[int, int]] = {}
         self._steps = 0
 
@@ -89,7 +89,7 @@ class Builder:
         for argument in arguments:
             self._check_degree(argument)
             if _is_constant(argument):
-                size = _size(argument)
+                size = _size(argument) * (2 if function is sp.erfi else 1)  # erfi(u) is near exp(u²)
                 grows = (
                     self.real and function in _GROWING and not (function is sp.exp and argument.is_negative)
                 )
@@ -101,7 +101,7 @@ class Builder:
                 self._check_logarithms(argument)
         self.applied[function, arguments] = None
         result = self._checked(function(*arguments))
-        if self.real and function in FUNCTIONS and _is_constant(result) and result.is_real is False:
+        if self.real and function in ELEMENTARY.values() and _is_constant(result) and result.is_real is False:
             raise Refusal(f"{result} is not a real number")
         return result
 
@@ -109,6 +109,22 @@ class Builder:
         self._check_degree(lower)
         self._check_degree(upper)
         return self._checked(sp.Integral(integrand, (variable, lower, upper)))
+
+    def sum(self, term: Callable[[sp.Expr], sp.Expr], first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        """The terms, written out."""
+        for limit in (first, last):
+            if limit.free_symbols:
+                name = min(symbol.name for symbol in limit.free_symbols)
+                raise Refusal(
+                    f"A sum's limit must be a number, so {name} needs a value, as in --set {name}=3"
+                )
+            if not limit.is_Integer:
+                raise Refusal(f"A sum's limit must be a whole number, but one is {limit}")
+        if last - first >= self.limits.terms:
+            raise PastLimit(f"A sum is past the limit of {self.limits.terms} terms")
+        if last < first - 1:  # programs differ on what that means
+            raise Refusal(f"A sum runs backwards, from {first} to {last}")
+        return self.add(term(sp.Integer(j)) for j in range(first, last + 1))
 
     def rebuild(self, f: sp.Basic, values: Mapping[sp.Basic, sp.Expr]) -> sp.Expr:
         """f with the values put in, built step by step. Floats become the decimals they print as."""
@@ -128,7 +144,16 @@ class Builder:
             new = sp.Dummy(old.name, positive=True)
             integrand = self.rebuild(inner, {**values, old: new})
             return self.integral(integrand, new, self.rebuild(lower, values), self.rebuild(upper, values))
-        if not (f.is_Add or f.is_Mul or f.is_Pow or f.func in FUNCTIONS):
+        if isinstance(f, sp.Sum):
+            index, *ends = f.limits[-1]
+            term = sp.Sum(f.function, *f.limits[:-1]) if len(f.limits) > 1 else f.function
+            if any(end.is_infinite for end in ends):
+                raise Refusal("An infinite sum is not supported")
+            first, last = (self.rebuild(end, values) for end in ends)
+            return self.sum(lambda j: self.rebuild(term, {**values, index: j}), first, last)
+        if isinstance(f, sp.erfc):
+            return self.add([sp.S.One, -self.apply(sp.erf, self.rebuild(f.args[0], values))])
+        if not (f.is_Add or f.is_Mul or f.is_Pow or f.func in ELEMENTARY.values()):
             name = f"The function {f.func.__name__}" if f.args else f"The constant {f}"
             raise Refusal(f"{name} is not supported: a formula is built from real elementary functions")
         parts = [self.rebuild(part, values) for part in f.args]

@@ -24,6 +24,8 @@ def apply(build: Builder, name: str, arguments: list[sp.Expr]) -> sp.Expr:
             return build.apply(sp.log, build.add([one, u]))
         case "expm1", [u]:
             return build.add([build.apply(sp.exp, u), -one])
+        case "erfc", [u]:
+            return build.add([one, -build.apply(sp.erf, u)])
         case "sqrt" | "cbrt" | "square" | "reciprocal", [u]:
             return build.power(
                 u, {"sqrt": one / 2, "cbrt": one / 3, "square": 2 * one, "reciprocal": -one}[name]

@@ -218,7 +218,7 @@ def _extends_argument(function: Token, before: _Factor, after: _Factor) -> bool:
 
 
 def _may_extend_argument(before: _Factor, after: _Factor) -> bool:
-    if _base(after.node).kind in ("head", "call", "integral"):
+    if _base(after.node).kind in ("head", "call", "integral", "series"):
         return False
     return after.operator in ("", "/") or (after.operator == "*" and _is_constant(before))
 

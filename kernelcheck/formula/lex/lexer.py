@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
+from kernelcheck.formula.lex import layout
 from kernelcheck.formula.lex.characters import to_ascii
 from kernelcheck.formula.lex.source import Source, Token, error_at, quoted
 from kernelcheck.formula.limits import TYPED
@@ -12,26 +13,28 @@ from kernelcheck.formula.limits import TYPED
 _SUBSCRIPT = r"(?:[\0 ]?_ ?(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
 _ACCENT = r"\\(?:wide|over)?(?P<accent>bar|line|tilde|hat)\s*(?P<brace>\{)?(?P<under>\\[A-Za-z]+|[A-Za-z])"
 _RULES = {
-    "SPACE": r"[ ~]+|\\[,;:! ]|\.\.\. *\n|\\\n|\\[hv]space\*?\{[^{}]*\}",
+    "SPACE": r"[ ~]+|\\[,;:! ]|\.\.\. *\n|\\\n|@\.|@__dot__|&nbsp;|" + layout.BLANK,
     "NOTHING": r"\0|\\(?:left|right)\.|\\(?:label|tag\*?)\{[^{}]*\}|(?:np|numpy|math|sp|sym|sympy|mp|mpmath"
-    r"|jnp|torch|scipy|integrate|Math)\.(?=[A-Za-z])|std::",
+    r"|jnp|torch|scipy|integrate|Math|special|SpecialFunctions|Base)\.(?=[A-Za-z])|std::"
+    r"|(?<=[\w\0'])\.(?=\()|::\w+",  # Julia's log.(t) and t::Real
+    "RULE": layout.RULE,
+    "ROW": layout.NEW_ROW,
     # A comment must look like one: t % 2 is not t.
     "COMMENT": r"[%#]+(?= *(?:\n|$|[^\n]*[A-Za-z]{3,} +[A-Za-z]|[A-Za-z]{4,} *(?:\n|$)))[^\n]*",
     "LETTER": r"\\\[[A-Z][a-z]+(?:[A-Z][a-z]*)?\]",
-    "BREAK": r"\n|&+|\\\\(?![A-Za-z])|\$+|\\[\[\]()]|\\(?:begin|end)"
-    r"\{(?:equation|align|aligned|split|gather|gathered|multline|eqnarray|displaymath|math)\*?\}",
+    "BREAK": r"\n|&amp;|&+|\$+|\\[\[\]()]|" + layout.ENVIRONMENT,
     "NUMBER": r"(?:\d+\{,\}\d+|\d+\.(?![.*/^])\d*|\.\d+|\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?",
     "DEFINED": r"\\(?:stackrel|overset)\{(?:[^{}]|\{\w*\})*\}\{=\}",
     "ACCENT": _ACCENT + r"(?(brace)\})" + _SUBSCRIPT,
     "COMMAND": r"\\\\?[A-Za-z]+",
     "WORD": r"[A-Za-z][A-Za-z0-9]*",
-    "SIGN": r"\+|-(?!>)",
+    "SIGN": r"\.?(?:\+|-(?!>))",
     "CARET": r"\.?(?:\*\*|\^)",
     "TIMES": r"\.?\*",
     "SLASH": r"\.?/",
     "OPEN": r"[(\[{]|\\\{",
     "CLOSE": r"[)\]}]|\\\}",
-    "RELATION": r"<=|>=|=>|=<|==|:=|!=|[<>=]",
+    "RELATION": r"<=|>=|=>|=<|==|[:.]=|!=|[<>=]",
     "COMMA": r",",
     "SEPARATOR": r";",
     "UNDER": r"_",
@@ -54,15 +57,17 @@ _COMMANDS = {
     "coloneqq coloneq triangleq equiv doteq": ("RELATION", "=="), "in": ("IN", "in"),
     "mapsto to": ("ARROW", "->"), "infty": ("WORD", "oo"), "dd": ("WORD", "d"), "uppi": ("WORD", "pi"),
     "lbrace": ("OPEN", "\\{"), "rbrace": ("CLOSE", "\\}"), "lbrack": ("OPEN", "["), "rbrack": ("CLOSE", "]"),
-    "forall land wedge": ("SEPARATOR", ";"), "quad qquad": ("BREAK", "quad"),
+    "forall land wedge": ("SEPARATOR", ";"), "quad qquad eqno hfill": ("BREAK", "quad"),
+    "sum": ("SIGMA", "sum"),
     "mathrm operatorname text textrm textit textnormal mbox hbox mathit mathbf mathsf mathcal mathbb mathop "
     "boldsymbol bm rm it bf cal": ("STYLE", ""),
     "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr mleft mright limits nolimits "
-    "displaystyle textstyle scriptstyle nonumber notag thinspace enspace": ("NOTHING", ""),
+    "displaystyle textstyle scriptstyle nonumber notag thinspace enspace "
+    "ensuremath small footnotesize centering strut mathstrut smallskip medskip": ("NOTHING", ""),
 }  # fmt: skip
 COMMANDS = {name: meaning for group, meaning in _COMMANDS.items() for name in group.split()}
 _PROSE = frozenset(("where", "with", "for", "all", "any", "every", "and", "if", "when"))
-_RELATIONS = {"=": "==", ":=": "==", "=>": ">=", "=<": "<="}
+_RELATIONS = {"=": "==", ":=": "==", ".=": "==", "=>": ">=", "=<": "<="}
 _ADVICE = {
     "|": "An absolute value is not smooth, so a kernel cannot use one.",
     "!": "Factorials are not supported.",
@@ -87,7 +92,7 @@ def tokenize(text: str) -> tuple[Source, list[Token]]:
     source = Source(
         text, latex, not re.search(r"\\[A-Za-z]|\$", text) and any(map(names.function_name, calls))
     )
-    return source, _unstyled(_scan(source))
+    return source, layout.without_cells(source, _unstyled(_scan(source)))
 
 
 def _refuse_swallowed_backslash(text: str) -> None:
@@ -98,7 +103,10 @@ def _refuse_swallowed_backslash(text: str) -> None:
 
 
 def _scan(source: Source) -> list[Token]:
-    plain, offsets = to_ascii(source.text)
+    text = layout.without_page(source.text)
+    if re.search(r"@\.|\w\.\(| \.[-+] ", text):  # Julia, where 1//2 is a half and not Python's 0
+        text = re.sub(r"(?<![/^\w.])(?<![/^] )(\d+)//(\d+)(?![\w.^(])", r"\1/ \2", text)
+    plain, offsets = to_ascii(text)
     tokens: list[Token] = []
     position, spaced = 0, False
     while position < len(plain):
@@ -145,6 +153,12 @@ def _classified(source: Source, token: Token, found: re.Match[str]) -> Token:
         return replace(token, text=names.VARIANTS.get(text, text))
     if kind == "NUMBER":
         return replace(token, text=text.replace("{,}", ".").replace("*^", "e"))
+    if kind == "RULE":
+        return replace(token, kind="SEPARATOR")
+    if kind == "ROW":
+        return replace(token, kind="BREAK", text="\\\\")
+    if kind == "SIGN" or text == "&amp;":
+        return replace(token, text=text[-1] if kind == "SIGN" else "&")
     if kind == "DEFINED":
         return replace(token, kind="RELATION", text="==")
     if kind == "CARET" and text == ".**":  # Python's 2.**t
@@ -177,11 +191,23 @@ def _unstyled(tokens: list[Token]) -> list[Token]:
             inside = [token for token in tokens[start + 1 : end] if token.kind != "STYLE"]
             if end and tokens[end].text == "}" and _is_one_unit(inside):
                 dropped |= {start, end}
+                start, end = min(start, i) - 1, end + 1
+                operator = len(inside) == 1 and (inside[0].text == "d" or names.function_name(inside[0].text))
+                while (
+                    operator
+                    and start >= 0
+                    and end < len(tokens)
+                    and tokens[start].text + tokens[end].text == "{}"
+                ):
+                    dropped |= {start, end}  # {\mathrm{d}} and {{\mathrm{erf}}}
+                    start, end = start - 1, end + 1
             break
     return [token for i, token in enumerate(tokens) if i not in dropped]
 
 
 def _is_one_unit(tokens: list[Token]) -> bool:
+    if len(tokens) == 1 and tokens[0].kind == "SIGMA":
+        return True
     if len(tokens) == 1 and tokens[0].kind == "WORD":
         word = tokens[0]
         whole = word.command or word.text in names.GREEK or names.function_name(word.text) is not None

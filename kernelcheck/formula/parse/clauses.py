@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from kernelcheck.formula import names
+from kernelcheck.formula.lex.brackets import DEPTH, check_brackets, closing
 from kernelcheck.formula.lex.lexer import tokenize
 from kernelcheck.formula.lex.source import Source, Token
 from kernelcheck.formula.limits import TYPED
+from kernelcheck.formula.parse.sums import with_sums
 
 Tokens = tuple[Token, ...]
 
-_PARTNER = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
 _LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
-_DEPTH = {"OPEN": 1, "CLOSE": -1}
 
 
 @dataclass(frozen=True)
@@ -36,21 +36,11 @@ class Clause:
 
 def split(text: str) -> list[Clause]:
     source, tokens = tokenize(text)
-    tokens = _without_intervals(source, _without_def(_without_function(tokens)))
-    _check_brackets(source, tokens)
+    tokens = _without_intervals(source, with_sums(source, _without_def(_without_function(tokens))))
+    check_brackets(source, tokens)
     tokens = _without_asides(_without_braced_functions(tokens))
     clauses = [_clause(source, part) for part in _parts(source, tokens)]
     return _distributed(clauses)
-
-
-def closing(tokens: Tokens | list[Token], start: int) -> int:
-    """Where the bracket at `start` closes. Brackets are known to match."""
-    depth = 0
-    for i in range(start, len(tokens)):
-        depth += _DEPTH.get(tokens[i].kind, 0)
-        if depth == 0:
-            return i
-    return len(tokens) - 1
 
 
 def _without_def(tokens: list[Token]) -> list[Token]:
@@ -72,9 +62,15 @@ def _without_def(tokens: list[Token]) -> list[Token]:
 
 
 def _without_function(tokens: list[Token]) -> list[Token]:
-    """MATLAB's `function y = psi(t) … y = …; end` is `psi(t) = …`."""
+    """MATLAB's `function y = psi(t) … y = …; end` is `psi(t) = …`, as is Julia's `function psi(t) … end`."""
     start = next((i for i, token in enumerate(tokens) if token.kind != "BREAK"), 0)
     line = tokens[start : start + 5]
+    if [t.kind for t in line[:3]] == ["WORD", "WORD", "OPEN"] and line[0].text == "function":
+        end = closing(tokens, start + 2) + 1
+        body = [token for token in tokens[end:] if token.text != "end"]
+        value = next((i for i, token in enumerate(body) if token.text == "return"), None)
+        head = [*tokens[start + 1 : end], replace(line[0], kind="RELATION", text="==")]
+        return head + body if value is None else body[:value] + head + body[value + 1 :]
     if [t.kind for t in line] != ["WORD", "WORD", "RELATION", "WORD", "OPEN"] or line[0].text != "function":
         return tokens
     end = closing(tokens, start + 4) + 1
@@ -88,6 +84,8 @@ def _without_function(tokens: list[Token]) -> list[Token]:
 def _without_label(source: Source, before: list[Token], run: list[Token]) -> list[Token]:
     """Drops an equation's number, which must not be taken for a factor, from the end of a run."""
     start = max((i for i, token in enumerate(run) if token.kind == "OPEN"), default=0)
+    if any(t.kind == "SUM" and closing(run, closing(run, i + 1) + 1) + 1 >= start for i, t in enumerate(run)):
+        return run  # a sum's limit, or its term
     earlier = run[:start] or before
     if not earlier or not _LABEL.fullmatch("".join(token.text for token in run[start:])):
         return run
@@ -153,29 +151,12 @@ def _interval(source: Source, tokens: list[Token], i: int) -> tuple[list[Token],
                 right = "<=" if token.text == "]" else "<"
                 return tokens[i + 1 : comma], left, right, tokens[comma + 1 : j], j + 1
             else:
-                depth += _DEPTH.get(token.kind, 0)
+                depth += DEPTH.get(token.kind, 0)
     raise source.error(word, "Expected an interval of real numbers", "Write one such as [1, inf) or (0, 1].")
 
 
 def _is_call(tokens: list[Token], i: int) -> bool:
     return tokens[i].text == "[" and names.function_name(tokens[i - 1].text) is not None
-
-
-def _check_brackets(source: Source, tokens: list[Token]) -> None:
-    stack: list[Token] = []
-    for token in tokens:
-        if token.kind == "OPEN":
-            stack.append(token)
-            if len(stack) > TYPED.nesting:
-                raise source.error(token, f"Brackets are nested past the limit of {TYPED.nesting}")
-        elif token.kind == "CLOSE":
-            if not stack:
-                raise source.error(token, f"The bracket `{token.text}` closes nothing")
-            opened = stack.pop()
-            if _PARTNER[opened.text] != token.text:
-                raise source.error(opened, f"Unclosed bracket: `{opened.text}` is met by `{token.text}`")
-    if stack:
-        raise source.error(stack[-1], f"Unclosed bracket `{stack[-1].text}`")
 
 
 def _without_braced_functions(tokens: list[Token]) -> list[Token]:
@@ -220,7 +201,7 @@ def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
     runs: list[tuple[Token | None, list[Token]]] = [(None, [])]
     depth = 0
     for i, token in enumerate(tokens):
-        depth += _DEPTH.get(token.kind, 0)
+        depth += DEPTH.get(token.kind, 0)
         final = token.kind != "STOP" or all(after.kind in _PUNCTUATION for after in tokens[i + 1 : i + 2])
         if depth == 0 and token.kind in _PUNCTUATION and final:
             if runs[-1][1]:
@@ -243,7 +224,7 @@ def _separates_limits(tokens: list[Token], comma: Token) -> bool:
     """Whether the comma is in a list that cannot be meant as a decimal: (x,1,2) or Rational(1,2)."""
     depth = 0
     for i in range(tokens.index(comma) - 1, -1, -1):
-        depth += _DEPTH.get(tokens[i].kind, 0)
+        depth += DEPTH.get(tokens[i].kind, 0)
         if depth > 0:
             return i > 0 and names.function_name(tokens[i - 1].text) in ("rational", "power", "nthroot")
         if depth == 0 and tokens[i].kind == "COMMA" and any(t.kind == "OPEN" for t in tokens[:i]):
@@ -264,7 +245,7 @@ def _clause(source: Source, tokens: list[Token]) -> Clause:
     relations: list[Token] = []
     depth = 0
     for token in tokens:
-        depth += _DEPTH.get(token.kind, 0)
+        depth += DEPTH.get(token.kind, 0)
         if depth == 0 and token.kind == "RELATION":
             if token.text == "!=":
                 raise source.error(token, "`not equal` is not supported", "State an inequality.")

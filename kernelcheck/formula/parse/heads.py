@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 
 from kernelcheck.formula import names
+from kernelcheck.formula.lex.brackets import closing
 from kernelcheck.formula.lex.source import Source, Token
-from kernelcheck.formula.parse.clauses import Clause, Tokens, closing
+from kernelcheck.formula.parse.clauses import Clause, Tokens
 
 _DERIVED = re.compile(r"(?P<before>d|dd|d2|ddd|d3)?_?(?:psi|phi|f)(?:_?(?P<after>(?:double_?)?prime))?")
 _ORDERS = {"d": 1, "dd": 2, "d2": 2, "ddd": 3, "d3": 3, "prime": 1, "doubleprime": 2}

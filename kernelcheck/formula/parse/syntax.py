@@ -13,7 +13,8 @@ _GRAMMAR = """
 ?start: sum
 ?sum: product (SIGN product)*
 product: SIGN* factor ((TIMES | SLASH) SIGN* factor | factor)*
-?factor: power | head
+?factor: power | head | series
+series: SUM group group product
 ?power: atom sup*
 head: FUNCTION sub? sup? | FUNCTION sup sub
 sup: CARET SIGN* atom
@@ -30,7 +31,7 @@ frac: FRAC atom atom
 root: ROOT atom | NTHROOT group atom
 integral: INT (sub sup | sup sub) sum END
 %declare SIGN TIMES SLASH CARET UNDER NUMBER NAME FUNCTION CALL OPEN CLOSE COMMA
-%declare OVER BIND FRAC ROOT NTHROOT INT END
+%declare OVER BIND FRAC ROOT NTHROOT INT END SUM
 """
 
 

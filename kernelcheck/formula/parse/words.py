@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kernelcheck.formula import names
+from kernelcheck.formula.lex.brackets import closing
 from kernelcheck.formula.lex.source import Source, Token
-from kernelcheck.formula.parse.clauses import Tokens, closing
+from kernelcheck.formula.parse.clauses import Tokens
 from kernelcheck.formula.parse.heads import binder, primes
 
 _DERIVATIVES = ("psi", "dpsi", "d2psi", "d3psi")
@@ -28,10 +29,14 @@ def resolve(source: Source, tokens: Tokens, vocabulary: Vocabulary) -> list[Toke
     marked = _differentials(source, _special(source, _bound(tokens), vocabulary), vocabulary)
     marked = _sympy_numbers(marked, vocabulary)
     values = {key: key for key in _standalone(marked)} | dict(vocabulary.values)
+    indices = {token.text for token in marked if token.kind == "SUM"}
+    values |= {names.key(index): index for index in indices}
     vocabulary = replace(vocabulary, values=values)
     result: list[Token] = []
     for i, token in enumerate(marked):
         called = i + 1 < len(marked) and marked[i + 1].kind == "OPEN"
+        if token.kind == "WORD" and token.text.partition("_")[2] in indices:  # q_j is not q*j
+            token = replace(token, kind="NAME")
         result += _word(source, token, called, vocabulary) if token.kind == "WORD" else [token]
     result = _integrals(source, _single_arguments(result))
     for i, token in enumerate(result[:-1]):
@@ -44,7 +49,7 @@ def resolve(source: Source, tokens: Tokens, vocabulary: Vocabulary) -> list[Toke
 
 def _standalone(tokens: list[Token]) -> list[str]:
     """Short names that stand alone somewhere, and so may be part of a longer word elsewhere."""
-    words = [t.text for t in tokens if t.kind in ("WORD", "BIND", "END")]
+    words = [t.text for t in tokens if t.kind in ("WORD", "BIND", "END", "SUM")]
     return [word for word in words if len(word) == 1 or word in names.GREEK] + ["e", "pi", "t", "x"]
 
 
@@ -59,7 +64,7 @@ def _sympy_numbers(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
 
 
 def _bound(tokens: Tokens) -> list[Token]:
-    """Marks the variable of `quad(lambda x: …)`, and evens out Maple's and SciPy's integrals."""
+    """Marks the variable of `quad(lambda x: …)`, and evens out the integrals of Maple, SciPy and Julia."""
     result: list[Token] = []
     skipped: set[int] = set()
     ranged = any(token.kind == "DOTS" for token in tokens)
@@ -72,9 +77,13 @@ def _bound(tokens: Tokens) -> list[Token]:
             skipped.update(range(i, end))
         elif ranged and token.text in ("==", ".."):
             token = replace(token, kind="COMMA")
-        elif token.text == "quad" and i + 1 < len(tokens):
+        elif token.text in ("quad", "quadgk") and i + 1 < len(tokens):
             end = closing(tokens, i + 1)
-            if [t.text for t in tokens[end + 1 : end + 4]] == ["[", "0", "]"]:
+            if [t.text for t in tokens[end + 1 : end + 4]] == [
+                "[",
+                "0" if token.text == "quad" else "1",
+                "]",
+            ]:
                 skipped.update(range(end + 1, end + 4))
         result.append(token)
     return result
