@@ -16,7 +16,38 @@ if TYPE_CHECKING:
     from kernelcheck.analysis import analyze, check, tune
     from kernelcheck.errors import InputError
     from kernelcheck.experiments import Grid, compare, solve
-    from kernelcheck.ipm.problems import Start, cqsdo_problem, lo_problem, sdo_problem
+    from kernelcheck.export import export_code
+    from kernelcheck.formula.public import (
+        Psi,
+        Psi0,
+        beta,
+        d2psi,
+        d3psi,
+        decrease,
+        delta,
+        dpsi,
+        epsilon,
+        n,
+        psi,
+        rho,
+        s,
+        symbol,
+        t,
+        tau,
+        theta,
+        varrho,
+        x,
+    )  # fmt: skip
+    from kernelcheck.ipm.files.load import load_problem
+    from kernelcheck.ipm.problems import (
+        Start,
+        conic_problem,
+        cqp_problem,
+        cqsdo_problem,
+        lcp_problem,
+        lo_problem,
+        sdo_problem,
+    )
     from kernelcheck.ipm.result import Run
     from kernelcheck.kernel.catalog import catalog_names
     from kernelcheck.kernel.load import load_kernel
@@ -27,21 +58,30 @@ if TYPE_CHECKING:
     from kernelcheck.result import Analysis
     from kernelcheck.tables import ComplexityTable, FailedRow, table
     from kernelcheck.theory.orders import Order
-    from kernelcheck.theory.results import Tuning
+    from kernelcheck.theory.results import Bound, Tuning
+    from kernelcheck.toolkit import Functions, count, functions
 
     __version__: str
 
 __all__ = [
-    "Analysis", "ComplexityTable", "FailedRow", "Grid", "InputError", "Kernel", "Order", "Run", "Start",
-    "Tuning", "Verdict", "__version__", "analyze", "catalog_names", "check", "compare", "cqsdo_problem",
-    "figures", "lo_problem", "load_kernel", "load_result", "render", "sdo_problem", "solve", "table", "tune",
+    "Analysis", "Bound", "ComplexityTable", "FailedRow", "Functions", "Grid", "InputError", "Kernel", "Order",
+    "Run", "Start", "Tuning", "Verdict", "__version__",
+    "analyze", "catalog_names", "check", "compare", "count", "export_code", "figures", "functions",
+    "load_kernel", "load_problem", "load_result", "render", "solve", "table", "tune",
+    "conic_problem", "cqp_problem", "cqsdo_problem", "lcp_problem", "lo_problem", "sdo_problem",
+    "symbol", "t", "x", "s", "n", "theta", "tau", "epsilon", "delta", "beta", "Psi", "Psi0",
+    "psi", "dpsi", "d2psi", "d3psi", "rho", "varrho", "decrease",
 ]  # fmt: skip
 
 _HOMES = {
     "analysis": ("analyze", "check", "tune"),
     "errors": ("InputError",),
     "experiments": ("Grid", "compare", "solve"),
-    "ipm.problems": ("Start", "cqsdo_problem", "lo_problem", "sdo_problem"),
+    "export": ("export_code",),
+    "ipm.files.load": ("load_problem",),
+    "ipm.problems": (
+        "Start", "conic_problem", "cqp_problem", "cqsdo_problem", "lcp_problem", "lo_problem", "sdo_problem",
+    ),
     "ipm.result": ("Run",),
     "kernel.catalog": ("catalog_names",),
     "kernel.load": ("load_kernel",),
@@ -52,8 +92,13 @@ _HOMES = {
     "result": ("Analysis",),
     "tables": ("ComplexityTable", "FailedRow", "table"),
     "theory.orders": ("Order",),
-    "theory.results": ("Tuning",),
-}
+    "theory.results": ("Bound", "Tuning"),
+    "toolkit": ("Functions", "count", "functions"),
+    "formula.public": (
+        "symbol", "t", "x", "s", "n", "theta", "tau", "epsilon", "delta", "beta", "Psi", "Psi0",
+        "psi", "dpsi", "d2psi", "d3psi", "rho", "varrho", "decrease",
+    ),
+}  # fmt: skip
 
 if not TYPE_CHECKING:  # a type checker must still see a misspelt name
 

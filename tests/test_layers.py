@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,8 @@ PACKAGE = Path(kernelcheck.__file__).parent
 BASE = ("errors", "frozen", "display", "deadline", "processes")
 LAYERS = (
     BASE, ("formula",), ("numeric",), ("kernel",), ("proof",), ("theory",), ("ipm",), ("settings", "result"),
-    ("experiments",), ("analysis",), ("tables",), ("report",), ("cli",), ("__init__", "__main__"),
+    ("experiments", "export", "toolkit"), ("analysis",), ("tables",), ("report",), ("cli",),
+    ("__init__", "__main__"),
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}
@@ -35,6 +37,26 @@ def test_each_layer_imports_only_from_those_before_it():
                 if LEVEL[pair[1]] > LEVEL[own] or pair in APART:
                     faults.append(f"{path.name} imports {node.module}")
     assert faults == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    def name(path):
+        return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+    trees = {name(path): tree for path, tree in sources()}
+    graph = {
+        module: {
+            inner if (inner := f"{node.module}.{alias.name}") in trees else node.module
+            for node in ast.walk(tree)
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+        }
+        - {module}
+        for module, tree in trees.items()
+        if module != "kernelcheck"  # which imports a name only when it is asked for
+    }
+    order = list(TopologicalSorter(graph).static_order())  # raises CycleError, which names the circle
+    assert order.index("kernelcheck.display") < order.index("kernelcheck.report.formats")
 
 
 def test_no_text_is_run_as_code_and_the_library_does_not_print():

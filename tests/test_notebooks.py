@@ -11,6 +11,11 @@ FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_imports_only_public_names(path):
+    assert not re.search(r"(?:from|import) kernelcheck\.", path.read_text(encoding="utf-8"))
+
+
 def outputs(notebook):
     return [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
 

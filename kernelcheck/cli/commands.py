@@ -1,12 +1,23 @@
 """The list of commands, and those that compute nothing."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from kernelcheck.cli import solving, theory
-from kernelcheck.cli.options import As, Explain, Output, Plots, PlotsAs, Sort, Transpose
+from kernelcheck.cli import options, solving, theory
+from kernelcheck.cli.options import (
+    As,
+    Dimension,
+    Explain,
+    Kernel,
+    Output,
+    Plots,
+    PlotsAs,
+    Set,
+    Sort,
+    Transpose,
+)
 from kernelcheck.cli.output import Destination
 from kernelcheck.errors import InputError
 
@@ -92,6 +103,24 @@ def catalog(
         destination.send(load_kernel(catalog_path(name)))
 
 
+def export(
+    kernel: Kernel,
+    language: Annotated[
+        Literal["numpy", "matlab"],
+        typer.Argument(metavar="LANGUAGE", help="numpy, or matlab, which Octave runs too."),
+    ],
+    values: Set = None,
+    n: Dimension = "100",
+    output: Output = None,
+) -> None:
+    """Write the kernel and its derivatives as code for your own solver."""
+    destination = Destination(None, output, inputs=(kernel,))
+    from kernelcheck.export import export_code
+
+    name = output.stem if output is not None and output.suffix == ".m" else None
+    destination.write(export_code(kernel, language, parameters=options.settings(values), n=n, name=name))
+
+
 def schema(output: Output = None) -> None:
     """Print the JSON Schema of a kernel file, for editors."""
     import json
@@ -103,6 +132,6 @@ def schema(output: Output = None) -> None:
 
 for command in (
     *(theory.check, theory.analyze, theory.table, solving.solve, solving.compare, theory.tune),
-    *(render, new, catalog, schema),
+    *(render, export, new, catalog, schema),
 ):
     app.command()(command)

@@ -139,11 +139,16 @@ class KernelFunctions:
 
     def _patched(self, points: ArrayLike, formula: FloatFunction, order: int) -> Any:
         t = np.asarray(points, dtype=np.float64)
-        values = formula(t)
         radius, series = self._near_one
         near = np.abs(t - 1) < radius  # where the formula cancels
+        values = np.empty(t.shape) if near.all() else formula(t)
         if near.any():
-            values[near] = series[order]((t[near] - 1) / radius)
+            z = (t[near] - 1) / radius
+            total = np.zeros_like(z)
+            for coefficient in series[order].coef[::-1]:  # Horner's rule, in place
+                total *= z
+                total += coefficient
+            values[near] = total
         lost = np.isnan(values) & (t > 0)
         if lost.any():  # inf - inf between two integrals, where ψ″ has overflowed too
             sign = np.sign(t[lost] - 1) ** order

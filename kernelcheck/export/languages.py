@@ -1,0 +1,121 @@
+"""How each language spells a formula, and fills its template."""
+
+import keyword
+import re
+from collections.abc import Collection, Mapping
+from importlib.resources import files
+from string import Template
+
+import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.octave import OctaveCodePrinter
+
+from kernelcheck.formula.names import ELEMENTARY
+
+Formulas = Mapping[str, sp.Expr]
+
+_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
+_MATLAB_WORDS = (
+    "break case catch classdef continue do else elseif end endfor endfunction endif endswitch endwhile for "
+    "function global if otherwise parfor persistent return spmd switch try until while pi inf from_one "
+    "imaginary_erf"
+)
+
+
+class _Language:
+    template: str
+    comment: str
+    next_line: str
+    keywords: Collection[str]
+
+    def doprint(self, f: sp.Expr) -> str:
+        raise NotImplementedError
+
+    def fields(self, defaults: Formulas) -> dict[str, str]:
+        raise NotImplementedError
+
+    def identifier(self, name: str, others: Collection[str] = ()) -> str:
+        """The name, changed only if the language or the template needs it for itself."""
+        head = self._text().partition("<integral>")[0]  # the routines below it see no parameter
+        code = re.sub(rf'""".*"""|{self.comment}.*|\$\w+|\$\{{\w+\}}', "", head)
+        used = {*self.keywords, *re.findall(r"\w+", code), *ELEMENTARY, "sqrt", "x"}
+        plain = re.sub(r"^(?![A-Za-z])", "kernel_", re.sub(r"[^A-Za-z0-9_]", "_", name))[:60]
+        while plain in used or (plain != name and plain in others):
+            plain += "_"
+        return plain
+
+    def write(self, name: str, notes: list[str], defaults: Formulas, formulas: Formulas) -> str:
+        fields = {key: self._terms(f) for key, f in formulas.items()} | self.fields(defaults)
+        fields |= {"name": name, "notes": "\n".join(f"{self.comment} {note}" for note in notes)}
+        text = Template(self._text()).substitute(fields, arguments="".join(f", {p}" for p in defaults))
+        # A routine that these formulas do not call is left out.
+        for part in ("integral", "erf", "erfi"):
+            used = any(
+                type(g).__name__.lower() == part for f in formulas.values() for g in sp.preorder_traversal(f)
+            )
+            text = re.sub(rf"(?ms)^<{part}>\n(.*?)^</{part}>\n", r"\1" if used else "", text)
+        return text
+
+    def _text(self) -> str:
+        return files(__package__).joinpath(self.template).read_text("utf-8")
+
+    def _terms(self, f: sp.Expr) -> str:
+        """A long sum has a line for each term."""
+        f = f.xreplace({r: sp.Float(r, 17) for r in f.atoms(sp.Rational) if max(abs(r.p), r.q) > 2**53})
+        if len(text := self.doprint(f)) < 80:
+            return text
+        first, *rest = map(self.doprint, f.as_ordered_terms())
+        return self.next_line.join([first, *(f"- {s[1:]}" if s[0] == "-" else f"+ {s}" for s in rest)])
+
+
+class _NumPyPrinter(NumPyPrinter):
+    def _module_format(self, name: str, register: bool = True) -> str:
+        return name.replace("numpy.", "np.")
+
+    def _print(self, f: sp.Basic, **options: object) -> str:
+        name = type(f).__name__
+        if name in _RECIPROCALS:
+            return f"(1/np.{_RECIPROCALS[name]}({self._print(f.args[0])}))"
+        if name in ("acot", "acoth"):
+            return f"np.arctan{name[4:]}(1/({self._print(f.args[0])}))"
+        if name in ("erf", "erfi"):
+            return f"_{name}({self._print(f.args[0])})"
+        if isinstance(f, sp.Integral):
+            return f"_integral(lambda x: {self._print(f.function)}, {self._print(f.limits[0][2])})"
+        return super()._print(f, **options)
+
+
+class _MatlabPrinter(OctaveCodePrinter):
+    def _print_Integral(self, f: sp.Integral) -> str:
+        return f"from_one(@(x) {self._print(f.function)}, {self._print(f.limits[0][2])})"
+
+    def _print_erfi(self, f: sp.Expr) -> str:  # MATLAB's own needs a toolbox
+        return f"imaginary_erf({self._print(f.args[0])})"
+
+
+class _NumPy(_Language):
+    template, comment, next_line, keywords = "numpy.txt", "#", "\n        ", keyword.kwlist
+
+    def doprint(self, f: sp.Expr) -> str:
+        return _NumPyPrinter().doprint(f)
+
+    def fields(self, defaults: Formulas) -> dict[str, str]:
+        return {"defaults": "".join(f", {name}={_decimal(value)}" for name, value in defaults.items())}
+
+
+class _Matlab(_Language):
+    template, comment, next_line, keywords = "matlab.txt", "%", " ...\n    ", _MATLAB_WORDS.split()
+
+    def doprint(self, f: sp.Expr) -> str:
+        return _MatlabPrinter().doprint(f)
+
+    def fields(self, defaults: Formulas) -> dict[str, str]:
+        lines = enumerate(defaults.items(), 2)
+        return {"defaults": "".join(f"if nargin < {i}, {p} = {_decimal(v)}; end\n" for i, (p, v) in lines)}
+
+
+def _decimal(value: sp.Expr) -> str:
+    return repr(float(value.evalf(25)))
+
+
+NUMPY, MATLAB = _NumPy(), _Matlab()
