@@ -18,6 +18,7 @@ from kernelcheck.cli.commands import app
 
 HERE = Path(__file__).parent
 PINNED = HERE / "surface"
+SHARED = ("Analysis", "FailedRow", "Kernel", "Order", "Run", "Verdict")  # listed once, not at each use
 
 
 def arguments(name, function):
@@ -47,7 +48,7 @@ def members(path, kind, seen=()):
             if inspect.isfunction(method := getattr(kind, name, None)):
                 yield from arguments(f"{path}.{name}", method)
             for inner in classes(hints.get(name)):
-                if inner.__name__ not in kernelcheck.__all__ and inner not in seen:
+                if inner.__name__ not in SHARED and inner not in seen:
                     yield from members(f"{path}.{name}", inner, (*seen, kind, inner))
 
 
@@ -84,6 +85,18 @@ def surface():
         yield from keys(f"JSON {path.stem}", data)
 
 
+def broken(promised, today):
+    """The promises that are not kept. A function may come to require less."""
+
+    def needs(lines):
+        parts = (line.partition(" requires ") for line in lines if " requires " in line)
+        return {name: set(re.findall(r"\w+", names)) for name, _, names in parts}
+
+    before, now = needs(promised), needs(today)
+    stricter = [f"{name} requires more" for name in before if not now.get(name, set()) <= before[name]]
+    return sorted(line for line in promised - today if " requires " not in line) + stricter
+
+
 def pinned(*paths):
     return {line for path in paths for line in path.read_text("utf-8").splitlines()}
 
@@ -96,14 +109,14 @@ def today():
 @pytest.mark.parametrize("name", ["0.1.0.txt", "since.txt"])
 def test_nothing_is_removed_or_renamed(name, today):
     lines = pinned(PINNED / name)
-    assert len(lines) > 20 and sorted(lines - today) == []
+    assert len(lines) > 20 and broken(lines, today) == []
 
 
 def test_a_rename_or_a_new_required_argument_shows():
     before = set(arguments("f", lambda kernel, *, n=1: 0))
-    assert before <= set(arguments("f", lambda kernel, *, n=1, more=2: 0))
+    assert not broken(before, set(arguments("f", lambda kernel=None, *, n=1, more=2: 0)))
     for changed in (lambda source, *, n=1: 0, lambda kernel, *, n=2: 0, lambda kernel, more, *, n=1: 0):
-        assert before - set(arguments("f", changed))
+        assert broken(before, set(arguments("f", changed)))
 
 
 if __name__ == "__main__":
