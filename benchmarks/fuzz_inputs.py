@@ -21,10 +21,11 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression, parse_number
 from kernelcheck.formula.symbols import FUNCTIONS, T, X
+from kernelcheck.formula.work import SECONDS
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
 from kernelcheck.kernel.load import load_kernel
 
-SLOW = 2.0  # seconds of processor time
+SLOW = SECONDS + 0.5  # of processor time
 
 FORMULAS = [
     r"$$\psi(t) := \frac{t^2-1}{2} - \int_1^t \frac{4}{(1+x)^2}\tan^{2q}(h(x))\,dx, \quad h(x)=\frac{\pi}{2+2x}, q \geq 1.$$",  # noqa: E501
@@ -36,6 +37,11 @@ FORMULAS = [
     "psi[t_] := 1/2 (t^2 - 1) - q Log[2, t] + Integrate[E^(1/x), {x, 1, t}]",
     "ψ′(t) = ½(t² − 1) − q√t + 4/π·ctg(πt/(1+t)) − ∫₁ᵗ dξ/ξ, where q ∈ [1, ∞)",
     "(t^2-1)/2 + (t^(1-q)-1)/(q*(q-1)) - 1.5e-3*Integral((t-x)*exp(1/x), (x, 2, t))",
+    r"\sum_{j=1}^{m}\frac{t^{-qj}}{j} + {\underset{1 \le k < 3}{\sum}} \mathrm{erf}(kt), m \in N, m = 2",
+    "Sum(t**-j, (j, 1, 2)).doit() + sum(q*t**k for k in range(3)) + Sum[t^i, {i, 2}] + sum(j -> t^j, 1:2)",
+    r"\begin{array}{*{2}{l}} {\psi(t) = t^q} \\[2pt] {- \log t} & {t > 0} \end{array}",
+    r"\hline 1 & $\psi'(t)$ & $t - t^{-q}$ & \cite{a} \\ \cmidrule(lr){1-2}",
+    "function ψ(t::Real)\n return @. 1//2*t.^2 .- q.*log.(t)\nend",
 ]
 PIECES = re.findall(
     r"\S+",

@@ -1,6 +1,8 @@
 """The command: arguments in, exit code out."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import re
@@ -20,6 +22,8 @@ _PATH_OPTIONS = ("-o", "--output", "--plots", "--store", "--solution")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
     _prepare_process()
+    if arguments is None:  # the process is ours
+        _spare_the_collector()
     try:
         from kernelcheck.cli.commands import app
 
@@ -54,6 +58,13 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="kernelcheck")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _terminate)
+
+
+def _spare_the_collector() -> None:
+    """SymPy keeps what it builds, and looking it over for garbage would take a tenth of the time."""
+    atexit.register(gc.freeze)
+    if not {"solve", "compare"} & set(sys.argv[1:2]):  # their garbage is few objects, but large
+        gc.set_threshold(200_000, 20, 100)
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

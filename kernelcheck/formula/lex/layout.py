@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from kernelcheck.formula.lex.brackets import DEPTH, closing, cut
 from kernelcheck.formula.lex.source import Source, Token, error_at
 
 _BRACED = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_OPTION = r"(?:\[\s*(?:[tbc]|!?[htbp]+|-?[\d.]+ *(?:pt|ex|em|mm|cm|in))\s*\])?"
+_OPTION = (
+    r"(?:\[\s*(?:[tbc]|!?[htbp]+|-?[\d.]+ *(?:pt|ex|em|mm|cm|in)|[\d.]*\\[a-z]+(?:width|amount|skip))\s*\])?"
+)
 _PLAIN = (
     "equation|subequations|align|aligned|flalign|split|gather|gathered|multline|multlined|eqnarray|"
     "displaymath|math|dmath|matrix|smallmatrix|center|table"
@@ -17,12 +20,14 @@ ENVIRONMENT = (
     rf"\\\\?begin\s*\{{(?:{_COLUMNS})\*?\}}\s*{_OPTION}{_BRACED}|\\\\?begin\s*\{{(?:{_PLAIN})\*?\}}{_OPTION}"
     rf"|\\\\?end\s*\{{(?:{_PLAIN}|{_COLUMNS})\*?\}}"
 )
-NEW_ROW = rf"\\\\(?![A-Za-z]){_OPTION}|\\(?:cr|tabularnewline|newline)(?![A-Za-z]){_OPTION}"
+NEW_ROW = rf"\\\\(?![A-Za-z])\*?{_OPTION}|\\(?:cr|tabularnewline|newline)(?![A-Za-z]){_OPTION}"
 RULE = (
     rf"\\\\?(?:hline|hdashline|(?:top|mid|bottom)rule|addlinespace)(?![A-Za-z]){_OPTION}"
     rf"|\\(?:c(?:line|midrule){_OPTION}(?:\([lr]*\))?|noalign|Xhline|specialrule{_BRACED * 2}){_BRACED}"
 )
-BLANK = rf"\\(?:[hv]?phantom|[hv]space\*?|rule{_OPTION}{_BRACED}|multicolumn{_BRACED}){_BRACED}"
+BLANK = (
+    rf"\\(?:[hv]?phantom|(?:row|cell)color|[hv]space\*?|rule{_OPTION}{_BRACED}|multicolumn{_BRACED}){_BRACED}"
+)
 
 _INLINE = r"(?<!\$)\$[^$]+\$(?!\$)|\\\(.*?\\\)"
 _CITATION = rf"\\(?:cite[a-z]*|ref|eqref)(?:\[[^]]*\])?{_BRACED}"
@@ -73,19 +78,22 @@ def _blank(text: str) -> str:
 def without_cells(source: Source, tokens: list[Token]) -> list[Token]:
     """Drops the braces round a whole cell, and refuses cells that could be a product or a matrix."""
     dropped: set[int] = set()
-    marked = [i for i, token in enumerate(tokens) if token.text not in ("\n", "quad")]
-    edges = {i for i in marked if tokens[i].kind in ("BREAK", "SEPARATOR")} | {-1, len(tokens)}
-    before, after = (
-        dict(zip(marked, others, strict=False)) for others in ([-1, *marked], [*marked[1:], len(tokens)])
-    )
-    for i in marked:
-        if tokens[i].text == "{" and (before[i] in edges or tokens[before[i]].kind == "RELATION"):
-            end = closing(tokens, i)
-            whole = before[i] in edges or end == i + 1  # Springer writes `= {} &`
-            alone = after.get(end) in edges or end == i + 1
-            if whole and alone and tokens[end].text == "}" and len(cut(tokens[i + 1 : end], "OVER")) == 1:
+    marked = [-1, *(i for i, token in enumerate(tokens) if token.text not in ("\n", "quad")), len(tokens)]
+    edges = {-1, len(tokens), *(i for i in marked[1:-1] if tokens[i].kind in ("BREAK", "SEPARATOR"))}
+    following, last = dict(pairwise(marked)), "RELATION"
+    for before, i in pairwise(marked[:-1]):
+        if tokens[i].text == "{" and tokens[end := closing(tokens, i)].text == "}":
+            inside = tokens[i + 1 : end]
+            whole = before in edges and following[end] in edges and len(cut(inside, "OVER")) == 1
+            if not inside:  # Springer writes `= {} &`
+                plain = before in edges or last == "RELATION"
+            else:  # after `2 \\`, the braces of {t + 1} may be meant as brackets
+                begins = last in ("RELATION", "SEPARATOR", "COMMA") or inside[0].kind == "SIGN"
+                plain = whole and (begins or len(cut(inside, "RELATION", "IN")) > 1)
+            if plain:
                 dropped |= {i, end}
                 edges |= {i, end}
+        last = last if i in dropped or tokens[i].kind == "BREAK" else tokens[i].kind
     tokens = [token for i, token in enumerate(tokens) if i not in dropped]
     if _GRID.search(source.text):
         _refuse_stack(source, tokens)

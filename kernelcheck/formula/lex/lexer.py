@@ -16,7 +16,7 @@ _RULES = {
     "SPACE": r"[ ~]+|\\[,;:! ]|\.\.\. *\n|\\\n|@\.|@__dot__|&nbsp;|" + layout.BLANK,
     "NOTHING": r"\0|\\(?:left|right)\.|\\(?:label|tag\*?)\{[^{}]*\}|(?:np|numpy|math|sp|sym|sympy|mp|mpmath"
     r"|jnp|torch|scipy|integrate|Math|special|SpecialFunctions|Base)\.(?=[A-Za-z])|std::"
-    r"|(?<=[\w\0'])\.(?=\()|::\w+",  # Julia's log.(t) and t::Real
+    r"|(?<=[\w\0'])\.(?=\()|\.(?=\\surd)|::\w+",  # Julia's log.(t) and t::Real
     "RULE": layout.RULE,
     "ROW": layout.NEW_ROW,
     # A comment must look like one: t % 2 is not t.
@@ -58,7 +58,8 @@ _COMMANDS = {
     "mapsto to": ("ARROW", "->"), "infty": ("WORD", "oo"), "dd": ("WORD", "d"), "uppi": ("WORD", "pi"),
     "lbrace": ("OPEN", "\\{"), "rbrace": ("CLOSE", "\\}"), "lbrack": ("OPEN", "["), "rbrack": ("CLOSE", "]"),
     "forall land wedge": ("SEPARATOR", ";"), "quad qquad eqno hfill": ("BREAK", "quad"),
-    "sum": ("SIGMA", "sum"),
+    "sum": ("SIGMA", "sum"), "underset": ("STACK", "_"), "overset": ("STACK", "^"),
+    "ldots dots cdots": ("ELLIPSIS", "..."),
     "mathrm operatorname text textrm textit textnormal mbox hbox mathit mathbf mathsf mathcal mathbb mathop "
     "boldsymbol bm rm it bf cal": ("STYLE", ""),
     "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr mleft mright limits nolimits "

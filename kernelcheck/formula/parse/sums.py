@@ -12,20 +12,19 @@ from kernelcheck.formula.lex.source import Source, Token
 
 _CALLS = ("sum", "nsum", "fsum", "symsum", "summation", "add")
 _FORMS = "Write it as \\sum_{j=1}^{3} or as Sum(f, (j, 1, 3))."
+_WHOLE = re.compile(r"in(?:N_?0?|Z)(?:[_^](?:[+*·0]|\{[+*·0]\}))*|==(?:\d,){2,3}\.\.\.")
 
 Run = list[Token]
 
 
 def with_sums(source: Source, tokens: Run) -> Run:
+    tokens = _plain_signs(source, tokens)
     for i in range(len(tokens) - 1, -1, -1):  # inner sums first
-        token, after = tokens[i], tokens[i + 1 : i + 6]
+        token, after = tokens[i], tokens[i + 1 : i + 2]
         called = token.kind == "WORD" and token.text.lower() in _CALLS
-        scripted = bool(after) and after[0].kind in ("UNDER", "CARET")
-        if token.text == "Sigma" and scripted:  # a name, unless its scripts say j = 1
-            scripted = any(t.kind == "RELATION" for t in tokens[i : closing(tokens, i + 2)]) or (
-                after[0].kind == "CARET" and _text(tokens[closing(tokens, i + 2) + 1 :][:4]).endswith("==")
-            )
-        if token.kind == "SIGMA" or (scripted and (called or token.text == "Sigma")):
+        lettered = called or token.text == "Sigma"  # a name, unless its scripts say j = 1
+        scripted = lettered and any(t.kind == "RELATION" for t in tokens[i : _after_scripts(tokens, i + 1)])
+        if token.kind == "SIGMA" or scripted:
             tokens = tokens[:i] + _sign(source, token, tokens[i + 1 :])
         elif called and after and after[0].kind == "OPEN":
             end = closing(tokens, i + 1)
@@ -44,6 +43,29 @@ def counters(tokens: Sequence[Token]) -> set[str]:
     return {token.text for token in limits if token.kind == "WORD"}
 
 
+def _plain_signs(source: Source, tokens: Run) -> Run:
+    """Equation editors write {\\sum_a^b} and \\underset{a}{\\overset{b}{\\sum}}."""
+    for i in range(len(tokens) - 2, -1, -1):
+        token = tokens[i]
+        if token.text == "{" and tokens[i + 1].kind == "SIGMA":
+            end = _after_scripts(tokens, i + 2)
+            if _text(tokens[end : end + 1]) == "}":
+                tokens = tokens[:i] + tokens[i + 1 : end] + tokens[end + 1 :]
+        elif token.kind == "STACK":
+            end = closing(tokens, i + 1) + 1
+            if [t.kind for t in tokens[end : end + 1]] != ["SIGMA"]:
+                raise source.error(token, f"{source.quote(token)} can only set a limit of a sum")
+            script = replace(token, kind="UNDER" if token.text == "_" else "CARET")
+            tokens = [*tokens[:i], tokens[end], script, *tokens[i + 1 : end], *tokens[end + 1 :]]
+    return tokens
+
+
+def _after_scripts(tokens: Run, i: int) -> int:
+    while i + 1 < len(tokens) and tokens[i].kind in ("UNDER", "CARET"):
+        i = closing(tokens, i + 1) + 1
+    return i
+
+
 def _sign(source: Source, sigma: Token, rest: Run) -> Run:
     """\\sum_{j=1}^{m} and \\sum_{1 \\le j \\le m}."""
     scripts: dict[str, Run] = {}
@@ -57,12 +79,16 @@ def _sign(source: Source, sigma: Token, rest: Run) -> Run:
             script = replace(script, text=script.text[0], end=script.start + 1)
             rest = [rest[0], script, following, *rest[2:]]
         end = closing(rest, 1)
-        scripts[rest[0].kind], rest = rest[2:end] if end > 1 else [script], rest[end + 1 :]
-    below = scripts.get("UNDER", [])
+        inside = rest[1 : end + 1]
+        while len(inside) > 1 and inside[0].kind == "OPEN" and closing(inside, 0) == len(inside) - 1:
+            inside = inside[1:-1]
+        scripts[rest[0].kind], rest = inside, rest[end + 1 :]
+    below, above = scripts.get("UNDER", []), scripts.get("CARET", [])
     sides, relations = cut(below, "RELATION"), [t.text for t in below if t.kind == "RELATION"]
-    if relations == ["=="] and "CARET" in scripts:
-        return _head(source, sigma, sides[0], sides[1], scripts["CARET"]) + rest
-    if len(relations) == 2 == len(sides) - 1 and {*relations} <= {"<", "<="} and "CARET" not in scripts:
+    if relations == ["=="] and len(sides) == 2:
+        last = above[2:] if _text(above[:2]) == _text(below[:2]) else above  # ^{j=m}
+        return _head(source, sigma, sides[0], sides[1], last) + rest
+    if len(relations) == 2 == len(sides) - 1 and {*relations} <= {"<", "<="} and not above:
         first = _shifted(sigma, sides[0], "+") if relations[0] == "<" else sides[0]
         last = _shifted(sigma, sides[2], "-") if relations[1] == "<" else sides[2]
         return _head(source, sigma, sides[1], first, last) + rest
@@ -110,14 +136,13 @@ def _head(source: Source, sign: Token, index: Run, first: Run, last: Run) -> Run
 
 
 def _without_whole_numbers(tokens: Run) -> Run:
-    """`m in N` says nothing new of a limit."""
+    """`m in N` and `m = 1, 2, …` say nothing new of a limit."""
     counted = counters(tokens)
     for i in range(len(tokens) - 3, -1, -1):
-        if tokens[i].text in counted and _text(tokens[i + 1 : i + 3]) in ("inN", "inN_0", "inZ"):
-            end = i + 3
-            while end < len(tokens) and re.fullmatch(r"[_^{}+*·0]", tokens[end].text):
-                end += 1
-            tokens = tokens[:i] + tokens[end:]
+        for end in range(min(i + 12, len(tokens)), i + 2, -1) if tokens[i].text in counted else ():
+            if _WHOLE.fullmatch(_text(tokens[i + 1 : end])):
+                tokens = tokens[:i] + tokens[end:]
+                break
     return tokens
 
 
