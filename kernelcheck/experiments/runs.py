@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from kernelcheck.errors import InputError
@@ -119,7 +121,11 @@ def with_prediction(run: Run, kernel: Kernel) -> Run:
     from kernelcheck.theory.predict import predict
 
     bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon)
-    return run if bound is None else replace(run, predicted=bound.total)
+    if bound is None:
+        return run
+    # The default step of a P*(κ)-LCP gains at least D(Ψ)/(1 + 2κ).
+    factor = 1 + 2 * Fraction(repr(run.handicap or 0.0))
+    return replace(run, predicted=math.ceil(factor * bound.inner) * bound.outer)
 
 
 def failed_run(

@@ -69,7 +69,7 @@ class Loop:
         """The iterations so far. Unless a callback needed it, D(Ψ) is computed here, all at once."""
         rows = np.array(self._rows).reshape(-1, 8)
         if self._callback is None:
-            rows[:, 6] = self._functions.decrease(rows[:, 3])
+            rows[:, 6] *= self._functions.decrease(rows[:, 3])
         return Trace(rows)
 
     def _barrier(self) -> float:
@@ -86,8 +86,8 @@ class Loop:
         before = path.point, path.y
         try:
             direction = path.direction(-root * gradient)  # dₓ + dₛ = -∇Ψ(v)
-            # The analysis rests on dₓᵀdₛ ≥ 0, which rounding can spoil.
-            while not direction.dx @ direction.ds >= -0.05 * self.mu * delta * delta:
+            # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
+            while not direction.dx @ direction.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
                 if not path.escalate():
                     raise np.linalg.LinAlgError
                 direction = path.direction(-root * gradient)
@@ -104,7 +104,9 @@ class Loop:
             what = "left the cone" if after == math.inf else "did not lower Ψ"
             raise Stop("stalled", f"The step α = {alpha:.3g} {what}, at Ψ = {psi:.6g}.")
         self.inner += 1
-        guaranteed = math.nan if self._callback is None else self._functions.guarantee(psi)
+        guaranteed = 1 / (1 + 2 * path.handicap)  # as a share of D(Ψ)
+        if self._callback is not None:
+            guaranteed *= self._functions.guarantee(psi)
         row = (self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
         self._rows.extend(row)
         if self._callback is not None:
@@ -122,9 +124,13 @@ class Loop:
 
         if self._step == "boundary":
             return boundary_step(merit, psi, direction.boundary())
-        default = self._functions.default_step(delta)
+        # With k = 1 + 2·handicap and c = 1 + 1/√k, the default step is 1/(k·ψ″(ρ(cδ))).
+        k = 1 + 2 * self._path.handicap
+        default = self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
         if self._step == "search":
             return search_step(merit, psi, delta, direction.boundary(), default)
+        if k == math.inf:
+            raise Stop("no_default_step", "The default step needs a finite handicap.")
         if math.isnan(default):
             raise Stop(
                 "no_default_step",

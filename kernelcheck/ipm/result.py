@@ -130,11 +130,14 @@ class Run(Displayed):
     outer: int
     predicted: int | None = None  # the certified bound on `inner` for a covered step, if there is one
     seconds: float
-    covered: bool  # whether the bound speaks of this step rule
+    covered: bool  # whether the bound speaks of this run: see `outside`
     message: str = ""  # why it stopped, if the status does not say all
     notes: tuple[str, ...] = ()  # how the problem was read, and what else its user should know
     parameters: FrozenMap[str, str] = field(default_factory=FrozenMap)
     embedded: bool = False
+    outside: str = ""  # why the bound does not speak of this problem, whatever the step rule
+    handicap: float | None = None  # of an LCP, as given
+    needed_handicap: float | None = None  # if that was disproved by a finite value: M needs at least this
     centring: int = 0  # steps that brought a far start to Ψ ≤ τ; not part of `inner`
     max_inner: int = 0  # in one outer iteration
     max_psi: float | None = None  # after a μ-update

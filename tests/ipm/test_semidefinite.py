@@ -6,7 +6,6 @@ import cvxopt
 import numpy as np
 import pytest
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import cqsdo_problem, sdo_problem
 
@@ -62,11 +61,12 @@ def test_projection_on_the_cone_needs_no_constraints(search):
     assert result.solution.x[0] == pytest.approx(np.diag([30, 0]), abs=1e-6)
 
 
-def test_cqsdo_without_an_interior_asks_for_a_start(search):
-    with pytest.raises(InputError, match="No positive definite X.*start="):
-        search(cqsdo_problem(np.eye(2), [unit(2, 0, 0)], [0], [np.eye(2)]))
-    with pytest.raises(InputError, match="No y that makes S.*start="):
-        search(cqsdo_problem(-np.eye(2), [unit(2, 0, 0)], [1], [unit(2, 0, 0)]))
+def test_cqsdo_needs_neither_a_start_nor_an_interior(search):
+    result = search(cqsdo_problem(np.diag([1.0, -1]), [unit(2, 0, 0)], [0], [np.eye(2)]))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-0.5))
+    assert (
+        search(cqsdo_problem(-np.eye(2), [unit(2, 0, 0)], [1], [unit(2, 0, 0)])).status == "dual_infeasible"
+    )
 
 
 def test_blocks_come_back_in_their_order(search):

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_factor, cho_solve
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
+from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.newton.system import Cholesky, System
 from kernelcheck.ipm.result import Array, Index
 
@@ -52,6 +52,31 @@ def check_quadratic_size(n: int, m: int) -> None:
         raise InputError(f"m·n² is {m * n * n:,}; the limit for CQSDO is {MAX_ENTRIES:,}.")
 
 
+class CongruenceOmega(Omega):
+    """X is the last n² coordinates. In the embedding, one more comes before them."""
+
+    def __init__(self, H: Sequence[Array]) -> None:
+        self._H, self._n = H, len(H[0])
+
+    def __call__(self, x: Array) -> Array:
+        n, total = self._n, np.zeros_like(x)
+        total[-n * n :] = np.sum([H.T @ x[-n * n :].reshape(n, n) @ H for H in self._H], axis=0).ravel()
+        return total
+
+    def sizes(self, columns: Array) -> Array:
+        largest = [np.abs(H).max(axis=0) for H in self._scaled(columns)]
+        return np.sum([np.outer(row, row).ravel() for row in largest], axis=0)
+
+    def embedded(self, columns: Array, factor: float) -> Omega:
+        return CongruenceOmega([math.sqrt(factor) * H for H in self._scaled(columns)])
+
+    def system(self, A: sparse.csr_array) -> System:
+        return QuadraticSystem(A, self._H)
+
+    def _scaled(self, columns: Array) -> list[Array]:
+        return [H * columns.reshape(H.shape) for H in self._H]
+
+
 class QuadraticSystem(System):
     def __init__(self, A: sparse.csr_array, H: Sequence[Array]) -> None:
         super().__init__(A)
@@ -61,28 +86,32 @@ class QuadraticSystem(System):
 
     def factor(self, point: Point) -> None:
         self.point = point
-        R = point.R[0][0] if point.R else np.sqrt(point.w)[None]
+        R = point.R[0][0] if point.R else np.sqrt(point.w[-1:])[None]
         B = [R.T @ H @ R for H in self._H]
         if self._single:
             values, self._basis = np.linalg.eigh(B[0])
             self._divisor = 1 + np.abs(np.outer(values, values))
         else:
-            self._factor = cho_factor(np.eye(len(self._i)) + _as_matrix(B), check_finite=False)
+            self._factor = Cholesky(np.eye(len(self._i)) + _as_matrix(B))
         if len(self._dense):
             self._scaled = point.scale(self._dense)
             self._images = self.unconstrained(self._scaled)
             self._cholesky = Cholesky(self._scaled @ self._images.T)
 
     def unconstrained(self, g: Array) -> Array:
-        G = g.reshape(-1, self._n, self._n)
+        n, d = self._n, g.copy()
+        d[..., -n * n :] = self._solved(g[..., -n * n :].reshape(-1, n, n)).reshape(*g.shape[:-1], -1)
+        return d
+
+    def _solved(self, G: Array) -> Array:
         if self._single:
             Q = self._basis
             D = Q @ (Q.T @ G @ Q / self._divisor) @ Q.T
-            return ((D + D.mT) / 2).reshape(g.shape)
-        packed = cho_solve(self._factor, (G[:, self._i, self._j] * self._weights).T, check_finite=False)
+            return (D + D.mT) / 2
+        packed = self._factor((G[:, self._i, self._j] * self._weights).T)
         D = np.empty_like(G)
         D[:, self._i, self._j] = D[:, self._j, self._i] = packed.T / self._weights
-        return D.reshape(g.shape)
+        return D
 
     def inverse(self, r: Array) -> Array:
         return self._cholesky(r)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Point
+from kernelcheck.ipm.newton.normal import ConeColumns
 from kernelcheck.ipm.newton.system import Cholesky, System
 from kernelcheck.ipm.result import Array, Index
 
@@ -17,8 +18,9 @@ _CHUNK = 250_000  # floats in a temporary array
 class SchurSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
-        self._linear = A[:, : cone.linear]
         columns = A.tocsc()
+        self._vectors = A[:, : cone.second_order.stop]
+        self._cones = ConeColumns(columns, cone) if cone.second_order.count else None
         self._blocks = [
             _Block(columns[:, at : at + stack.order**2].tocsr(), stack.order)
             for stack in cone.stacks
@@ -27,8 +29,12 @@ class SchurSystem(System):
 
     def factor(self, point: Point) -> None:
         self.point = point
-        scaled = self._linear * point.w
+        w = np.concatenate([point.w, point.second_order.diagonal]) if self._cones else point.w
+        scaled = self._vectors * w
         M = (scaled @ scaled.T).toarray()
+        if self._cones:
+            U, V = map(self._cones, point.second_order.low_rank())
+            M += (U @ U.T - V @ V.T).toarray()
         for block, W in zip(self._blocks, (W for R in point.R for W in R @ R.mT), strict=True):
             block.add(W, M)
         self._cholesky = Cholesky(M)

@@ -9,6 +9,8 @@ the error in the first is what the refinement drives down.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +30,11 @@ class System(ABC):
     work = 0.0  # operations in a sparse factorisation, if it is one
 
     def __init__(self, A: sparse.csr_array) -> None:
-        self.A, self._At = A, A.T
+        self.A = A
+
+    @cached_property
+    def _At(self) -> sparse.csc_array:
+        return self.A.T
 
     @abstractmethod
     def factor(self, point: Point) -> None:
@@ -52,35 +58,46 @@ class System(ABC):
         return dy, self.point.scale(self._At @ dy)
 
     def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
-        """dₓ, Δy and the norm of Ādₓ - r, refined by the generalised conjugate residual method."""
+        """dₓ, Δy and the norm of Ādₓ - r."""
         dx = self.unconstrained(g)
         if not len(r):
             return dx, r, 0.0
         dy, change = self.correction(r - self.apply(dx))
-        dx = dx + change
-        error = r - self.apply(dx)
-        sizes = [math.sqrt(error @ error)]
-        basis: list[tuple[Array, Array, Array]] = []
-        while sizes[-1] > tolerance and len(basis) < _MAX_REFINEMENTS:
-            y, x = self.correction(error)
-            image = self.apply(x)
-            for old_y, old_x, old_image in basis:
-                share = image @ old_image
-                y, x, image = y - share * old_y, x - share * old_x, image - share * old_image
-            length = math.sqrt(image @ image)
-            if not 0 < length < math.inf:
-                break
-            basis.append((y / length, x / length, image / length))
-            share = (error @ image) / length**2
-            refined = dx + share * x
-            left = r - self.apply(refined)
-            if not (size := math.sqrt(left @ left)) < sizes[-1]:
-                break
-            dx, dy, error = refined, dy + share * y, left
-            sizes.append(size)
-            if len(sizes) > 3 and size > 0.7 * sizes[-4]:
-                break
-        return dx, dy, sizes[-1]
+        return refine(self.apply, self.correction, r, dx + change, dy, tolerance)
+
+
+def refine(
+    apply: Callable[[Array], Array],
+    correction: Callable[[Array], tuple[Array, Array]],
+    r: Array,
+    dx: Array,
+    dy: Array,
+    tolerance: float,
+) -> tuple[Array, Array, float]:
+    """Bring apply(dₓ) near r by the generalised conjugate residual method. Δy goes along."""
+    error = r - apply(dx)
+    sizes = [math.sqrt(error @ error)]
+    basis: list[tuple[Array, Array, Array]] = []
+    while sizes[-1] > tolerance and len(basis) < _MAX_REFINEMENTS:
+        y, x = correction(error)
+        image = apply(x)
+        for old_y, old_x, old_image in basis:
+            share = image @ old_image
+            y, x, image = y - share * old_y, x - share * old_x, image - share * old_image
+        length = math.sqrt(image @ image)
+        if not 0 < length < math.inf:
+            break
+        basis.append((y / length, x / length, image / length))
+        share = (error @ image) / length**2
+        refined = dx + share * x
+        left = r - apply(refined)
+        if not (size := math.sqrt(left @ left)) < sizes[-1]:
+            break
+        dx, dy, error = refined, dy + share * y, left
+        sizes.append(size)
+        if len(sizes) > 3 and size > 0.7 * sizes[-4]:
+            break
+    return dx, dy, sizes[-1]
 
 
 class Cholesky:

@@ -1,9 +1,12 @@
 """Whether the matrix of a quadratic objective is positive semidefinite, up to rounding."""
 
 import numpy as np
+import qdldl
 from scipy import sparse
+from scipy.linalg import lapack
 
 from kernelcheck.errors import InputError
+from kernelcheck.ipm.newton.ldl import symmetric_work
 
 _ROUNDING = 1e-8  # of an eigenvalue, once the diagonal is scaled to 1
 
@@ -24,16 +27,31 @@ def check_convex(Q: sparse.csr_array, maximize: bool) -> None:
     ):
         i, j = entries.row[bad[0]], entries.col[bad[0]]
         raise InputError(f"{fault}: Q[{i}, {j}]² is above Q[{i}, {i}]·Q[{j}, {j}].")
-    used = np.flatnonzero(roots)
-    scale = sparse.diags_array(1 / roots[used])
-    unit = scale @ (-Q if maximize else Q)[used][:, used] @ scale
-    if not _is_definite(unit + _ROUNDING * abs(unit).sum(axis=1).max() * sparse.eye_array(len(used))):
+    if not is_semidefinite(-Q if maximize else Q):
         raise InputError(f"{fault}: it has a {wrong} eigenvalue.")
 
 
-def _is_definite(matrix: sparse.csr_array) -> bool:
-    try:
-        np.linalg.cholesky(matrix.toarray())
-    except np.linalg.LinAlgError:
+def is_monotone(M: sparse.csr_array) -> bool:
+    """Whether xᵀMx ≥ 0 for every x. A skew part may leave its rounding in M + Mᵀ."""
+    noise = 1e-14 * (abs(M).sum(axis=0) + abs(M).sum(axis=1))
+    return is_semidefinite(sparse.csr_array(M + M.T + sparse.diags_array(noise)))
+
+
+def is_semidefinite(Q: sparse.csr_array) -> bool:
+    """Whether a symmetric Q has positive pivots, once it is scaled and shifted by `_ROUNDING`."""
+    diagonal = Q.diagonal()
+    used = np.flatnonzero(diagonal > 0)
+    part = Q[used][:, used]
+    if part.count_nonzero() < Q.count_nonzero():
         return False
-    return True
+    if part.nnz == len(used):
+        return True
+    scale = sparse.diags_array(diagonal[used] ** -0.5)
+    unit = scale @ part @ scale
+    unit = unit + _ROUNDING * abs(unit).sum(axis=1).max() * sparse.eye_array(len(used))
+    try:
+        if symmetric_work(unit) > len(used) ** 3 / 40:
+            return not lapack.dpotrf(unit.toarray(), overwrite_a=True)[1]
+        return bool((qdldl.Solver(sparse.csc_matrix(unit)).factors()[1] > 0).all())
+    except RuntimeError:  # a pivot is 0
+        return False

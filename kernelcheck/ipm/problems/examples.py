@@ -9,11 +9,16 @@ from kernelcheck.errors import InputError
 from kernelcheck.ipm.newton.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
 from kernelcheck.ipm.problems import (
     MAX_VARIABLES,
+    ComplementarityProblem,
+    ConicProblem,
     LinearProblem,
     SemidefiniteProblem,
     Start,
     check_size,
+    conic_problem,
+    cqp_problem,
     cqsdo_problem,
+    lcp_problem,
     lo_problem,
     sdo_problem,
 )
@@ -37,9 +42,7 @@ def ncm3() -> SemidefiniteProblem:
 
 def box_lp(n: int) -> LinearProblem:
     """A = [I I], b = 2, c = (-1, 0), with optimum -n."""
-    _check(n, 2, MAX_VARIABLES)
-    if n % 2:
-        raise InputError(f"The size must be even, but is {n}.")
+    _check(n, 2, MAX_VARIABLES, even=True)
     m = n // 2
     A = sparse.hstack([sparse.eye_array(m)] * 2)
     return lo_problem(np.repeat([-1.0, 0.0], m), A, np.full(m, 2), start=Start(np.ones(n), np.full(m, -2)))
@@ -88,9 +91,66 @@ def random_ncm(n: int, seed: int) -> SemidefiniteProblem:
     return _nearest_correlation(np.eye(n) + upper + upper.T, -1 - np.linalg.eigvalsh(upper + upper.T)[-1])
 
 
-def _check(n: int, least: int, most: int) -> None:
+def murty(n: int) -> ComplementarityProblem:
+    """M has 1 on the diagonal and 2 above it, so M + Mᵀ = 2eeᵀ and the handicap is 0."""
+    _check(n, 1, 3000)
+    return _centred_lcp(np.eye(n) + 2 * np.triu(np.ones((n, n)), 1), 0)
+
+
+def handicap_lcp(n: int, handicap: float) -> ComplementarityProblem:
+    """Diagonal blocks [[0, 1 + 4κ], [-1, 0]], whose handicap is exactly κ."""
+    _check(n, 2, MAX_VARIABLES, even=True)
+    block = sparse.coo_array(np.array([[0, 1 + 4 * handicap], [-1, 0]]))
+    return _centred_lcp(sparse.kron(sparse.eye_array(n // 2), block, format="csr"), handicap)
+
+
+def random_lcp(n: int, seed: int) -> ComplementarityProblem:
+    """A dense monotone M = BBᵀ + C - Cᵀ, where B has n/2 columns."""
+    _check(n, 2, 3000)
+    rng = np.random.default_rng(seed)
+    B, C = rng.standard_normal((n, n // 2)) / n**0.5, rng.standard_normal((n, n)) / n**0.5
+    return _centred_lcp(B @ B.T + C - C.T, 0)
+
+
+def banded_lcp(n: int, seed: int) -> ComplementarityProblem:
+    """As `random_lcp`, with five diagonals."""
+    _check(n, 3, MAX_VARIABLES)
+    rng = np.random.default_rng(seed)
+    B, C = _band(rng, n), _band(rng, n)
+    return _centred_lcp(B @ B.T + C - C.T, 0)
+
+
+def random_cqp(n: int, seed: int) -> LinearProblem:
+    """The constraints of `random_lp`, with a Q of five diagonals."""
+    base, B = random_lp(n, seed), _band(np.random.default_rng([seed, 1]), n)
+    Q = B @ B.T
+    return cqp_problem(base.c - Q @ np.ones(n), base.A, base.row_lower, Q, start=base.start)
+
+
+def random_socp(n: int, seed: int) -> ConicProblem:
+    """n second-order cones of dimension 3, under the equations of `random_lp`."""
+    _check(n, 1, 6000)
+    A, e = random_lp(3 * n, seed).A, np.tile([2**0.5, 0, 0], n)
+    y = np.random.default_rng([seed, 1]).standard_normal(A.shape[0])
+    return conic_problem(y @ A + e, A, A @ e, second_order=[3] * n, start=Start(e, y))
+
+
+def _band(rng: np.random.Generator, n: int) -> sparse.csr_array:
+    """Random entries on the diagonal and the two above it."""
+    return sparse.dia_array((rng.standard_normal((3, n)), [0, 1, 2]), shape=(n, n)).tocsr()
+
+
+def _centred_lcp(M: Array | sparse.csr_array, handicap: float) -> ComplementarityProblem:
+    """With q = e - Me, so that x = s = e is feasible."""
+    e = np.ones(M.shape[0])
+    return lcp_problem(M, e - M @ e, handicap=handicap, start=Start(e))
+
+
+def _check(n: int, least: int, most: int, even: bool = False) -> None:
     if not least <= n <= most:
         raise InputError(f"The size must be from {least} to {most:,}, but is {n}.")
+    if even and n % 2:
+        raise InputError(f"The size must be even, but is {n}.")
 
 
 def _nearest_correlation(G: Array, y: float) -> SemidefiniteProblem:

@@ -1,4 +1,4 @@
-"""An LO problem with any bounds, in standard form.
+"""An LO or CQP problem with any bounds, in standard form.
 
 Each row gets a variable for its activity, Ax - r = 0, so rows and columns are bounded alike.
 Then a fixed variable is put in, a bounded one is measured from a bound, a free one is split in two,
@@ -10,10 +10,16 @@ import math
 import numpy as np
 from scipy import sparse
 
+from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
-from kernelcheck.ipm.problems import LinearProblem
-from kernelcheck.ipm.problems.standard import FAR, Assessment, StandardForm
-from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
+from kernelcheck.ipm.problems.arrays import as_vector
+from kernelcheck.ipm.problems.backward import nearly_feasible
+from kernelcheck.ipm.problems.model import LinearProblem, Start
+from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm
+from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
+
+_ROUNDING = 1e-13  # of a sum, relative to its terms
+_SIGNIFICANT = 1e-9  # the least gain of a ray, relative to its terms, for rounding to be forgiven
 
 
 class LinearForm(StandardForm):
@@ -21,11 +27,11 @@ class LinearForm(StandardForm):
         self._problem = problem
         self._sense = -1.0 if problem.maximize else 1.0
         self._cost = self._sense * problem.c
-        self._At, self._sizes = problem.A.T.tocsr(), abs(problem.A)
+        self._At, self._sizes = problem.A.T, abs(problem.A)
         self._sizes_t = self._sizes.T
         m, n = problem.A.shape
-        lower = self._lower = np.r_[problem.lower, problem.row_lower]
-        upper = self._upper = np.r_[problem.upper, problem.row_upper]
+        lower = self._lower = np.concatenate([problem.lower, problem.row_lower])
+        upper = self._upper = np.concatenate([problem.upper, problem.row_upper])
         is_row, unbounded = np.arange(n + m) >= n, np.isinf(lower) & np.isinf(upper)
         self._rows = np.flatnonzero(~unbounded[n:])
         used = (lower < upper) & ~(unbounded & is_row)
@@ -37,49 +43,100 @@ class LinearForm(StandardForm):
         kept, split = np.flatnonzero(used), np.flatnonzero(used & free)
         tops = np.flatnonzero(used & np.isfinite(upper) & ~from_above)
         bottoms = np.flatnonzero(used & np.isfinite(lower) & (free | from_above))
-        signs = np.r_[np.where(from_above[kept], -1.0, 1.0), -np.ones(len(split))]
+        signs = np.concatenate([np.where(from_above[kept], -1.0, 1.0), -np.ones(len(split))])
         k = len(tops) + len(bottoms)
         size = len(signs) + k
-        expand = sparse.csr_array((signs, (np.r_[kept, split], np.arange(len(signs)))), shape=(n + m, size))
-        rows = sparse.hstack([problem.A, -sparse.eye_array(m)], format="csr")[self._rows]
-        limits = sparse.vstack([expand[tops], -expand[bottoms]]) + sparse.eye_array(k, size, k=len(signs))
+
+        # The rows Ax - r and the bounds, in the user's x and r and the bounds' slacks.
+        ends = np.concatenate([problem.A.indptr, problem.A.nnz + 1 + np.arange(k)])
+        indices = np.concatenate([problem.A.indices, tops, bottoms])
+        values = np.concatenate([problem.A.data, np.ones(len(tops)), -np.ones(len(bottoms))])
+        own = np.arange(m + k)
+        rows = sparse.csr_array((values, indices, ends), shape=(m + k, n + m + k)) + sparse.csr_array(
+            (np.where(own < m, -1.0, 1.0), n + own, np.arange(m + k + 1)), shape=(m + k, n + m + k)
+        )
+        if len(self._rows) < m:
+            rows = rows[np.r_[self._rows, m : m + k]]
+        places = np.concatenate([kept, split, n + m + np.arange(k)]), np.arange(size)
+        expand = sparse.csr_array((np.concatenate([signs, np.ones(k)]), places), shape=(n + m + k, size))
         self._origin, self._expand = origin[:n], expand[:n]
-        self.cone = Cone([-size])
-        self.A = sparse.vstack([rows @ expand, limits], format="csr")
-        self.b = np.r_[-(rows @ origin), (upper - origin)[tops], (origin - lower)[bottoms]]
-        self.c = self._expand.T @ self._cost
+        self.cone, self.A = Cone([-size]), rows @ expand
+        self.A.sort_indices()
+        self.b = np.concatenate([np.zeros(len(self._rows)), upper[tops], -lower[bottoms]])
+        self.b -= rows @ np.concatenate([origin, np.zeros(k)])
+        self.c = self._cost @ self._expand
+        self._Q = None if problem.Q is None else self._sense * problem.Q
+        if self._Q is not None:
+            from kernelcheck.ipm.newton.kkt import MatrixOmega
+
+            self.c += self._Q @ self._origin @ self._expand
+            self.omega = MatrixOmega(sparse.csr_array(self._expand.T @ self._Q @ self._expand))
+
+    def read_start(self, start: Start) -> tuple[Array, Array, Array | None]:
+        problem, why = self._problem, "one for each column of A"
+        plain = not problem.lower.any() and np.isinf(problem.upper).all()
+        if not (plain and np.array_equal(problem.row_lower, problem.row_upper)):
+            kind = "LO" if self._Q is None else "CQP"
+            raise InputError(f"A start needs the form Ax = b, x ≥ 0. Leave it out: {kind} needs none.")
+        x = as_vector(start.x, problem.n, "start.x", why)
+        y = self._sense * as_vector(start.y, len(self.b), "start.y", "one for each constraint")
+        return x, y, None if start.s is None else self._sense * as_vector(start.s, problem.n, "start.s", why)
 
     def assess(self, x: Array, y: Array) -> Assessment:
         problem = self._problem
         x, y = self._origin + self._expand @ x, self._multipliers(y)
-        s = self._cost - self._At @ y
+        s, terms = self._cost - self._At @ y, np.abs(self._cost) + self._sizes_t @ np.abs(y)
+        objective = float(problem.c @ x) + problem.offset
+        if self._Q is not None:
+            slope = self._Q @ x
+            s, terms = s + slope, terms + np.abs(slope)
+            objective += self._sense * float(x @ slope) / 2
         values, prices = np.concatenate([x, problem.A @ x]), np.concatenate([s, y])
         # Each constraint is judged by the size of its own terms, so a large one hides no other.
         outside = np.maximum(self._lower - values, values - self._upper)
         primal = outside / (1 + np.concatenate([np.abs(x), self._sizes @ np.abs(x)]))
         bound, wrong = self._active(prices)
-        dual = wrong / (1 + np.concatenate([np.abs(self._cost) + self._sizes_t @ np.abs(y), np.abs(y)]))
-        objective = float(problem.c @ x) + problem.offset
+        dual = wrong / (1 + np.concatenate([terms, np.abs(y)]))
         # These terms add up to the duality gap. In absolute value they cannot cancel.
         gap = float(np.abs(prices * (values - bound)).sum()) / (1 + abs(objective))
         residuals = Residuals(float(primal.max(initial=0.0)), float(dual.max()), gap)
         return Assessment(objective, residuals, Solution(x, self._sense * y, self._sense * s))
 
-    def dual_ray(self, y: Array) -> tuple[Status, Certificate]:
+    def confirms(self, solution: Solution, tolerance: float) -> bool:
+        problem, n = self._problem, self._problem.n
+        rows, columns = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
+        if not nearly_feasible(problem.A, solution.x, rows, columns, tolerance):
+            return False
+        # A price may be negative only under an upper bound, and positive only over a lower one.
+        low, high = np.where(np.isinf(self._upper), 0, -np.inf), np.where(np.isinf(self._lower), 0, np.inf)
+        B, z, columns = self._At, self._sense * solution.y, (low[n:], high[n:])
+        if self._Q is not None:
+            B, z = sparse.hstack([B, -self._Q]), np.r_[z, solution.x]
+            columns = np.r_[low[n:], np.full(n, -np.inf)], np.r_[high[n:], np.full(n, np.inf)]
+        return nearly_feasible(B, z, (self._cost - high[:n], self._cost - low[:n]), columns, tolerance)
+
+    def dual_ray(self, y: Array) -> Refutation:
         y = self._multipliers(y)
-        prices = np.r_[-(self._At @ y), y]
+        prices = np.concatenate([-(self._At @ y), y])
         bound, wrong = self._active(prices)
         gain = float(prices @ bound)
         if not gain > 0:
-            return "primal_infeasible", Certificate(y, math.inf)
-        return "primal_infeasible", Certificate(y / gain, float(wrong.max()) / gain)
+            return Refutation("primal_infeasible", Certificate(y, math.inf), math.inf)
+        terms = np.concatenate([self._sizes_t @ np.abs(y), np.abs(y)])
+        error = wrong - _ROUNDING * terms * (gain > _SIGNIFICANT * (terms @ np.abs(bound)))
+        certificate = Certificate(y / gain, float(wrong.max()) / gain)
+        return Refutation("primal_infeasible", certificate, float(error.max()) / gain)
 
-    def primal_ray(self, x: Array) -> tuple[Status, Certificate]:
+    def primal_ray(self, x: Array) -> Refutation:
         x = self._expand @ x
         x /= -(self._cost @ x)
-        values = np.r_[x, self._problem.A @ x]
-        blocked = np.isfinite(np.where(values > 0, self._upper, self._lower))
-        return "dual_infeasible", Certificate(x, float(np.abs(values[blocked]).max(initial=0.0)))
+        values = np.concatenate([x, self._problem.A @ x])
+        wrong = np.abs(values) * np.isfinite(np.where(values > 0, self._upper, self._lower))
+        terms = np.concatenate([np.abs(x), self._sizes @ np.abs(x)])
+        if self._Q is not None:
+            wrong, terms = np.r_[wrong, np.abs(self._Q @ x)], np.r_[terms, abs(self._Q) @ np.abs(x)]
+        error = wrong - _ROUNDING * terms * (_SIGNIFICANT * (np.abs(self._cost) @ np.abs(x)) < 1)
+        return Refutation("dual_infeasible", Certificate(x, float(wrong.max())), float(error.max()))
 
     def _multipliers(self, y: Array) -> Array:
         multipliers = np.zeros(self._problem.A.shape[0])

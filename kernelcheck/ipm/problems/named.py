@@ -17,8 +17,15 @@ _EXAMPLES: dict[str, Callable[..., Problem]] = {
     "random-sdp:N[:SEED]": examples.random_sdp,
     "random-cqsdp:N[:SEED]": examples.random_cqsdp,
     "ncm:N[:SEED]": examples.random_ncm,
+    "murty:N": examples.murty,
+    "handicap-lcp:N:K": examples.handicap_lcp,
+    "random-lcp:N[:SEED]": examples.random_lcp,
+    "banded-lcp:N[:SEED]": examples.banded_lcp,
+    "random-cqp:N[:SEED]": examples.random_cqp,
+    "random-socp:N[:SEED]": examples.random_socp,
 }
 EXAMPLES = FrozenMap(_EXAMPLES)
+_WHOLE, _DECIMAL = "[0-9]{1,18}", r"[0-9]{1,18}(\.[0-9]{1,18})?"
 
 
 def example_names() -> str:
@@ -30,11 +37,15 @@ def named_example(text: str) -> Problem:
     usage = next((usage for usage in EXAMPLES if usage.split(":")[0] == name), None)
     if usage is None:
         raise InputError(f"There is no {text}. Choose from {example_names()}.")
-    most = usage.count(":")
-    if not min(most, 1) <= len(words) <= most or not all(re.fullmatch("[0-9]{1,18}", w) for w in words):
-        raise InputError(f"{text}: write example:{usage}{', with whole numbers' if most else ''}.")
+    slots = re.findall(":([A-Z]+)", usage)
+    patterns = [_DECIMAL if slot == "K" else _WHOLE for slot in slots]
+    counted = len(slots) - ("SEED" in slots) <= len(words) <= len(slots)
+    if not counted or not all(map(re.fullmatch, patterns, words)):
+        hint = ", with a whole N and a K such as 1 or 0.25" if "K" in slots else ", with whole numbers"
+        raise InputError(f"{text}: write example:{usage}{hint if slots else ''}.")
+    values = [float(word) if "." in word else int(word) for word in words]
     try:
-        problem = EXAMPLES[usage](*[*map(int, words), 0][:most])
+        problem = EXAMPLES[usage](*[*values, 0][: len(slots)])
     except InputError as error:
         raise InputError(f"{text}: {error}") from None
     return replace(problem, name=text.lower())

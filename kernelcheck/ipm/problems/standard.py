@@ -1,4 +1,4 @@
-"""The form that the loop solves, min cᵀx + ½xᵀΩx with Ax = b and x in a cone, and its scaling."""
+"""The form that the loop solves: Ax = b, s = c + Ωx - Aᵀy, x and s in a cone, and xᵀs = 0."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone
+from kernelcheck.ipm.newton.omega import Omega
+from kernelcheck.ipm.problems.model import Start
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
 
 FAR = 1e6  # a bound beyond this is seldom meant to be reached
@@ -21,6 +23,15 @@ class Assessment:
     solution: Solution
 
 
+@dataclass(frozen=True, eq=False)
+class Refutation:
+    """A ray that may show infeasibility."""
+
+    status: Status
+    certificate: Certificate
+    error: float  # its residual, less what the rounding of the ray itself explains
+
+
 class StandardForm(ABC):
     """A user's problem in standard form, with the way back."""
 
@@ -28,79 +39,32 @@ class StandardForm(ABC):
     A: sparse.csr_array
     b: Array
     c: Array
-    H: tuple[Array, ...] = ()
+    omega: Omega | None = None
 
-    def omega(self, x: Array) -> Array:
-        """Ω(X) = Σ HᵀXH."""
-        total = np.zeros_like(x)
-        for H in self.H:
-            total += (H.T @ x.reshape(H.shape) @ H).ravel()
-        return total
+    def slack(self, x: Array, y: Array) -> Array:
+        s = self.c - y @ self.A
+        return s if self.omega is None else s + self.omega(x)
+
+    @abstractmethod
+    def read_start(self, start: Start) -> tuple[Array, Array, Array | None]:
+        """The user's x, y and s in this form."""
 
     @abstractmethod
     def assess(self, x: Array, y: Array) -> Assessment:
         """How near (x, y) is to an optimum."""
 
+    def confirms(self, solution: Solution, tolerance: float) -> bool:
+        """Whether small residuals stand up to a test that no choice of units can pass for them."""
+        return True
+
     @abstractmethod
-    def dual_ray(self, y: Array) -> tuple[Status, Certificate]:
+    def dual_ray(self, y: Array) -> Refutation:
         """What a y with bᵀy > 0 and -Aᵀy in the cone shows."""
 
     @abstractmethod
-    def primal_ray(self, x: Array) -> tuple[Status, Certificate]:
-        """What an x in the cone with cᵀx < 0 and Ax = 0 shows."""
+    def primal_ray(self, x: Array) -> Refutation:
+        """What an x in the cone with cᵀx < 0, Ax = 0 and Ωᵀx ≤ 0 shows."""
 
 
-def equilibrate(A: sparse.csr_array, cone: Cone) -> tuple[Array, Array]:
-    """Factors for the rows and columns that bring the entries of A near 1.
-
-    The entry (i, j) of a block gets the factor dᵢdⱼ, which keeps the cone as it is.
-    """
-    m, entries = A.shape[0], A.tocoo()
-    row, size = entries.row, np.abs(entries.data)
-    left, right = cone.indices
-    i, j = left[entries.col], right[entries.col]
-
-    def mean(index: Array, values: Array, length: int) -> Array:
-        return np.bincount(index, values, length) / np.maximum(np.bincount(index, minlength=length), 1)
-
-    def row_norms() -> Array:
-        squares = np.bincount(row, (size * rows[row] * d[i] * d[j]) ** 2, m)
-        return np.where(squares > 0, np.sqrt(squares), 1.0)
-
-    logs, log_d = np.log(size), np.zeros(cone.n)
-    for _ in range(8):  # geometric means undo a change of units
-        log_rows = -mean(row, logs + log_d[i] + log_d[j], m)
-        log_d -= mean(i, logs + log_rows[row] + log_d[i] + log_d[j], cone.n) / 2
-    rows, d = np.exp(log_rows), np.exp(log_d)
-    rows /= row_norms()
-    for _ in range(4):  # Ruiz's iteration, on the largest entries
-        largest = np.zeros(cone.n)
-        np.maximum.at(largest, i, size * rows[row] * d[i] * d[j])
-        d /= np.where(largest > 0, largest, 1.0) ** 0.25
-        rows /= row_norms()
-    return rows, d[left] * d[right]
-
-
-def tame(form: StandardForm, rows: Array, columns: Array) -> tuple[Array, Array]:
-    """The factors again, so that a huge bound does not set the scale of all else.
-
-    Such a bᵢ most likely ends up in the row's slack, so the slack gets a larger unit.
-    """
-    sizes = np.abs(rows * form.b)
-    if not sizes.any():
-        return rows, columns
-    A = form.A[:, : form.cone.linear].tocoo()
-    alone = np.bincount(A.col, minlength=A.shape[1]) == 1
-    slack = alone[A.col] & (form.c[A.col] == 0) & (A.data * form.b[A.row] > 0)
-    modest = sizes[(sizes > 0) & (np.abs(form.b) <= FAR)]
-    typical = np.quantile(modest if len(modest) else sizes[sizes > 0], 0.25)
-    excess = np.maximum(sizes / (100 * np.delete(sizes, A.row[slack]).max(initial=typical)), 1)
-    columns = columns.copy()
-    columns[A.col[slack]] *= excess[A.row[slack]]
-    return rows / excess, columns
-
-
-def magnitude(values: Array) -> float:
-    """A typical size of the entries that are not 0, or 1 if there are none."""
-    sizes = np.abs(values[values != 0])
-    return float(np.sqrt(np.mean(sizes**2))) if len(sizes) else 1.0
+def largest(values: Array) -> float:
+    return float(np.abs(values).max(initial=0.0))

@@ -2,13 +2,16 @@
 
 With the homogenising variable h and its slack k, the residuals
 
-    r_p = bh - Ax,    r_d = ch - Aᵀy - s,    r_g = k + cᵀx - bᵀy
+    r_p = bh - Ax,    r_d = ch + Ωx - Aᵀy - s,    r_g = k + cᵀx - bᵀy + xᵀΩx/h
 
-are ν times their values at x = s = e, h = k = 1, y = 0, where v = e. The matrix of this system is
+are ν times their values at x = s = e, h = k = 1, y = 0, where v = e. For Ω = 0 this system is
 skew-symmetric, so dₓ and dₛ are orthogonal and the analysis holds with n + 1 for n. Skew-symmetry
 also gives ν = (xᵀs + hk)/(n + 1), so ν needs no equation: a direction that takes the share η off the
 gap takes the same share off the residuals. Where they can be, these are computed afresh, so that
 rounding does not pile up.
+
+With a monotone Ω this is the homogeneous model of Andersen and Ye. Its linearisation has dₓᵀdₛ ≥ 0,
+so each step lowers Ψ as guaranteed. But r_g is not linear, and the papers' bound does not cover it.
 
 In the limit either h > 0 and (x, y, s)/h is optimal, or k > 0 and x or y shows infeasibility.
 The pair (h, k) is the first linear coordinate of the cone, with an empty column in A.
@@ -19,31 +22,29 @@ import math
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.cones import Cone, Direction, Point
-from kernelcheck.ipm.problems.standard import Assessment, StandardForm, equilibrate, magnitude, tame
-from kernelcheck.ipm.result import Array, Certificate, Status
+from kernelcheck.ipm.cones import Direction, Point
+from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, largest
+from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import Path
+from kernelcheck.ipm.start.units import choose_units
 
-# An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
-# optimal y. The path then crawls until S is large, unless S was large to begin with.
-_DUAL_ROOM = 1e5
+_ACCURACY = 1e-5  # of AΔx, as a share of the residual
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
 
 
 class Embedding(Path):
     def __init__(self, form: StandardForm) -> None:
-        self._form = form
-        rows, columns = tame(form, *equilibrate(form.A, form.cone))
-        b, c = rows * form.b, columns * form.c
-        primal, dual = magnitude(b), magnitude(c) * (_DUAL_ROOM if form.cone.stacks else 1.0)
-        self._x_unit, self._y_unit = primal * columns, dual * rows
-        A = form.A.tocoo()
-        m, size = A.shape
-        self._A = sparse.csr_array((A.data * rows[A.row] * columns[A.col], (A.row, A.col + 1)), (m, size + 1))
-        self._At, self._b, self._c = self._A.T, b / primal, np.r_[0.0, c / dual]
-        super().__init__(self._A, (), Point.at(Cone([1, *form.cone.blocks])), np.zeros(m))
-        self._sizes = abs(self._A)
-        self._first_r_d = self._c - self.point.centre
+        self.form, units = form, choose_units(form)
+        self._x_unit, self._y_unit = units.primal * units.columns, units.dual * units.rows
+        A, (m, size) = form.A, form.A.shape
+        values = A.data * np.repeat(units.rows, np.diff(A.indptr)) * units.columns[A.indices]
+        self._A = sparse.csr_array((values, A.indices + 1, A.indptr), (m, size + 1))
+        self._At, self._sizes = self._A.T, abs(self._A)
+        self._b = units.rows * form.b / units.primal
+        self._c = np.concatenate([[0.0], units.columns * form.c / units.dual])
+        omega = form.omega and form.omega.embedded(units.columns, units.primal / units.dual)
+        super().__init__(self._A, omega, Point.at(form.cone.widened()), np.zeros(m))
+        self._first_r_d = self._c - self.point.centre + (omega(self.point.x) if omega else 0.0)
         self._nu, self._eta = 1.0, 0.0
 
     def move(self, direction: Direction, alpha: float) -> None:
@@ -52,14 +53,16 @@ class Embedding(Path):
 
     def _dual_residual(self) -> Array:
         point, k = self.point, self.point.cone.linear
-        r_d = self._nu * self._first_r_d  # on a block, this defines S
+        r_d = self._nu * self._first_r_d  # outside the nonnegative coordinates, this defines s
         r_d[:k] = point.x[0] * self._c[:k] - (self._At @ self.y)[:k] - point.lam[:k] / point.w
+        if self._omega:
+            r_d[:k] += self._omega(point.x)[:k]
         r_d[0] = 0.0
         return r_d
 
     def direction(self, target: Array) -> Direction:
         point, lam = self.point, self.point.centre
-        g, h, gap = point.cone.diag(target), point.x[0], float(point.lam @ point.lam)
+        g, h, gap = point.spectral(target), point.x[0], float(point.lam @ point.lam)
         r_p = h * self._b - self._A @ point.x
         r_d = point.scale(self._dual_residual())
         length = math.sqrt((target @ target) / gap)  # solve at the size of λ, however steep ψ is
@@ -72,33 +75,43 @@ class Embedding(Path):
         floor = 1e-15 * float(np.linalg.norm(self._sizes @ np.abs(point.x)))
         size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
-        (x1, y1, _), (x2, y2, _) = self._solve(sides, 1e-5 * size + floor, _TROUBLE * size + 100 * floor)
+        (x1, y1, _), (x2, y2, _) = self._solve(sides, _ACCURACY * size + floor, _TROUBLE * size + 100 * floor)
         s1, s2 = g - x1, -2 * lam - x2
 
         # The equation for r_g, rewritten with the others, gives σ without cancellation.
         p = x2 + lam
-        sigma = (x2 @ s1 + s2 @ x1 - eta * (x2 @ s2)) / (p @ p)
+        above, below = x2 @ s1 + s2 @ x1 - eta * (x2 @ s2), p @ p
+        if self._omega:
+            u1, u2 = point.unscale(x1), point.unscale(x2)
+            image = self._omega(u2)
+            above += eta * (u2 @ image) - u1 @ image - u2 @ self._omega(u1)
+            below += u2 @ image
+        sigma = above / below
         dx = x1 + sigma * p
         dx[0] = sigma * lam[0]
         return Direction(point, length * dx, length * (g - dx), length * (y1 + sigma * (y2 + self.y)))
 
     def assess(self) -> Assessment:
         x = self.point.x
-        return self._form.assess(x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0])
+        return self.form.assess(x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0])
 
-    def refute(self, tolerance: float) -> tuple[Status, Certificate] | None:
+    def refute(self, tolerance: float) -> Refutation | None:
+        """A certificate of infeasibility, if the iterate gives one."""
         x, y = self.point.x, self.y
         if self.point.w[0] > 1:  # h > k
             return None
         # A ray must hold in the scaled problem too: units alone can make a residual small.
         found = []
         if self._b @ y > 0 and -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * (self._b @ y):
-            found.append(self._form.dual_ray(y * self._y_unit))
-        if np.abs(self._A @ x).max(initial=0.0) < tolerance * -(self._c @ x):
-            found.append(self._form.primal_ray(x[1:] * self._x_unit))
-        return next((item for item in found if item[1].residual <= tolerance), None)
+            found.append(self.form.dual_ray(y * self._y_unit))
+        gain = -(self._c @ x)
+        if largest(self._A @ x) < tolerance * gain and not (
+            self._omega and x @ self._omega(x) > tolerance * gain**2
+        ):
+            found.append(self.form.primal_ray(x[1:] * self._x_unit))
+        return next((item for item in found if item.error <= tolerance), None)
 
-    def contradiction(self, tolerance: float) -> tuple[Status, Certificate] | None:
+    def contradiction(self, tolerance: float) -> Refutation | None:
         """A certificate if dependent rows contradict each other, which leaves M nothing to solve."""
         if not self._b.any():
             return None
@@ -110,8 +123,8 @@ class Embedding(Path):
         for _ in range(4):  # inverse iteration sharpens what is left of b into a null vector of Aᵀ
             y *= np.sign(self._b @ y) / np.linalg.norm(y)
             if np.abs(self._At @ y).max() < tolerance * (self._b @ y):
-                status, certificate = self._form.dual_ray(y * self._y_unit)
-                if certificate.residual <= tolerance:
-                    return status, certificate
+                refuted = self.form.dual_ray(y * self._y_unit)
+                if refuted.error <= tolerance:
+                    return refuted
             y = self._system.inverse(y)
         return None

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.problems import LinearProblem, SemidefiniteProblem, Start
-from kernelcheck.ipm.problems.arrays import as_vector
-from kernelcheck.ipm.problems.matrices import flatten
+from kernelcheck.ipm.problems import Start
 from kernelcheck.ipm.problems.standard import StandardForm
 from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import FeasiblePath
@@ -17,41 +15,25 @@ _FEASIBLE = 1e-8
 _MAX_CENTRING = 2000
 
 
-def check_start(
-    problem: LinearProblem | SemidefiniteProblem, form: StandardForm, start: Start
-) -> tuple[Array, Array, Array]:
+def check_start(form: StandardForm, start: Start) -> tuple[Array, Array, Array]:
     """The start as (x, y, s) of the standard form."""
     if not isinstance(start, Start):
         raise InputError(f"A start is a Start(x, y), not a {type(start).__name__}.")
-    sense = 1.0
-    if isinstance(problem, LinearProblem):
-        plain = not problem.lower.any() and np.isinf(problem.upper).all()
-        if not (plain and np.array_equal(problem.row_lower, problem.row_upper)):
-            raise InputError("A start needs the form Ax = b, x ≥ 0. Leave it out: LO needs none.")
-        sense = -1.0 if problem.maximize else 1.0
-    elif problem.sdpa:
-        raise InputError("A problem from an SDPA file takes no start. Leave it out: SDO needs none.")
-
-    def element(data: object, label: str) -> Array:
-        if isinstance(problem, LinearProblem):
-            return as_vector(data, form.cone.size, label, "one for each column of A")
-        return flatten(data, form.cone, label)
-
-    x = element(start.x, "start.x")
-    y = sense * as_vector(start.y, len(form.b), "start.y", "one for each constraint")
-    s = form.c + form.omega(x) - form.A.T @ y
+    x, y, given = form.read_start(start)
+    s = form.slack(x, y)
     errors = np.abs(form.A @ x - form.b)
     if (wrong := errors > _FEASIBLE * (1 + np.abs(form.b))).any():
         i = int(wrong.argmax())
         raise InputError(f"The start is infeasible: x misses constraint {i} by {errors[i]:.3g}.")
-    if start.s is not None:
-        error = np.abs(sense * element(start.s, "start.s") - s).max()
+    if given is not None:
+        error = np.abs(given - s).max()
         if error > _FEASIBLE * (1 + np.abs(s).max()):
             raise InputError(f"The start is infeasible: s misses the dual constraint by {error:.3g}.")
+    curved = form.cone.linear < form.cone.size
     for label, z in (("x", x), ("the dual slack s", s)):
         least = form.cone.least_eigenvalue(z)
-        if not least > (1e-14 * np.abs(z).max() if form.cone.stacks else 0.0):
-            kind = "eigenvalue" if form.cone.stacks else "entry"
+        if not least > (1e-14 * np.abs(z).max() if curved else 0.0):
+            kind = "eigenvalue" if curved else "entry"
             raise InputError(f"The start is not strictly feasible: {label} has the {kind} {least:.3g}.")
     return x, y, s
 

@@ -30,9 +30,8 @@ def against_bound(run: Run) -> Line:
     ending = () if run.status == "optimal" else (" (", _status(run), ")")
     made = line(plural(run.inner, "iteration"), ending)
     if run.predicted is None:
-        return line(
-            made, "; no bound is certified" if run.covered else "; the bound does not cover this step"
-        )
+        uncovered = f"; the bound does not cover this {'run' if run.outside else 'step'}"
+        return line(made, "; no bound is certified" if run.covered else uncovered)
     if run.exceeds_bound:
         return line(made, ", ", Marked("over the bound", "bad"), " of ", count(run.predicted))
     return line(made, ", within the predicted ", count(run.predicted))
@@ -47,7 +46,7 @@ def section(runs: Sequence[Run]) -> Iterator[Block]:
         counts = (count(run.outer), count(run.inner), "-" if run.predicted is None else count(run.predicted))
         rows.append(tuple(map(line, (run.problem, count(run.n), *numbers, *counts, _status(run)))))
     yield Table(columns, tuple(rows))
-    yield note("Step rule: ", prose(STEPS[runs[0].step]), ". ", joined(_checks(runs), " "))
+    yield note("Step rule: ", _step(runs), ". ", joined(_checks(runs), " "))
     yield from (note(run.problem, ": ", run.message) for run in runs if run.message)
 
 
@@ -64,11 +63,12 @@ def run_page(run: Run) -> Document:
     centring = f", after {plural(run.centring, 'centring step')}" * bool(run.centring)
     embedding = prose(" (n and ε are those of the embedding)") if run.embedded else ()
     facts += [
-        ("Inner", [against_bound(run)]),
+        ("Inner", [against_bound(run), *[line(run.outside)] * bool(run.outside)]),
         ("Outer", [line(plural(run.outer, "iteration"), centring)]),
         ("Kernel", [line(run.kernel, f" ({values})" * bool(values))]),
         ("Setting", [line(setting(n=run.n, theta=run.theta, tau=run.tau, epsilon=run.epsilon), embedding)]),
-        ("Step", [prose(STEPS[run.step])]),
+        ("Step", [_step([run])]),
+        ("Handicap", [] if run.handicap is None else [line(decimal(run.handicap, 10))]),
         ("Checks", list(_checks([run]))),
         ("Notes", [line(text) for text in run.notes]),
         ("Time", [line(decimal(run.seconds, 3), " s")]),
@@ -122,7 +122,7 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
         shared[0] = prose("τ = n")
     yield note(
         f"* marks the fewest in each {direction}. Step rule: ",
-        joined([prose(STEPS[grid.step]), *shared], "; "),
+        joined([_step(list(grid)), *shared], "; "),
         ".",
     )
     if bounded := [run for run in grid if run.predicted is not None]:
@@ -131,7 +131,9 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
         yield note(
             tally if within == len(bounded) else Marked(tally, "bad"), " ", joined(_checks(bounded), " ")
         )
-    for problem, text in dict.fromkeys((run.problem, text) for run in grid for text in run.notes):
+    for problem, text in dict.fromkeys(
+        (run.problem, text) for run in grid for text in (*run.notes, run.outside) if text
+    ):
         yield note(problem, ": ", text)
     for (kernel, _, theta), run in zip(product(grid.kernels, grid.problems, grid.thetas), grid, strict=True):
         if not run.solved:
@@ -148,6 +150,17 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
             )
 
 
+def _step(runs: Sequence[Run]) -> Line:
+    text = STEPS[runs[0].step]
+    if runs[0].step == "default" and any(_has_handicap(run) for run in runs):
+        return line(prose(text), ", shortened for the handicap")
+    return prose(text)
+
+
+def _has_handicap(run: Run) -> bool:
+    return bool(run.handicap or run.needed_handicap)
+
+
 def _spread(name: str, values: list[float]) -> Line:
     if (low := min(values)) == (high := max(values)):
         return setting(**{name: low})
@@ -160,14 +173,15 @@ def _status(run: Run) -> Marked:
 
 def _checks(runs: Sequence[Run]) -> Iterator[Line]:
     """What was seen of the theory's two guarantees, in floating point."""
-    if not (made := [run for run in runs if run.inner and run.covered]):
+    if not (made := [run for run in runs if run.inner and run.step != "boundary"]):
         return
+    end = ", divided by 1 + twice the handicap." if any(map(_has_handicap, made)) else "."
     if missed := sum(run.missed_decrease for run in made):
         yield line(
-            Marked("In " + plural(missed, "inner iteration"), "bad"), prose(" Ψ fell by less than D(Ψ).")
+            Marked("In " + plural(missed, "inner iteration"), "bad"), prose(" Ψ fell by less than D(Ψ)"), end
         )
     else:
-        yield prose("In every inner iteration, Ψ fell by at least D(Ψ).")
+        yield line(prose("In every inner iteration, Ψ fell by at least D(Ψ)"), end)
     if exceeded := sum(run.exceeded_psi0 for run in made):
         yield line(Marked("After " + plural(exceeded, "μ-update"), "bad"), prose(" Ψ exceeded Ψ₀."))
     elif all(run.psi0 is not None for run in made):

@@ -1,0 +1,72 @@
+"""Semidefinite blocks of one order, as one stack for NumPy. G is Z ↦ RZRᵀ, and λ is diagonal."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from kernelcheck.ipm.cones.scaling import Scaling
+from kernelcheck.ipm.result import Array
+
+
+@dataclass(frozen=True)
+class Stack:
+    """`count` blocks of one order, each in full, from `start` in the flat vector."""
+
+    start: int
+    count: int
+    order: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.count * self.order**2
+
+    def view(self, z: Array) -> Array:
+        return z[..., self.start : self.stop].reshape(*z.shape[:-1], self.count, self.order, self.order)
+
+    def unit(self) -> "SemidefiniteScaling":
+        eyes = np.tile(np.eye(self.order), (self.count, 1, 1))
+        return SemidefiniteScaling(np.ones(self.count * self.order), eyes)
+
+
+class SemidefiniteScaling(Scaling):
+    def __init__(self, lam: Array, R: Array) -> None:
+        self.lam, self.R = lam, R
+
+    def spectral(self, values: Array) -> Array:
+        count, order, _ = self.R.shape
+        z = np.zeros((count, order * order))
+        z[:, :: order + 1] = values.reshape(count, order)
+        return z.ravel()
+
+    def unscale(self, d: Array) -> Array:
+        return _congruence(self.R, d)
+
+    def scale(self, z: Array) -> Array:
+        return _congruence(self.R.mT, z)
+
+    def rescaled(self, x: Array, s: Array) -> Self:
+        # X = LLᵀ and LᵀSL = QΛ²Qᵀ give R = LQΛ^(-1/2).
+        L, S = np.linalg.cholesky(x.reshape(self.R.shape)), s.reshape(self.R.shape)
+        squares, Q = np.linalg.eigh(L.mT @ S @ L)
+        if not (squares[:, 0] > 1e-6 * squares[:, -1]).all():  # too far apart to be squared
+            _, values, Qt = np.linalg.svd(np.linalg.cholesky(S).mT @ L)
+            squares, Q = values**2, Qt.mT
+        return type(self)(np.sqrt(squares).ravel(), self.R @ (L @ Q) * squares[:, None] ** -0.25)
+
+    def squares(self, x: Array, s: Array) -> Array:
+        try:
+            L = np.linalg.cholesky(x.reshape(self.R.shape))
+            return np.linalg.eigvalsh(L.mT @ s.reshape(self.R.shape) @ L).ravel()
+        except np.linalg.LinAlgError:
+            return np.zeros(1)
+
+    def least_ratio(self, dx: Array, ds: Array) -> float:
+        root = np.sqrt(self.lam).reshape(self.R.shape[:2])
+        both = np.array([dx, ds]).reshape(2, *self.R.shape) / (root[:, None] * root[:, :, None])
+        return float(np.linalg.eigvalsh(both).min())
+
+
+def _congruence(R: Array, z: Array) -> Array:
+    image = R @ z.reshape(*z.shape[:-1], *R.shape) @ R.mT
+    return (image + image.mT).reshape(z.shape) / 2

@@ -1,0 +1,125 @@
+"""When a run is over, and what came of it."""
+
+import math
+from dataclasses import dataclass
+
+from kernelcheck.ipm.checks import EPSILON
+from kernelcheck.ipm.loop import Loop, Stop
+from kernelcheck.ipm.problems.standard import Assessment, Refutation
+from kernelcheck.ipm.result import Certificate, Status
+from kernelcheck.ipm.start.embedding import Embedding
+from kernelcheck.ipm.start.paths import Path
+
+ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
+_NEAR = 1e-3
+_SMALLEST_GAP = 1e-40
+_SURE, _PLAUSIBLE = 1e-6, 1e-4  # tolerances of `StandardForm.confirms`: to stop early, and at the end
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    message: str
+    tolerance: float
+    assessment: Assessment | None = None
+    certificate: Certificate | None = None
+
+
+def run_feasible(loop: Loop, path: Path, epsilon: float) -> Outcome:
+    """Until nμ < ε, as in the papers."""
+    tolerance = max(ACCEPTABLE, 100 * epsilon)  # xᵀs = μ‖v‖² is some multiple of nμ
+    try:
+        loop.run(epsilon, lambda: None)
+    except Stop as stop:
+        return Outcome(stop.status, stop.message, tolerance, path.assess())
+    found = path.assess()
+    if found.residuals.worst <= tolerance:
+        return Outcome("optimal", "", tolerance, found)
+    message = f"nμ < ε, but the residuals are {found.residuals.worst:.2g}."
+    if max(found.residuals.primal, found.residuals.dual) <= tolerance:
+        message += " With this τ, the gap needs a smaller ε."
+    return Outcome("inaccurate", message, tolerance, found)
+
+
+def run_embedded(loop: Loop, path: Embedding, epsilon: float | None) -> Outcome:
+    """Until the residuals are at most ε, or a ray shows infeasibility."""
+    watch = _Watch(path, epsilon)
+    try:
+        watch.stop_if(path.contradiction(watch.strict))
+        loop.run(_SMALLEST_GAP, watch)
+        raise Stop("stalled", f"nμ fell below {_SMALLEST_GAP:g} without an answer.")
+    except Stop as stop:
+        return watch.outcome(stop)
+
+
+def reached_epsilon(gap: float, theta: float) -> float:
+    """A short number ε with nμ < ε < nμ/(1 - θ), at which the algorithm would have stopped here."""
+    middle = gap / math.sqrt(1 - theta)
+    for digits in range(16):
+        unit = 10.0 ** (math.floor(math.log10(gap)) - digits)
+        epsilon = float(f"{(math.floor(gap / unit * (1 + theta * 1e-3)) + 1) * unit:.{digits}e}")
+        if gap < epsilon <= middle:
+            return epsilon
+    return middle
+
+
+class _Watch:
+    """Looks at the iterates of an embedding, keeps the best, and stops the loop."""
+
+    def __init__(self, path: Embedding, epsilon: float | None) -> None:
+        self._path, self._goal = path, epsilon or EPSILON
+        self._acceptable = epsilon or ACCEPTABLE
+        self.strict = min(self._goal, EPSILON)  # a loose ε must not make a feasible problem look infeasible
+        self._best: Assessment | None = None
+        self._error = math.inf  # of the best
+        self._gap_at_best = self._gap_due = math.inf
+        self._refuted: Refutation | None = None
+        self._doubted = False
+
+    def __call__(self) -> None:
+        gap = float(self._path.point.lam @ self._path.point.lam)
+        if gap <= self._gap_due and self._look(gap):
+            raise Stop("optimal")
+        self.stop_if(self._path.refute(self.strict))
+        if self._error <= self._acceptable and gap < 1e-3 * self._gap_at_best:
+            raise Stop("stalled")
+
+    def stop_if(self, refuted: Refutation | None) -> None:
+        if refuted:
+            self._refuted = refuted
+            raise Stop(refuted.status)
+
+    def _look(self, gap: float) -> bool:
+        """Whether the iterate is optimal."""
+        found, form = self._path.assess(), self._path.form
+        error = found.residuals.worst
+        # The residuals fall about as the gap does, so far from the goal a look can wait.
+        distance = error / self._acceptable
+        self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))
+        if error <= self._goal and form.confirms(found.solution, _SURE):
+            self._best = found
+            return True
+        if error < self._error:
+            self._doubted = error <= self._acceptable and not form.confirms(found.solution, _PLAUSIBLE)
+            if not self._doubted:
+                self._best, self._error, self._gap_at_best = found, error, gap
+        return False
+
+    def outcome(self, stop: Stop) -> Outcome:
+        path, acceptable = self._path, self._acceptable
+        if self._refuted:
+            return Outcome(stop.status, stop.message, self.strict, certificate=self._refuted.certificate)
+        if stop.status not in ("optimal", "stalled"):
+            return Outcome(stop.status, stop.message, self._goal, path.assess())
+        if stop.status == "optimal" or self._look(0.0) or self._error <= self._goal:
+            return Outcome("optimal", "", self._goal, self._best)
+        if self._error <= acceptable:
+            message = f"Rounding ended the progress at residuals of {self._error:.2g}."
+            return Outcome("optimal", message, acceptable, self._best)
+        if acceptable > self._goal and (refuted := path.refute(acceptable)):
+            return Outcome(refuted.status, "", acceptable, certificate=refuted.certificate)
+        message = f"{stop.message} The best residuals were {self._error:.2g}."
+        if self._doubted:
+            message += " Smaller ones were due to units alone: it may be infeasible or unbounded."
+        status: Status = "inaccurate" if self._error <= _NEAR else "stalled"
+        return Outcome(status, message, acceptable, self._best or path.assess())

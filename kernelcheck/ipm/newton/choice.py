@@ -1,0 +1,44 @@
+"""Which way to factorise: the quickest at first, and a surer one when that loses its digits."""
+
+from scipy import sparse
+
+from kernelcheck.ipm.cones import Cone
+from kernelcheck.ipm.newton.bounds import without_bounds
+from kernelcheck.ipm.newton.system import DenseSystem, OrthogonalSystem, System
+
+_MAX_ORTHOGONAL_WORK = 5e10  # m²·(entries of x)
+_MAX_ORTHOGONAL_ENTRIES = 2e7
+_MAX_AUGMENTED_WORK = 3e8  # of the normal equations; LU takes some thirty times as long
+
+
+def usual_system(A: sparse.csr_array, cone: Cone) -> System:
+    def build(A: sparse.csr_array) -> System:
+        m = A.shape[0]
+        # Rough times in nanoseconds: the dense way against the overhead of the sparse ones.
+        blocks = sum(stack.count for stack in cone.stacks)
+        dense = m * (cone.size * (3 + m / 30) + sum(s.count * (200 + s.order**3 / 5) for s in cone.stacks))
+        if dense <= 1e5 * (1 + blocks) or A.nnz > m * cone.size / 4:
+            return DenseSystem(A)
+        if cone.stacks:
+            from kernelcheck.ipm.newton.schur import SchurSystem
+
+            return SchurSystem(A, cone)
+        from kernelcheck.ipm.newton.normal import NormalSystem
+
+        return NormalSystem(A, cone)
+
+    return without_bounds(A, cone, build)
+
+
+def surer_system(usual: System, cone: Cone) -> System | None:
+    """None if there is none that can be afforded."""
+    A, (m, size) = usual.A, usual.A.shape
+    if not m:
+        return None
+    if not cone.stacks and A.nnz < m * size / 4 and usual.work <= _MAX_AUGMENTED_WORK:
+        from kernelcheck.ipm.newton.augmented import AugmentedSystem
+
+        return AugmentedSystem(A, cone)
+    if m * size > _MAX_ORTHOGONAL_ENTRIES or m * m * size > _MAX_ORTHOGONAL_WORK:
+        return None
+    return OrthogonalSystem(A, cone)

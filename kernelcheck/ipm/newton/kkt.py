@@ -1,0 +1,118 @@
+"""The whole Newton system for a matrix Ω on nonnegative coordinates, as in CQP and LCP:
+
+    [[I + Ω̄, Āᵀ], [Ā, 0]]·(dₓ, -Δy) = (g, r),    with Ω̄ = WΩW and Ā = AW.
+
+It is scaled to a unit diagonal and unit rows, and a small negative corner makes it quasi-definite.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from kernelcheck.ipm.cones import Point
+from kernelcheck.ipm.newton.fronts import front_cost
+from kernelcheck.ipm.newton.ldl import Simplicial, symmetric_work
+from kernelcheck.ipm.newton.omega import Omega
+from kernelcheck.ipm.newton.symbolic import check_memory
+from kernelcheck.ipm.newton.system import System, refine
+from kernelcheck.ipm.result import Array
+
+_CORNER, _CORNER_WITH_PIVOTING = 1e-11, 1e-20
+_SHIFT = 1e-14  # of the unit diagonal, for a singular Ω next to which I is lost
+_GOAL, _FAILURE = 1e-12, 1e-6  # errors in the first block, relative to g
+
+
+class MatrixOmega(Omega):
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self._matrix = matrix
+
+    def __call__(self, x: Array) -> Array:
+        return self._matrix @ x
+
+    def sizes(self, columns: Array) -> Array:
+        entries, largest = self._matrix.tocoo(), np.zeros(len(columns))
+        for index in (entries.row, entries.col):
+            np.maximum.at(largest, index, np.abs(entries.data) * columns[entries.row] * columns[entries.col])
+        return largest
+
+    def embedded(self, columns: Array, factor: float) -> Omega:
+        entries, size = self._matrix.tocoo(), len(columns) + 1
+        values = factor * entries.data * (columns[entries.row] * columns[entries.col])
+        return MatrixOmega(sparse.csr_array((values, (entries.row + 1, entries.col + 1)), (size, size)))
+
+    def system(self, A: sparse.csr_array) -> System:
+        return KKTSystem(A, self._matrix)
+
+    def surer_system(self, A: sparse.csr_array) -> System:
+        return KKTSystem(A, self._matrix, pivoting=True)
+
+
+class KKTSystem(System):
+    def __init__(self, A: sparse.csr_array, omega: sparse.csr_array, pivoting: bool = False) -> None:
+        super().__init__(A)
+        m, n = A.shape
+        self._n, self._squares, self._curvature = n, A.power(2), np.abs(omega.diagonal())
+        entries, diagonal = sparse.block_array([[omega, A.T], [A, None]], format="coo"), np.arange(n + m)
+        places = np.r_[entries.row, diagonal], np.r_[entries.col, diagonal]
+        self._matrix = sparse.csc_array((np.r_[entries.data, np.zeros(n + m)], places))
+        self._values, self._row = self._matrix.data.copy(), self._matrix.indices.astype(np.intp)
+        self._column = np.repeat(diagonal, np.diff(self._matrix.indptr))
+        self._diagonal = np.flatnonzero(self._row == self._column)
+        self.work = symmetric_work(self._matrix)
+        plain = not pivoting and not (omega != omega.T).nnz
+        self._dense = 2 * front_cost(n + m, 0) < 3e5 + self.work / 2 + 30 * len(self._row)
+        self._pivoting, self._ldl = pivoting, None
+        if self._dense:
+            check_memory((n + m) ** 2 / 2)
+        elif plain:
+            self._upper = np.flatnonzero(self._row <= self._column)
+            self._ldl = Simplicial(self._row[self._upper], self._column[self._upper], n + m)
+
+    def factor(self, point: Point) -> None:
+        self.point, n = point, self._n
+        self._columns = 1 / np.sqrt(1 + point.w**2 * self._curvature)
+        norms = np.sqrt(self._squares @ (point.w * self._columns) ** 2)
+        self._rows = 1 / np.where(norms > 0, norms, 1.0)
+        scale = np.concatenate([point.w * self._columns, self._rows])
+        self._matrix.data[:] = self._values * scale[self._row] * scale[self._column]
+        self._matrix.data[self._diagonal[:n]] += self._columns**2
+        shifted = self._matrix.copy()
+        shifted.data[self._diagonal[:n]] += _SHIFT
+        shifted.data[self._diagonal[n:]] = -(_CORNER if self._ldl else _CORNER_WITH_PIVOTING)
+        self._inverse = self._factorised(shifted)
+
+    def _factorised(self, matrix: sparse.csc_array) -> Callable[[Array], Array]:
+        if self._ldl:
+            self._ldl.factor(matrix.data[self._upper])
+            return self._ldl.solve
+        if self._dense:
+            lu, pivots, singular = lapack.dgetrf(matrix.toarray(order="F"), overwrite_a=True)
+            if singular:
+                raise np.linalg.LinAlgError("the Newton system is singular")
+            return lambda r: lapack.dgetrs(lu, pivots, r)[0]
+        try:
+            if self._pivoting:
+                return splu(matrix, diag_pivot_thresh=0.1).solve
+            return splu(matrix, "MMD_AT_PLUS_A", 1e-4, panel_size=4, options={"SymmetricMode": True}).solve
+        except (RuntimeError, MemoryError) as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    def inverse(self, r: Array) -> Array:
+        return -self._rows * self._inverse(np.concatenate([np.zeros(self._n), self._rows * r]))[self._n :]
+
+    def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
+        n, right = self._n, np.concatenate([self._columns * g, self._rows * r])
+        size, none = math.sqrt(right @ right), np.zeros(0)
+
+        def correction(error: Array) -> tuple[Array, Array]:
+            return none, self._inverse(error)
+
+        z, _, _ = refine(self._matrix.dot, correction, right, self._inverse(right), none, _GOAL * size)
+        error = right - self._matrix @ z
+        usable = np.linalg.norm(error[:n]) <= _FAILURE * (size + np.linalg.norm(z[:n]))
+        worst = float(np.linalg.norm(error[n:] / self._rows)) if usable else math.inf
+        return self._columns * z[:n], -self._rows * z[n:], worst

@@ -1,0 +1,29 @@
+"""The operator Ω in the dual constraint s = c + Ωx - Aᵀy: the Q of a CQP, the M of an LCP, or CQSDO's."""
+
+from abc import ABC, abstractmethod
+
+from scipy import sparse
+
+from kernelcheck.ipm.newton.system import System
+from kernelcheck.ipm.result import Array
+
+
+class Omega(ABC):
+    @abstractmethod
+    def __call__(self, x: Array) -> Array:
+        """Ωx."""
+
+    @abstractmethod
+    def sizes(self, columns: Array) -> Array:
+        """For each coordinate, about the largest entry in its row of DΩD, where D = diag(columns)."""
+
+    @abstractmethod
+    def embedded(self, columns: Array, factor: float) -> "Omega":
+        """factor·DΩD, with one more coordinate in front, on which it is 0."""
+
+    @abstractmethod
+    def system(self, A: sparse.csr_array) -> System:
+        """The Newton system that holds it."""
+
+    def surer_system(self, A: sparse.csr_array) -> System | None:
+        return None

@@ -1,0 +1,44 @@
+"""An LCP is the standard form with Ω = M, c = q and no rows in A."""
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.cones import Cone
+from kernelcheck.ipm.newton.kkt import MatrixOmega
+from kernelcheck.ipm.problems.arrays import as_vector
+from kernelcheck.ipm.problems.backward import nearly_feasible
+from kernelcheck.ipm.problems.model import ComplementarityProblem, Start
+from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm
+from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
+
+
+class ComplementarityForm(StandardForm):
+    def __init__(self, problem: ComplementarityProblem) -> None:
+        self.cone, self.A, self.b = Cone([-problem.n]), sparse.csr_array((0, problem.n)), np.zeros(0)
+        self.c, self.omega = problem.q, MatrixOmega(problem.M)
+        self._M, self._sizes = problem.M, abs(problem.M)
+
+    def read_start(self, start: Start) -> tuple[Array, Array, Array | None]:
+        n, why = self.cone.n, "one for each row of M"
+        s = None if start.s is None else as_vector(start.s, n, "start.s", why)
+        return as_vector(start.x, n, "start.x", why), self.b, s
+
+    def assess(self, x: Array, y: Array) -> Assessment:
+        """The objective is xᵀs, which is 0 at a solution."""
+        s = self._M @ x + self.c
+        primal = float((-s / (1 + self._sizes @ x)).max(initial=0.0))
+        gap = float(x @ np.abs(s) / (1 + abs(self.c @ x)))
+        return Assessment(float(x @ s), Residuals(primal, 0.0, gap), Solution(x, y, s))
+
+    def confirms(self, solution: Solution, tolerance: float) -> bool:
+        zero, infinite = np.zeros(self.cone.n), np.full(self.cone.n, np.inf)
+        return nearly_feasible(self._M, solution.x, (-self.c, infinite), (zero, infinite), tolerance)
+
+    def dual_ray(self, y: Array) -> Refutation:
+        return Refutation("primal_infeasible", Certificate(y, np.inf), np.inf)  # there is no y
+
+    def primal_ray(self, x: Array) -> Refutation:
+        """With u ≥ 0, Mᵀu ≤ 0 and qᵀu = -1, uᵀ(Mx + q) is negative for every x ≥ 0."""
+        u = x / -(self.c @ x)
+        residual = float((u @ self._M).max(initial=0.0))
+        return Refutation("primal_infeasible", Certificate(u, residual), residual)

@@ -1,0 +1,59 @@
+"""The path for a problem: its own from a start, or that of the embedding."""
+
+import numpy as np
+
+from kernelcheck.ipm.problems import (
+    ComplementarityProblem,
+    ConicProblem,
+    LinearProblem,
+    Problem,
+    Start,
+    lo_problem,
+)
+from kernelcheck.ipm.problems.conic import ConicForm, SDPAForm, SemidefiniteForm
+from kernelcheck.ipm.problems.linear import LinearForm
+from kernelcheck.ipm.problems.standard import StandardForm
+from kernelcheck.ipm.start.embedding import Embedding
+from kernelcheck.ipm.start.given import check_start
+from kernelcheck.ipm.start.paths import FeasiblePath
+
+
+def choose_path(problem: Problem, start: Start | None) -> FeasiblePath | Embedding:
+    if isinstance(problem, ComplementarityProblem):
+        return _complementarity_path(problem, start)
+    form: StandardForm
+    if isinstance(problem, LinearProblem):
+        form = LinearForm(problem)
+    elif not isinstance(problem, ConicProblem):
+        form = SDPAForm(problem) if problem.sdpa else SemidefiniteForm(problem)
+    elif problem.second_order or problem.rotated or problem.semidefinite:
+        form = ConicForm(problem)
+    else:
+        form = LinearForm(_linear(problem))
+    return Embedding(form) if start is None else FeasiblePath(form, *check_start(form, start))
+
+
+def _linear(problem: ConicProblem) -> LinearProblem:
+    lower = np.repeat([-np.inf, 0], [problem.free, problem.nonnegative])
+    return lo_problem(problem.c, problem.A, problem.b, lower=lower)
+
+
+def _complementarity_path(problem: ComplementarityProblem, start: Start | None) -> FeasiblePath | Embedding:
+    from kernelcheck.ipm.problems.complementarity import ComplementarityForm
+    from kernelcheck.ipm.problems.convexity import is_monotone
+    from kernelcheck.ipm.start.handicap import HandicapPath
+    from kernelcheck.ipm.start.phase_one import find_start
+
+    form, e = ComplementarityForm(problem), np.ones(problem.n)
+    if start is None:
+        s = problem.M @ e + problem.q
+        if s.min() >= 0.1 and s.max() <= 10:  # the papers' test problems are made for this start
+            start = Start(e)
+        elif is_monotone(problem.M):
+            return Embedding(form)
+        elif isinstance(found := find_start(problem), Start):
+            start = found
+        else:
+            return Embedding(found)
+    x, _, s = check_start(form, start)
+    return HandicapPath(problem, form, x, s)
