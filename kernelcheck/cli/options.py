@@ -20,7 +20,7 @@ Step = Literal["default", "search", "boundary"]
 SortKey = Literal["order", "count", "name"]
 
 KERNEL_HELP = "A kernel file, the name of a catalog entry, or a formula."
-PROBLEM_HELP = "An MPS or SDPA file, or an example such as example:sdp5."
+PROBLEM_HELP = "An MPS, QPS, SDPA, .mat or .npz file, or an example such as example:sdp5."
 
 Kernel = Annotated[str, Argument(metavar="KERNEL", help=KERNEL_HELP, show_default=False)]
 Set = Annotated[

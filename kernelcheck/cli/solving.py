@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -34,7 +34,24 @@ from kernelcheck.cli.options import (
 from kernelcheck.cli.output import Destination, progress
 
 if TYPE_CHECKING:
+    from kernelcheck.ipm.problems import Problem
     from kernelcheck.ipm.result import Iteration, Run
+
+Sense = Annotated[
+    Literal["min", "max"] | None,
+    typer.Option("--sense", case_sensitive=False, help="For an MPS file, whatever it says."),
+]
+Constant = Annotated[
+    Literal["minus", "plus"] | None,
+    typer.Option(
+        "--constant",
+        case_sensitive=False,
+        help="An MPS objective's constant is minus its RHS, or plus, as in GLPK.  [default: minus]",
+    ),
+]
+Handicap = Annotated[
+    str | None, typer.Option("--handicap", metavar="K", help="The LCP's matrix is P*(K).  [default: 0]")
+]
 
 
 def solve(
@@ -47,6 +64,9 @@ def solve(
     epsilon: Epsilon = None,
     max_iterations: Iterations = None,
     timeout: Timeout = RUN_SECONDS,
+    sense: Sense = None,
+    constant: Constant = None,
+    handicap: Handicap = None,
     solution: Annotated[
         Path | None, typer.Option("--solution", metavar="FILE", help="Write x, y and s, or the ray, as JSON.")
     ] = None,
@@ -64,10 +84,11 @@ def solve(
     destination = Destination(format, output, plots, plot_format, (problem, kernel))
     if solution is not None:
         files.check_file(solution, (problem, kernel))
-    n = _sizes([problem])
+    [loaded] = _load([problem], sense, constant, handicap)
+    n = _sizes([loaded])
     with progress(quiet) as show:
         run = kernelcheck.solve(
-            problem, kernel, parameters=options.settings(values), step=step,
+            loaded, kernel, parameters=options.settings(values), step=step,
             theta=options.number("--theta", theta, n), tau=options.number("--tau", tau, n),
             epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), callback=_now_and_then(show),
@@ -83,7 +104,14 @@ def solve(
     raise typer.Exit(int(run.exceeds_bound or not run.solved))
 
 
-def _sizes(problems: list[str]) -> Callable[[], set[int]]:
+def _load(names: list[str], sense: Sense, constant: Constant, handicap: Handicap) -> list["Problem"]:
+    from kernelcheck.ipm.files.load import load_problems
+
+    kappa = options.number("--handicap", handicap)
+    return load_problems(dict.fromkeys(names), sense=sense, constant=constant, handicap=kappa)
+
+
+def _sizes(problems: list["Problem"]) -> Callable[[], set[int]]:
     """The n of each problem, found only if asked for. An embedding's is known once a run is set up."""
     return cache(
         lambda: {kernelcheck.solve(p, "logarithmic", step="boundary", max_iterations=0).n for p in problems}
@@ -123,6 +151,9 @@ def compare(
     epsilon: Epsilon = None,
     max_iterations: Iterations = None,
     timeout: Timeout = RUN_SECONDS,
+    sense: Sense = None,
+    constant: Constant = None,
+    handicap: Handicap = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Local processes.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A Dask cluster.")
@@ -143,16 +174,17 @@ def compare(
     if a run exceeds its certified bound.
     """
     destination = Destination(format, output, plots, plot_format, (*kernels, *problems))
-    n = _sizes(problems)
+    loaded = _load(problems, sense, constant, handicap)
+    n = _sizes(loaded)
     thetas = [options.number("--theta", text, n) for text in options.split(theta)]
-    key = (kernels, problems, thetas, values, step, tau, epsilon)
+    key = (kernels, problems, thetas, values, step, tau, epsilon, sense, constant, handicap)
     with progress(quiet) as show, nullcontext(store) if store else files.unfinished_grid(key) as folder:
 
         def finished(run: "Run", done: int, total: int) -> None:
             show(f"{done}/{total} {run.kernel} on {run.problem}: {run.status}")
 
         grid = kernelcheck.compare(
-            kernels, problems, [t for t in thetas if t is not None], parameters=options.sweeps(values),
+            kernels, loaded, [t for t in thetas if t is not None], parameters=options.sweeps(values),
             step=step, tau=options.number("--tau", tau, n),
             epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), jobs=jobs, scheduler=scheduler, store=folder, progress=finished,

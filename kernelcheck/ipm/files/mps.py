@@ -1,57 +1,64 @@
-"""MPS files, free or fixed.
+"""The lines of MPS and QPS files, free or fixed.
 
 A file is read as free format first. If that fails, which names with spaces make it do, it is read
 by columns. If both fail, the error that came later in the file is the one reported.
 """
 
 import math
-from array import array
+import re
 from collections.abc import Callable
-from pathlib import Path
-
-import numpy as np
-from scipy import sparse
+from contextlib import closing
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.files.lines import LineError, number, quote, read_lines
-from kernelcheck.ipm.problems import LinearProblem, lo_problem
+from kernelcheck.ipm.files.lines import LineError, number, quote, read_lines, refusal
+from kernelcheck.ipm.files.mps_model import Constant, Model, Sense
+from kernelcheck.ipm.files.source import Source
+from kernelcheck.ipm.problems import LinearProblem
 
-_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
-_NOT_LINEAR = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS")
-_SENSES = {
-    "MIN": False,
-    "MINIMIZE": False,
-    "MINIMISE": False,
-    "MAX": True,
-    "MAXIMIZE": True,
-    "MAXIMISE": True,
+OPENINGS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS")
+_ROWS = ("ROWS", "LAZYCONS", "USERCUTS")  # in a continuous problem, all three are constraints
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN")
+_REFUSED = {
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "cones",
+    "SOS": "special ordered sets",
+    "SETS": "special ordered sets",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "a piecewise linear objective",
+    "SCENARIOS": "several scenarios",
 }
+_AFTER_COLUMNS = ("RHS", "RANGES", "BOUNDS", *_QUADRATIC, "ENDATA")
+_SECTIONS = frozenset((*OPENINGS, *_ROWS, "COLUMNS", *_AFTER_COLUMNS, *_REFUSED))
+_SENSE = re.compile(r"(?i)(min|max)(imi[sz]e|imi[sz]ation|imum)?")
+_SENSE_COMMENT = re.compile(r"(?i)\*\s*(?:obj)?sense\s*[:=]?\s*" + _SENSE.pattern[4:])
+_MAXIMUM = re.compile(r"(?i)\bmaximi[sz]|\(\s*max(imum)?\s*\)")
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48, 61)
 
 
-def read_mps(path: Path, name: str) -> LinearProblem:
+def read_mps(source: Source, name: str, sense: Sense | None, constant: Constant | None) -> LinearProblem:
     failures = []
-    for split in (_free, _fixed):
-        reader = _Reader(split)
+    for split in (str.split, _fixed):
+        model = Model()
+        reader = _Reader(model, split)
         try:
-            for reader.line, text in read_lines(path):
-                if not reader.read(text):
-                    break
-            return reader.problem(name)
+            with closing(read_lines(source)) as lines:
+                for model.line, text in lines:
+                    if reader.section == "ENDATA" and text.upper() == "ROWS":
+                        break  # another problem follows
+                    reader.read(text)
+            if reader.section != "ENDATA":
+                raise LineError("The file ends without ENDATA, so it is probably truncated.")
+            try:
+                return model.problem(name, sense, constant)
+            except InputError as error:
+                raise InputError(f"{source.path}: {error}") from None
         except LineError as error:
-            failures.append((reader.line, str(error)))
+            failures.append((model.line, str(error)))
             if reader.section == "ENDATA":
                 break
-    line, message = max(failures, key=lambda failure: failure[0])
-    raise InputError(f"{path}, line {line}: {message}" if line else f"{path}: The file is empty.")
-
-
-def _free(text: str) -> list[str]:
-    words = text.split()
-    if "$" in text:  # a comment, if it stands where a row's name would
-        return next((words[:i] for i in (2, 3, 4, 5) if words[i : i + 1] == ["$"]), words)
-    return words
+    raise refusal(source, *max(failures, key=lambda failure: failure[0]))
 
 
 def _fixed(text: str) -> list[str]:
@@ -63,129 +70,191 @@ def _fixed(text: str) -> list[str]:
     return [word for start, stop in _FIELDS if (word := text[start:stop].strip())]
 
 
-class _Reader:
-    def __init__(self, split: Callable[[str], list[str]]) -> None:
-        self._split = split
-        self.line, self.section = 0, ""
-        self._seen: set[str] = set()
-        self._maximize, self._integer = False, False
-        self._objective: str | None = None
-        self._rows: dict[str, int] = {}
-        self._kinds: list[str] = []
-        self._columns: dict[str, int] = {}
-        self._row, self._column, self._lines, self._value = array("q"), array("q"), array("q"), array("d")
-        self._sets: dict[str, str] = {}
-        self._sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
-        self._lower: dict[int, float] = {}
-        self._upper: dict[int, float] = {}
-        self._bound_lines: dict[int, int] = {}
+def _indent(text: str) -> int:
+    return len(text) - len(text.lstrip())
 
-    def read(self, text: str) -> bool:
-        """Take one line, and say whether more should follow."""
-        if text.lstrip().startswith("* ") or text[0] == "*" or not text.strip("* \t"):
-            return True
-        if not self._header(text):
-            if self.section == "COLUMNS":
-                self._entries(text)
-            elif self.section == "ROWS":
-                self._new_row(self._split(text))
-            elif self.section in self._sides:
-                self._side(self._split(text))
-            elif self.section == "BOUNDS":
-                self._bound(self._split(text))
-            else:
-                self._setting(text.strip())
-        return self.section != "ENDATA"
+
+class _Reader:
+    def __init__(self, model: Model, split: Callable[[str], list[str]]) -> None:
+        self._model, self._split = model, split
+        self.section = ""
+        self._seen: set[str] = set()
+        self._integer = False
+        self._column: tuple[int, str] | None = None  # the last that was named, and that line
+        self._set: str | None = None  # the last that was named in this section
+
+    def read(self, text: str) -> None:
+        bare = text.lstrip()
+        if text[0] == "*" or (bare[0] in "*$#" and self._is_comment(bare)):
+            self._comment(bare)
+        elif self._header(text) or self.section == "ENDATA":
+            return
+        elif self.section == "COLUMNS":
+            self._entries(text)
+        elif self.section in _ROWS:
+            self._new_row(self._words(text, 2))
+        elif self.section in self._model.sides:
+            self._side(text)
+        elif self.section == "BOUNDS":
+            self._bound(text)
+        elif self.section in _QUADRATIC:
+            self._products(self._words(text, 1))
+        elif self.section in _REFUSED:
+            raise LineError(
+                f"The section {self.section} is not supported: it gives {_REFUSED[self.section]}."
+            )
+        else:
+            self._setting(bare.split("$")[0].strip() if " $" in bare else bare)
+
+    def _is_comment(self, bare: str) -> bool:
+        """A name may start with the same sign as a comment, but then it or the next name is declared."""
+        words, model = bare.split(maxsplit=2)[:2], self._model
+        return not words[0].strip("*$#") or not any(w in model.rows or w in model.columns for w in words)
+
+    def _comment(self, text: str) -> None:
+        if stated := _SENSE_COMMENT.fullmatch(text):
+            self._model.senses.setdefault("comment", "max" if stated[1].lower() == "max" else "min")
+        elif "ROWS" not in self._seen and _MAXIMUM.search(text):
+            self._model.mentions_maximum = True
+
+    def _words(self, text: str, names: int) -> list[str]:
+        """After the first `names` fields, `$` begins a comment, unless it begins a declared name."""
+        words = self._split(text)
+        if "$" in text:
+            for k, word in enumerate(words[names:], names):
+                if word[0] == "$" and word not in self._model.rows and word not in self._model.columns:
+                    return words[:k]
+        return words
 
     def _header(self, text: str) -> bool:
         word, *rest = text.split(maxsplit=2)
-        key = word.upper()
-        if rest and "ROWS" in self._seen and (text[0].isspace() or len(rest) > 1 or key == self.section):
-            return False
-        if key in _NOT_LINEAR:
-            raise LineError(f"The section {key} is not supported: only linear problems are read from MPS.")
+        key, begun = word.upper(), "ROWS" in self._seen
         if key not in _SECTIONS:
-            if not rest and not text[0].isspace() and "ROWS" in self._seen:
+            if begun and not rest and not text[0].isspace() and self.section not in (*OPENINGS[:4], "ENDATA"):
                 raise LineError(f"There is no section {quote(word)}, or the file is truncated here.")
             return False
-        if key in self._seen:
-            raise LineError(f"The section {key} comes twice.")
-        needed = "ROWS" if key == "COLUMNS" else "COLUMNS" if key in _SECTIONS[5:] else None
-        if needed and needed not in self._seen:
-            raise LineError(f"The section {needed} must come before {key}.")
-        self.section = key
-        self._seen.add(key)
-        if rest and key in ("OBJSENSE", "OBJNAME"):
+        if rest and rest[0][0] in "$*" and rest[0] not in self._model.rows:
+            rest = []
+        if self.section == "ENDATA":  # older programs put Q in a second part, with its own NAME and ENDATA
+            if key not in (*_QUADRATIC, *_REFUSED):
+                return False
+        elif rest and begun and key != "CSECTION" and (len(rest) > 1 or key == self.section):
+            return False
+        if rest and begun and text[0].isspace():
+            return False
+        if key == "QSECTION" and rest and rest[0] in self._model.rows and rest[0] != self._model.objective:
+            key = "QCMATRIX"
+        self._begin("OBJSENSE" if key == "OBJSENS" else key)
+        if key == "NAME":
+            self._comment(text)
+        elif rest and key.startswith("OBJ"):
             self._setting(rest[0])
         return True
 
+    def _begin(self, key: str) -> None:
+        if key in self._seen and key not in (*_ROWS[1:], *_REFUSED, *self._model.sets, "ENDATA"):
+            raise LineError(f"The section {key} comes twice.")
+        needed = "COLUMNS" if key in _AFTER_COLUMNS else "ROWS" if key in ("COLUMNS", *_ROWS[1:]) else None
+        if needed and needed not in self._seen:
+            raise LineError(f"The section {needed} must come before {key}.")
+        if key in _QUADRATIC:
+            if self._model.quadratic.values:
+                raise LineError(f"The section {key} gives a second quadratic objective.")
+            self._model.both_triangles = key == "QMATRIX"
+        self.section, self._set = key, None
+        self._seen.add(key)
+
     def _setting(self, word: str) -> None:
         if self.section == "OBJNAME":
-            self._objective = word
+            self._model.objective = word
         elif self.section != "OBJSENSE":
             raise LineError(f"Expected a section such as NAME or ROWS, but found {quote(word)}.")
-        elif word.upper() in _SENSES:
-            self._maximize = _SENSES[word.upper()]
+        elif stated := _SENSE.fullmatch(word):
+            self._model.senses["OBJSENSE"] = "max" if stated[1].lower() == "max" else "min"
         else:
             raise LineError(f"OBJSENSE is MIN or MAX, not {quote(word)}.")
 
     def _new_row(self, words: list[str]) -> None:
+        model = self._model
+        if len(words) == 6 and words[0] == "N":  # with a priority, a weight and two tolerances
+            raise LineError("The file has several objectives; only one is supported.")
         if len(words) != 2 or words[0].upper() not in ("N", "E", "L", "G"):
             raise LineError(f"A row is N, E, L or G and a name, not {quote(' '.join(words))}.")
         kind, name = words[0].upper(), words[1]
-        if name in self._rows:
+        if name in model.rows:
             raise LineError(f"The row {quote(name)} is declared twice.")
-        self._rows[name] = len(self._kinds)
-        self._kinds.append(kind)
-        if kind == "N" and self._objective is None:
-            self._objective = name
+        model.rows[name] = len(model.kinds)
+        model.kinds.append(kind)
+        if kind == "N" and model.objective is None:
+            model.objective = name
 
     def _find_row(self, name: str) -> int:
-        if name not in self._rows:
+        if name not in self._model.rows:
             raise LineError(f"The row {quote(name)} is not declared under ROWS.")
-        return self._rows[name]
+        return self._model.rows[name]
+
+    def _find_column(self, name: str) -> int:
+        if name not in self._model.columns:
+            raise LineError(f"The column {quote(name)} is not declared under COLUMNS.")
+        return self._model.columns[name]
 
     def _entries(self, text: str) -> None:
-        if "MARKER" in (upper := text.upper()) and ("INTORG" in upper or "INTEND" in upper):
-            self._integer = "INTORG" in upper
+        model = self._model
+        if "MARKER" in (upper := text.upper()) and (mark := re.search(r"\b(INT|SOS)(ORG|END)\b", upper)):
+            if mark[1] == "SOS":
+                raise LineError("Special ordered sets are not supported.")
+            self._integer = mark[2] == "ORG"
             return
-        words = self._split(text)
-        if len(words) not in (3, 5):
-            raise LineError(
+        words = self._words(text, 1)
+        if len(words) in (3, 5) or (len(words) == 1 and "$" in text):
+            if self._integer:
+                raise LineError(
+                    f"{quote(words[0])} is an integer variable; only continuous ones are supported."
+                )
+            self._column = model.columns.setdefault(words.pop(0), len(model.columns)), text
+        elif not (self._column and len(words) in (2, 4) and _indent(text) > _indent(self._column[1])):
+            raise LineError(  # else the name is blank, which repeats the column
                 "Expected a column and one or two pairs of a row and a number, but found "
                 f"{len(words)} field(s). The line is malformed, or the file is truncated."
             )
-        if self._integer:
-            raise LineError(f"{quote(words[0])} is an integer variable; only continuous ones are supported.")
-        column = self._columns.setdefault(words[0], len(self._columns))
+        for k in range(0, len(words), 2):
+            model.entries.add(self._find_row(words[k]), self._column[0], number(words[k + 1]), model.line)
+
+    def _products(self, words: list[str]) -> None:
+        if len(words) not in (3, 5):
+            raise LineError(f"Expected two columns and a number, but found {len(words)} field(s).")
+        first = self._find_column(words[0])
         for k in range(1, len(words), 2):
-            self._row.append(self._find_row(words[k]))
-            self._value.append(number(words[k + 1]))
-            self._column.append(column)
-            self._lines.append(self.line)
+            value = number(words[k + 1])
+            self._model.quadratic.add(first, self._find_column(words[k]), value, self._model.line)
 
-    def _in_set(self, name: str) -> None:
-        if (first := self._sets.setdefault(self.section, name)) != name:
-            raise LineError(
-                f"{self.section} has a second set, {quote(name)}, after {quote(first)}. Keep one."
-            )
+    def _in_first_set(self, name: str | None, text: str) -> bool:
+        """A line without a name stays in the set before it. In the fixed columns, blank is a name too."""
+        names = self._model.sets[self.section]
+        if name is None and self._set is None and text[4:14].isspace():
+            name = ""
+        if name is not None:
+            self._set, names[name] = name, None
+        return self._set is None or self._set == next(iter(names))
 
-    def _side(self, words: list[str]) -> None:
+    def _side(self, text: str) -> None:
+        model, words = self._model, self._words(text, 1)
         if not 2 <= len(words) <= 5:
             raise LineError(f"Expected one or two pairs of a row and a number, not {len(words)} field(s).")
-        values, named = self._sides[self.section], len(words) % 2
-        if named:
-            self._in_set(words[0])
-        for k in range(named, len(words), 2):
-            row = self._find_row(words[k])
+        first = self._in_first_set(words.pop(0) if len(words) % 2 else None, text)
+        values = model.sides[self.section] if first else {}
+        for name, word in zip(words[::2], words[1::2], strict=True):
+            row = self._find_row(name)
             if row in values:
-                raise LineError(f"{self.section} gives the row {quote(words[k])} twice.")
-            value = values[row] = number(words[k + 1], infinite=True)
-            open_end = {"L": math.inf, "G": -math.inf}.get(self._kinds[row])
-            if self.section == "RHS" and math.isinf(value) and value != open_end:
-                raise LineError(f"The right-hand side of {quote(words[k])} cannot be {words[k + 1]}.")
+                raise LineError(f"{self.section} gives the row {quote(name)} twice.")
+            value = values[row] = number(word, infinite=True)
+            open_end = {"L": math.inf, "G": -math.inf}.get(model.kinds[row])
+            spare = model.kinds[row] == "N" and name != model.objective
+            if self.section == "RHS" and math.isinf(value) and value != open_end and not spare:
+                raise LineError(f"The right-hand side of {quote(name)} cannot be {word}.")
 
-    def _bound(self, words: list[str]) -> None:
+    def _bound(self, text: str) -> None:
+        model, words = self._model, self._words(text, 2)
         kind, rest = (words[0].upper(), words[1:]) if words else ("", [])
         if kind in ("BV", "LI", "UI", "SC", "SI"):
             what = "a semi-continuous" if kind[0] == "S" else "an integer"
@@ -197,72 +266,27 @@ class _Reader:
             if len(rest) < 2:
                 raise LineError(f"The bound {kind} needs a column and a number.")
             value = number(rest.pop(), infinite=True)
-        elif len(rest) == 3 or (len(rest) == 2 and rest[0] in self._columns and rest[1] not in self._columns):
-            number(rest.pop(), infinite=True)  # some writers add a value that means nothing
+        elif len(rest) == 3 or (len(rest) == 2 and self._is_idle_value(*rest)):
+            number(rest.pop(), infinite=True)
         if len(rest) not in (1, 2):
             raise LineError(f"The bound {kind} has {len(words)} field(s), which is too few or too many.")
-        if len(rest) == 2:
-            self._in_set(rest[0])
-        if (column := self._columns.get(rest[-1])) is None:
-            raise LineError(f"The column {quote(rest[-1])} is not declared under COLUMNS.")
-        self._bound_lines[column] = self.line
+        name, set_name = rest[-1], rest[0] if len(rest) == 2 else None
+        if name not in model.columns and set_name is None and name in model.sets["BOUNDS"]:
+            raise LineError(f"The bound {kind} of the set {quote(name)} names no column.")
+        if not self._in_first_set(set_name, text):
+            return
+        if name not in model.columns:
+            model.columns[name] = len(model.columns)
+            model.only_bounded.append(name)
+        column = model.columns[name]
+        model.bound_lines[column] = model.line
         if kind in ("LO", "FX", "FR", "MI"):
-            self._lower[column] = -math.inf if math.isnan(value) else value
+            model.lower[column] = -math.inf if math.isnan(value) else value
         if kind in ("UP", "FX", "FR", "PL"):
-            self._upper[column] = math.inf if math.isnan(value) else value
+            model.upper[column] = math.inf if math.isnan(value) else value
 
-    def problem(self, name: str) -> LinearProblem:
-        if self.section != "ENDATA":
-            raise LineError("The file ends without ENDATA, so it is probably truncated.")
-        if not self._columns:
-            raise LineError("The problem has no columns.")
-        A, kinds = self._matrix(), np.array(self._kinds)
-        rhs = _filled(self._sides["RHS"], len(kinds), 0.0)
-        c, offset = np.zeros(A.shape[1]), 0.0
-        if self._objective is not None:
-            if self._objective not in self._rows or kinds[self._rows[self._objective]] != "N":
-                raise LineError(f"OBJNAME names {quote(self._objective)}, which is not an N row.")
-            row = self._rows[self._objective]
-            c, offset = A[[row]].toarray()[0], 0.0 - rhs[row]
-        low, high = np.where(kinds == "L", -math.inf, rhs), np.where(kinds == "G", math.inf, rhs)
-        for row, width in self._sides["RANGES"].items():
-            if math.isinf(rhs[row]):
-                continue
-            if kinds[row] == "L" or (kinds[row] == "E" and width < 0):
-                low[row] = rhs[row] - abs(width)
-            else:
-                high[row] = rhs[row] + abs(width)
-        kept = np.flatnonzero(kinds != "N")
-        lower, upper = self._column_bounds()
-        return lo_problem(
-            c, A[kept], row_lower=low[kept], row_upper=high[kept], lower=lower, upper=upper,
-            offset=offset, maximize=self._maximize, name=name,
-        )  # fmt: skip
-
-    def _matrix(self) -> sparse.csr_array:
-        rows, columns = np.array(self._row), np.array(self._column)
-        keys = rows * len(self._columns) + columns
-        order = np.argsort(keys, kind="stable")
-        if len(repeats := order[1:][np.diff(keys[order]) == 0]):
-            k = repeats.min()
-            self.line = self._lines[k]
-            row, column = list(self._rows)[rows[k]], list(self._columns)[columns[k]]
-            raise LineError(f"The column {quote(column)} has a second entry in the row {quote(row)}.")
-        return sparse.csr_array((self._value, (rows, columns)), shape=(len(self._rows), len(self._columns)))
-
-    def _column_bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        n = len(self._columns)
-        negative = {column: -math.inf for column, value in self._upper.items() if value < 0}
-        lower, upper = _filled(negative | self._lower, n, 0.0), _filled(self._upper, n, math.inf)
-        if len(crossed := np.flatnonzero((lower > upper) | (lower == math.inf) | (upper == -math.inf))):
-            k = int(crossed[0])
-            self.line = self._bound_lines[k]
-            name = quote(list(self._columns)[k])
-            raise LineError(f"No value of {name} lies between its bounds, {lower[k]:g} and {upper[k]:g}.")
-        return lower, upper
-
-
-def _filled(values: dict[int, float], size: int, default: float) -> np.ndarray:
-    result = np.full(size, default)
-    result[list(values)] = list(values.values())
-    return result
+    def _is_idle_value(self, first: str, second: str) -> bool:
+        """Whether `FR first second` is a column with a value that means nothing, or a set and a column."""
+        if second in self._model.columns or first in self._model.sets["BOUNDS"]:
+            return False
+        return bool(re.fullmatch(r"(?i)[-+]?(inf(inity)?|[\d.]+([de][-+]?\d+)?)", second))
