@@ -7,13 +7,13 @@ from kernelcheck.ipm.checks import EPSILON
 from kernelcheck.ipm.loop import Loop, Stop
 from kernelcheck.ipm.problems.standard import Assessment, Refutation
 from kernelcheck.ipm.result import Certificate, Status
-from kernelcheck.ipm.start.embedding import Embedding
+from kernelcheck.ipm.start.embedding import SURE, Embedding
 from kernelcheck.ipm.start.paths import Path
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
 _NEAR = 1e-3
 _SMALLEST_GAP = 1e-40
-_SURE, _PLAUSIBLE = 1e-6, 1e-4  # tolerances of `StandardForm.confirms`: to stop early, and at the end
+_PLAUSIBLE = 1e-4  # the tolerance for `StandardForm.confirms` once rounding ends the progress
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class _Watch:
         # The residuals fall about as the gap does, so far from the goal a look can wait.
         distance = error / self._acceptable
         self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))
-        if error <= self._goal and form.confirms(found.solution, _SURE):
+        if error <= self._goal and form.confirms(found.solution, SURE):
             self._best = found
             return True
         if error < self._error:
@@ -116,8 +116,9 @@ class _Watch:
         if self._error <= acceptable:
             message = f"Rounding ended the progress at residuals of {self._error:.2g}."
             return Outcome("optimal", message, acceptable, self._best)
-        if acceptable > self._goal and (refuted := path.refute(acceptable)):
-            return Outcome(refuted.status, "", acceptable, certificate=refuted.certificate)
+        tolerance = acceptable if acceptable > self._goal else self.strict
+        if refuted := path.refute(tolerance, last=True):
+            return Outcome(refuted.status, "", tolerance, certificate=refuted.certificate)
         message = f"{stop.message} The best residuals were {self._error:.2g}."
         if self._doubted:
             message += " Smaller ones were due to units alone: it may be infeasible or unbounded."

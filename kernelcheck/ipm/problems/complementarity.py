@@ -6,17 +6,20 @@ from scipy import sparse
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.newton.kkt import MatrixOmega
 from kernelcheck.ipm.problems.arrays import as_vector
-from kernelcheck.ipm.problems.backward import nearly_feasible
+from kernelcheck.ipm.problems.backward import SIGNIFICANT, cleaned
 from kernelcheck.ipm.problems.model import ComplementarityProblem, Start
 from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
 
 
 class ComplementarityForm(StandardForm):
+    polyhedral = True
+
     def __init__(self, problem: ComplementarityProblem) -> None:
         self.cone, self.A, self.b = Cone([-problem.n]), sparse.csr_array((0, problem.n)), np.zeros(0)
         self.c, self.omega = problem.q, MatrixOmega(problem.M)
         self._M, self._sizes = problem.M, abs(problem.M)
+        self._nonnegative = np.zeros(problem.n), np.full(problem.n, np.inf)
 
     def read_start(self, start: Start) -> tuple[Array, Array, Array | None]:
         n, why = self.cone.n, "one for each row of M"
@@ -31,14 +34,20 @@ class ComplementarityForm(StandardForm):
         return Assessment(float(x @ s), Residuals(primal, 0.0, gap), Solution(x, y, s))
 
     def confirms(self, solution: Solution, tolerance: float) -> bool:
-        zero, infinite = np.zeros(self.cone.n), np.full(self.cone.n, np.inf)
-        return nearly_feasible(self._M, solution.x, (-self.c, infinite), (zero, infinite), tolerance)
+        rows = -self.c, self._nonnegative[1]
+        return cleaned(self._M, solution.x, rows, self._nonnegative, tolerance) is not None
 
-    def dual_ray(self, y: Array) -> Refutation:
-        return Refutation("primal_infeasible", Certificate(y, np.inf), np.inf)  # there is no y
+    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
+        u = cleaned(-self._M.T, refutation.certificate.ray, self._nonnegative, self._nonnegative, tolerance)
+        if u is None or not -(self.c @ u) > SIGNIFICANT * (np.abs(self.c) @ u):
+            return None
+        return self.primal_ray(u)
+
+    def dual_ray(self, y: Array) -> None:
+        """There is no y."""
 
     def primal_ray(self, x: Array) -> Refutation:
         """With u ≥ 0, Mᵀu ≤ 0 and qᵀu = -1, uᵀ(Mx + q) is negative for every x ≥ 0."""
         u = x / -(self.c @ x)
         residual = float((u @ self._M).max(initial=0.0))
-        return Refutation("primal_infeasible", Certificate(u, residual), residual)
+        return Refutation("primal_infeasible", Certificate(u, residual))

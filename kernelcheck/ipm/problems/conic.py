@@ -49,12 +49,12 @@ class EqualityForm(StandardForm):
     def dual_ray(self, y: Array) -> Refutation:
         y = y / (self.b @ y)
         residual = max(0.0, -self.cone.least_eigenvalue(-(y @ self.A)))
-        return Refutation("primal_infeasible", Certificate(y, residual), residual)
+        return Refutation("primal_infeasible", Certificate(y, residual))
 
     def primal_ray(self, x: Array) -> Refutation:
         x = x / -(self.c @ x)
         residual = max(largest(self.A @ x), 0.0 if self.omega is None else largest(self.omega(x)))
-        return Refutation("dual_infeasible", Certificate(self._written(x), residual), residual)
+        return Refutation("dual_infeasible", Certificate(self._written(x), residual))
 
 
 class SemidefiniteForm(EqualityForm):
@@ -84,12 +84,11 @@ class SDPAForm(SemidefiniteForm):
         return Assessment(-float(self.b @ y), errors, Solution(-y, ours.solution.x, ours.solution.s))
 
     def dual_ray(self, y: Array) -> Refutation:
-        ours = super().dual_ray(y)
-        return Refutation("dual_infeasible", Certificate(-ours.certificate.ray, ours.error), ours.error)
+        ours = super().dual_ray(y).certificate
+        return Refutation("dual_infeasible", Certificate(-ours.ray, ours.residual))
 
     def primal_ray(self, x: Array) -> Refutation:
-        ours = super().primal_ray(x)
-        return Refutation("primal_infeasible", ours.certificate, ours.error)
+        return Refutation("primal_infeasible", super().primal_ray(x).certificate)
 
 
 class ConicForm(EqualityForm):

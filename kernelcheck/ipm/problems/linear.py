@@ -5,24 +5,21 @@ Then a fixed variable is put in, a bounded one is measured from a bound, a free 
 and each bound that is left becomes a row with a slack.
 """
 
-import math
-
 import numpy as np
 from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_vector
-from kernelcheck.ipm.problems.backward import nearly_feasible
+from kernelcheck.ipm.problems.backward import SIGNIFICANT, Bounds, cleaned, recession
 from kernelcheck.ipm.problems.model import LinearProblem, Start
-from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm
+from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm, largest
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
-
-_ROUNDING = 1e-13  # of a sum, relative to its terms
-_SIGNIFICANT = 1e-9  # the least gain of a ray, relative to its terms, for rounding to be forgiven
 
 
 class LinearForm(StandardForm):
+    polyhedral = True
+
     def __init__(self, problem: LinearProblem) -> None:
         self._problem = problem
         self._sense = -1.0 if problem.maximize else 1.0
@@ -105,38 +102,53 @@ class LinearForm(StandardForm):
     def confirms(self, solution: Solution, tolerance: float) -> bool:
         problem, n = self._problem, self._problem.n
         rows, columns = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
-        if not nearly_feasible(problem.A, solution.x, rows, columns, tolerance):
+        if cleaned(problem.A, solution.x, rows, columns, tolerance) is None:
             return False
-        # A price may be negative only under an upper bound, and positive only over a lower one.
-        low, high = np.where(np.isinf(self._upper), 0, -np.inf), np.where(np.isinf(self._lower), 0, np.inf)
-        B, z, columns = self._At, self._sense * solution.y, (low[n:], high[n:])
+        (low, high), columns = self._dual_bounds()
+        B, z = self._At, self._sense * solution.y
         if self._Q is not None:
             B, z = sparse.hstack([B, -self._Q]), np.r_[z, solution.x]
-            columns = np.r_[low[n:], np.full(n, -np.inf)], np.r_[high[n:], np.full(n, np.inf)]
-        return nearly_feasible(B, z, (self._cost - high[:n], self._cost - low[:n]), columns, tolerance)
+            columns = np.r_[columns[0], np.full(n, -np.inf)], np.r_[columns[1], np.full(n, np.inf)]
+        return cleaned(B, z, (self._cost + low, self._cost + high), columns, tolerance) is not None
 
-    def dual_ray(self, y: Array) -> Refutation:
-        y = self._multipliers(y)
+    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
+        problem, ray = self._problem, refutation.certificate.ray
+        if refutation.status == "primal_infeasible":
+            y = cleaned(self._At, ray, *self._dual_bounds(), tolerance)
+            return None if y is None else self._as_dual_ray(y, SIGNIFICANT)
+        B, rows = problem.A, recession((problem.row_lower, problem.row_upper))
+        if self._Q is not None:
+            zero = np.zeros(problem.n)
+            B, rows = sparse.vstack([B, self._Q]), (np.r_[rows[0], zero], np.r_[rows[1], zero])
+        x = cleaned(B, ray, rows, recession((problem.lower, problem.upper)), tolerance)
+        return None if x is None else self._as_primal_ray(x, SIGNIFICANT)
+
+    def dual_ray(self, y: Array) -> Refutation | None:
+        return self._as_dual_ray(self._multipliers(y))
+
+    def primal_ray(self, x: Array) -> Refutation | None:
+        return self._as_primal_ray(self._expand @ x)
+
+    def _as_dual_ray(self, y: Array, least: float = 1e-14) -> Refutation | None:
         prices = np.concatenate([-(self._At @ y), y])
         bound, wrong = self._active(prices)
-        gain = float(prices @ bound)
-        if not gain > 0:
-            return Refutation("primal_infeasible", Certificate(y, math.inf), math.inf)
-        terms = np.concatenate([self._sizes_t @ np.abs(y), np.abs(y)])
-        error = wrong - _ROUNDING * terms * (gain > _SIGNIFICANT * (terms @ np.abs(bound)))
-        certificate = Certificate(y / gain, float(wrong.max()) / gain)
-        return Refutation("primal_infeasible", certificate, float(error.max()) / gain)
+        if not (gain := float(prices @ bound)) > least * np.abs(prices * bound).sum():
+            return None
+        return Refutation("primal_infeasible", Certificate(y / gain, float(wrong.max()) / gain))
 
-    def primal_ray(self, x: Array) -> Refutation:
-        x = self._expand @ x
-        x /= -(self._cost @ x)
+    def _as_primal_ray(self, x: Array, least: float = 1e-14) -> Refutation | None:
+        if not (gain := -float(self._cost @ x)) > least * np.abs(self._cost * x).sum():
+            return None
         values = np.concatenate([x, self._problem.A @ x])
-        wrong = np.abs(values) * np.isfinite(np.where(values > 0, self._upper, self._lower))
-        terms = np.concatenate([np.abs(x), self._sizes @ np.abs(x)])
-        if self._Q is not None:
-            wrong, terms = np.r_[wrong, np.abs(self._Q @ x)], np.r_[terms, abs(self._Q) @ np.abs(x)]
-        error = wrong - _ROUNDING * terms * (_SIGNIFICANT * (np.abs(self._cost) @ np.abs(x)) < 1)
-        return Refutation("dual_infeasible", Certificate(x, float(wrong.max())), float(error.max()))
+        blocked = np.isfinite(np.where(values > 0, self._upper, self._lower))
+        residual = max(largest(values[blocked]), 0.0 if self._Q is None else largest(self._Q @ x))
+        return Refutation("dual_infeasible", Certificate(x / gain, residual / gain))
+
+    def _dual_bounds(self) -> tuple[Bounds, Bounds]:
+        """On Aᵀy - c, and on y. A price is negative only under an upper bound, positive only over a lower."""
+        n = self._problem.n
+        low, high = np.where(np.isinf(self._upper), 0, -np.inf), np.where(np.isinf(self._lower), 0, np.inf)
+        return (-high[:n], -low[:n]), (low[n:], high[n:])
 
     def _multipliers(self, y: Array) -> Array:
         multipliers = np.zeros(self._problem.A.shape[0])

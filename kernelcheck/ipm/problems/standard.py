@@ -29,7 +29,6 @@ class Refutation:
 
     status: Status
     certificate: Certificate
-    error: float  # its residual, less what the rounding of the ray itself explains
 
 
 class StandardForm(ABC):
@@ -40,6 +39,7 @@ class StandardForm(ABC):
     b: Array
     c: Array
     omega: Omega | None = None
+    polyhedral = False  # whether `confirms` and `cleaned_ray` can test anything
 
     def slack(self, x: Array, y: Array) -> Array:
         s = self.c - y @ self.A
@@ -57,12 +57,16 @@ class StandardForm(ABC):
         """Whether small residuals stand up to a test that no choice of units can pass for them."""
         return True
 
+    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
+        """The same test for a ray: what is left of it without its noise, if that still shows as much."""
+        return refutation
+
     @abstractmethod
-    def dual_ray(self, y: Array) -> Refutation:
+    def dual_ray(self, y: Array) -> Refutation | None:
         """What a y with bᵀy > 0 and -Aᵀy in the cone shows."""
 
     @abstractmethod
-    def primal_ray(self, x: Array) -> Refutation:
+    def primal_ray(self, x: Array) -> Refutation | None:
         """What an x in the cone with cᵀx < 0, Ax = 0 and Ωᵀx ≤ 0 shows."""
 
 

@@ -28,6 +28,8 @@ from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.start.units import choose_units
 
+SURE = 1e-6  # a tolerance for `StandardForm.confirms` that lets a run end
+_EXACT = 1e-10  # a ray whose rows hold to this share of their terms needs no small residual
 _ACCURACY = 1e-5  # of AΔx, as a share of the residual
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
 
@@ -95,21 +97,33 @@ class Embedding(Path):
         x = self.point.x
         return self.form.assess(x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0])
 
-    def refute(self, tolerance: float) -> Refutation | None:
-        """A certificate of infeasibility, if the iterate gives one."""
-        x, y = self.point.x, self.y
-        if self.point.w[0] > 1:  # h > k
+    def refute(self, tolerance: float, last: bool = False) -> Refutation | None:
+        """A certificate of infeasibility, if the iterate gives one. The `last` need not survive cleaning."""
+        if (ratio := self.point.w[0] ** 2) > 1:  # h/k
             return None
+        x, y, form = self.point.x, self.y, self.form
         # A ray must hold in the scaled problem too: units alone can make a residual small.
-        found = []
-        if self._b @ y > 0 and -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * (self._b @ y):
-            found.append(self.form.dual_ray(y * self._y_unit))
-        gain = -(self._c @ x)
-        if largest(self._A @ x) < tolerance * gain and not (
-            self._omega and x @ self._omega(x) > tolerance * gain**2
-        ):
-            found.append(self.form.primal_ray(x[1:] * self._x_unit))
-        return next((item for item in found if item.error <= tolerance), None)
+        rays = []
+        if (gain := float(self._b @ y)) > 0:
+            holds = -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * gain
+            rays.append((holds, form.dual_ray, y * self._y_unit))
+        if (gain := -float(self._c @ x)) > 0:
+            flat = not self._omega or float(x @ self._omega(x)) <= tolerance * gain**2
+            rays.append(
+                (flat and largest(self._A @ x) < tolerance * gain, form.primal_ray, x[1:] * self._x_unit)
+            )
+        exact = form.polyhedral and ratio < 1e-6
+        for holds, read, ray in rays:
+            if (holds or exact) and (found := read(ray)):
+                if (
+                    holds
+                    and found.certificate.residual <= tolerance
+                    and (last or form.cleaned_ray(found, SURE))
+                ):
+                    return found
+                if exact and (found := form.cleaned_ray(found, _EXACT)):
+                    return found
+        return None
 
     def contradiction(self, tolerance: float) -> Refutation | None:
         """A certificate if dependent rows contradict each other, which leaves M nothing to solve."""
@@ -124,7 +138,7 @@ class Embedding(Path):
             y *= np.sign(self._b @ y) / np.linalg.norm(y)
             if np.abs(self._At @ y).max() < tolerance * (self._b @ y):
                 refuted = self.form.dual_ray(y * self._y_unit)
-                if refuted.error <= tolerance:
+                if refuted and refuted.certificate.residual <= tolerance:
                     return refuted
             y = self._system.inverse(y)
         return None
