@@ -18,6 +18,7 @@ The pair (h, k) is the first linear coordinate of the cone, with an empty column
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -103,7 +104,7 @@ class Embedding(Path):
             return None
         x, y, form = self.point.x, self.y, self.form
         # A ray must hold in the scaled problem too: units alone can make a residual small.
-        rays = []
+        rays: list[tuple[bool, Callable[[Array], Refutation | None], Array]] = []
         if (gain := float(self._b @ y)) > 0:
             holds = -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * gain
             rays.append((holds, form.dual_ray, y * self._y_unit))
