@@ -1,5 +1,6 @@
 """Runs against their bounds, and grids: here, in processes, on a cluster, killed and resumed."""
 
+import json
 import os
 import signal
 import subprocess
@@ -7,9 +8,13 @@ import sys
 import threading
 import time
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
 
+from kernelcheck import load_result, render
+from kernelcheck.cli import main
 from kernelcheck.errors import InputError
 from kernelcheck.experiments import compare, example_runs, runs, solve
 from kernelcheck.ipm.problems import lo_problem
@@ -185,3 +190,48 @@ def test_workers_end_with_a_killed_parent():
             break
         time.sleep(0.01)
     assert not any(map(running, workers))
+
+
+WRITTEN = Path(__file__).parent / "ipm/data/written"
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    np.savez("lcp.npz", M=[[0, 2], [-1, 0]], q=[-1, 2], x0=[1, 1])
+
+    def command(*arguments):
+        assert main([str(argument) for argument in arguments]) == 0
+        return capsys.readouterr().out
+
+    return command
+
+
+def test_a_grid_of_every_class_is_stored_saved_and_shown(command, tmp_path):
+    files = [
+        WRITTEN / name for name in ("glpk-constant.mps", "cplex-quadratic.mps", "dense.dat", "octave.mat")
+    ]
+    problems = [*files, "lcp.npz", "example:ncm3"]
+    arguments = ["compare", "--kernel=logarithmic", "--constant=plus", "--handicap=1/4", "--store=runs"]
+    arguments += [f"--problem={problem}" for problem in problems]
+    command(*arguments, "--jobs=2", "--output=grid.json", "--plots=plots")
+    grid = load_result("grid.json")
+    assert [run.objective for run in grid] == pytest.approx([8, -4 / 3, 4, 5, 0, -3.3607186], abs=1e-5)
+    assert all(run.status == "optimal" and run.inner <= run.predicted for run in grid)
+    assert list((tmp_path / "plots").iterdir())
+    command(*arguments, "--output=again.json")
+    assert load_result("again.json") == grid  # a run that was made again has other seconds
+    for form in ("text", "markdown", "latex", "html"):
+        assert "GLPK" in render(grid, form)
+
+
+def test_the_command_takes_a_handicap_and_a_sense(command, tmp_path):
+    def solved(*arguments):
+        return json.loads(command("solve", *arguments, "--format=json", "--solution=x.json"))
+
+    bounds = [solved("lcp.npz", "--handicap", kappa)["predicted"] for kappa in ("1/4", "1")]
+    assert bounds[1] == pytest.approx(2 * bounds[0], rel=0.05)  # 1 + 2K is 3 against 1.5
+    assert json.loads((tmp_path / "x.json").read_text())["solution"]["x"] == pytest.approx([2, 0.5], abs=1e-6)
+    run = solved(WRITTEN / "glpk-constant.mps", "--sense", "MAX")
+    assert run["objective"] == pytest.approx(1, abs=1e-6) and "constant is -7" in run["notes"][1]
