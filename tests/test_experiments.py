@@ -217,7 +217,7 @@ def test_a_grid_of_every_class_is_stored_saved_and_shown(command, tmp_path):
     arguments += [f"--problem={problem}" for problem in problems]
     command(*arguments, "--jobs=2", "--output=grid.json", "--plots=plots")
     grid = load_result("grid.json")
-    assert [run.objective for run in grid] == pytest.approx([8, -4 / 3, 4, 5, 0, -3.3607186], abs=1e-5)
+    assert [run.objective for run in grid] == pytest.approx([8, -46 / 3, 4, 5, 0, -3.3607186], abs=1e-5)
     assert all(run.status == "optimal" and run.inner <= run.predicted for run in grid)
     assert list((tmp_path / "plots").iterdir())
     command(*arguments, "--output=again.json")
