@@ -1,5 +1,6 @@
 """Grids on a Dask cluster on loopback, whose workers or scheduler are killed in mid-grid."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -90,7 +91,8 @@ def test_every_worker_is_used_and_each_problem_is_sent_once(in_this_process, exp
     assert (len(sent), len(threads)) == (2, 2)
 
 
-def test_killing_one_worker_then_the_last_then_the_scheduler(start, expected, tmp_path, monkeypatch):
+def test_killing_one_worker_then_the_last_then_the_scheduler(start, expected, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
     monkeypatch.setattr(cluster, "NEXT_WORKER", 0.5)
     monkeypatch.setattr(cluster, "CONNECT", 3)
     scheduler, address = start(SCHEDULER)
@@ -111,6 +113,7 @@ def test_killing_one_worker_then_the_last_then_the_scheduler(start, expected, tm
     resumed = compare(*GRID, store=store, **QUICK)
     assert len(kept) >= 2 and all(run in resumed.runs for run in kept)  # a new run has other seconds
     assert counts(resumed) == expected
+    assert "Traceback" not in caplog.text
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")

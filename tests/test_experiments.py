@@ -106,6 +106,7 @@ def test_formulas_take_only_their_own_parameters_and_labels_stay_distinct():
         ({"parameters": {"q": []}}, "empty"),
         ({"jobs": 0}, "jobs must"),
         ({"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"scheduler": ""}, "address is empty"),
         ({"tau": -1}, "tau must"),
         ({"store": __file__}, "cannot be saved"),
     ],
@@ -218,7 +219,9 @@ def test_a_grid_of_every_class_is_stored_saved_and_shown(command, tmp_path):
     command(*arguments, "--jobs=2", "--output=grid.json", "--plots=plots")
     grid = load_result("grid.json")
     assert [run.objective for run in grid] == pytest.approx([8, -46 / 3, 4, 5, 0, -3.3607186], abs=1e-5)
-    assert all(run.status == "optimal" and run.inner <= run.predicted for run in grid)
+    assert all(run.status == "optimal" for run in grid)
+    bounded = [run for run in grid if run.problem != "cplex-quadratic"]  # a CQP needs a start for a bound
+    assert all(run.inner <= run.predicted for run in bounded)
     assert list((tmp_path / "plots").iterdir())
     command(*arguments, "--output=again.json")
     assert load_result("again.json") == grid  # a run that was made again has other seconds

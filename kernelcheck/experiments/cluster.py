@@ -5,13 +5,14 @@ wait has a limit. That thread fetches each run as it finishes, whatever the call
 """
 
 import asyncio
+import logging
 import pickle
 import queue
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from kernelcheck.errors import InputError
@@ -46,7 +47,8 @@ def run_on_cluster(cells: Mapping[int, Cell], address: str) -> Results:
 
     def serve() -> None:
         try:
-            asyncio.run(session.run())
+            with _without_logs():
+                asyncio.run(session.run())
         except BaseException as error:
             news.put(error)
 
@@ -60,6 +62,24 @@ def run_on_cluster(cells: Mapping[int, Cell], address: str) -> Results:
     finally:
         session.stop.set()
         thread.join(_CLOSE)
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a lost connection with a traceback. In this thread, our own error says it instead."""
+    ours = threading.get_ident()
+
+    def from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != ours
+
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "distributed.batched", "asyncio")]
+    for logger in loggers:
+        logger.addFilter(from_elsewhere)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(from_elsewhere)
 
 
 class _Session:

@@ -63,6 +63,8 @@ def compare(
         raise InputError(f"jobs must be from 1 to {MAX_JOBS}, but is {jobs!r}.")
     if scheduler is not None and jobs > 1:
         raise InputError("Give jobs or a scheduler, not both.")
+    if isinstance(scheduler, str) and not scheduler.strip():
+        raise InputError("The scheduler's address is empty.")
     variants = _variants(_listed(kernels), {str(k): _listed(v) for k, v in (parameters or {}).items()})
     loaded = [load_problem(source) for source in dict.fromkeys(_listed(problems))]
     if not variants or not loaded:
