@@ -10,8 +10,10 @@ from scipy.sparse.linalg import splu
 
 from kernelcheck.ipm.cones import Cone, Point
 from kernelcheck.ipm.newton.system import System
-from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.result import Array, Index
+from kernelcheck.ipm.newton.symbolic import edges, minimum_degree
 
+_THRESHOLD = 0.01  # a pivot on the diagonal must be this share of the largest in its column
 _PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters
 
 
@@ -19,6 +21,7 @@ class AugmentedSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
         self._cones = cone.second_order
+        self._order: Index | None = None
 
     def factor(self, point: Point) -> None:
         self.point = point
@@ -40,8 +43,12 @@ class AugmentedSystem(System):
             images, minus = rows @ images, -sparse.eye_array(2 * cones.count)
             blocks = [[*blocks[0], F, None], [*blocks[1], None, images]]
             blocks += [[F.T, None, None, minus], [None, images.T, minus, None]]
+        matrix, options = sparse.block_array(blocks, format="csc"), {"SymmetricMode": True}
         try:
-            self._lu = splu(sparse.block_array(blocks, format="csc"), diag_pivot_thresh=0.1)
+            if self._order is None:  # the pattern stays, so one ordering serves
+                self._order = np.argsort(minimum_degree(edges(matrix)))
+            matrix = matrix[:, self._order][self._order]
+            self._lu = splu(matrix, "NATURAL", _THRESHOLD, relax=1, panel_size=4, options=options)
         except (RuntimeError, MemoryError) as error:
             raise np.linalg.LinAlgError(str(error)) from None
 
@@ -52,5 +59,6 @@ class AugmentedSystem(System):
         m, n = self.A.shape
         right = np.zeros(self._lu.shape[0])
         right[n : n + m] = self._rows * r
-        solution = self._lu.solve(right)
+        solution = np.empty(len(right))
+        solution[self._order] = self._lu.solve(right[self._order])
         return -self._rows * solution[n : n + m] / _PIVOT, solution[:n]

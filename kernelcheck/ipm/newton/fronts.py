@@ -21,8 +21,12 @@ _BUNDLE = 200  # small siblings share a front until it has about this many rows
 
 def front_cost(width: float, below: float) -> float:
     """Rough nanoseconds for a front with this many pivots, and rows below them."""
+    return _CALLS + 2 * below * below + _pivots_cost(width, below)
+
+
+def _pivots_cost(width: float, below: float) -> float:
     flops = width * (width * width / 3 + below * (width + below))
-    return _CALLS + flops / 25 + 2 * below * below + 3 * width * (width + below)
+    return flops / 25 + 3 * width * (width + below)
 
 
 def plan(elimination: Elimination, positive: int) -> tuple[Index, float]:
@@ -32,13 +36,17 @@ def plan(elimination: Elimination, positive: int) -> tuple[Index, float]:
     negative = np.zeros(m + 1, bool)
     negative[elimination.place[positive:]] = True
     sign, width, top = negative.tolist(), [1] * m, list(range(m + 1))
-    for child, above in enumerate(parent):
-        if above < m and sign[child] == sign[above]:
-            apart = front_cost(width[child], below[child]) + front_cost(width[above], below[above])
-            apart -= _CALLS * max(0, 1 - (width[child] + below[child]) / _BUNDLE)  # it can share a front
-            if front_cost(width[child] + width[above], below[above]) <= apart:
-                width[above] += width[child]
+    # A long chain is cut into pieces first: pivot by pivot, each merge would look cheap.
+    for cautious in (True, False):
+        for child in [node for node in range(m) if top[node] == node and parent[node] < m]:
+            above, w, r = top[parent[child]], width[child], below[child]
+            saved = front_cost(0, r) - _CALLS * max(0, 1 - (w + r) / _BUNDLE)
+            waste = _pivots_cost(w, width[above] + below[above]) - _pivots_cost(w, r)
+            if sign[child] == sign[above] and waste * (max(1, w / width[above]) if cautious else 1) <= saved:
+                width[above] += w
                 top[child] = above
+        for node in range(m - 1, -1, -1):
+            top[node] = top[top[node]]
     cost, bundles = 0.0, dict[tuple[int, bool], tuple[int, int]]()
     for node in range(m - 1, -1, -1):
         if top[node] != node:

@@ -7,7 +7,7 @@ import qdldl
 from scipy import sparse
 
 from kernelcheck.ipm.newton.fronts import Multifrontal, front_cost, plan
-from kernelcheck.ipm.newton.symbolic import check_memory, eliminate, envelope_work, minimum_degree
+from kernelcheck.ipm.newton.symbolic import check_memory, edges, eliminate, envelope_work, minimum_degree
 from kernelcheck.ipm.result import Array, Index
 
 _LITTLE_WORK = 8e6  # below this, fronts cannot pay for their planning
@@ -83,8 +83,6 @@ def symmetric_work(matrix: sparse.sparray) -> float:
     upper = sparse.triu(abs(matrix) + abs(matrix.T), 1, format="coo")
     if is_narrow(upper.row, upper.col, size):
         return envelope_work(upper.row, upper.col, size)
-    edges = np.r_[upper.row, upper.col], np.tile(np.arange(upper.nnz), 2)
-    incidence = sparse.coo_array((np.ones(2 * upper.nnz), edges), shape=(size, upper.nnz))
-    elimination = eliminate(upper.row, upper.col, minimum_degree(incidence))
+    elimination = eliminate(upper.row, upper.col, minimum_degree(edges(matrix)))
     check_memory(elimination.entries)
     return elimination.work

@@ -50,6 +50,13 @@ def minimum_degree(B: sparse.sparray) -> Index:
     return np.argsort(np.argsort(factor.perm_c[:m]))
 
 
+def edges(matrix: sparse.sparray) -> sparse.coo_array:
+    """A B for which BBᵀ has the pattern of the matrix and its transpose."""
+    upper = sparse.triu(abs(matrix) + abs(matrix.T), 1, format="coo")
+    places = np.r_[upper.row, upper.col], np.tile(np.arange(upper.nnz), 2)
+    return sparse.coo_array((np.ones(2 * upper.nnz), places), shape=(matrix.shape[0], upper.nnz))
+
+
 def envelope_work(row: Index, column: Index, m: int) -> float:
     """A quick upper bound on the work in the given order, from the upper triangle."""
     first = np.arange(m)

@@ -21,6 +21,7 @@ from kernelcheck.ipm.result import Array
 
 SHIFT = 1e-15  # of M's diagonal, relative; it makes dependent rows harmless
 _MAX_REFINEMENTS = 25
+_PATIENCE, _STALL = 3, 0.7  # refinement ends when this many steps leave this share of the error
 
 
 class System(ABC):
@@ -95,7 +96,7 @@ def refine(
             break
         dx, dy, error = refined, dy + share * y, left
         sizes.append(size)
-        if len(sizes) > 3 and size > 0.7 * sizes[-4]:
+        if len(sizes) > _PATIENCE and size > _STALL * sizes[-1 - _PATIENCE]:
             break
     return dx, dy, sizes[-1]
 

@@ -31,8 +31,9 @@ from kernelcheck.ipm.start.units import choose_units
 
 SURE = 1e-6  # a tolerance for `StandardForm.confirms` that lets a run end
 _EXACT = 1e-10  # a ray whose rows hold to this share of their terms needs no small residual
-_ACCURACY = 1e-5  # of AΔx, as a share of the residual
+_ACCURACY = 1e-3  # of AΔx, as a share of the residual
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
+_LAG = 3  # which is harmless until the error is this many times what the residual should be by now
 
 
 class Embedding(Path):
@@ -48,6 +49,7 @@ class Embedding(Path):
         omega = form.omega and form.omega.embedded(units.columns, units.primal / units.dual)
         super().__init__(self._A, omega, Point.at(form.cone.widened()), np.zeros(m))
         self._first_r_d = self._c - self.point.centre + (omega(self.point.x) if omega else 0.0)
+        self._first_r_p = float(np.linalg.norm(self._b - self._A @ self.point.x))
         self._nu, self._eta = 1.0, 0.0
 
     def move(self, direction: Direction, alpha: float) -> None:
@@ -78,7 +80,8 @@ class Embedding(Path):
         floor = 1e-15 * float(np.linalg.norm(self._sizes @ np.abs(point.x)))
         size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
-        (x1, y1, _), (x2, y2, _) = self._solve(sides, _ACCURACY * size + floor, _TROUBLE * size + 100 * floor)
+        limit = max(_TROUBLE * size, _LAG * (self._nu * self._first_r_p + gap / point.cone.n))
+        (x1, y1, _), (x2, y2, _) = self._solve(sides, _ACCURACY * size + floor, limit + 100 * floor)
         s1, s2 = g - x1, -2 * lam - x2
 
         # The equation for r_g, rewritten with the others, gives σ without cancellation.
