@@ -1,51 +1,90 @@
-"""The Netlib and SDPLIB problems: answers, bounds, and CPU time beside HiGHS and CVXOPT.
+"""Netlib, SDPLIB and DIMACS problems: answers, bounds, and CPU time beside HiGHS, CSDP and Clarabel.
 
-    python benchmarks/solver_libraries.py [FOLDER]
+    python benchmarks/solver_libraries.py [--only lp|sdp|conic] [--kernel NAME] [FOLDER ...]
 
-FOLDER holds `netlib` and `sdplib`, each with an `optima.csv` of file, status and objective.
-Every solver gets one thread, and reading the file is not timed. Exits 1 if a target is missed.
+Each FOLDER has an `optima.csv` of file, status and objective, or folders that have. Every solver
+gets one thread. Reading is not timed, except that CSDP, a command, reads its own file.
+Exits 1 if an answer is wrong or a target is missed.
 """
 
+import argparse
 import csv
+import gzip
+import resource
+import shutil
+import subprocess
 import sys
+import tempfile
 import time
 from decimal import Decimal
 from pathlib import Path
 
-import cvxopt
+import clarabel
 import highspy
 import numpy as np
+from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from kernelcheck.experiments import solve
+from kernelcheck.experiments.runs import LARGE_THETA, with_prediction
 from kernelcheck.ipm.files.load import load_problem
+from kernelcheck.ipm.problems import ConicProblem, LinearProblem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 
-KERNELS = {"bai-3": {"q": 2}, "logarithmic": {}}
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+FOLDERS = [SHARED / name for name in ("problems", "problems-large", "problems-conic")]
 
 
-def cpu_seconds(job):
+def timed(job):
     began = time.process_time()
-    job()
-    return time.process_time() - began
+    result = job()
+    return time.process_time() - began, result
 
 
 def highs_seconds(path, problem):
-    highs = highspy.Highs()
+    highs, A = highspy.Highs(), problem.A
     highs.silent()
     for option, value in {"solver": "ipm", "run_crossover": "off", "threads": 1}.items():
         highs.setOptionValue(option, value)
-    highs.readModel(str(path))
-    return cpu_seconds(highs.run)
+    highs.addVars(problem.n, problem.lower, problem.upper)
+    highs.changeColsCost(problem.n, range(problem.n), -problem.c if problem.maximize else problem.c)
+    highs.addRows(A.shape[0], problem.row_lower, problem.row_upper, A.nnz, A.indptr, A.indices, A.data)
+    seconds, status = timed(highs.run)
+    assert status != highspy.HighsStatus.kError, f"HiGHS failed on {path.name}"
+    return seconds
 
 
-def cvxopt_seconds(path, problem):
-    cone, G = problem.cone, problem.A.T.tocoo()
-    G = cvxopt.spmatrix(G.data, G.row.tolist(), G.col.tolist(), G.shape)
-    dims = {"l": cone.linear, "q": [], "s": [s.order for s in cone.stacks for _ in range(s.count)]}
-    c, h = cvxopt.matrix(-problem.b), cvxopt.matrix(problem.c)
-    return cpu_seconds(lambda: cvxopt.solvers.conelp(c, G, h, dims, options={"show_progress": False}))
+def csdp_seconds(path, problem):
+    if not shutil.which("csdp"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "problem.dat-s")
+        copy.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        subprocess.run([shutil.which("csdp"), copy], cwd=folder, env=threads, capture_output=True)
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def clarabel_seconds(path, problem):
+    if problem.rotated or problem.semidefinite:
+        return None
+    (m, n), settings = problem.A.shape, clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    A = sparse.csc_matrix(sparse.vstack([problem.A, -sparse.eye_array(n, format="csr")[problem.free :]]))
+    cones = [clarabel.ZeroConeT(m), clarabel.NonnegativeConeT(problem.nonnegative)]
+    cones += map(clarabel.SecondOrderConeT, problem.second_order)
+    data = sparse.csc_matrix((n, n)), problem.c, A, np.r_[problem.b, np.zeros(n - problem.free)], cones
+    return timed(lambda: clarabel.DefaultSolver(*data, settings).solve())[0]
+
+
+PEERS = {"lp": highs_seconds, "sdp": csdp_seconds, "conic": clarabel_seconds}
+TARGETS = (  # the title, the class, the most seconds of the peer on one problem, and the ratio of totals
+    ("LP, beside HiGHS", "lp", np.inf, 4),
+    ("LP that HiGHS solves in a second", "lp", 1, 2),
+    ("SDP, beside CSDP", "sdp", np.inf, 3),
+    ("SOCO, beside Clarabel", "conic", np.inf, 5),
+)
 
 
 def is_right(result, row):
@@ -60,50 +99,54 @@ def is_right(result, row):
     return abs(result.objective - float(optimum)) <= allowed
 
 
-def library(folder, peer, peer_seconds, target, repeats):
-    kernels = [load_kernel(name, parameters=values) for name, values in KERNELS.items()]
+def measure(path, row, kernel, only):
+    """The class, our time, the peer's and whether we were right. Short runs are the best of three."""
+    problem = load_problem(path)
+    kind = {LinearProblem: "lp", ConicProblem: "conic"}.get(type(problem), "sdp")
+    if only not in (None, kind):
+        return None
+    ours, theirs = [], []
+    while len(ours) < 3 and sum(ours) < 2:
+        seconds, result = timed(lambda: run(problem, kernel, theta=LARGE_THETA, step="search"))
+        ours.append(seconds)
+        theirs.append(PEERS[kind](path, problem))
+    right, peer = is_right(with_prediction(result, kernel), row), theirs[0] and min(theirs)
     print(
-        f"\n{folder.name:14}{'n':>6}{peer + ' s':>10}"
-        + "".join(f"{k:>14}{'bound':>10}{'s':>8}" for k in KERNELS)
+        f"{path.name:26}{result.n:7}{result.inner:6}{min(ours):9.3f}{peer or np.nan:9.3f}"
+        + ("" if right else f"  WRONG: {result.status}, {result.objective}"),
+        flush=True,
     )
-    totals, counts, wrong = np.zeros(1 + len(kernels)), np.zeros(len(kernels), int), 0
-    with (folder / "optima.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    for row in rows:
-        path = folder / row["file"]
-        problem = load_problem(path)
-        times, line = [min(peer_seconds(path, problem) for _ in range(repeats))], ""
-        for k, kernel in enumerate(kernels):
-            result = solve(problem, kernel)
-
-            def again(problem=problem, kernel=kernel, result=result):
-                run(problem, kernel, theta=result.theta, step=result.step)
-
-            times.append(min(cpu_seconds(again) for _ in range(repeats)))
-            right = is_right(result, row)
-            wrong, counts[k] = wrong + (not right), counts[k] + result.inner
-            line += (
-                f"{'' if right else 'WRONG':>8}{result.inner:6}{result.predicted or '-':>10}{times[-1]:8.3f}"
-            )
-        print(f"{problem.name:14}{result.n:6}{times[0]:10.3f}{line}", flush=True)
-        totals += times
-    ours = "".join(f"{count:14}{'':10}{total:8.3f}" for count, total in zip(counts, totals[1:], strict=True))
-    print(f"{'total':20}{totals[0]:10.3f}{ours}")
-    ratios = totals[1:] / totals[0]
-    print(f"{wrong} wrong; time against {peer}: {', '.join(f'{r:.2f}' for r in ratios)} (target {target})")
-    return not wrong and ratios.max() <= target
+    return kind, min(ours), peer, right
 
 
 def main():
-    root = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[2] / "shared/problems"
-    if not root.is_dir():
-        print(f"Skipped: there is no folder {root}.")
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folders", nargs="*", type=Path, default=FOLDERS)
+    parser.add_argument("--only", choices=PEERS)
+    parser.add_argument("--kernel", default="bai-3")
+    options = parser.parse_args()
+    lists = [file for folder in options.folders for file in sorted(folder.rglob("optima.csv"))]
+    if not lists:
+        print("Skipped: there is no optima.csv in the folders.")
         return 0
-    with threadpool_limits(1):
-        netlib = library(root / "netlib", "HiGHS", highs_seconds, 5, repeats=3)
-        sdplib = library(root / "sdplib", "CVXOPT", cvxopt_seconds, 0.5, repeats=1)
-    return 0 if netlib and sdplib else 1
+    kernel = load_kernel(options.kernel)
+    run(load_problem("example:banded-lp:600"), kernel, theta=LARGE_THETA, step="search")  # imports, compiles
+    print(f"{'problem':26}{'n':>7}{'inner':>6}{'ours s':>9}{'peer s':>9}")
+    rows = [(file.parent, row) for file in lists for row in csv.DictReader(file.read_text().splitlines())]
+    results = [found for at, row in rows if (found := measure(at / row["file"], row, kernel, options.only))]
+    passed = all(right for *_, right in results)
+    print(f"{sum(right for *_, right in results)} of {len(results)} right")
+    for title, wanted, most, target in TARGETS:
+        times = [(ours, peer) for kind, ours, peer, _ in results if kind == wanted and peer and peer <= most]
+        if not times:
+            print(f"{title}: skipped, for want of problems or of the peer")
+            continue
+        ours, peer = np.sum(times, axis=0)
+        print(f"{title}: {ours:.2f} s against {peer:.2f} s, {ours / peer:.2f} times (target {target})")
+        passed &= ours <= target * peer
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with threadpool_limits(1):
+        sys.exit(main())

@@ -39,9 +39,14 @@ def check_outer(n: int, theta: float, epsilon: float) -> None:
         raise InputError(f"theta = {theta:g} needs {outer:.3g} μ-updates; the limit is {MAX_OUTER:,}.")
 
 
-@lru_cache(maxsize=64)
-def usable_functions(kernel: Kernel) -> KernelFunctions:
+def usable_functions(kernel: Kernel, n: int) -> KernelFunctions:
     """The kernel in floats, unless it is plainly no kernel function. It need not be eligible."""
+    return _usable(kernel, n if kernel.tied else 1)
+
+
+@lru_cache(maxsize=64)
+def _usable(family: Kernel, n: int) -> KernelFunctions:
+    kernel = family.at(n)
     functions = KernelFunctions(kernel)
     psi, dpsi = functions.at_one
     if psi != 0 or dpsi != 0:

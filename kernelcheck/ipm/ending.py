@@ -11,6 +11,7 @@ from kernelcheck.ipm.start.embedding import SURE, Embedding
 from kernelcheck.ipm.start.paths import Path
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
+_KEPT = 3  # earlier iterates to fall back on, if the best is not confirmed
 _NEAR = 1e-3
 _SMALLEST_GAP = 1e-40
 _PLAUSIBLE = 1e-4  # the tolerance for `StandardForm.confirms` once rounding ends the progress
@@ -70,9 +71,8 @@ class _Watch:
         self._path, self._goal = path, epsilon or EPSILON
         self._acceptable = epsilon or ACCEPTABLE
         self.strict = min(self._goal, EPSILON)  # a loose ε must not make a feasible problem look infeasible
-        self._best: Assessment | None = None
-        self._error = math.inf  # of the best
-        self._gap_at_best = self._gap_due = math.inf
+        self._best: list[tuple[float, float, Assessment]] = []  # error, gap and iterate; the last is best
+        self._gap_due = math.inf
         self._refuted: Refutation | None = None
         self._doubted = False
 
@@ -81,7 +81,7 @@ class _Watch:
         if gap <= self._gap_due and self._look(gap):
             raise Stop("optimal")
         self.stop_if(self._path.refute(self.strict))
-        if self._error <= self._acceptable and gap < 1e-3 * self._gap_at_best:
+        if self._best and gap < 1e-3 * self._best[-1][1] and self._settled() <= self._acceptable:
             raise Stop("stalled")
 
     def stop_if(self, refuted: Refutation | None) -> None:
@@ -91,19 +91,26 @@ class _Watch:
 
     def _look(self, gap: float) -> bool:
         """Whether the iterate is optimal."""
-        found, form = self._path.assess(), self._path.form
+        found = self._path.assess()
         error = found.residuals.worst
         # The residuals fall about as the gap does, so far from the goal a look can wait.
         distance = error / self._acceptable
         self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))
-        if error <= self._goal and form.confirms(found.solution, SURE):
-            self._best = found
-            return True
-        if error < self._error:
-            self._doubted = error <= self._acceptable and not form.confirms(found.solution, _PLAUSIBLE)
-            if not self._doubted:
-                self._best, self._error, self._gap_at_best = found, error, gap
-        return False
+        optimal = error <= self._goal and self._path.form.confirms(found.solution, SURE)
+        if optimal or not self._best or error < self._best[-1][0]:
+            self._best = [*self._best[:1], *self._best[1:][-_KEPT:]] if distance <= 1 else []
+            self._best.append((error, gap, found))
+        return optimal
+
+    def _settled(self) -> float:
+        """The least error, once the iterates that owe theirs to units alone are dropped."""
+        while self._best:
+            error, _, found = self._best[-1]
+            if error > self._acceptable or self._path.form.confirms(found.solution, _PLAUSIBLE):
+                return error
+            self._best.pop()
+            self._doubted = True
+        return math.inf
 
     def outcome(self, stop: Stop) -> Outcome:
         path, acceptable = self._path, self._acceptable
@@ -111,16 +118,17 @@ class _Watch:
             return Outcome(stop.status, stop.message, self.strict, certificate=self._refuted.certificate)
         if stop.status not in ("optimal", "stalled"):
             return Outcome(stop.status, stop.message, self._goal, path.assess())
-        if stop.status == "optimal" or self._look(0.0) or self._error <= self._goal:
-            return Outcome("optimal", "", self._goal, self._best)
-        if self._error <= acceptable:
-            message = f"Rounding ended the progress at residuals of {self._error:.2g}."
-            return Outcome("optimal", message, acceptable, self._best)
+        if stop.status == "optimal" or self._look(0.0) or (error := self._settled()) <= self._goal:
+            return Outcome("optimal", "", self._goal, self._best[-1][2])
+        best = self._best[-1][2] if self._best else path.assess()
+        if error <= acceptable:
+            return Outcome(
+                "optimal", f"Rounding ended the progress at residuals of {error:.2g}.", acceptable, best
+            )
         tolerance = acceptable if acceptable > self._goal else self.strict
         if refuted := path.refute(tolerance, last=True):
             return Outcome(refuted.status, "", tolerance, certificate=refuted.certificate)
-        message = f"{stop.message} The best residuals were {self._error:.2g}."
+        message = f"{stop.message} The best residuals were {best.residuals.worst:.2g}."
         if self._doubted:
-            message += " Smaller ones were due to units alone: it may be infeasible or unbounded."
-        status: Status = "inaccurate" if self._error <= _NEAR else "stalled"
-        return Outcome(status, message, acceptable, self._best or path.assess())
+            message += " Some were small by their units alone: there may be no optimum."
+        return Outcome("inaccurate" if error <= _NEAR else "stalled", message, acceptable, best)

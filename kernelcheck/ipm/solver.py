@@ -58,7 +58,7 @@ def run(
         tau = float(tau or problem.tau or (max(1, n * EMBEDDED_TAU) if isinstance(path, Embedding) else n))
         check_outer(n, theta, goal)
         paused = time.perf_counter()
-        functions = usable_functions(kernel.at(n))
+        functions = usable_functions(kernel, n)
         began += time.perf_counter() - paused
         limits = Limits(
             math.inf if max_iterations is None else max_iterations,

@@ -8,6 +8,7 @@ Merit = Callable[[float], float]
 FRACTION = 0.95
 _REACH = 0.99  # the search stays this far inside, which only binds for a weak barrier
 _GAIN = 0.003  # the search ends when no more than this share of Ψ seems left to gain
+_WIDTH = 0.25  # or when the best step is known to within this share
 _MAX_TRIALS = 40
 
 
@@ -48,8 +49,10 @@ def _next_trial(values: dict[float, float], reach: float) -> float | None:
     if k == len(steps) - 1:
         if b < reach:
             return min(reach, 3 * b)
-        return 0.9 * b if a == 0 else None
+        return 0.94 * b if a == 0 else None
     c = steps[k + 1]
+    if c - a <= _WIDTH * b and values[c] < math.inf:
+        return None
     fall, rise = (values[a] - values[b]) / (b - a), (values[c] - values[b]) / (c - b)
     # Were Ψ convex, it could lie at most this far below its best known value.
     left, right = rise * (b - a), fall * (c - b)
@@ -59,4 +62,4 @@ def _next_trial(values: dict[float, float], reach: float) -> float | None:
         vertex = (a + b) / 2 + (c - a) / 2 * fall / (fall + rise)
         if abs(vertex - b) > 0.1 * (c - a) and rise < 30 * fall:
             return vertex
-    return b - 0.38 * (b - a) if b - a > c - b else b + 0.38 * (c - b)
+    return b - min(0.38 * (b - a), 1.6 * (c - b)) if b - a > c - b else b + 0.38 * (c - b)

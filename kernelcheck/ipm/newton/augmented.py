@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from kernelcheck.ipm.cones import Cone, Point
+from kernelcheck.ipm.newton.symbolic import edges, minimum_degree
 from kernelcheck.ipm.newton.system import System
 from kernelcheck.ipm.result import Array, Index
-from kernelcheck.ipm.newton.symbolic import edges, minimum_degree
 
 _THRESHOLD = 0.01  # a pivot on the diagonal must be this share of the largest in its column
 _PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters

@@ -10,8 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Point
-from kernelcheck.ipm.newton.system import System
+from kernelcheck.ipm.newton.system import System, quick
 from kernelcheck.ipm.result import Array, Index
+
+_FEW = 0.1  # a smaller share of the rows is not worth the extra calls
 
 
 def without_bounds(A: sparse.csr_array, cone: Cone, build: Callable[[sparse.csr_array], System]) -> System:
@@ -24,7 +26,7 @@ def without_bounds(A: sparse.csr_array, cone: Cone, build: Callable[[sparse.csr_
     j, z = A.indices[own], A.indices[slack]
     fits = np.flatnonzero((counts[z] == 1) & (np.maximum(j, z) < cone.linear) & (A.data[slack] != 0))
     fits = fits[np.unique(j[fits], return_index=True)[1]][: A.shape[0] - 1]
-    if not len(fits):
+    if not len(fits) > _FEW * A.shape[0]:
         return build(A)
     others = np.delete(np.arange(A.shape[0]), rows[fits])
     return BoundedSystem(A, build(A[others]), others, rows[fits], own[fits], slack[fits])
@@ -40,7 +42,7 @@ class BoundedSystem(System):
         self._inner, self._others, self._rows, self.work = inner, others, rows, inner.work
         self._j, self._z = A.indices[own].astype(np.intp), A.indices[slack].astype(np.intp)
         self._a, self._b = A.data[own], A.data[slack]
-        self._columns = inner.A[:, self._j]
+        self._columns = quick(inner.A[:, self._j])
 
     def factor(self, point: Point) -> None:
         self.point, w = point, point.w.copy()

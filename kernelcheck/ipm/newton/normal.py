@@ -53,7 +53,9 @@ class NormalSystem(System):
         self._light = np.flatnonzero(~heavy[:n])
         light = columns[:, ~heavy] if heavy.any() else columns
         first, second, ends = _pairs(light)
-        keys = light.indices[second].astype(np.int64) * m + light.indices[first]
+        rows = light.indices.astype(np.intp)
+        keys = (rows * m)[second]
+        keys += rows[first]
         places, entry = _numbered(np.concatenate([keys, np.arange(m) * (m + 1)]), m * m)
         self._diagonal = entry[len(keys) :]
 
@@ -119,10 +121,10 @@ def _pairs(A: sparse.csc_array) -> tuple[Index, Index, Index]:
 
 def _numbered(keys: Index, limit: int) -> tuple[Index, Index]:
     """The distinct keys, and the number of each key among them. A table is quicker than sorting."""
-    if limit > min(40 * len(keys), 1e8):
+    if limit > min(20 * len(keys), 5e7):
         return np.unique(keys, return_inverse=True)
-    seen, table = np.zeros(limit, bool), np.empty(limit, np.int32)
+    seen, table = np.zeros(limit, bool), np.empty(limit, np.intp)
     seen[keys] = True
     places = np.flatnonzero(seen)
     table[places] = np.arange(len(places))
-    return places, table[keys].astype(np.intp)
+    return places, table[keys]

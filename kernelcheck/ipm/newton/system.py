@@ -24,6 +24,11 @@ _MAX_REFINEMENTS = 25
 _PATIENCE, _STALL = 3, 0.7  # refinement ends when this many steps leave this share of the error
 
 
+def quick(A: sparse.csr_array) -> sparse.csr_array | Array:
+    """A, or its dense copy if that multiplies faster: a sparse product has a fixed cost."""
+    return A.toarray() if A.shape[0] * A.shape[1] < 30_000 + 4 * A.nnz else A
+
+
 class System(ABC):
     """One way to factorise M."""
 
@@ -34,8 +39,12 @@ class System(ABC):
         self.A = A
 
     @cached_property
-    def _At(self) -> sparse.csc_array:
-        return self.A.T
+    def _A(self) -> sparse.csr_array | Array:
+        return quick(self.A)
+
+    @cached_property
+    def _At(self) -> sparse.csc_array | Array:
+        return self._A.T
 
     @abstractmethod
     def factor(self, point: Point) -> None:
@@ -51,7 +60,7 @@ class System(ABC):
 
     def apply(self, dx: Array) -> Array:
         """Ādₓ."""
-        return self.A @ self.point.unscale(dx)
+        return self._A @ self.point.unscale(dx)
 
     def correction(self, r: Array) -> tuple[Array, Array]:
         """Changes to Δy and dₓ that change Ādₓ by about r."""

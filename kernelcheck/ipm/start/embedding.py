@@ -24,6 +24,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Direction, Point
+from kernelcheck.ipm.newton.system import quick
 from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, largest
 from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import Path
@@ -42,12 +43,13 @@ class Embedding(Path):
         self._x_unit, self._y_unit = units.primal * units.columns, units.dual * units.rows
         A, (m, size) = form.A, form.A.shape
         values = A.data * np.repeat(units.rows, np.diff(A.indptr)) * units.columns[A.indices]
-        self._A = sparse.csr_array((values, A.indices + 1, A.indptr), (m, size + 1))
-        self._At, self._sizes = self._A.T, abs(self._A)
+        A = sparse.csr_array((values, A.indices + 1, A.indptr), (m, size + 1))
+        self._A, self._norms = quick(A), np.sqrt(np.bincount(A.indices, values**2, size + 1))
+        self._At = self._A.T
         self._b = units.rows * form.b / units.primal
         self._c = np.concatenate([[0.0], units.columns * form.c / units.dual])
         omega = form.omega and form.omega.embedded(units.columns, units.primal / units.dual)
-        super().__init__(self._A, omega, Point.at(form.cone.widened()), np.zeros(m))
+        super().__init__(A, omega, Point.at(form.cone.widened()), np.zeros(m))
         self._first_r_d = self._c - self.point.centre + (omega(self.point.x) if omega else 0.0)
         self._first_r_p = float(np.linalg.norm(self._b - self._A @ self.point.x))
         self._nu, self._eta = 1.0, 0.0
@@ -77,7 +79,8 @@ class Embedding(Path):
 
         # With σ = Δh/h, write Δx = Δx′ + σx, and so for y and s. That keeps b and c, which are
         # huge in the scaled space, out of the system. The primed parts are u₁ + σu₂.
-        floor = 1e-15 * float(np.linalg.norm(self._sizes @ np.abs(point.x)))
+        terms = self._norms * point.x
+        floor = 2e-15 * math.sqrt(terms @ terms)
         size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
         limit = max(_TROUBLE * size, _LAG * (self._nu * self._first_r_p + gap / point.cone.n))
