@@ -318,6 +318,7 @@ def test_dense_rows_of_five_numbers_are_not_taken_for_sparse_entries(typed):
         (HEAD + DENSE[:-8], "line 10: .* 18 numbers, but the file ends after 16"),
         (HEAD + DENSE + "1", "line 11: .* there are more"),
         (HEAD + DENSE.replace("{1,0},{0,0}", "{1,3},{0,0}"), "line 9: Matrix 1 is not symmetric"),
+        ("2\n1\n2\n1 0\n1 1 1 1 1\n", "Matrix 2 has no entries, so the file is probably truncated"),
         (HEAD, "line 4: .* probably truncated"),
         ("5\n1\n2\n1 0 0 0 0\n1 1 1 1 1\n", "Matrices 2 to 5 have no entries, .* the line `5 1 1 1 0`"),
     ],

@@ -12,6 +12,7 @@ import warnings
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,8 @@ from kernelcheck.ipm.files.source import CHUNK, check_bytes
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
-_PLAIN = frozenset((*range(1, 8), 9, 12, 13, 16, 17, 18))  # types of numbers and text
+_WHOLE = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 12: "i8", 13: "u8"}
+_PLAIN = frozenset((*_WHOLE, 7, 9, 16, 17, 18))  # with floats and text
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _LAST_NUMERIC, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 15, 16, 17
 _COMPLEX = 0x800
 _MAX_DEPTH = 20
@@ -164,7 +166,9 @@ class _Layout:
         elif kind in (_FUNCTION, _OPAQUE):
             plain, inner = int(kind == _OPAQUE), 1
         elif _TEXT <= kind <= _LAST_NUMERIC:
-            plain = 1 if kind == _TEXT else (3 if kind == _SPARSE else 1) + imaginary
+            if kind == _SPARSE:
+                self._check_indices(elements, *self._numbers(shape))
+            plain = 1 + (imaginary and kind != _TEXT)
         else:
             raise _Damaged
         self._take(elements, plain)
@@ -174,4 +178,16 @@ class _Layout:
             self.check(part, depth + 1)
             inner -= 1
         if inner:
+            raise _Damaged
+
+    def _check_indices(self, elements: Iterator[tuple[int, memoryview]], height: int, width: int) -> None:
+        """A sparse matrix's rows, and where each column starts. SciPy 1.15 follows them blindly."""
+        rows, starts = (
+            np.frombuffer(body, self.order + _WHOLE[kind]).astype(np.int64)
+            for kind, body in islice(elements, 2)
+        )
+        starts = starts[: width + 1]
+        if len(starts) <= width or starts[0] or (np.diff(starts) < 0).any() or starts[-1] > len(rows):
+            raise _Damaged
+        if ((used := rows[: starts[-1]]) < 0).any() or (used >= height).any():
             raise _Damaged

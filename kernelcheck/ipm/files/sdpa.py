@@ -169,19 +169,27 @@ class _Reader:
             records.extend((k, at + i * stride + j, at + j * stride + i, self.line))
             values.append(number(words[4]))
         matrix, place, mirror, lines = np.array(records).reshape(-1, 4).T
-        self._check_end(int(matrix.max()))
+        self._check_end(int(matrix.max()), len(np.unique(place[place == mirror])))
         if (repeat := first_repeat(matrix * self._cone.size + place)) is not None:
             self.line = int(lines[repeat])
             raise LineError("This entry, or its mirror image, was given before. Give one triangle only.")
         return matrix, place, mirror, np.array(values)
 
-    def _check_end(self, last: int) -> None:
-        """The format has no end mark, so last matrices without entries are the only sign of a cut."""
+    def _check_end(self, last: int, diagonal: int) -> None:
+        """The format has no end mark, so last matrices without entries are the only sign of a cut.
+
+        A few may be meant, if they cost nothing and the others have entries all along the diagonal.
+        """
         m = self._m
         if last == m:
             return
         empty = f"Matrix {m} has" if last == m - 1 else f"Matrices {last + 1} to {m} have"
-        if not last or m - last > _MOST_EMPTY or self._costs[last:].any():
+        if (
+            not last
+            or m - last > _MOST_EMPTY
+            or self._costs[last:].any()
+            or diagonal < sum(map(abs, self._blocks))
+        ):
             raise LineError(
                 f"{empty} no entries, so the file is probably truncated. "
                 f"If it is whole, end it with the line `{m} 1 1 1 0`."
