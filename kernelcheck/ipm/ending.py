@@ -81,8 +81,10 @@ class _Watch:
         if gap <= self._gap_due and self._look(gap):
             raise Stop("optimal")
         self.stop_if(self._path.refute(self.strict))
-        if self._best and gap < 1e-3 * self._best[-1][1] and self._settled() <= self._acceptable:
+        over = self._path.slow or (self._best and gap < 1e-3 * self._best[-1][1])
+        if over and self._settled() <= self._acceptable:
             raise Stop("stalled")
+        self._path.good_enough = bool(self._best) and self._goal < self._best[-1][0] <= self._acceptable
 
     def stop_if(self, refuted: Refutation | None) -> None:
         if refuted:

@@ -16,6 +16,7 @@ from kernelcheck.kernel.functions import KernelFunctions
 
 Callback = Callable[[Iteration], object]
 ROUNDING = 1e-9  # relative to Ψ
+_ILL_CONDITIONED = "The Newton system became too ill-conditioned to solve."
 
 
 class Stop(Exception):
@@ -83,26 +84,32 @@ class Loop:
         gradient, delta = self._functions.gradient(path.point.lam / root)
         if not (psi < math.inf and 0 < delta < 1e150):
             raise Stop("stalled", "Ψ or its gradient is past the range of floats. Try a smaller θ or τ.")
-        before = path.point, path.y
+        before, least = (path.point, path.y), 0.0
         try:
             direction = path.direction(-root * gradient)  # dₓ + dₛ = -∇Ψ(v)
             # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
             while not direction.dx @ direction.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
-                if not path.escalate():
-                    raise np.linalg.LinAlgError
+                if not path.escalate():  # then the step is taken only if it gains what it should
+                    least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
+                    if not (least > 0 and np.isfinite(direction.dx).all()):
+                        raise np.linalg.LinAlgError
+                    break
                 direction = path.direction(-root * gradient)
             alpha = self._step_size(direction, psi, delta)
         except np.linalg.LinAlgError:
-            raise Stop("stalled", "The Newton system became too ill-conditioned to solve.") from None
+            raise Stop("stalled", _ILL_CONDITIONED) from None
         try:
             path.move(direction, alpha)
             after = self._barrier()
         except np.linalg.LinAlgError:
             after = math.inf
-        if not after < psi:
+        if not after < psi - least:
             path.point, path.y = before
             what = "left the cone" if after == math.inf else "did not lower Ψ"
-            raise Stop("stalled", f"The step α = {alpha:.3g} {what}, at Ψ = {psi:.6g}.")
+            raise Stop(
+                "stalled",
+                _ILL_CONDITIONED if least else f"The step α = {alpha:.3g} {what}, at Ψ = {psi:.6g}.",
+            )
         self.inner += 1
         guaranteed = 1 / (1 + 2 * path.handicap)  # as a share of D(Ψ)
         if self._callback is not None:

@@ -6,9 +6,8 @@ from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.newton.bounds import without_bounds
 from kernelcheck.ipm.newton.system import DenseSystem, OrthogonalSystem, System
 
-_MAX_ORTHOGONAL_WORK = 5e10  # m²·(entries of x)
+_MAX_SURER_WORK = 7e10
 _MAX_ORTHOGONAL_ENTRIES = 2e7
-_MAX_AUGMENTED_WORK = 3e8  # of the normal equations; LU takes some thirty times as long
 
 
 def usual_system(A: sparse.csr_array, cone: Cone) -> System:
@@ -33,12 +32,22 @@ def usual_system(A: sparse.csr_array, cone: Cone) -> System:
 def surer_system(usual: System, cone: Cone) -> System | None:
     """None if there is none that can be afforded."""
     A, (m, size) = usual.A, usual.A.shape
-    if not m:
+    if not m or surer_work(usual, cone) > _MAX_SURER_WORK:
         return None
-    if not cone.stacks and A.nnz < m * size / 4 and usual.work <= _MAX_AUGMENTED_WORK:
+    if _is_sparse(A, cone):
         from kernelcheck.ipm.newton.augmented import AugmentedSystem
 
         return AugmentedSystem(A, cone)
-    if m * size > _MAX_ORTHOGONAL_ENTRIES or m * m * size > _MAX_ORTHOGONAL_WORK:
-        return None
-    return OrthogonalSystem(A, cone)
+    return OrthogonalSystem(A, cone) if m * size <= _MAX_ORTHOGONAL_ENTRIES else None
+
+
+def surer_work(usual: System, cone: Cone) -> float:
+    """Its cost in a step, in operations at the speed of dense matrices."""
+    m = usual.A.shape[0]
+    if _is_sparse(usual.A, cone):
+        return 100 * usual.work
+    return m * (m * cone.size + 4 * sum(stack.count * stack.order**3 for stack in cone.stacks))
+
+
+def _is_sparse(A: sparse.csr_array, cone: Cone) -> bool:
+    return not cone.stacks and A.nnz < A.shape[0] * cone.size / 4

@@ -19,7 +19,7 @@ class SchurSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
         columns = A.tocsc()
-        self._vectors = A[:, : cone.second_order.stop]
+        self._vectors = columns[:, : cone.second_order.stop]
         self._cones = ConeColumns(columns, cone) if cone.second_order.count else None
         self._blocks = [
             _Block(columns[:, at : at + stack.order**2].tocsr(), stack.order)
@@ -30,17 +30,30 @@ class SchurSystem(System):
     def factor(self, point: Point) -> None:
         self.point = point
         w = np.concatenate([point.w, point.second_order.diagonal]) if self._cones else point.w
-        scaled = self._vectors * w
-        M = (scaled @ scaled.T).toarray()
+        M = np.zeros((self.A.shape[0],) * 2)
+        _add_gram(M, self._vectors, w)
         if self._cones:
-            U, V = map(self._cones, point.second_order.low_rank())
-            M += (U @ U.T - V @ V.T).toarray()
+            for u, sign in zip(point.second_order.low_rank(), (1.0, -1.0), strict=True):
+                _add_gram(M, self._cones(u), np.ones(point.cone.second_order.count), sign)
         for block, W in zip(self._blocks, (W for R in point.R for W in R @ R.mT), strict=True):
             block.add(W, M)
         self._cholesky = Cholesky(M)
 
     def inverse(self, r: Array) -> Array:
         return self._cholesky(r)
+
+
+def _add_gram(M: Array, A: sparse.csc_array, w: Array, sign: float = 1.0) -> None:
+    """M += sign·(AW)(AW)ᵀ, with the long columns by BLAS."""
+    if not A.nnz:
+        return
+    counts = np.diff(A.indptr)
+    scaled = sparse.csc_array((A.data * np.repeat(w, counts), A.indices, A.indptr), shape=A.shape)
+    if (long := counts > len(M) / 15).any():
+        dense, scaled = scaled[:, long].toarray(), scaled[:, ~long]
+        M += sign * (dense @ dense.T)
+    product = (scaled @ scaled.T).tocoo()
+    M[product.row, product.col] += sign * product.data
 
 
 class _Block:
@@ -72,10 +85,11 @@ class _Block:
         size = max(1, _CHUNK // (n * n))
         self._batches = [(at, *_rows(A[at : at + size], n)) for at in range(self._few, A.shape[0], size)]
         self._whole = np.array_equal(self._members, np.arange(len(counts)))
+        self._starts = self._members[:, None] * len(counts)
 
     def add(self, W: Array, M: Array) -> None:
         few, n = self._few, len(W)
-        part = np.zeros((len(self._members),) * 2)
+        part = np.empty((len(self._members),) * 2)
         if few:
             images = np.empty((few, len(self._i)))
             size = max(1, _CHUNK // len(self._i))
@@ -84,7 +98,7 @@ class _Block:
                 images[:, at : at + size] = self._sparse @ (
                     Wi[self._i] * Wj[self._j] + Wi[self._j] * Wj[self._i]
                 )
-            part[:few, :few] = self._sparse @ images.T / 2
+            part[:few, :few] = self._sparse @ (images.T / 2)
         for at, rows, values in self._batches:
             images = W[rows].mT @ (values @ W).reshape(*rows.shape, n)
             part[:, at : at + len(rows)] = self._all @ images.reshape(len(rows), -1).T[self._places]
@@ -92,7 +106,7 @@ class _Block:
         if self._whole:
             M += part
         else:
-            M[np.ix_(self._members, self._members)] += part
+            np.add.at(M.ravel(), (self._starts + self._members).ravel(), part.ravel())
 
 
 def _rows(A: sparse.csr_array, n: int) -> tuple[Index, sparse.csr_array | Array]:

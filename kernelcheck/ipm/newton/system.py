@@ -14,12 +14,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack, qr, solve_triangular
+from scipy.linalg import blas, lapack
 
 from kernelcheck.ipm.cones import Cone, Point
 from kernelcheck.ipm.result import Array
 
 SHIFT = 1e-15  # of M's diagonal, relative; it makes dependent rows harmless
+_CHUNK = 100_000  # floats in a temporary array
 _MAX_REFINEMENTS = 25
 _PATIENCE, _STALL = 3, 0.7  # refinement ends when this many steps leave this share of the error
 
@@ -164,17 +165,24 @@ class OrthogonalSystem(System):
 
     def factor(self, point: Point) -> None:
         self.point = point
-        rows = point.scale(self._dense)[:, self._upper] * self._weights
-        norms = np.linalg.norm(rows, axis=1)
-        shifted = np.hstack([rows, np.diag(np.where(norms > 0, 1e-13 * norms, 1.0))])
-        Q, self._R = qr(shifted.T, mode="economic", overwrite_a=True, check_finite=False)
-        self._Q = Q[: len(self._upper)]
+        m, size = len(self._dense), len(self._upper)
+        shifted = np.zeros((m, size + m))
+        chunk = max(1, _CHUNK // self._dense.shape[1])
+        for at in range(0, m, chunk):
+            rows = point.scale(self._dense[at : at + chunk])
+            shifted[at : at + chunk, :size] = rows[:, self._upper] * self._weights
+        norms = np.sqrt(np.einsum("ij,ij->i", shifted, shifted))
+        shifted[np.arange(m), size + np.arange(m)] = np.where(norms > 0, 1e-13 * norms, 1.0)
+        self._V, self._T, _ = lapack.dgeqrt(min(m, 64), shifted.T, overwrite_a=True)  # Q, as reflections
+        self._R = np.asfortranarray(self._V[:m])
 
     def inverse(self, r: Array) -> Array:
         return self.correction(r)[0]
 
     def correction(self, r: Array) -> tuple[Array, Array]:
-        z = solve_triangular(self._R, r, trans="T", check_finite=False)
+        z = np.zeros((len(self._V), 1))
+        z[: len(r), 0] = blas.dtrsv(self._R, r, trans=1)
+        image = lapack.dgemqrt(self._V, self._T, z)[0][: len(self._upper), 0]
         dx = np.empty(len(self._mirror))
-        dx[self._upper] = dx[self._mirror[self._upper]] = self._Q @ z / self._weights
-        return solve_triangular(self._R, z, check_finite=False), dx
+        dx[self._upper] = dx[self._mirror[self._upper]] = image / self._weights
+        return blas.dtrsv(self._R, z[: len(r), 0]), dx

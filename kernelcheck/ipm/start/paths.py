@@ -8,21 +8,25 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones import Direction, Point
-from kernelcheck.ipm.newton.choice import surer_system, usual_system
+from kernelcheck.ipm.newton.choice import surer_system, surer_work, usual_system
 from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.problems.standard import Assessment, StandardForm
 from kernelcheck.ipm.result import Array
+
+_COSTLY = 1.5e9  # operations in a step
 
 
 class Path(ABC):
     """The current iterate, and the directions from it."""
 
     handicap = 0.0  # every direction so far has dₓᵀdₛ ≥ -4·handicap·δ²
+    good_enough = False  # set once an acceptable iterate is known: more digits are not worth much time
+    slow = False  # whether it has changed to a costly factorisation
 
     def __init__(self, A: sparse.csr_array, omega: Omega | None, point: Point, y: Array) -> None:
         self.point, self.y, self._omega = point, y, omega
         self._system = usual_system(A, point.cone) if omega is None else omega.system(A)
-        self._can_escalate = True
+        self._can_escalate, self._costly = True, surer_work(self._system, point.cone) > _COSTLY
 
     @abstractmethod
     def direction(self, target: Array) -> Direction:
@@ -56,13 +60,12 @@ class Path(ABC):
 
     def escalate(self) -> bool:
         """Change to a slower, surer factorisation, if there is one that can be afforded."""
-        if not self._can_escalate:
+        if not self._can_escalate or (self.good_enough and self._costly):
             return False
-        self._can_escalate, usual = False, self._system
-        surer = (
-            surer_system(usual, self.point.cone) if self._omega is None else self._omega.surer_system(usual.A)
-        )
-        self._system = surer or usual
+        self._can_escalate, usual, omega = False, self._system, self._omega
+        surer = surer_system(usual, self.point.cone) if omega is None else omega.surer_system(usual.A)
+        if surer is not None:
+            self._system, self.slow = surer, self._costly
         return surer is not None
 
 
