@@ -14,6 +14,7 @@ from kernelcheck.ipm.newton.system import System
 from kernelcheck.ipm.result import Array, Index
 
 _THRESHOLD = 0.01  # a pivot on the diagonal must be this share of the largest in its column
+_SHIFT = 1e-22  # of M; without it, y drifts along dependent rows
 _PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters
 
 
@@ -38,7 +39,7 @@ class AugmentedSystem(System):
         self._rows = 1 / np.where(squares > 0, np.sqrt(squares), 1.0)
         rows = sparse.diags_array(self._rows)
         scaled = rows @ scaled
-        blocks = [[_PIVOT * sparse.eye_array(n), scaled.T], [scaled, -1e-30 / _PIVOT * sparse.eye_array(m)]]
+        blocks = [[_PIVOT * sparse.eye_array(n), scaled.T], [scaled, -_SHIFT / _PIVOT * sparse.eye_array(m)]]
         if cones.count:
             images, minus = rows @ images, -sparse.eye_array(2 * cones.count)
             blocks = [[*blocks[0], F, None], [*blocks[1], None, images]]

@@ -21,7 +21,7 @@ from kernelcheck.ipm.newton.symbolic import check_memory
 from kernelcheck.ipm.newton.system import System, refine
 from kernelcheck.ipm.result import Array
 
-_CORNER, _CORNER_WITH_PIVOTING = 1e-11, 1e-20
+_CORNER, _CORNER_WITH_PIVOTING = 1e-11, 1e-15
 _SHIFT = 1e-14  # of the unit diagonal, for a singular Ω next to which I is lost
 _GOAL, _FAILURE = 1e-12, 1e-6  # errors in the first block, relative to g
 

@@ -11,6 +11,7 @@ from kernelcheck.ipm.newton.symbolic import check_memory, edges, eliminate, enve
 from kernelcheck.ipm.result import Array, Index
 
 _LITTLE_WORK = 8e6  # below this, fronts cannot pay for their planning
+_THIN = 1000  # work for each row, in a factor whose fill needs no closer look
 _FEW_ROWS = 1000  # whatever the fill, a trial factor is cheap
 
 
@@ -53,25 +54,20 @@ def bordered_factor(row: Index, column: Index, B: sparse.sparray, positive: int)
         check_memory(size * size)
         return Multifrontal(row, column, whole, positive), size**3 / 3
     simplicial = None
-    if size <= _FEW_ROWS or is_narrow(row, column, size):
+    if size <= _FEW_ROWS or envelope_work(row, column, size) <= max(4 * _LITTLE_WORK, _THIN * size):
         simplicial = Simplicial(row, column, size)
         work = simplicial.work()
         if work < _LITTLE_WORK and dense < simplicial_cost(work):
             return Multifrontal(row, column, whole, positive), work
-        if work < max(_LITTLE_WORK, 1000 * size):
+        if work < max(_LITTLE_WORK, _THIN * size):
             return simplicial, work
     elimination = eliminate(row, column, np.r_[minimum_degree(B), m:size])
     check_memory(elimination.entries)
-    if (work := elimination.work) > max(_LITTLE_WORK, 1000 * size):
+    if (work := elimination.work) > max(_LITTLE_WORK, _THIN * size):
         front, cost = plan(elimination, positive)
         if cost < simplicial_cost(work):
             return Multifrontal(row, column, front[elimination.place], positive), work
     return simplicial or Simplicial(row, column, size), work
-
-
-def is_narrow(row: Index, column: Index, size: int) -> bool:
-    """Whether the upper triangle lies so near the diagonal that its fill needs no closer look."""
-    return envelope_work(row, column, size) <= max(4 * _LITTLE_WORK, 1000 * size)
 
 
 def symmetric_work(matrix: sparse.sparray) -> float:
@@ -81,8 +77,8 @@ def symmetric_work(matrix: sparse.sparray) -> float:
         check_memory(size * size / 2)
         return size**3 / 3
     upper = sparse.triu(abs(matrix) + abs(matrix.T), 1, format="coo")
-    if is_narrow(upper.row, upper.col, size):
-        return envelope_work(upper.row, upper.col, size)
+    if (work := envelope_work(upper.row, upper.col, size)) <= _THIN * size:
+        return work
     elimination = eliminate(upper.row, upper.col, minimum_degree(edges(matrix)))
     check_memory(elimination.entries)
     return elimination.work
