@@ -53,13 +53,17 @@ def solve(
     `callback` sees every inner iteration, and stops the run by
     returning True. A run that stops early is returned, with its reason and its last iterate.
     """
-    from kernelcheck.ipm.files.load import load_problem
+    from kernelcheck.ipm.problems import Problem
     from kernelcheck.ipm.solver import run
 
     check_settings(
         step, theta=theta, tau=tau, epsilon=epsilon, max_iterations=max_iterations, timeout=timeout
     )
-    loaded, problem = named_kernel(kernel, parameters), load_problem(problem)
+    loaded = named_kernel(kernel, parameters)
+    if not isinstance(problem, Problem):  # the examples of an analysis need no reader
+        from kernelcheck.ipm.files.load import load_problem
+
+        problem = load_problem(problem)
     step = step or usual_step([problem])
     result = run(
         problem, loaded, theta=theta or usual_theta(step), tau=tau, epsilon=epsilon, step=step,
@@ -149,14 +153,14 @@ def failed_run(
 
 def _example(kernel: Kernel, name: str, generator: str) -> Problem:
     """The example, or a larger one if a parameter that is tied to n is out of its range there."""
-    from kernelcheck.ipm.files.load import load_problem
+    from kernelcheck.ipm.problems.named import named_example
 
-    problem = load_problem(f"example:{name}")
+    problem = named_example(f"example:{name}")
     for n in (problem.n, 8, 10, 20, 30, 60):
         try:
             kernel.at(n)
         except InputError:
             continue
         if n >= problem.n:
-            return problem if n == problem.n else load_problem(f"example:{generator}:{n}")
+            return problem if n == problem.n else named_example(f"example:{generator}:{n}")
     return problem

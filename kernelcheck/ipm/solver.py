@@ -2,11 +2,14 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from kernelcheck.errors import InputError
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
 from kernelcheck.ipm.ending import reached_epsilon, run_embedded, run_feasible
@@ -52,7 +55,7 @@ def run(
     )
     theta, goal = float(theta), EPSILON if epsilon is None else float(epsilon)
     began = time.perf_counter()
-    with _BLAS.limit(limits=_threads(problem)), np.errstate(all="ignore"):
+    with _BLAS.limit(limits=_threads(problem)), np.errstate(all="ignore"), _enough_memory(problem):
         path = choose_path(problem, problem.start if start is None else start)
         n = path.point.cone.n
         tau = float(tau or problem.tau or (max(1, n * EMBEDDED_TAU) if isinstance(path, Embedding) else n))
@@ -110,6 +113,14 @@ def run(
         certificate=outcome.certificate,
         trace=trace,
     )
+
+
+@contextmanager
+def _enough_memory(problem: Problem) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"There is not enough memory to solve {problem.name}.") from None
 
 
 def _threads(problem: Problem) -> int | None:

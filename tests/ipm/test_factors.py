@@ -34,7 +34,7 @@ def test_fronts_solve_a_quasi_definite_system(negative):
     M = np.block([[M, U], [U.T, -np.eye(negative)]])
     row, column = np.nonzero(np.triu(M))
     elimination = eliminate(row, column, np.r_[minimum_degree(B), 1200 : len(M)])
-    front, _ = plan(elimination, 1200)
+    front, _ = plan(elimination)
     assert front.max() > 5
     factor, r = Multifrontal(row, column, front[elimination.place], 1200), rng.random(len(M))
     factor.factor(M[row, column])

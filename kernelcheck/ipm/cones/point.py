@@ -63,6 +63,8 @@ class Point:
 
     def spectral(self, values: Array) -> Array:
         """The element with the eigenvectors of λ and these n eigenvalues."""
+        if len(self.parts) == 1:
+            return self.parts[0][1].spectral(values)
         pieces, at = [], 0
         for _, scaling in self.parts:
             pieces.append(scaling.spectral(values[at : at + len(scaling.lam)]))

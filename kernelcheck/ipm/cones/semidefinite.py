@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.linalg import lapack
 
 from kernelcheck.ipm.cones.scaling import Scaling
 from kernelcheck.ipm.result import Array
@@ -47,17 +48,17 @@ class SemidefiniteScaling(Scaling):
 
     def rescaled(self, x: Array, s: Array) -> Self:
         # X = LLᵀ and LᵀSL = QΛ²Qᵀ give R = LQΛ^(-1/2).
-        L, S = np.linalg.cholesky(x.reshape(self.R.shape)), s.reshape(self.R.shape)
-        squares, Q = np.linalg.eigh(L.mT @ S @ L)
+        L, S = _cholesky(x.reshape(self.R.shape)), s.reshape(self.R.shape)
+        squares, Q = _eigh(L.mT @ S @ L)
         if not (squares[:, 0] > 1e-6 * squares[:, -1]).all():  # too far apart to be squared
-            _, values, Qt = np.linalg.svd(np.linalg.cholesky(S).mT @ L)
+            _, values, Qt = np.linalg.svd(_cholesky(S).mT @ L)
             squares, Q = values**2, Qt.mT
         return type(self)(np.sqrt(squares).ravel(), self.R @ (L @ Q) * squares[:, None] ** -0.25)
 
     def squares(self, x: Array, s: Array) -> Array:
         try:
-            L = np.linalg.cholesky(x.reshape(self.R.shape))
-            return np.linalg.eigvalsh(L.mT @ s.reshape(self.R.shape) @ L).ravel()
+            L = _cholesky(x.reshape(self.R.shape))
+            return np.asarray(np.linalg.eigvalsh(L.mT @ s.reshape(self.R.shape) @ L)).ravel()
         except np.linalg.LinAlgError:
             return np.zeros(1)
 
@@ -70,3 +71,24 @@ class SemidefiniteScaling(Scaling):
 def _congruence(R: Array, z: Array) -> Array:
     image = R @ z.reshape(*z.shape[:-1], *R.shape) @ R.mT
     return (image + image.mT).reshape(z.shape) / 2
+
+
+# On one small block, NumPy's handling of a stack costs more than LAPACK does.
+
+
+def _cholesky(X: Array) -> Array:
+    if len(X) > 1:
+        return np.asarray(np.linalg.cholesky(X))
+    U, failure = lapack.dpotrf(X[0].T)
+    if failure:
+        raise np.linalg.LinAlgError("outside the cone")
+    return np.asarray(U.T[None])
+
+
+def _eigh(X: Array) -> tuple[Array, Array]:
+    if len(X) > 1:
+        return np.linalg.eigh(X)
+    values, Q, failure = lapack.dsyevd(X[0].T)
+    if failure:
+        raise np.linalg.LinAlgError("no eigenvalues")
+    return values[None], Q[None]

@@ -6,14 +6,12 @@ own, so that a large cone leaves the matrix sparse.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from kernelcheck.ipm.cones import Cone, Point
-from kernelcheck.ipm.newton.symbolic import edges, minimum_degree
+from kernelcheck.ipm.newton.lu import LU
 from kernelcheck.ipm.newton.system import System
-from kernelcheck.ipm.result import Array, Index
+from kernelcheck.ipm.result import Array
 
-_THRESHOLD = 0.01  # a pivot on the diagonal must be this share of the largest in its column
 _SHIFT = 1e-22  # of M; without it, y drifts along dependent rows
 _PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters
 
@@ -22,7 +20,7 @@ class AugmentedSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
         self._cones = cone.second_order
-        self._order: Index | None = None
+        self._lu: LU | None = None
 
     def factor(self, point: Point) -> None:
         self.point = point
@@ -44,22 +42,17 @@ class AugmentedSystem(System):
             images, minus = rows @ images, -sparse.eye_array(2 * cones.count)
             blocks = [[*blocks[0], F, None], [*blocks[1], None, images]]
             blocks += [[F.T, None, None, minus], [None, images.T, minus, None]]
-        matrix, options = sparse.block_array(blocks, format="csc"), {"SymmetricMode": True}
-        try:
-            if self._order is None:  # the pattern stays, so one ordering serves
-                self._order = np.argsort(minimum_degree(edges(matrix)))
-            matrix = matrix[:, self._order][self._order]
-            self._lu = splu(matrix, "NATURAL", _THRESHOLD, relax=1, panel_size=4, options=options)
-        except (RuntimeError, MemoryError) as error:
-            raise np.linalg.LinAlgError(str(error)) from None
+        matrix = sparse.block_array(blocks, format="csc")
+        self._lu = self._lu or LU(matrix, 0.01)
+        self._lu.factor(matrix)
+        self._solve, self._size = self._lu.solve, matrix.shape[0]
 
     def inverse(self, r: Array) -> Array:
         return self.correction(r)[0]
 
     def correction(self, r: Array) -> tuple[Array, Array]:
         m, n = self.A.shape
-        right = np.zeros(self._lu.shape[0])
+        right = np.zeros(self._size)
         right[n : n + m] = self._rows * r
-        solution = np.empty(len(right))
-        solution[self._order] = self._lu.solve(right[self._order])
+        solution = self._solve(right)
         return -self._rows * solution[n : n + m] / _PIVOT, solution[:n]

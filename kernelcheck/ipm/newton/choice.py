@@ -44,7 +44,7 @@ def surer_system(usual: System, cone: Cone) -> System | None:
 def surer_work(usual: System, cone: Cone) -> float:
     """Its cost in a step, in operations at the speed of dense matrices."""
     m = usual.A.shape[0]
-    if _is_sparse(usual.A, cone):
+    if _is_sparse(usual.A, cone) or not m:
         return 100 * usual.work
     return m * (m * cone.size + 4 * sum(stack.count * stack.order**3 for stack in cone.stacks))
 

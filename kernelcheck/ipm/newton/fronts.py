@@ -3,7 +3,7 @@
 The pivots are cut into fronts. A front gathers its entries of the matrix and the updates of its
 children in a dense [[F₁₁, ·], [F₂₁, F₂₂]], eliminates F₁₁, and hands the rest to its parent.
 Each front costs some calls from Python, so small ones are merged even at the price of many zeros.
-The last pivots may be negative, as in a quasi-definite matrix.
+The matrix may be quasi-definite: the negative pivots of a front then form a second one.
 """
 
 from dataclasses import dataclass, field
@@ -29,30 +29,28 @@ def _pivots_cost(width: float, below: float) -> float:
     return flops / 25 + 3 * width * (width + below)
 
 
-def plan(elimination: Elimination, positive: int) -> tuple[Index, float]:
+def plan(elimination: Elimination) -> tuple[Index, float]:
     """The front of each pivot, numbered from the leaves up, and the rough cost of them all."""
     parent, below = elimination.parent.tolist(), elimination.below.tolist()
     m = len(parent)
-    negative = np.zeros(m + 1, bool)
-    negative[elimination.place[positive:]] = True
-    sign, width, top = negative.tolist(), [1] * m, list(range(m + 1))
+    width, top = [1] * m, list(range(m + 1))
     # A long chain is cut into pieces first: pivot by pivot, each merge would look cheap.
     for cautious in (True, False):
         for child in [node for node in range(m) if top[node] == node and parent[node] < m]:
             above, w, r = top[parent[child]], width[child], below[child]
             saved = front_cost(0, r) - _CALLS * max(0, 1 - (w + r) / _BUNDLE)
             waste = _pivots_cost(w, width[above] + below[above]) - _pivots_cost(w, r)
-            if sign[child] == sign[above] and waste * (max(1, w / width[above]) if cautious else 1) <= saved:
+            if waste * (max(1, w / width[above]) if cautious else 1) <= saved:
                 width[above] += w
                 top[child] = above
         for node in range(m - 1, -1, -1):
             top[node] = top[top[node]]
-    cost, bundles = 0.0, dict[tuple[int, bool], tuple[int, int]]()
+    cost, bundles = 0.0, dict[int, tuple[int, int]]()
     for node in range(m - 1, -1, -1):
         if top[node] != node:
             top[node] = top[top[node]]
             continue
-        key, size = (top[parent[node]], sign[node]), width[node] + below[node]
+        key, size = top[parent[node]], width[node] + below[node]
         leader, rows = bundles.get(key, (node, 0))
         if rows + size > _BUNDLE:
             leader, rows = node, 0
@@ -80,6 +78,7 @@ class Multifrontal:
 
     def __init__(self, row: Index, column: Index, front: Index, positive: int) -> None:
         m = len(front)
+        front = np.unique(2 * front + (np.arange(m) >= positive), return_inverse=True)[1]
         self._order = np.argsort(front, kind="stable")
         self._place = np.argsort(self._order)
         i, j = self._place[row], self._place[column]
@@ -147,7 +146,7 @@ def _cholesky(F: Array, diagonal: Array) -> Array:
     for shift in _SHIFTS:
         shifted = F.copy(order="F")
         if shift:
-            shifted.T.flat[:: len(F) + 1] += shift * diagonal
+            shifted.T.flat[:: len(F) + 1] += shift * np.maximum(diagonal, F.diagonal())
         L, failure = lapack.dpotrf(shifted, lower=1, overwrite_a=1, clean=0)
         if not failure:
             return np.asarray(L)

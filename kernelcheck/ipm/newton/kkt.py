@@ -6,18 +6,16 @@ It is scaled to a unit diagonal and unit rows, and a small negative corner makes
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
 
+from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
-from kernelcheck.ipm.newton.fronts import front_cost
-from kernelcheck.ipm.newton.ldl import Simplicial, symmetric_work
+from kernelcheck.ipm.newton.ldl import Factor, quasi_definite
+from kernelcheck.ipm.newton.lu import LU
 from kernelcheck.ipm.newton.omega import Omega
-from kernelcheck.ipm.newton.symbolic import check_memory
+from kernelcheck.ipm.newton.symbolic import edges
 from kernelcheck.ipm.newton.system import System, refine
 from kernelcheck.ipm.result import Array
 
@@ -47,8 +45,11 @@ class MatrixOmega(Omega):
     def system(self, A: sparse.csr_array) -> System:
         return KKTSystem(A, self._matrix)
 
-    def surer_system(self, A: sparse.csr_array) -> System:
-        return KKTSystem(A, self._matrix, pivoting=True)
+    def surer_system(self, A: sparse.csr_array) -> System | None:
+        try:
+            return KKTSystem(A, self._matrix, pivoting=True)
+        except InputError:  # too large
+            return None
 
 
 class KKTSystem(System):
@@ -62,15 +63,14 @@ class KKTSystem(System):
         self._values, self._row = self._matrix.data.copy(), self._matrix.indices.astype(np.intp)
         self._column = np.repeat(diagonal, np.diff(self._matrix.indptr))
         self._diagonal = np.flatnonzero(self._row == self._column)
-        self.work = symmetric_work(self._matrix)
-        plain = not pivoting and not (omega != omega.T).nnz
-        self._dense = 2 * front_cost(n + m, 0) < 3e5 + self.work / 2 + 30 * len(self._row)
-        self._pivoting, self._ldl = pivoting, None
-        if self._dense:
-            check_memory((n + m) ** 2 / 2)
-        elif plain:
-            self._upper = np.flatnonzero(self._row <= self._column)
-            self._ldl = Simplicial(self._row[self._upper], self._column[self._upper], n + m)
+        self._factor: Factor | LU
+        if pivoting or (omega != omega.T).nnz:
+            self._factor = LU(self._matrix, 0.01 if pivoting else 1e-4)
+            self.work, self._corner = self._factor.work, _CORNER_WITH_PIVOTING
+        else:
+            upper = self._upper = np.flatnonzero(self._row <= self._column)
+            self._factor, self.work = quasi_definite(self._row[upper], self._column[upper], edges(entries), n)
+            self._corner = _CORNER
 
     def factor(self, point: Point) -> None:
         self.point, n = point, self._n
@@ -82,36 +82,25 @@ class KKTSystem(System):
         self._matrix.data[self._diagonal[:n]] += self._columns**2
         shifted = self._matrix.copy()
         shifted.data[self._diagonal[:n]] += _SHIFT
-        shifted.data[self._diagonal[n:]] = -(_CORNER if self._ldl else _CORNER_WITH_PIVOTING)
-        self._inverse = self._factorised(shifted)
-
-    def _factorised(self, matrix: sparse.csc_array) -> Callable[[Array], Array]:
-        if self._ldl:
-            self._ldl.factor(matrix.data[self._upper])
-            return self._ldl.solve
-        if self._dense:
-            lu, pivots, singular = lapack.dgetrf(matrix.toarray(order="F"), overwrite_a=True)
-            if singular:
-                raise np.linalg.LinAlgError("the Newton system is singular")
-            return lambda r: lapack.dgetrs(lu, pivots, r)[0]
-        try:
-            if self._pivoting:
-                return splu(matrix, diag_pivot_thresh=0.1).solve
-            return splu(matrix, "MMD_AT_PLUS_A", 1e-4, panel_size=4, options={"SymmetricMode": True}).solve
-        except (RuntimeError, MemoryError) as error:
-            raise np.linalg.LinAlgError(str(error)) from None
+        shifted.data[self._diagonal[n:]] = -self._corner
+        if isinstance(self._factor, LU):
+            self._factor.factor(shifted)
+        else:
+            self._factor.factor(shifted.data[self._upper])
 
     def inverse(self, r: Array) -> Array:
-        return -self._rows * self._inverse(np.concatenate([np.zeros(self._n), self._rows * r]))[self._n :]
+        return (
+            -self._rows * self._factor.solve(np.concatenate([np.zeros(self._n), self._rows * r]))[self._n :]
+        )
 
     def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
         n, right = self._n, np.concatenate([self._columns * g, self._rows * r])
         size, none = math.sqrt(right @ right), np.zeros(0)
 
         def correction(error: Array) -> tuple[Array, Array]:
-            return none, self._inverse(error)
+            return none, self._factor.solve(error)
 
-        z, _, _ = refine(self._matrix.dot, correction, right, self._inverse(right), none, _GOAL * size)
+        z, _, _ = refine(self._matrix.dot, correction, right, self._factor.solve(right), none, _GOAL * size)
         error = right - self._matrix @ z
         usable = np.linalg.norm(error[:n]) <= _FAILURE * (size + np.linalg.norm(z[:n]))
         worst = float(np.linalg.norm(error[n:] / self._rows)) if usable else math.inf

@@ -7,7 +7,7 @@ import qdldl
 from scipy import sparse
 
 from kernelcheck.ipm.newton.fronts import Multifrontal, front_cost, plan
-from kernelcheck.ipm.newton.symbolic import check_memory, edges, eliminate, envelope_work, minimum_degree
+from kernelcheck.ipm.newton.symbolic import check_factor, edges, eliminate, envelope_work, minimum_degree
 from kernelcheck.ipm.result import Array, Index
 
 _LITTLE_WORK = 8e6  # below this, fronts cannot pay for their planning
@@ -41,17 +41,20 @@ class Simplicial:
         return solution
 
 
-def bordered_factor(row: Index, column: Index, B: sparse.sparray, positive: int) -> tuple[Factor, float]:
-    """A factor for BBᵀ with a dense border, and its work. Rows from `positive` on have negative pivots."""
+def quasi_definite(row: Index, column: Index, B: sparse.sparray, positive: int) -> tuple[Factor, float]:
+    """A factor, and its work. Rows from `positive` on have negative pivots.
+
+    The pattern is that of BBᵀ, with perhaps a dense border.
+    """
     m, size = B.shape[0], int(column[-1]) + 1
 
     def simplicial_cost(work: float) -> float:
         return work / 2.3 + 15 * len(row)  # nanoseconds, as in `front_cost`
 
-    whole = (np.arange(size) >= positive).astype(np.intp)
+    whole = np.zeros(size, np.intp)
     dense = front_cost(size, 0) - front_cost(0, 0) / 2
     if dense <= simplicial_cost(len(row) ** 2 / size):
-        check_memory(size * size)
+        check_factor(size * size)
         return Multifrontal(row, column, whole, positive), size**3 / 3
     simplicial = None
     if size <= _FEW_ROWS or envelope_work(row, column, size) <= max(4 * _LITTLE_WORK, _THIN * size):
@@ -62,23 +65,23 @@ def bordered_factor(row: Index, column: Index, B: sparse.sparray, positive: int)
         if work < max(_LITTLE_WORK, _THIN * size):
             return simplicial, work
     elimination = eliminate(row, column, np.r_[minimum_degree(B), m:size])
-    check_memory(elimination.entries)
+    check_factor(elimination.entries, elimination.work)
     if (work := elimination.work) > max(_LITTLE_WORK, _THIN * size):
-        front, cost = plan(elimination, positive)
+        front, cost = plan(elimination)
         if cost < simplicial_cost(work):
             return Multifrontal(row, column, front[elimination.place], positive), work
     return simplicial or Simplicial(row, column, size), work
 
 
-def symmetric_work(matrix: sparse.sparray) -> float:
-    """The work to factorise a matrix with this pattern and its transpose's. Too much fill is refused."""
+def survey(matrix: sparse.sparray) -> tuple[float, Index]:
+    """The work to factorise this pattern with its transpose, and a good order. Too much fill is refused."""
     size = matrix.shape[0]
     if matrix.nnz > size * size / 4:
-        check_memory(size * size / 2)
-        return size**3 / 3
+        check_factor(size * size / 2)
+        return size**3 / 3, np.arange(size)
     upper = sparse.triu(abs(matrix) + abs(matrix.T), 1, format="coo")
     if (work := envelope_work(upper.row, upper.col, size)) <= _THIN * size:
-        return work
+        return work, np.arange(size)
     elimination = eliminate(upper.row, upper.col, minimum_degree(edges(matrix)))
-    check_memory(elimination.entries)
-    return elimination.work
+    check_factor(2 * elimination.entries, 2 * elimination.work)  # for L and U
+    return elimination.work, np.argsort(elimination.place)

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone, Point
-from kernelcheck.ipm.newton.ldl import bordered_factor
+from kernelcheck.ipm.newton.ldl import quasi_definite
 from kernelcheck.ipm.newton.system import SHIFT, System
 from kernelcheck.ipm.result import Array, Index
 
@@ -80,7 +80,7 @@ class NormalSystem(System):
             added = m + np.arange(self._width)
             row = np.r_[row, np.insert(border.indices, self._corners, added)]
             column = np.r_[column, np.repeat(added, np.diff(border.indptr) + 1)]
-        self._factor, self.work = bordered_factor(row, column, light, m + int(heavy[n:].sum()))
+        self._factor, self.work = quasi_definite(row, column, light, m + int(heavy[n:].sum()))
 
     def factor(self, point: Point) -> None:
         self.point, w = point, point.w

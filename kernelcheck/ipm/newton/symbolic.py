@@ -16,6 +16,7 @@ from scipy.sparse import csgraph
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.result import Index
 
+MAX_WORK = 1e13  # some minutes for one step
 _USUAL_MEMORY = 16e9  # where the system does not say
 
 
@@ -65,12 +66,17 @@ def envelope_work(row: Index, column: Index, m: int) -> float:
     return float(active @ active)
 
 
-def check_memory(entries: float) -> None:
-    """Refuse a factor that cannot be held. With its indices and its copy, an entry takes 24 bytes."""
+def check_factor(entries: float, work: float = 0) -> None:
+    """Refuse a factor that cannot be held or computed. With its index and a copy, an entry is 24 bytes."""
     if 24 * entries > (memory := available_memory()):
         raise InputError(
             f"The factor of the Newton system would have {entries:.2g} entries and need about "
             f"{24e-9 * entries:,.0f} GB; this process can have {1e-9 * memory:,.0f} GB."
+        )
+    if work > MAX_WORK:
+        raise InputError(
+            f"The factor of the Newton system would have {entries:.2g} entries and take {work:.2g} "
+            f"operations at every step; the limit is {MAX_WORK:g}."
         )
 
 

@@ -28,9 +28,12 @@ class ComplementarityForm(StandardForm):
 
     def assess(self, x: Array, y: Array) -> Assessment:
         """The objective is xᵀs, which is 0 at a solution."""
-        s = self._M @ x + self.c
-        primal = float((-s / (1 + self._sizes @ x)).max(initial=0.0))
-        gap = float(x @ np.abs(s) / (1 + abs(self.c @ x)))
+        s, terms = self._M @ x + self.c, self._sizes @ x
+        primal = float((-s / (1 + terms)).max(initial=0.0))
+        # Each product is also judged by its own terms, so that a large xᵢ hides no other.
+        products = x * np.abs(s)
+        each = products / (1 + x * (terms + np.abs(self.c)))
+        gap = float(max(products.sum() / (1 + abs(self.c @ x)), each.max()))
         return Assessment(float(x @ s), Residuals(primal, 0.0, gap), Solution(x, y, s))
 
     def confirms(self, solution: Solution, tolerance: float) -> bool:

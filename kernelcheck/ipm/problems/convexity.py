@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from kernelcheck.errors import InputError
-from kernelcheck.ipm.newton.ldl import symmetric_work
+from kernelcheck.ipm.newton.ldl import survey
 
 _ROUNDING = 1e-8  # of an eigenvalue, once the diagonal is scaled to 1
 
@@ -50,7 +50,7 @@ def is_semidefinite(Q: sparse.csr_array) -> bool:
     unit = scale @ part @ scale
     unit = unit + _ROUNDING * abs(unit).sum(axis=1).max() * sparse.eye_array(len(used))
     try:
-        if symmetric_work(unit) > len(used) ** 3 / 40:
+        if survey(unit)[0] > len(used) ** 3 / 40:
             return not lapack.dpotrf(unit.toarray(), overwrite_a=True)[1]
         return bool((qdldl.Solver(sparse.csc_matrix(unit)).factors()[1] > 0).all())
     except RuntimeError:  # a pivot is 0

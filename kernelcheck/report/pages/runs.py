@@ -158,7 +158,7 @@ def _step(runs: Sequence[Run]) -> Line:
 
 
 def _has_handicap(run: Run) -> bool:
-    return bool(run.handicap or run.needed_handicap)
+    return bool(run.handicap or run.needed_handicap) and not run.embedded
 
 
 def _spread(name: str, values: list[float]) -> Line:

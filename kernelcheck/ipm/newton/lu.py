@@ -1,0 +1,41 @@
+"""LU with pivoting, for matrices of one pattern that is nearly symmetric."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from kernelcheck.ipm.newton.fronts import front_cost
+from kernelcheck.ipm.newton.ldl import survey
+from kernelcheck.ipm.newton.symbolic import check_factor
+from kernelcheck.ipm.result import Array
+
+
+class LU:
+    """A pivot stays on the diagonal if it is `threshold` of the largest in its column."""
+
+    def __init__(self, pattern: sparse.csc_array, threshold: float) -> None:
+        self._threshold, size = threshold, pattern.shape[0]
+        self.work, self._order = survey(pattern)
+        self._dense = 2 * front_cost(size, 0) < 3e5 + self.work / 2 + 30 * pattern.nnz
+        if self._dense:
+            check_factor(size * size / 2)
+
+    def factor(self, matrix: sparse.csc_array) -> None:
+        if self._dense:
+            self._lu, self._pivots, singular = lapack.dgetrf(matrix.toarray(order="F"), overwrite_a=True)
+            if singular:
+                raise np.linalg.LinAlgError("the Newton system is singular")
+            return
+        ordered, options = matrix[:, self._order][self._order], {"SymmetricMode": True}
+        try:
+            self._lu = splu(ordered, "NATURAL", self._threshold, relax=1, panel_size=4, options=options)
+        except (RuntimeError, MemoryError) as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    def solve(self, r: Array) -> Array:
+        if self._dense:
+            return np.asarray(lapack.dgetrs(self._lu, self._pivots, r)[0])
+        solution = np.empty(len(r))
+        solution[self._order] = self._lu.solve(r[self._order])
+        return solution
