@@ -55,5 +55,5 @@ claims:
       the upper end given here.
   - label: Remark 4.10
     large_update: log(q)^(3/2)*sqrt(n)*log(n)*log(n/epsilon)
-    given: sigma = log(n)
-    note: The paper takes σ = 1 + 2 log(1 + Ψ₀), which is of the order of log n.
+    given: sigma = 1 + 2*log(1 + n)
+    note: The paper takes σ = 1 + 2 log(1 + Ψ₀), with Ψ₀ of the order of n; here it is n.

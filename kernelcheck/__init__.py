@@ -60,14 +60,15 @@ if TYPE_CHECKING:
     from kernelcheck.theory.orders import Order
     from kernelcheck.theory.results import Bound, Tuning
     from kernelcheck.toolkit import Functions, count, functions
+    from kernelcheck.verification import Verification, verify
 
     __version__: str
 
 __all__ = [
     "Analysis", "Bound", "ComplexityTable", "FailedRow", "Functions", "Grid", "InputError", "Kernel", "Order",
-    "Run", "Start", "Tuning", "Verdict", "__version__",
+    "Run", "Start", "Tuning", "Verdict", "Verification", "__version__",
     "analyze", "catalog_names", "check", "compare", "count", "export_code", "figures", "functions",
-    "load_kernel", "load_problem", "load_result", "render", "solve", "table", "tune",
+    "load_kernel", "load_problem", "load_result", "render", "solve", "table", "tune", "verify",
     "conic_problem", "cqp_problem", "cqsdo_problem", "lcp_problem", "lo_problem", "sdo_problem",
     "symbol", "t", "x", "s", "n", "theta", "tau", "epsilon", "delta", "beta", "Psi", "Psi0",
     "psi", "dpsi", "d2psi", "d3psi", "rho", "varrho", "decrease",
@@ -94,6 +95,7 @@ _HOMES = {
     "theory.orders": ("Order",),
     "theory.results": ("Bound", "Tuning"),
     "toolkit": ("Functions", "count", "functions"),
+    "verification": ("Verification", "verify"),
     "formula.public": (
         "symbol", "t", "x", "s", "n", "theta", "tau", "epsilon", "delta", "beta", "Psi", "Psi0",
         "psi", "dpsi", "d2psi", "d3psi", "rho", "varrho", "decrease",

@@ -7,35 +7,46 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any, Literal
 
-import sympy as sp
-
 from kernelcheck.deadline import OutOfTime, time_limit
+from kernelcheck.formula.symbols import DECREASE
 from kernelcheck.frozen import FrozenMap
+from kernelcheck.kernel.files import Claims
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.kernel.parameters import GivenValues as Parameters
+from kernelcheck.kernel.relations import Assumptions
+from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.intervals import NotEnclosed
+from kernelcheck.proof.statement import Span
+from kernelcheck.proof.tactics.estimates import NoBound
+from kernelcheck.proof.theorem import Theorem
 from kernelcheck.result import Analysis, Settings
-from kernelcheck.settings import Number, at_dimension, check_limits, setting_of
-from kernelcheck.theory import conditions
-from kernelcheck.theory.claims import audit
+from kernelcheck.settings import Number, at_dimension, check_limits, handicap_of, setting_of
+from kernelcheck.summary import stated, summary
+from kernelcheck.theory.audit.claims import audit
 from kernelcheck.theory.complexity import Orders
-from kernelcheck.theory.count import Setting, certified_count
-from kernelcheck.theory.finite import Reach, reach, requirement
+from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.theory.count import by_kappa
+from kernelcheck.theory.finite_barrier import sufficient
+from kernelcheck.theory.lemmas.conditions import REQUIRED
+from kernelcheck.theory.lemmas.counts import Setting
+from kernelcheck.theory.predict import Member, prover_for
+from kernelcheck.theory.reading import bound_of, requirement_of, scheme_of
 from kernelcheck.theory.repairs import near_miss
-from kernelcheck.theory.results import Tuning
-from kernelcheck.theory.scheme import Derivation, with_kappa_count
+from kernelcheck.theory.results import FiniteBarrier, Scheme, Tuning
+from kernelcheck.theory.scheme.derivation import TITLES, Derivation
 
 Progress = Callable[[str], object]
 _LIBRARIES = ("sympy", "python-flint", "numpy", "scipy")
 _PARTS = ("scheme", "complexity", "bound")
 
 
+@certain()
 def check(
     kernel: KernelSource,
     *,
     parameters: Parameters | None = None,
-    assume: str | Iterable[str] = (),
+    assume: Assumptions = (),
     n: Number = 100,
     effort: float = 1,
     timeout: float | None = None,
@@ -43,19 +54,22 @@ def check(
 ) -> Analysis:
     """Prove or refute the conditions. `n` matters only to a parameter that is tied to it."""
     loaded = load_kernel(kernel, parameters=parameters, assume=assume)
-    pipeline = _Pipeline("check", loaded, setting_of(n, None, None, None), effort, timeout)
+    pipeline = _Pipeline("check", loaded, Settings(*setting_of(n, None, None, None), effort, timeout))
     return pipeline.follow([pipeline.conditions(), pipeline.family_conditions()], progress)
 
 
+@certain()
 def analyze(
     kernel: KernelSource,
     *,
     parameters: Parameters | None = None,
-    assume: str | Iterable[str] = (),
+    assume: Assumptions = (),
     n: Number = 100,
     theta: Number | None = None,
     tau: Number | None = None,
     epsilon: Number | None = None,
+    handicap: Number = 0,
+    claims: Claims = (),
     run: bool = True,
     effort: float = 1,
     timeout: float | None = None,
@@ -64,25 +78,28 @@ def analyze(
     """The conditions, the eight steps, the claims, and solver runs held against the bound.
 
     The count is for `n`, with θ = 1/2, τ = n and ε = 1e-8 unless given; each may be a formula in n.
+    With a `handicap` K it is that of a P*(K) complementarity problem. `claims` adds to the kernel's own.
     `effort` multiplies the budget of every proof. After `timeout` seconds the finished parts are returned.
     """
-    loaded = load_kernel(kernel, parameters=parameters, assume=assume)
-    pipeline = _Pipeline("analyze", loaded, setting_of(n, theta, tau, epsilon), effort, timeout)
+    loaded = load_kernel(kernel, parameters=parameters, assume=assume, claims=claims)
+    settings = Settings(*setting_of(n, theta, tau, epsilon), effort, timeout, handicap_of(handicap))
+    pipeline = _Pipeline("analyze", loaded, settings)
     stages = [
         pipeline.conditions(),
         pipeline.steps(),
         pipeline.family_conditions(),
-        pipeline.family_orders(),
+        pipeline.family_steps(),
         pipeline.claims(),
     ]
     return pipeline.follow([*stages, pipeline.runs(run, theta=theta, tau=tau, epsilon=epsilon)], progress)
 
 
+@certain()
 def tune(
     kernel: KernelSource,
     *,
     parameters: Parameters | None = None,
-    assume: str | Iterable[str] = (),
+    assume: Assumptions = (),
     n: Number | Sequence[Number] = 100,
     theta: Number | None = None,
     tau: Number | None = None,
@@ -113,26 +130,24 @@ def tune(
 class _Pipeline:
     """Each stage is a generator that names its next piece of work, and keeps `result` up to date."""
 
-    def __init__(
-        self,
-        command: Literal["check", "analyze"],
-        kernel: Kernel,
-        setting: Setting,
-        effort: float,
-        timeout: float | None,
-    ) -> None:
-        check_limits(effort, timeout)
-        self.kernel, self.setting, self.effort = kernel, setting, effort
-        self.fixed = kernel.at(setting.n)
-        self.verdicts = conditions.conditions_of(self.fixed, (), effort)
+    def __init__(self, command: Literal["check", "analyze"], kernel: Kernel, settings: Settings) -> None:
+        check_limits(settings.effort, settings.timeout)
+        self.kernel, self.setting = (
+            kernel,
+            Setting(settings.n, settings.theta, settings.tau, settings.epsilon),
+        )
+        self.search = prover_for(kernel, settings.effort, anew=True)
+        self.member = Member(self.search, kernel, self.setting)
+        self.at_values = self.member.conditions
+        self.family = Conditions(self.search, subject_of(kernel, settings.n, ranged=True))
         self.orders: Orders | None = None
         versions = {"kernelcheck": version("kernelcheck-ipm"), "python": platform.python_version()}
         self.result = Analysis(
             command,
             kernel,
-            self.fixed.psi,
-            FrozenMap((p.name, value) for p, value in kernel.values(setting.n).items()),
-            Settings(*setting, effort, timeout),
+            self.at_values.subject.kernel.psi,
+            FrozenMap((p.name, value) for p, value in kernel.values(settings.n).items()),
+            settings,
             FrozenMap(versions | {name: version(name) for name in _LIBRARIES}),
         )
 
@@ -152,7 +167,7 @@ class _Pipeline:
                 missing |= {"claims": len(result.claims) < len(self.kernel.claims), "runs": True}
             self._explain(why, *(part for part, absent in missing.items() if absent), "timed_out")
             self._set(timed_out=True)
-        return self.result
+        return replace(self.result, theorems=stated(self.result))
 
     def _set(self, **parts: Any) -> None:
         self.result = replace(self.result, **parts)
@@ -162,108 +177,138 @@ class _Pipeline:
 
     def conditions(self) -> Iterator[str]:
         yield "Checking that ψ is smooth"
-        conditions.require_smooth(self.verdicts)
-        self._set(smooth=self.verdicts.smooth)
+        self.at_values.require_smooth()
+        self._set(smooth=self.at_values["smooth"])
         for name in CONDITIONS:
             yield f"Condition ({name})"
-            condition = conditions.condition(self.verdicts, name)
-            self._set(conditions=FrozenMap({**self.result.conditions, name: condition}))
-            if name in conditions.REQUIRED and condition.verdict.refuted:
+            self._set(conditions=FrozenMap({**self.result.conditions, name: self.at_values.condition(name)}))
+            if name in REQUIRED and self.at_values.refuted(name):
                 self._set(eligible=False)
-        self._set(eligible=self.verdicts.eligible)
-        if self.verdicts["11-a"].refuted:
-            self._set(near_miss=near_miss(self.fixed))
+        self._set(eligible=self.at_values.eligible)
+        if self.at_values.refuted("11-a"):
+            self._set(near_miss=near_miss(self.at_values.subject.kernel))
 
     def family_conditions(self) -> Iterator[str]:
-        free, ranges = conditions.family_of(self.kernel, self.setting.n)
-        for name, condition in self.result.conditions.items() if ranges else ():
+        ranged = any(p.range is not None for p in self.kernel.parameters)
+        for name, condition in self.result.conditions.items() if ranged else ():
             yield f"Condition ({name}) for the family"
-            values = self.kernel.values(self.setting.n)
-            verdict = conditions.for_family(
-                conditions.conditions_of(free, ranges, self.effort), condition, values
-            )
-            self._set(
-                conditions=FrozenMap({**self.result.conditions, name: replace(condition, family=verdict)})
-            )
+            found = self.family.for_family(self.at_values, condition)
+            self._set(conditions=FrozenMap({**self.result.conditions, name: found}))
 
     def steps(self) -> Iterator[str]:
-        found = self._applicability()
-        if isinstance(found, str):
-            self._explain(found, *_PARTS)
+        yield "Whether the scheme applies"
+        step, derivation = self.member.step, self.member.derivation
+        if step is None or derivation is None:
+            self._explain(self._why_not(), *_PARTS)
             return
-        premise = found.verdict if found else self.verdicts.premise
-        self._set(conditional=not premise.proved)
-        barrier = self.result.finite_barrier
+        self._set(conditional=bool(step.assumptions))
         yield "The certified count"
-        if barrier is not None and not barrier.met:
+        if derivation.setup.cap:
+            self._set(finite_barrier=self._requirement(step))
+        counts = self._count()
+        if derivation.setup.cap and derivation.setup.cap[0] <= derivation.setup.least:
             self._explain(
-                f"Ψ₀ = {barrier.psi0:g} is above {barrier.psi_max:g}, the most that this finite "
-                "barrier allows",
-                "bound",
+                f"this finite barrier allows Ψ only up to {float(derivation.setup.cap[0]):g}", "scheme"
             )
         else:
-            try:
-                self._set(bound=certified_count(self.fixed, self.setting, premise.status))
-            except NotEnclosed:
-                self._explain(
-                    "the numbers at this setting are beyond what ball arithmetic could enclose", "bound"
-                )
-        yield "Step 8: the orders"
-        self.orders = Orders(self.kernel, self.setting.n, found is not None, self.effort)
-        self._set(complexity=self.orders.at_values())
-        if found is not None and found.psi_max <= sp.Min(1, self.setting.tau):
-            self._explain(f"this finite barrier allows Ψ only up to {float(found.psi_max):g}", "scheme")
-            return
-        try:
-            derivation = Derivation(self.fixed, sp.Min(1, self.setting.tau), found, premise, self.effort)
-        except NotEnclosed:
-            self._explain("ϱ could not be enclosed", "scheme")
-            return
-        for title, step in derivation.steps:
-            yield title
-            with suppress(NotEnclosed):  # its formula is then missing, with a reason
-                step()
-            self._set(scheme=derivation.scheme("the time limit was reached first"))
-        scheme, bound = derivation.scheme(), self.result.bound
-        self._set(scheme=scheme, bound=bound and with_kappa_count(bound, scheme))
+            for scheme in self._schemes(derivation):
+                if isinstance(scheme, str):
+                    yield scheme
+                else:
+                    self._set(scheme=scheme)
+            with suppress(NoBound, NotEnclosed):
+                if counts and counts[0].rule != "count_by_kappa":
+                    counts.append(by_kappa(derivation, self.setting))
+                    self._set(bound=bound_of(counts, self.result.settings.handicap))
+        self.orders = Orders(self.kernel, self.member, self.family)
+        if not (self.kernel.tied or derivation.setup.cap):
+            yield "Step 8: the orders"
+            self._set(complexity=self.orders.at_values())
+        self._set(**summary(self.result))
 
-    def _applicability(self) -> Reach | str | None:
-        """None if the scheme applies as it stands, the reach of a finite barrier, or why it does not."""
-        failed = [f"({name})" for name in conditions.REQUIRED if self.verdicts[name].refuted]
-        if not failed:
-            unknown = [f"({name})" for name in conditions.REQUIRED if self.verdicts[name].status == "unknown"]
-            return f"{', '.join(unknown)} could not be decided" if unknown else None
-        found = reach(self.verdicts)
-        if found is None:
-            return f"the kernel is not eligible: it fails {', '.join(failed)}"
-        self._set(finite_barrier=requirement(self.kernel, found, self.setting, self.effort))
-        return found
+    def _why_not(self) -> str:
+        failed = ", ".join(f"({name})" for name in REQUIRED if self.at_values.refuted(name))
+        undecided = ", ".join(f"({name})" for name in REQUIRED if self.at_values[name].status == "unknown")
+        return (
+            f"the kernel is not eligible: it fails {failed}"
+            if failed
+            else f"{undecided} could not be decided"
+        )
 
-    def family_orders(self) -> Iterator[str]:
-        if self.orders is not None and self.result.complexity is not None and self.kernel.parameters:
-            yield "The orders of the family"
-            self._set(complexity=replace(self.result.complexity, family=self.orders.family))
-            if self.orders.family is None:
-                why = (
-                    "no order was found that holds uniformly"
-                    if self.orders.ranges
-                    else "no parameter has a range"
+    def _count(self) -> list[Theorem]:
+        barrier = self.result.finite_barrier
+        if barrier is not None and not barrier.met:
+            why = f"Ψ₀ = {barrier.psi0:g} is above {barrier.psi_max:g}"
+            why += ", the most that this finite barrier allows"
+        elif (count := self.member.count) is None:
+            why = "no count could be certified at this setting"
+        else:
+            self._set(bound=bound_of([count], self.result.settings.handicap))
+            return [count]
+        self._explain(why, "bound")
+        return []
+
+    def _requirement(self, step: Theorem) -> FiniteBarrier:
+        """If it is not met, each parameter that could meet it alone is given a value that does."""
+        found, counts = requirement_of(step, self.setting, ()), []
+        values = self.kernel.values(self.setting.n)
+        for p in () if found.met else self.kernel.parameters:
+            allowed = Span(p.symbol) if p.range is None else Span.of(p.symbol, p.range)
+            one_free = self.kernel.substitute({other: v for other, v in values.items() if other != p.symbol})
+            if (value := sufficient(one_free, allowed, values[p.symbol], self.setting)) is not None:
+                changed = tuple(replace(q, value=value) if q is p else q for q in self.kernel.parameters)
+                counts.append(
+                    Member(self.search, replace(self.kernel, parameters=changed), self.setting).count
                 )
-                self._explain(why, "family")
-            self._set(complexity=replace(self.result.complexity, best=self.orders.best()))
+        return requirement_of(step, self.setting, [count for count in counts if count])
+
+    def _schemes(self, derivation: Derivation, whose: str = "") -> Iterator[str | Scheme]:
+        """The name of each step, and after it the scheme so far."""
+        theorems: list[Theorem] = []
+        for number, title in TITLES.items():
+            yield f"Step {number}{whose}: {title}"
+            theorems += derivation.step(number)
+            why = "the time limit was reached first" if number < len(TITLES) else "no closed form was proved"
+            setup = derivation.setup
+            yield scheme_of(theorems, setup.subject, setup.least, self.result.settings.handicap, why)
+
+    def family_steps(self) -> Iterator[str]:
+        if self.orders is None:
+            return
+        if (scheme := self.result.scheme) is not None and self.family.is_member:
+            self._set(scheme=replace(scheme, family=replace(scheme, lemmas=())))
+        elif scheme is not None and (whole := self.orders.whole) is not None:
+            for family in self._schemes(whole, " for the family"):
+                if isinstance(family, str):
+                    yield family
+                else:
+                    self._set(scheme=replace(scheme, family=family))
+        yield "Step 8 for the family: the orders"
+        at_values = self.result.complexity or self.orders.at_values()
+        self._set(complexity=replace(at_values, family=self.orders.family))
+        if self.orders.family is None and self.kernel.parameters:
+            why = (
+                "no parameter has a range" if self.family.is_member else "no order was proved for the family"
+            )
+            self._explain(why, "family")
+        self._set(complexity=replace(at_values, family=self.orders.family, best=self.orders.best(at_values)))
+        self._set(**summary(self.result))
 
     def claims(self) -> Iterator[str]:
+        on_decrease = any((r.lhs - r.rhs).has(DECREASE) for c in self.kernel.claims for r in c.relations)
+        if on_decrease and self.orders is not None and self.orders.whole is not None:
+            self.orders.whole.offer_sharpest_descent()
         for i, claim in enumerate(self.kernel.claims, 1):
             yield f"Claim {i} of {len(self.kernel.claims)}"
             self._set(
                 claims=(
                     *self.result.claims,
-                    audit(self.kernel, claim, self.setting.n, self.orders, self.effort),
+                    audit(self.search, self.kernel, claim, self.setting.n, self.orders),
                 )
             )
 
     def runs(self, wanted: bool, **given: Number | None) -> Iterator[str]:
-        if not wanted or not self.verdicts.hold("11-a") or self.verdicts["11-b"].refuted:
+        if not wanted or not self.at_values.hold("11-a") or self.at_values.refuted("11-b"):
             self._explain(
                 "ψ defines no method without (11-a) and (11-b)" if wanted else "none was asked for", "runs"
             )

@@ -4,6 +4,7 @@ Unlike a pool of `multiprocessing`, this survives a worker's death, never import
 leaves no process behind, however the parent ends.
 """
 
+import io
 import os
 import pickle
 import queue
@@ -113,6 +114,25 @@ class _Worker:
         return code
 
 
+class _AsWritten(pickle.Pickler):
+    """SymPy simplifies a formula as it unpickles it, and a proof must come back as it was checked."""
+
+    def reducer_override(self, value: Any) -> Any:
+        kinds = ("is_Add", "is_Mul", "is_Pow", "is_Function")
+        if any(getattr(type(value), kind, False) is True for kind in kinds):
+            return _unevaluated, (type(value), value.args)
+        return NotImplemented
+
+
+def _unevaluated(kind: type, parts: tuple[Any, ...]) -> Any:
+    return kind(*parts, evaluate=False)
+
+
+def _pickled(value: Any) -> bytes:
+    _AsWritten(stream := io.BytesIO()).dump(value)
+    return stream.getvalue()
+
+
 def serve() -> None:
     """A worker's life. It ends when its input closes, even in the middle of a task."""
     messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -130,7 +150,7 @@ def serve() -> None:
         while True:
             try:
                 function, task = pickle.loads(messages.get())
-                answer = pickle.dumps(function(task))
+                answer = _pickled(function(task))
             except Exception as error:
                 answer = pickle.dumps(Lost(f"{type(error).__name__}: {error}"))
             answers.write(pickle.dumps(answer))

@@ -10,7 +10,16 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.proof.verdict import Verdict
-from kernelcheck.theory.results import Audit, Bound, Complexity, Condition, FiniteBarrier, NearMiss, Scheme
+from kernelcheck.theory.results import (
+    Audit,
+    Bound,
+    Complexity,
+    Condition,
+    FiniteBarrier,
+    NearMiss,
+    Scheme,
+    Stated,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Settings:
     epsilon: sp.Expr
     effort: float = 1
     timeout: float | None = None
+    handicap: sp.Expr = sp.S.Zero  # K, a number or a symbol: counts and orders have the factor 1 + 2K
 
 
 @dataclass(frozen=True)
@@ -48,13 +58,18 @@ class Analysis(Displayed):
     runs: tuple[Run, ...] = ()
     reasons: FrozenMap[str, str] = field(default_factory=FrozenMap)  # why a part is missing, by field name
     timed_out: bool = False
+    route: str | None = None  # the hypotheses that gave the bounds, if the kernel is not eligible
+    theorems: tuple[Stated, ...] = ()
 
     @property
     def false_claims(self) -> tuple[Audit, ...]:
-        """The claims that are refuted, at the values or in the family, and the unsupported orders."""
-        return tuple(
-            a for a in self.claims if a.status in ("refuted", "unsupported") or a.family_status == "refuted"
-        )
+        """The claims that are false as stated, and the unsupported orders."""
+        return tuple(audit for audit in self.claims if audit.outcome in ("false", "unsupported"))
+
+    @property
+    def outdated(self) -> bool:
+        """Made by 0.1.0, which could call a false claim, or a false statement on a family, proved."""
+        return self.versions.get("kernelcheck", "").startswith("0.1.")
 
     @property
     def runs_over_bound(self) -> tuple[Run, ...]:

@@ -1,6 +1,7 @@
 """n, θ, τ and ε as users give them, read and checked."""
 
 import math
+import re
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import TypeAlias
@@ -10,8 +11,8 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_number
 from kernelcheck.formula.symbols import N
-from kernelcheck.proof.span import Span
-from kernelcheck.theory.count import Setting
+from kernelcheck.proof.statement import Span
+from kernelcheck.theory.lemmas.counts import Setting
 
 Number: TypeAlias = int | float | Fraction | str | sp.Expr
 
@@ -68,6 +69,21 @@ def setting_of(n: Number, theta: Number | None, tau: Number | None, epsilon: Num
             for name, (value, usual) in given.items()
         ),
     )
+
+
+def handicap_of(value: Number) -> sp.Expr:
+    """A number K ≥ 0, or a name for it."""
+    name = str(value).strip()
+    if (
+        isinstance(value, str | sp.Symbol)
+        and re.fullmatch(r"[A-Za-z]+", name)
+        and name not in ("n", "e", "pi", "inf", "nan")
+    ):
+        return sp.Symbol(name, real=True)
+    number = exact("handicap", value)
+    if not (number.is_Rational and 0 <= number <= 10**15):
+        raise InputError(f"handicap must be a number from 0 to 1e15, or a name such as K, but is {value}.")
+    return number
 
 
 def check_limits(effort: float, timeout: float | None) -> None:

@@ -13,6 +13,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.scalars import parse_name
 from kernelcheck.kernel.catalog import catalog_names, kernel_files
 from kernelcheck.kernel.load import KernelSource, load_kernel
+from kernelcheck.kernel.relations import Assumptions, relation_texts
 from kernelcheck.processes import Lost, cores, in_processes, last_resort
 from kernelcheck.result import Analysis
 
@@ -75,11 +76,12 @@ def table(
     sources: KernelSource | Iterable[KernelSource] | None = None,
     *,
     parameters: Mapping[str, Any] | None = None,
-    assume: str | Iterable[str] = (),
+    assume: Assumptions = (),
     n: int | str = 100,
     theta: float | str | None = None,
     tau: float | str | None = None,
     epsilon: float | str | None = None,
+    handicap: float | str = 0,
     effort: float = 1,
     timeout: float | None = None,
     jobs: int | None = None,
@@ -92,9 +94,10 @@ def table(
     """
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"jobs must be from 1 to {MAX_JOBS}, but is {jobs!r}.")
-    shared = {"n": n, "theta": theta, "tau": tau, "epsilon": epsilon, "effort": effort, "timeout": timeout}
+    shared: dict[str, Any] = {"n": n, "theta": theta, "tau": tau, "epsilon": epsilon, "handicap": handicap}
+    shared |= {"effort": effort, "timeout": timeout}
     listed = _listed(catalog_names() if sources is None else sources)
-    own = _own_settings(listed, parameters or {}, [assume] if isinstance(assume, str) else list(assume))
+    own = _own_settings(listed, parameters or {}, relation_texts(assume))
     tasks = {
         i: (source, shared | own[i]) for i, source in enumerate(listed) if not isinstance(source, FailedRow)
     }

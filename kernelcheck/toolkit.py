@@ -72,4 +72,4 @@ def count(
     """The certified count, as in `analyze`. None unless the scheme is proved to apply: `check` says why."""
     check_limits(effort, None)
     setting = setting_of(n, theta, tau, epsilon)
-    return certified(load_kernel(kernel, parameters=parameters).at(setting.n), setting, effort)
+    return certified(load_kernel(kernel, parameters=parameters), setting, effort)

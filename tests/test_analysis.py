@@ -7,6 +7,8 @@ import sympy as sp
 
 from kernelcheck import InputError, Order, analyze, load_kernel
 from kernelcheck.deadline import OutOfTime, time_limit
+from kernelcheck.proof.tactics.search import Open
+from kernelcheck.theory.prover import KernelProver
 
 R = sp.Rational
 
@@ -29,25 +31,44 @@ def test_settings_in_n_follow_each_example():
     assert [run.theta for run in result.runs] == [pytest.approx(0.5 / run.n**0.5) for run in result.runs]
 
 
-def test_a_kernel_that_is_not_eligible_says_why():
-    result = analyze("remark-2.3-row-4", run=False)
+def test_a_kernel_to_which_the_scheme_does_not_apply_says_why():
+    result = analyze("remark-2.3-row-3", run=False)
     assert (result.scheme, result.complexity, result.bound) == (None, None, None)
-    assert "(14-d)" in result.reasons["bound"]
+    assert "(14-c)" in result.reasons["bound"]
 
 
-def test_sampled_conditions_make_everything_after_them_conditional():
-    result = analyze(replace(load_kernel("kheirfam"), claims=()), run=False, effort=0.002)
+@pytest.mark.parametrize(
+    ("source", "fails", "order"),
+    [
+        ("remark-2.3-row-4", "14-d", R(5, 6)),
+        ("remark-2.3-row-2", "14-e", 1),
+        ("psi''(t) = 1 + 1/t^3 - 1/(1 + t)^2", "14-c", R(3, 4)),
+    ],
+)
+def test_a_theorem_may_survive_a_failed_condition(source, fails, order):
+    result = analyze(replace(load_kernel(source), claims=()), run=False)
+    assert result.eligible is False and result.conditions[fails].verdict.refuted
+    assert result.complexity.large_update == Order((order,)) and result.complexity.verdict.proved
+    assert result.bound.status == "proved" and "without" in result.route
+
+
+def test_what_rests_on_a_sampled_condition_is_not_proved(monkeypatch):
+    search = KernelProver._fact
+    monkeypatch.setattr(
+        KernelProver, "_fact", lambda self, goal: Open() if goal.claim.name == "11-b" else search(self, goal)
+    )
+    claim = "large_update: n^(3/4)*log(n/epsilon)"
+    result = analyze("(t^2 - 1)/2 + 1/t - 1", claims=[claim], run=False)
     assert result.eligible is None and result.conditional
     assert result.bound.status == result.complexity.verdict.status == "sampled"
-    assert not any(lemma.verdict.proved for lemma in result.scheme.lemmas)
+    assert not result.scheme.lemmas[0].verdict.proved and result.scheme.status == "sampled"
+    assert (result.claims[0].status, result.claims[0].outcome) == ("matches", "undecided")
+    assert not any(theorem.label == "Step 1" for theorem in result.theorems)
 
 
-def test_no_order_is_proved_on_sampled_conditions():
-    kernel = load_kernel("peyghami")
-    [claim] = [c for c in kernel.claims if c.kind == "large_update" and not c.given]
-    result = analyze(replace(kernel, claims=(claim,)), run=False, effort=0.002)
-    assert result.conditional and result.claims[0].status == "matches"
-    assert result.complexity.best.verdict.status == result.claims[0].verdict.status == "sampled"
+def test_a_handicap_multiplies_the_count():
+    plain, harder = (analyze("(t^2 - 1)/2 + 1/t - 1", handicap=K, run=False) for K in (0, 2))
+    assert harder.bound.inner == 5 * plain.bound.inner and harder.scheme.total == 5 * plain.scheme.total
 
 
 def test_a_finite_barrier_has_a_bound_only_while_it_is_high_enough():

@@ -48,6 +48,11 @@ def test_the_solvers_examples(capsys):
     assert "optimal" in capsys.readouterr().out
 
 
+def test_the_tactic_for_newcomers():
+    exec("".join(blocks("docs/architecture.md", "python")), names := {})
+    assert names["by_comparison"](names["Prover"](), names["goal"], names["t"] ** 2 / 2)
+
+
 def test_the_excerpt_in_the_readme_is_real():
     def without_counts(text):
         return re.sub(r"\d+,\d{3}", "COUNT", text)  # a sharper enclosure may lower a count a little

@@ -14,8 +14,8 @@ PACKAGE = Path(kernelcheck.__file__).parent
 BASE = ("errors", "frozen", "display", "deadline", "processes")
 LAYERS = (
     BASE, ("formula",), ("numeric",), ("kernel",), ("proof",), ("theory",), ("ipm",), ("settings", "result"),
-    ("experiments", "export", "toolkit"), ("analysis",), ("tables",), ("report",), ("cli",),
-    ("__init__", "__main__"),
+    ("summary", "experiments", "export", "toolkit"), ("analysis",), ("tables",), ("report",),
+    ("verification",), ("cli",), ("__init__", "__main__"),
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}

@@ -48,7 +48,7 @@ def members(path, kind, seen=()):
             if inspect.isfunction(method := getattr(kind, name, None)):
                 yield from arguments(f"{path}.{name}", method)
             for inner in classes(hints.get(name)):
-                if inner.__name__ not in SHARED and inner not in seen:
+                if inner.__name__ not in (*SHARED, "Proof") and inner not in seen:
                     yield from members(f"{path}.{name}", inner, (*seen, kind, inner))
 
 

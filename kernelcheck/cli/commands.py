@@ -131,7 +131,7 @@ def schema(output: Output = None) -> None:
 
 
 for command in (
-    *(theory.check, theory.analyze, theory.table, solving.solve, solving.compare, theory.tune),
+    *(theory.check, theory.analyze, theory.verify, theory.table, solving.solve, solving.compare, theory.tune),
     *(render, export, new, catalog, schema),
 ):
     app.command()(command)

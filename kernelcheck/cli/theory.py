@@ -1,5 +1,6 @@
-"""The commands that prove: check, analyze, table and tune."""
+"""The commands that prove: check, analyze, verify, table and tune."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -31,6 +32,12 @@ from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.processes import last_resort
 
 _PATIENCE = 3  # seconds for which a piped analysis says nothing
+Handicap = Annotated[
+    str,
+    typer.Option(
+        "--handicap", metavar="K", help="Count for a P*(K) complementarity problem; a number or a name."
+    ),
+]
 
 
 def check(
@@ -69,6 +76,11 @@ def analyze(
     theta: Theta = None,
     tau: Tau = None,
     epsilon: Epsilon = None,
+    handicap: Handicap = "0",
+    claims: Annotated[
+        list[str] | None,
+        typer.Option("--claim", metavar="TEXT", help='A claim to check: "psi(t) >= (t-1)^2/2, t > 0".'),
+    ] = None,
     no_run: Annotated[bool, typer.Option("--no-run", help="Do not run the solver.")] = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if not eligible or a claim is false.")
@@ -91,13 +103,30 @@ def analyze(
     with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.analyze(
             kernel, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,
-            epsilon=epsilon, run=not no_run, effort=effort, timeout=options.seconds(timeout), progress=show,
+            epsilon=epsilon, handicap=handicap, claims=claims or (), run=not no_run, effort=effort,
+            timeout=options.seconds(timeout), progress=show,
         )  # fmt: skip
     destination.send(result, explain)
     if result.runs_over_bound or (strict and (result.eligible is False or result.false_claims)):
         raise typer.Exit(1)
     if result.timed_out or (strict and result.eligible is None):
         raise typer.Exit(3)
+
+
+def verify(
+    saved: Annotated[
+        Path, typer.Argument(metavar="FILE", help="What check, analyze or table wrote as JSON.")
+    ],
+    timeout: Timeout = ANALYSIS_SECONDS,
+) -> None:
+    """Replay a saved result's proofs, and hold all that it reports against them.
+
+    Exits with 0 if everything holds, and with 1 if not.
+    """
+    with last_resort(timeout):
+        result = kernelcheck.verify(saved, timeout=options.seconds(timeout))
+    Destination(None, None).write(f"{result}\n")
+    raise typer.Exit(int(not result.holds))
 
 
 def table(
@@ -113,6 +142,7 @@ def table(
     theta: Theta = None,
     tau: Tau = None,
     epsilon: Epsilon = None,
+    handicap: Handicap = "0",
     sort: Sort = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if a source cannot be analysed.")
@@ -134,8 +164,8 @@ def table(
     with progress(quiet) as show:
         result = kernelcheck.table(
             sources or None, parameters=options.settings(values), assume=assume or (), n=n, theta=theta,
-            tau=tau, epsilon=epsilon, effort=effort, timeout=options.seconds(timeout), jobs=jobs,
-            progress=show,
+            tau=tau, epsilon=epsilon, handicap=handicap, effort=effort, timeout=options.seconds(timeout),
+            jobs=jobs, progress=show,
         )  # fmt: skip
     destination.send(result if sort is None else result.sorted(sort))
     for row in result.failures:

@@ -5,11 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-import sympy as sp
-
 from kernelcheck.formula.symbols import FUNCTIONS
 
-ELEMENTARY = {f.__name__: f for f in (*FUNCTIONS, sp.erf, sp.erfi)}
+ELEMENTARY = {f.__name__: f for f in FUNCTIONS}
 
 _CIRCULAR = {
     "sin": ["sen"], "cos": [], "tan": ["tg"], "cot": ["ctg", "cotg", "cotan", "ctn"],

@@ -7,6 +7,7 @@ from kernelcheck.formula.scalars import parse_name
 
 t, x, n = shared.T, shared.X, shared.N
 theta, tau, epsilon = shared.THETA, shared.TAU, shared.EPSILON
+s, delta, beta, Psi, Psi0 = shared.S, shared.DELTA, shared.BETA, shared.BIG_PSI, shared.PSI0
 psi, dpsi, d2psi, d3psi = shared.PSI, shared.DPSI, shared.D2PSI, shared.D3PSI
 rho, varrho, decrease = shared.RHO, shared.VARRHO, shared.DECREASE
 
@@ -15,6 +16,3 @@ def symbol(name: str) -> sp.Symbol:
     """The symbol that results use for this name, such as a parameter's."""
     name = parse_name(name)
     return {own.name: own for own in (t, x, n, theta, tau, epsilon)}.get(name, sp.Symbol(name, real=True))
-
-
-s, delta, beta, Psi, Psi0 = sp.symbols("s delta beta Psi Psi0", real=True)

@@ -14,6 +14,11 @@ N = sp.Symbol("n", positive=True)
 THETA = sp.Symbol("theta", positive=True)
 TAU = sp.Symbol("tau", positive=True)
 EPSILON = sp.Symbol("epsilon", positive=True)
+S = sp.Symbol("s", real=True)  # the argument of ρ and ϱ
+DELTA = sp.Symbol("delta", real=True)
+BETA = sp.Symbol("beta", real=True)
+BIG_PSI = sp.Symbol("Psi", real=True)
+PSI0 = sp.Symbol("Psi0", real=True)
 
 # What a claim may say of its kernel.
 PSI = sp.Function("psi")
@@ -23,13 +28,14 @@ D3PSI = sp.Function("d3psi")
 RHO = sp.Function("rho")
 VARRHO = sp.Function("varrho")
 DECREASE = sp.Function("decrease")
+KERNEL_FUNCTIONS = (PSI, DPSI, D2PSI, D3PSI, RHO, VARRHO, DECREASE)
 
 # With sums, products, powers and `Integral(f(x), (x, 1, t))`, all that a formula may hold.
 FUNCTIONS = (
     sp.exp, sp.log,
     sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc,
     sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch,
-    sp.atan, sp.acot, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.acoth,
+    sp.atan, sp.acot, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.acoth, sp.erf, sp.erfi,
 )  # fmt: skip
 
 Operator = Literal["<", "<=", ">", ">=", "=="]
@@ -45,3 +51,21 @@ class Relation:
 
     def __str__(self) -> str:
         return f"{self.lhs} {self.op} {self.rhs}"
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One step of a formula, such as Pow of (t - 2, -1), which SymPy never gets the chance to cancel."""
+
+    name: str
+    arguments: tuple[sp.Expr, ...]
+
+    @property
+    def may_fail(self) -> bool:
+        """Whether there are real arguments that it does not take."""
+        if self.name == "Pow":
+            return not (self.arguments[1].is_Integer and self.arguments[1] >= 0)
+        return self.name not in _TOTAL
+
+
+_TOTAL = ("Add", "Mul", "exp", "sin", "cos", "sinh", "cosh", "tanh", "sech", "atan", "asinh", "erf", "erfi")

@@ -18,15 +18,16 @@ from kernelcheck.formula.parse.sums import counters
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, read_number, read_relations
 from kernelcheck.formula.symbols import N, T, X
-from kernelcheck.kernel.cancelled import approximate, check_cancelled
+from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.claims import read_claim
 from kernelcheck.kernel.draft import ClaimDraft, Draft, Text, located
 from kernelcheck.kernel.files import claim_drafts
 from kernelcheck.kernel.integrals import integrate, normalise
-from kernelcheck.kernel.model import Claim, Given, Kernel
+from kernelcheck.kernel.model import GIVEN, Claim, Given, Kernel
 from kernelcheck.kernel.parameters import GivenValues, Parameters, interval, missing_value
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.intervals import NotEnclosed, precision
 
-_GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
 _USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
 
@@ -107,7 +108,7 @@ def from_kernel(
     finished = parameters.finish(used | {p.name for p in kernel.parameters})
     changed = replace(kernel, parameters=finished, claims=kernel.claims + claims)
     with located(""):
-        _check_values(changed, ())
+        _check_values(changed)
     return changed
 
 
@@ -154,9 +155,9 @@ def _where(text: Text) -> Definition:
 def _given(main: Definition, key: Given | None) -> Given:
     if main.order > 2:
         raise main.source.error(main.first, "A kernel is given by psi or by its first or second derivative")
-    if key and key != _GIVEN[main.order] and (main.order or main.name == "psi"):
-        raise main.source.error(main.first, f"The key is {key}, but the formula gives {_GIVEN[main.order]}")
-    return key or _GIVEN[main.order]
+    if key and key != GIVEN[main.order] and (main.order or main.name == "psi"):
+        raise main.source.error(main.first, f"The key is {key}, but the formula gives {GIVEN[main.order]}")
+    return key or GIVEN[main.order]
 
 
 def _words(clauses: Iterable[Clause]) -> set[str]:
@@ -230,7 +231,17 @@ def _formula(reader: Reader, main: Definition, parameters: Parameters) -> tuple[
 
 def _agree(f: sp.Expr, g: sp.Expr) -> bool:
     """Only f is ever analysed; this catches a chain of equations whose sides plainly differ."""
-    return all(math.isclose(approximate(f, t, 2.3), approximate(g, t, 2.3)) for t in (0.3, 1.7, 4.1))
+    points = (
+        {**dict.fromkeys((f - g).free_symbols, sp.Rational(23, 10)), T: sp.Rational(k, 10)}
+        for k in (3, 17, 41)
+    )
+    try:
+        with precision():
+            return all(
+                math.isclose(*(float(constant(h.xreplace(point))) for h in (f, g))) for point in points
+            )
+    except NotEnclosed:
+        return False
 
 
 def _variable(unknown: list[str], reader: Reader | None = None) -> str:
@@ -280,22 +291,18 @@ def _check_domain(clause: Clause, variable: str) -> None:
 
 
 def _finished(kernel: Kernel, steps: Iterable[Application]) -> Kernel:
-    typed = kernel.formula
-    kernel = replace(kernel, formula=normalise(typed))
+    formula = normalise(kernel.formula)
+    kernel = replace(kernel, formula=formula, cancelled=cancelled_in(steps, formula))
     if kernel.given == "psi" and T not in kernel.formula.free_symbols:
         raise InputError(f"The formula is the constant {quoted(str(kernel.formula))}.")
-    # A variable of integration runs over all that t does only if t, or another such, is a limit.
-    limits = [limit[1:] for g in typed.atoms(sp.Integral) for limit in g.limits]
-    if not all(any(end.is_Symbol and end.is_positive for end in ends) for ends in limits):
-        steps = [step for step in steps if not any(a.atoms(sp.Dummy) for a in step[1])]
-    _check_values(kernel, steps)
+    _check_values(kernel)
     f = kernel.formula
-    for _ in range(_GIVEN.index(kernel.given)):
+    for _ in range(GIVEN.index(kernel.given)):
         f = integrate(f)
     return kernel
 
 
-def _check_values(kernel: Kernel, steps: Iterable[Application]) -> None:
+def _check_values(kernel: Kernel) -> None:
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:
@@ -309,7 +316,6 @@ def _check_values(kernel: Kernel, steps: Iterable[Application]) -> None:
         if not g.limits[0][2].is_positive:
             raise InputError(f"An integral's limits must be positive, as t is; here one is {g.limits[0][2]}.")
     formula = formula.xreplace(dict.fromkeys(formula.atoms(sp.Dummy), X))
-    check_cancelled([*steps, *builder.applied], formula, values)
     for f in (formula, *(g.function for g in formula.atoms(sp.Integral))):
         try:
             Builder().rebuild(f, {T: sp.S.One, X: sp.S.One})

@@ -7,18 +7,17 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
-from kernelcheck.formula import symbols as shared
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import split
 from kernelcheck.formula.parse.heads import Definition
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import read_relations, single
-from kernelcheck.formula.symbols import EPSILON, N, Operator, Relation, T
+from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operator, Relation, T
+from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
 
-_OWN = (shared.PSI, shared.DPSI, shared.D2PSI, shared.D3PSI, shared.RHO, shared.VARRHO, shared.DECREASE)
 _FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -32,7 +31,7 @@ def read_claim(
                 draft.label, draft.kind, condition=_condition(draft.body.text), note=draft.note
             ), set()
     if draft.kind == "states":
-        reader = Reader(parameters, definitions, special={f.__name__: f for f in _OWN})
+        reader = Reader(parameters, definitions, special={f.__name__: f for f in KERNEL_FUNCTIONS})
         return _statement(draft, reader, set(parameters.values())), reader.used
     known = {"eps": EPSILON, **parameters, "n": N, "epsilon": EPSILON}
     reader = Reader(known, definitions, special={"O": None})
@@ -56,41 +55,58 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         relations = list(read_relations(reader, clauses[0]))
         if not relations:
             raise InputError("A comparison with infinity states nothing.")
-        if len(reader.unknown) > 1:
+        if len(reader.unknown) > 2:
             raise InputError(
-                f"A claim has one variable, but this has {' and '.join(reader.unknown)}. "
+                f"A claim has one or two variables, but this has {' and '.join(reader.unknown)}. "
                 "Declare the others as parameters."
             )
-        variable = next((T if n == T.name else sp.Symbol(n, real=True) for n in reader.unknown), None)
-        relations = [Relation(_side(r.lhs, variable), r.op, _side(r.rhs, variable)) for r in relations]
-        given = [_bound(r, variable, parameters) for c in clauses[1:] for r in read_relations(reader, c)]
+        variables = [
+            T if n == T.name else sp.Symbol(n, real=True) for n in sorted(reader.unknown, key=_t_first)
+        ]
+        relations = [Relation(_side(r.lhs), r.op, _side(r.rhs)) for r in relations]
+        cancelled = cancelled_in(
+            reader.builder.applied, *(side for r in relations for side in (r.lhs, r.rhs))
+        )
+        given = [_bound(r, variables, parameters) for c in clauses[1:] for r in read_relations(reader, c)]
     if draft.given:
         with located(draft.given.place):
             found = [r for clause in split(draft.given.text) for r in read_relations(reader, clause)]
-            given += [_bound(relation, variable, parameters) for relation in found]
-    return Claim(draft.label, "states", tuple(relations), variable, tuple(given), note=draft.note)
+            given += [_bound(relation, variables, parameters) for relation in found]
+    first, second, *_ = (*variables, None, None)
+    return Claim(
+        draft.label,
+        "states",
+        tuple(relations),
+        first,
+        tuple(given),
+        None,
+        None,
+        draft.note,
+        second,
+        cancelled,
+    )
 
 
-def _side(f: sp.Expr, variable: sp.Symbol | None) -> sp.Expr:
-    if any(g.has(*_OWN) for g in f.atoms(sp.Integral)):
+def _t_first(name: str) -> tuple[bool, str]:
+    return name != T.name, name
+
+
+def _side(f: sp.Expr) -> sp.Expr:
+    if any(g.has(*KERNEL_FUNCTIONS) for g in f.atoms(sp.Integral)):
         raise InputError("An integrand cannot use psi, its derivatives or its inverses.")
-    if variable is None or not f.has(sp.Integral):
-        return normalise(f)
-    return normalise(f.xreplace({variable: T})).xreplace({T: variable})
+    return normalise(f)
 
 
-def _bound(relation: Relation, variable: sp.Symbol | None, parameters: set[sp.Symbol]) -> Relation:
-    """The relation with the variable, or else a parameter, alone on the left."""
+def _bound(relation: Relation, variables: Sequence[sp.Symbol], parameters: set[sp.Symbol]) -> Relation:
+    """The relation with a variable, or else a parameter, alone on the left."""
     flipped = Relation(relation.rhs, _FLIPPED[relation.op], relation.lhs)
-    for subjects in ({variable}, parameters):
+    for subjects, others in ((set(variables), parameters | set(variables)), (parameters, parameters)):
         for r in (relation, flipped):
-            if (
-                r.lhs in subjects
-                and r.rhs.free_symbols <= parameters - {r.lhs}
-                and not r.rhs.has(sp.Integral)
-            ):
+            if r.lhs in subjects and r.rhs.free_symbols <= others - {r.lhs} and not r.rhs.has(sp.Integral):
                 return r
-    subject = f"the variable {variable} or a parameter" if variable is not None else "a parameter"
+    subject = (
+        f"the variable {' or '.join(map(str, variables))} or a parameter" if variables else "a parameter"
+    )
     raise InputError(f"`{relation}` must have {subject} alone on one side, and only parameters on the other.")
 
 
@@ -112,7 +128,7 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
                         and r.lhs in parameters
                         and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
                     )
-                    given.append(r if tied else _bound(r, None, parameters))
+                    given.append(r if tied else _bound(r, (), parameters))
     return Claim(draft.label, draft.kind, given=tuple(given), order=order, note=draft.note)
 
 

@@ -22,6 +22,7 @@ from kernelcheck.kernel.files import Claims, read_draft
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.parameters import GivenValues
 from kernelcheck.kernel.relations import Assumptions, listed, relation_texts
+from kernelcheck.numeric.certain import certain
 
 KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 
@@ -31,6 +32,7 @@ _FILE = re.compile(r"(?is).*\.(?:ya?ml|json|txt|tex|toml)|(?:~|\.{0,2})/.*|\.{1,
 _WORDS = re.compile(r"[\w.-]*[^\W\d_]{3}[\w.-]*(?:/[\w.-]*)*", re.ASCII)
 
 
+@certain()
 def load_kernel(
     source: KernelSource,
     *,

@@ -9,13 +9,15 @@ import sympy as sp
 
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
-from kernelcheck.formula.symbols import N, Relation, T
+from kernelcheck.formula.symbols import N, Operation, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative
+from kernelcheck.kernel.cancelled import operations_in, out_of_sight
 from kernelcheck.numeric.exact import value_at
 
 CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
 
 Given = Literal["psi", "dpsi", "d2psi"]
+GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
 ProblemClass = Literal["lo", "sdo", "cqsdo"]
 ClaimKind = Literal["states", "large_update", "small_update", "holds", "fails"]
 
@@ -49,6 +51,8 @@ class Claim:
     order: sp.Expr | None = None  # large_update, small_update: in n, epsilon and the parameters
     condition: str | None = None  # holds, fails: one of CONDITIONS
     note: str = ""
+    second: sp.Symbol | None = None  # states: a second variable
+    cancelled: tuple[Operation, ...] = ()  # states: what was typed, may be undefined, and left no trace
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class Kernel(Displayed):
     problem: ProblemClass | None = None
     reference: str = ""
     claims: tuple[Claim, ...] = ()
+    cancelled: tuple[Operation, ...] = ()  # what was typed, may be undefined, and left no trace
 
     @cached_property
     def psi(self) -> sp.Expr:
@@ -114,7 +119,9 @@ class Kernel(Displayed):
             place = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
             raise InputError(f"The formula divides by zero, or is otherwise undefined, at {place}.")
         rest = tuple(p for p in self.parameters if p.symbol not in values)
-        return replace(self, formula=formula, parameters=rest)
+        typed = (*self.cancelled, *(o for o in operations_in(self.formula) if o.may_fail))
+        moved = (Operation(o.name, tuple(a.xreplace(dict(values)) for a in o.arguments)) for o in typed)
+        return replace(self, formula=formula, parameters=rest, cancelled=out_of_sight(moved, formula))
 
     def at_one(self) -> tuple[sp.Expr, sp.Expr]:
         """ψ(1) and ψ′(1), exactly."""

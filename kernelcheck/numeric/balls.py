@@ -12,12 +12,14 @@ import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
 from kernelcheck.numeric import jets
-from kernelcheck.numeric.exact import in_basic_functions, single_occurrence
-from kernelcheck.numeric.intervals import Interval, NotEnclosed, integer_power, to_ball
+from kernelcheck.numeric.exact import in_basic_functions, single_occurrence, symbols_of
+from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, integer_power, to_ball
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
 
-NATIVE = frozenset({"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "atan"})
+NATIVE = frozenset(
+    {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "atan", "erf", "erfi"}
+)
 TAYLOR_ORDER = 6
 
 
@@ -51,7 +53,7 @@ class Program:
     def _node(self, g: sp.Expr) -> _Node | int:
         if g == self._variable:
             return _Node("variable", ())
-        if g.is_Atom or (self._variable is not None and self._variable not in g.free_symbols):
+        if g.is_Atom or (self._variable is not None and self._variable not in symbols_of(g)):
             return _Node("constant", (), g)
         if (
             g.is_Mul
@@ -68,13 +70,15 @@ class Program:
             return _Node("real_power", (self._compile(base), self._compile(power)))
         if isinstance(g, sp.Integral):
             x, lower, upper = g.limits[0]
-            if lower != 1 or len(g.limits) != 1:
+            if lower != 1 or len(g.limits) != 1 or symbols_of(g.function) - {x}:
                 raise NotEnclosed
             return _Node(
                 "integral", (self._compile(upper),), (_primitive(g.function, x), program(g.function, x))
             )
         if isinstance(g, Along):
             value, key, side, u = g.args
+            if symbols_of(value) - {Y} or symbols_of(key) - {Y}:
+                raise NotEnclosed
             return _Node("along", (self._compile(u),), (program(value, Y), program(key, Y), int(side)))
         if type(g).__name__ in NATIVE:
             return _Node(type(g).__name__, (self._compile(g.args[0]),))
@@ -169,6 +173,8 @@ def _constant(expression: sp.Expr, _bits: int) -> arb:
         return arb.pi()
     if expression is sp.E:
         return arb.const_e()
+    if isinstance(expression, Between):
+        return to_ball(expression.lo).union(to_ball(expression.hi))
     if expression.is_Atom:  # a float, a free symbol, i or ∞
         raise NotEnclosed
     return Program(expression, None).ball(arb(0))

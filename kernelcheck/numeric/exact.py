@@ -1,23 +1,42 @@
 """Exact operations on expressions that may hold integrals."""
 
+from collections.abc import Mapping
+from functools import lru_cache
+
 import sympy as sp
 
 
 def value_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:
     """f with `point`, a number or an expression, put for the variable. Empty integrals vanish."""
-    result = f.xreplace({variable: point})
+    return put(f, {variable: point})
+
+
+def put(f: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """f with all these values put in at once. Empty integrals vanish."""
+    result = f.xreplace(values)
+    if result is f:
+        return f
     return result.xreplace(
         {g: sp.S.Zero for g in result.atoms(sp.Integral) if g.limits[0][1] == g.limits[0][2]}
     )
 
 
+@lru_cache(maxsize=65536)
+def symbols_of(f: sp.Expr) -> frozenset[sp.Symbol]:
+    """The free symbols, which SymPy would collect anew at every node."""
+    if f.is_Add or f.is_Mul or f.is_Pow or f.is_Function:
+        return frozenset().union(*map(symbols_of, f.args))
+    return frozenset(f.free_symbols)
+
+
+@lru_cache(maxsize=2048)
 def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative, without the assumption queries that make `sympy.diff` slow."""
     known: dict[sp.Expr, sp.Expr] = {}
 
     def d(g: sp.Expr) -> sp.Expr:
         if g not in known:
-            known[g] = rule(g) if variable in g.free_symbols else sp.S.Zero
+            known[g] = rule(g) if variable in symbols_of(g) else sp.S.Zero
         return known[g]
 
     def rule(g: sp.Expr) -> sp.Expr:
@@ -36,9 +55,11 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             return g * (d(power) * sp.log(base) + power * d(base) / base)
         if isinstance(g, sp.Abs):
             return g * d(g.args[0]) / g.args[0]
-        if isinstance(g, sp.Integral):
+        if isinstance(g, sp.Integral):  # Leibniz's rule
             x, _, upper = g.limits[0]
-            return g.function.xreplace({x: upper}) * d(upper)
+            inner = d(g.function) if x != variable else 0
+            under = 0 if inner == 0 else sp.Integral(inner, g.limits[0])
+            return under + (0 if d(upper) == 0 else g.function.xreplace({x: upper}) * d(upper))
         return sp.Add(*(g.fdiff(i + 1) * d(a) for i, a in enumerate(g.args) if d(a) != 0))
 
     return d(f)
@@ -70,9 +91,10 @@ def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
     return rules[g.func]() if g.func in rules else None
 
 
+@lru_cache(maxsize=8192)
 def single_occurrence(g: sp.Mul, t: sp.Symbol) -> sp.Expr | None:
     """k(at + b)/(ct + d) as ka/c + k(b - ad/c)/(ct + d), whose range intervals give exactly."""
-    varying = [factor for factor in g.args if t in factor.free_symbols]
+    varying = [factor for factor in g.args if t in symbols_of(factor)]
     below = [factor.base for factor in varying if factor.is_Pow and factor.exp == -1 and factor.base.is_Add]
     above = [factor for factor in varying if not factor.is_Pow]
     if len(varying) != 2 or len(below) != 1 or len(above) != 1:

@@ -47,6 +47,26 @@ def to_rational(point: arb) -> sp.Rational:
     return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
 
 
+class Between(sp.AtomicExpr):
+    """A parameter as a constant of which only rational bounds are known. Its ball holds every such value."""
+
+    is_commutative = is_real = True
+    name: str
+    lo: sp.Rational
+    hi: sp.Rational
+
+    def __new__(cls, name: str, lo: sp.Rational, hi: sp.Rational) -> "Between":
+        unknown = super().__new__(cls)
+        unknown.name, unknown.lo, unknown.hi = name, lo, hi
+        return unknown
+
+    def _hashable_content(self) -> tuple[object, ...]:
+        return self.name, self.lo, self.hi
+
+    def _sympystr(self, _: object) -> str:
+        return self.name
+
+
 class Interval(NamedTuple):
     lo: arb
     hi: arb

@@ -1,13 +1,13 @@
-"""What a proof attempt returns, and what it may spend."""
+"""What a result says of a statement. `theory/verdicts.py` computes it from the proofs."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.frozen import FrozenMap
+from kernelcheck.proof.theorem import Proof
 
 Status = Literal["proved", "refuted", "sampled", "unknown"]
 
@@ -30,6 +30,7 @@ class Verdict:
     witness: FrozenMap[str, sp.Expr] | None = None  # exact numbers at which the statement fails
     steps: tuple[Step, ...] = ()
     unsettled: tuple[str, ...] = ()  # the parts of the domain that are still open
+    proofs: tuple[Proof, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def proved(self) -> bool:
@@ -54,36 +55,3 @@ class Verdict:
         return replace(
             self, status="sampled", method=f"{self.method}, if {what}", unsettled=premise.unsettled
         )
-
-
-def conjunction(verdicts: Iterable[Verdict]) -> Verdict:
-    """The verdict on all the statements together. It stops at the first refutation."""
-    parts: list[Verdict] = []
-    for verdict in verdicts:
-        if verdict.refuted:
-            return verdict
-        parts.append(verdict)
-    statuses = {part.status for part in parts}
-    status: Status = "unknown" if "unknown" in statuses else "sampled" if "sampled" in statuses else "proved"
-    methods = dict.fromkeys(m for part in parts if part.status == status for m in part.method.split("; "))
-    return Verdict(
-        status,
-        "; ".join(methods) or "nothing to prove",
-        steps=tuple(step for part in parts for step in part.steps),
-        unsettled=tuple(dict.fromkeys(text for part in parts for text in part.unsettled)),
-    )
-
-
-class Budget:
-    """Work left for one question, counted in boxes so that every machine gives the same verdict."""
-
-    BOXES = 3000
-
-    def __init__(self, effort: float = 1) -> None:
-        self.effort = effort
-        self._left = self.BOXES * effort
-
-    def spend(self, boxes: float = 1) -> bool:
-        """Whether that much work may still be done."""
-        self._left -= boxes
-        return self._left >= 0

@@ -1,253 +1,177 @@
-"""Step 8: the orders at the parameters' values, for the family, and with parameters tied to n."""
+"""The orders of a kernel: at its values, for its family, and with parameters tied to n."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice, product
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
-from kernelcheck.formula.symbols import N, Relation
+from kernelcheck.formula.symbols import N
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.proof.asymptotics import relation
-from kernelcheck.proof.expansion import INFINITY, dominant_term
-from kernelcheck.proof.members import Values
-from kernelcheck.proof.scales import Scale
-from kernelcheck.proof.span import Span
-from kernelcheck.proof.verdict import Step, Verdict, conjunction
-from kernelcheck.theory.conditions import conditions_of, family_of
-from kernelcheck.theory.evidence import LARGE, SIZES, SMALL, Evidence, at_size
-from kernelcheck.theory.finite import likely_meets
-from kernelcheck.theory.growth import Growth
-from kernelcheck.theory.orders import OUTER, ROOT_N, Order
-from kernelcheck.theory.results import Choice, Complexity, Family, S
-from kernelcheck.theory.uniform import Form, form_of, simplest, small_from_large, uniform_proof
+from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.intervals import NotEnclosed
+from kernelcheck.proof.statement import Domain, Span
+from kernelcheck.proof.tactics.estimates import NoBound
+from kernelcheck.proof.tactics.samples import Point
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.conditions import Conditions
+from kernelcheck.theory.finite_barrier import family_with_cap
+from kernelcheck.theory.lemmas.counts import ORDERS
+from kernelcheck.theory.lemmas.subject import Subject
+from kernelcheck.theory.orders import Order
+from kernelcheck.theory.predict import Member
+from kernelcheck.theory.reading import family_of, order_given, order_of
+from kernelcheck.theory.results import Choice, Complexity, Family
+from kernelcheck.theory.scheme.derivation import Derivation
+from kernelcheck.theory.scheme.setup import Setup
+from kernelcheck.theory.scheme.step8_orders import LARGE_N, as_order, narrowed, ties_of, without_cap
+from kernelcheck.theory.verdicts import unknown, verdict_of
 
 _GROWING = (sp.log(N), sp.log(sp.log(N)), N)
-_MULTIPLIERS = [sp.Rational(k) for k in ("1", "3/2", "2", "3", "5", "10", "30")]
-
-
-def _none(why: str) -> Complexity:
-    return Complexity(None, None, Verdict("unknown", why))
-
-
-def fixed_orders(kernel: Kernel) -> Complexity:
-    """For an eligible kernel without free parameters."""
-    growth = Growth.of(kernel)
-    order = growth.large_update
-    if order is None or growth.decrease is None:
-        return replace(
-            _none("the dominant terms of ψ give no order in powers and logarithms of n"), small_update=ROOT_N
-        )
-    steps = (
-        Step(
-            "By the dominant terms at 0 and at ∞, D(s)/g(s) stays between two positive constants for "
-            "s ≥ 1, where",
-            (Relation(sp.Function("g")(S), "==", Scale(growth.decrease).expression(S)),),
-        ),
-        Step("With 1 ≤ τ = O(n) and θ = Θ(1), Ψ₀ = O(n), and the integral of 1/D up to Ψ₀ is O(n/D(n))."),
-        Step("With τ = Θ(1) and θ = Θ(1/√n), Ψ₀ = O(1), and there are O(√n log(n/ε)) outer iterations."),
-    )
-    return Complexity(
-        order, ROOT_N, Verdict("proved", "the dominant terms of ψ, with bounded remainders", steps=steps)
-    )
+_MULTIPLIERS = (1, 2, 4, 10)
 
 
 class Orders:
-    """The orders of a kernel to which the scheme applies at the given n."""
+    """For a kernel to which the scheme applies at its values."""
 
-    def __init__(self, kernel: Kernel, n: int, finite_barrier: bool, effort: float) -> None:
-        self.kernel, self._finite, self._effort = kernel, finite_barrier, effort
-        self._free, self.ranges = family_of(kernel, n)
-        self._given = {p.symbol: p.value for p in kernel.parameters}
-        self._values = at_size(self._given, n)
-        self._tied: dict[FrozenMap[sp.Symbol, sp.Expr], Complexity] = {}
+    def __init__(self, kernel: Kernel, member: Member, family: Conditions) -> None:
+        assert member.derivation is not None
+        self.kernel, self.search, self.ranges = kernel, member.search, family.subject.goal.domain
+        self.member, self.values = member.derivation, member.conditions.subject.values
+        self.finite = bool(self.member.setup.cap)
+        self.given = {p.symbol: p.value for p in kernel.parameters if p.symbol in self.values}
+        self._conditions = {self.ranges: family}
+        self._derivations: dict[Domain, Derivation | None] = {
+            member.conditions.subject.goal.domain: self.member
+        }
+
+    def derivation(self, domain: Domain) -> Derivation | None:
+        """The steps on these ranges, or on the part around the values where they are proved to apply."""
+        if domain not in self._derivations:
+            definition = self.member.setup.subject.definition
+            setup = (
+                family_with_cap(self.search, definition, domain)
+                if self.finite
+                else self._where_it_applies(domain)
+            )
+            self._derivations[domain] = None if setup is None else Derivation(setup)
+        return self._derivations[domain]
+
+    def _where_it_applies(self, domain: Domain) -> Setup | None:
+        base = self.member.setup.subject
+        for name in ("11-b", "14-a", "14-c", None):
+            subject = Subject(replace(base.goal, domain=domain))
+            conditions = self._conditions.setdefault(domain, Conditions(self.search, subject))
+            if self.search.prove(conditions.goal("step")):
+                return Setup(self.search, base.definition, domain)
+            if name and not conditions.is_member and conditions.refuted(name):
+                domain = conditions.where_proved(name, self.values) or domain
+        return None
 
     @cached_property
-    def _generic(self) -> Values:
-        """Values next to the given ones at which no two exponents should coincide by accident."""
-        spans = {span.variable: span for span in self.ranges}
-        generic = {}
-        for i, (p, value) in enumerate(self._values.items()):
-            step = max(abs(value), 1) / (97 + 14 * i)
-            span = spans.get(p, Span(p))
-            generic[p] = next((v for v in (value + step, value - step) if span.contains(v)), span.middle())
-        return generic
-
-    @cached_property
-    def _form(self) -> Form | None:
-        return form_of(self.kernel, self._generic) if self.kernel.parameters else None
-
-    @cached_property
-    def _eligible_throughout(self) -> bool:
-        """Every member is proved eligible, and no parameter without a range moves with n."""
-        ranged = {span.variable for span in self.ranges}
-        if (
-            not ranged
-            or self._finite
-            or any(tie.has(N) and p not in ranged for p, tie in self._given.items())
-        ):
-            return False
-        return conditions_of(self._free, self.ranges, self._effort).eligible is True
+    def whole(self) -> Derivation | None:
+        return None if all(span.is_point for span in self.ranges) else self.derivation(self.ranges)
 
     @cached_property
     def family(self) -> Family | None:
-        generic = {span.variable: self._generic[span.variable] for span in self.ranges}
-        form = form_of(self._free, generic) if self.ranges else None
-        if form is None:
-            return None
-        short = partial(simplest, ranges=self.ranges, values=generic)
-        large = form.large_update(short)
-        if (
-            self._eligible_throughout
-            and (proof := uniform_proof(self._free, self.ranges, form, short, self._effort)) is not None
-        ):
-            return Family(
-                large * OUTER, small_from_large(form, self.ranges, short, self._effort) * OUTER, proof
-            )
-        small, values = form.small_update(short), {p: self._values[p] for p in generic}
-        # Where no condition is refuted for the family, the counts are taken on trust that they hold.
-        trusted = (
-            not self._finite and conditions_of(self._free, self.ranges, self._effort).eligible is not False
-        )
-        evidence, verdicts = Evidence(self._free, trusted, self._effort), []
-        for order, regime in ((large, LARGE), (small, SMALL)):
-            if (verdict := evidence.across(order, regime, self.ranges, values)) is None:
-                return None
-            verdicts.append(verdict)
-        verdict = conjunction(verdicts)
-        if not self._eligible_throughout:
-            where = "the requirement on Ψ₀ is met" if self._finite else "the kernel is eligible"
-            verdict = replace(verdict, method=f"{verdict.method}; only where {where}")
-        return Family(large * OUTER, small * OUTER, verdict)
+        large, small = (self.whole and self.whole.order(name) for name in ORDERS)
+        return family_of(large, small) if large and small else None
 
-    @cached_property
-    def ties(self) -> Values:
-        """The values, as formulas in n, of which `at_values` speaks. A finite barrier must grow with n."""
-        if not self._finite or self.kernel.tied or self._form is None:
-            return self._given
-        options = []
-        for p in self._given:
-            others = {q: v for q, v in self._values.items() if q != p}
-            found = relation(p, self._form.height.xreplace(others), p, INFINITY)
-            ties = {**self._given, p: found.scale.expression(N)} if found else None
-            if (
-                ties
-                and self._allowed(ties)
-                and (order := Order.of(self._form.large_update().xreplace(ties) * OUTER))
-            ):
-                options.append((order, Order.of(ties[p] * OUTER) or order, ties))
-        return min(options, key=lambda option: option[:2])[2] if options else self._given
+    def on(self, domain: Domain, name: str) -> Iterator[tuple[Theorem, Derivation]]:
+        """Orders on a domain of n and the parameters, the best first. Raises NoBound if there is none."""
+        parameters = tuple(span for span in domain if span.variable in self.values)
+        ties, why = ties_of(parameters), "the scheme is not proved to apply to all these parameters"
+        for derivation in self._sources(parameters):
+            for kind in self._kinds(derivation, name, ties):
+                try:
+                    if (theorem := derivation.order(kind)) is None:
+                        raise NoBound(derivation.reasons[kind])
+                    yield narrowed(self.search, theorem, domain), derivation
+                    why = ""
+                except NoBound as error:
+                    why = why and str(error)
+        if why:
+            raise NoBound(why)
+
+    def _sources(self, parameters: Domain) -> Iterator[Derivation]:
+        """The kernel at its values if that is what is asked; or else the family, or one made to measure."""
+        own = self.member.setup.subject.goal.domain
+        if set(parameters) == set(own) and not self.finite:
+            yield self.member
+            return
+        spans = {span.variable: span for span in parameters}
+        wide = tuple(self._around(spans[span.variable], span) for span in self.ranges)
+        constant = tuple(w if spans[w.variable].depends_on else spans[w.variable] for w in wide)
+        for domain in dict.fromkeys((wide, constant)):
+            if (derivation := self.derivation(domain)) is not None:
+                yield derivation
+
+    def _around(self, span: Span, ranged: Span) -> Span:
+        """The range in the file. Without one, a parameter that a tie moves runs from its value up."""
+        if not ranged.is_point:
+            return ranged
+        return Span(span.variable, sp.ceiling(ranged.lo), sp.oo, True) if span.depends_on else span
+
+    def _kinds(self, derivation: Derivation, name: str, ties: Point) -> tuple[str, ...]:
+        better = name == "large_update" and derivation.gains_from_n(ties)
+        return ("from_n", name) if better else (name,)
+
+    def tied(self, ties: Point, name: str) -> Theorem:
+        """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
+        domain = (LARGE_N, *map(Span.at, ties, ties.values()))
+        theorem, derivation = next(self.on(domain, name))
+        return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
 
     def at_values(self) -> Complexity:
-        return self.tied(self.ties)
+        why = "a fixed finite barrier meets the requirement on Ψ₀ only up to some n"
+        for ties in self._growing() if self.finite else [self.given]:
+            found = {}
+            for name in ORDERS:
+                try:
+                    found[name] = self.tied(ties, name)
+                except (NoBound, NotEnclosed) as error:
+                    why = str(error)
+                    if self.finite:
+                        break
+            if found:
+                return complexity_of(found)
+        return Complexity(None, None, unknown(why))
 
-    def tied(self, ties: Values) -> Complexity:
-        """The orders with each parameter a number or a formula in n."""
-        key = FrozenMap(ties)
-        if key not in self._tied:
-            self._tied[key] = self._orders(ties)
-        return self._tied[key]
-
-    def _allowed(self, ties: Values) -> bool:
-        """Whether the values lie in their ranges for all large n."""
-        for span in self.ranges:
-            tie = ties[span.variable]
-            for end in (end for end in span.ends if end.finite and tie.has(N)):
-                found = dominant_term(end.inward * (tie - end.point), N, INFINITY)
-                if found is None or found.lead.size.sign < 0:
-                    return False
-            if not tie.has(N) and not span.contains(tie):
-                return False
-        return True
-
-    def _orders(self, ties: Values) -> Complexity:
-        if not self._allowed(ties):
-            return _none("for large n a parameter leaves its range")
-        if not any(tie.has(N) for tie in ties.values()):
-            if self._finite:
-                return _none("a fixed finite barrier meets the requirement on Ψ₀ only up to some n")
-            member = self.kernel.substitute(ties)
-            premise = conditions_of(member, (), self._effort).premise
-            if ties != self._given and not premise.proved:
-                return _none("the kernel is not proved eligible at these values")
-            orders = fixed_orders(member)
-            return replace(orders, verdict=orders.verdict.assuming(premise, "the sampled conditions hold"))
-        same_fixed = all(
-            tie == self._given[p] for p, tie in ties.items() if all(p != s.variable for s in self.ranges)
+    def _growing(self) -> Iterator[Point]:
+        """A finite barrier must grow with n: by a multiple of its tie, or with a parameter like log n."""
+        options = (
+            [self.given] if self.kernel.tied else [{**self.given, p: sp.log(N)} for p in reversed(self.given)]
         )
-        if (
-            self._eligible_throughout
-            and same_fixed
-            and self.family is not None
-            and self.family.verdict.proved
-        ):
-            large, small = (
-                Order.of(bound.xreplace(ties))
-                for bound in (self.family.large_update, self.family.small_update)
-            )
-            if large is not None:
-                return Complexity(
-                    large,
-                    small,
-                    replace(self.family.verdict, method="the family's order, which is proved uniformly"),
-                )
-        if self._form is None:
-            return _none("the dominant terms of ψ give no order with the parameters free")
-        return self._supported(self._form, ties, self._eligible_throughout and same_fixed)
+        for ties, k in product(options, _MULTIPLIERS):
+            yield {p: k * tie if tie.has(N) else tie for p, tie in ties.items()}
 
-    def _supported(self, form: Form, ties: Values, eligible: bool) -> Complexity:
-        sufficient = self._sufficient(ties) if self._finite else ties
-        if sufficient is None:
-            return _none("the parameters grow too slowly to meet the requirement on Ψ₀ for large n")
-        evidence, orders, verdicts = Evidence(self.kernel, eligible, self._effort), [], []
-        for bound, regime in ((form.large_update(), LARGE), (form.small_update(), SMALL)):
-            order = Order.of(bound.xreplace(ties) * OUTER)
-            verdict = None if order is None else evidence.along_tie(order.formula / OUTER, regime, sufficient)
-            orders.append(None if verdict is None else order)
-            verdicts += [] if verdict is None else [verdict]
-            if verdict is None and regime is LARGE:
-                return _none(
-                    "certified counts over a range of n do not support the order that the dominant "
-                    "terms suggest"
-                )
-        verdict = conjunction(verdicts)
-        if sufficient != self._given:
-            values = ", ".join(f"{p} = {tie}" for p, tie in sufficient.items() if tie != self._given[p])
-            why = ", which meets the requirement on Ψ₀ at every n tried" if self._finite else ""
-            verdict = replace(verdict, method=f"with {values}{why}: {verdict.method}")
-        return Complexity(orders[0], orders[1], verdict)
-
-    def _sufficient(self, ties: Values) -> Values | None:
-        """The ties, times the least constant with which a finite barrier seems to meet its requirement."""
-        for k in _MULTIPLIERS:
-            scaled = {p: k * tie if tie.has(N) else tie for p, tie in ties.items()}
-            try:
-                if all(
-                    likely_meets(self.kernel.substitute(at_size(scaled, n)), LARGE.setting(n)) for n in SIZES
-                ):
-                    return scaled
-            except InputError:
-                continue
-        return None
-
-    def best(self) -> Choice | None:
+    def best(self, at_values: Complexity) -> Choice | None:
         """The best order among the given values, closed ends of the ranges, and three ties to n."""
-        options = [self.ties] if self.ranges or self.kernel.tied or self._finite else []
-        if self.family is not None and not self._finite:
-            choices = [
-                [self._given[s.variable], *s.closed_ends, *_GROWING * (s.hi == sp.oo)] for s in self.ranges
-            ]
+        own = [p for p in at_values.verdict.proofs if at_values.large_update and isinstance(p, Theorem)][:1]
+        if self.family is not None and not self.finite:
+            free = [span for span in self.ranges if not span.is_point]
+            choices = [[self.given[s.variable], *s.closed_ends, *_GROWING * (s.hi == sp.oo)] for s in free]
             ranked = []
             for values in islice(product(*choices), 100):
-                ties = {**self._given, **{s.variable: v for s, v in zip(self.ranges, values, strict=True)}}
-                if (order := Order.of(self.family.large_update.xreplace(ties))) is not None:
-                    ranked.append((order, sum(ties[p] != v for p, v in self._given.items()), ties))
-            options += [ties for _, _, ties in sorted(ranked, key=lambda entry: entry[:2])[:1]]
-        found = [
-            Choice(FrozenMap((p.name, v) for p, v in ties.items()), orders.large_update, orders.verdict)
-            for ties in options
-            if ties and (orders := self.tied(ties)).large_update is not None
-        ]
-        return min(found, key=lambda choice: choice.large_update, default=None)
+                ties = {**self.given, **{s.variable: v for s, v in zip(free, values, strict=True)}}
+                if (order := Order.of(put(self.family.large_update, ties))) is not None:
+                    ranked.append((order, sum(ties[p] != v for p, v in self.given.items()), ties))
+            for order, _, ties in sorted(ranked, key=lambda entry: entry[:2])[:1]:
+                with suppress(NoBound, NotEnclosed):
+                    if at_values.large_update is None or order < at_values.large_update:
+                        own = [self.tied(ties, "large_update")]
+        wanted = self.whole is not None or self.kernel.tied or self.finite
+        return choice_of(own[0]) if own and wanted and self.given else None
+
+
+def complexity_of(found: dict[str, Theorem]) -> Complexity:
+    large, small = (order_of(found[name], name) if name in found else None for name in ORDERS)
+    return Complexity(large, small, verdict_of(*found.values()), given=order_given(list(found.values())))
+
+
+def choice_of(theorem: Theorem) -> Choice:
+    values = FrozenMap((p.name, tie) for p, tie in ties_of(theorem.statement.domain).items())
+    return Choice(values, order_of(theorem, "large_update"), verdict_of(theorem), order_given([theorem]))

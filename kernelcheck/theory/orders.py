@@ -7,9 +7,9 @@ import sympy as sp
 
 from kernelcheck.display import Displayed
 from kernelcheck.formula.symbols import EPSILON, N
-from kernelcheck.proof.expansion import INFINITY, dominant_term
-from kernelcheck.proof.scales import LEVELS, Scale
-from kernelcheck.proof.signs import sign
+from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
+from kernelcheck.proof.asymptotics.scales import LEVELS, Scale
+from kernelcheck.proof.exact.signs import sign
 
 OUTER = sp.log(N / EPSILON)
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,16 +1,82 @@
-"""The bound for a kernel, if it has one."""
+"""Whether the scheme applies to a kernel at its values, and the bound that it then gives."""
 
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.intervals import NotEnclosed
-from kernelcheck.theory.conditions import conditions_of, require_smooth
-from kernelcheck.theory.count import Setting, certified_count
-from kernelcheck.theory.finite import surely_meets
+from kernelcheck.proof.statement import ONE, Definition, Fact
+from kernelcheck.proof.tactics.estimates import NoBound
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.theory.count import by_integral, by_kappa
+from kernelcheck.theory.finite_barrier import reach
+from kernelcheck.theory.lemmas.conditions import REQUIRED
+from kernelcheck.theory.lemmas.counts import Setting
+from kernelcheck.theory.lemmas.subject import definition_of
+from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.reading import bound_of
 from kernelcheck.theory.results import Bound
+from kernelcheck.theory.scheme.derivation import Derivation
+from kernelcheck.theory.scheme.setup import Setup
+
+
+class Member:
+    """A kernel at its parameters' values, for one setting."""
+
+    def __init__(self, search: KernelProver, kernel: Kernel, setting: Setting) -> None:
+        self.search, self.setting = search, setting
+        self.conditions = Conditions(search, subject_of(kernel, setting.n))
+
+    @cached_property
+    def step(self) -> Theorem | None:
+        """That the default step lowers Ψ: for all Ψ, or for a finite barrier up to a cap."""
+        conditions = self.conditions
+        if any(map(conditions.refuted, ("11-a", "11-b", "11-c", "e-convex"))):
+            return reach(conditions)
+        conditions.found("14-c")
+        found = self.search.prove(conditions.goal("step"))
+        return found if isinstance(found, Theorem) else None
+
+    @cached_property
+    def derivation(self) -> Derivation | None:
+        if self.step is None:
+            return None
+        subject, claim = self.conditions.subject, self.step.statement.claim
+        assert isinstance(claim, Fact)
+        least = sp.Min(ONE, self.setting.tau)
+        return Derivation(Setup(self.search, subject.definition, subject.goal.domain, claim.terms, least))
+
+    @cached_property
+    def count(self) -> Theorem | None:
+        """By the integral of 1/D where the kernel is eligible or a finite barrier, and else by κ and γ."""
+        if self.derivation is None:
+            return None
+        with suppress(NoBound, NotEnclosed):
+            if self.derivation.setup.cap or all(
+                self.conditions[name].status in ("proved", "sampled") for name in REQUIRED
+            ):
+                return by_integral(self.derivation.setup, self.setting)
+            return by_kappa(self.derivation, self.setting)
+        return None
+
+
+def prover_for(kernel: Kernel, effort: float, anew: bool = False) -> KernelProver:
+    """An analysis starts `anew`, so that it depends on no earlier one. Its runs then use its theorems."""
+    slot = _slot(definition_of(kernel), float(effort))
+    if anew or not slot:
+        slot[:] = [KernelProver(effort)]
+    return slot[0]
+
+
+@lru_cache(maxsize=4)
+def _slot(_definition: Definition, _effort: float) -> list[KernelProver]:
+    return []
 
 
 def predict(
@@ -18,17 +84,14 @@ def predict(
 ) -> Bound | None:
     """The certified count for a run. None if the scheme is not proved to apply."""
     exact = (sp.Rational(Fraction(repr(float(x)))) for x in (theta, tau, epsilon))
-    return certified(kernel.at(n), Setting(int(n), *exact), effort)
+    return certified(kernel, Setting(int(n), *exact), effort)
 
 
 @lru_cache(maxsize=256)
-def certified(kernel: Kernel, setting: Setting, effort: float = 1, tolerance: float = 0.01) -> Bound | None:
-    """The same for a kernel without free parameters, at an exact setting."""
-    conditions = conditions_of(kernel, (), effort)
-    require_smooth(conditions)
-    try:
-        if conditions.eligible or surely_meets(kernel, setting, effort):
-            return certified_count(kernel, setting, tolerance=tolerance)
-    except NotEnclosed:
-        pass
-    return None
+def certified(kernel: Kernel, setting: Setting, effort: float = 1) -> Bound | None:
+    """The same at an exact setting."""
+    with certain():
+        member = Member(prover_for(kernel, effort), kernel, setting)
+        member.conditions.require_smooth()
+        found = member.count
+        return None if found is None or found.assumptions else replace(bound_of([found]), proofs=())

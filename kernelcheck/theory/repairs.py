@@ -11,8 +11,8 @@ from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import differentiate, value_at
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text
-from kernelcheck.proof.algebra import is_zero
-from kernelcheck.proof.signs import sign
+from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.proof.exact.signs import sign
 from kernelcheck.theory.results import NearMiss, Repair
 
 _UNITS = (sp.S.One, sp.pi, 1 / sp.pi, sp.E, 1 / sp.E, sp.sqrt(2), sp.sqrt(3), sp.log(2), 1 / sp.log(2))

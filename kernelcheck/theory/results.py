@@ -1,4 +1,4 @@
-"""What the theory returns. Formulas are SymPy expressions in the symbols below and in `formula.symbols`."""
+"""What the theory returns. Formulas are SymPy expressions in the symbols of `formula.symbols`."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -9,16 +9,21 @@ from kernelcheck.display import Displayed
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Claim
+from kernelcheck.proof.theorem import Proof
 from kernelcheck.proof.verdict import Status, Verdict
 from kernelcheck.theory.orders import Order
 
-S = sp.Symbol("s", real=True)
-DELTA = sp.Symbol("delta", real=True)
-BETA = sp.Symbol("beta", real=True)
-BIG_PSI = sp.Symbol("Psi", real=True)
-PSI0 = sp.Symbol("Psi0", real=True)
-
 ClaimStatus = Status | Literal["matches", "loose", "unsupported"]
+Outcome = Literal["confirmed", "false", "unsupported", "undecided"]
+
+
+@dataclass(frozen=True)
+class Stated:
+    """An inequality or identity that the report prints as proved, with all its hypotheses."""
+
+    label: str
+    states: Relation
+    given: tuple[Relation, ...]
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,9 @@ class Condition:
     verdict: Verdict  # at the parameters' values
     family: Verdict | None = None  # over their ranges
     holds_for: tuple[Relation, ...] = ()  # if refuted: bounds on t within which it is proved
+    part: Verdict | None = None  # that proof
+    family_holds_for: tuple[Relation, ...] = ()  # if only the family is refuted: ranges on which it is proved
+    family_part: Verdict | None = None
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,7 @@ class Lemma:
 
 @dataclass(frozen=True)
 class Scheme:
-    """Steps 1 to 7 at the parameters' values. A formula that was not found is None, with its reason."""
+    """Steps 1 to 7. A formula that was not found is None, with its reason."""
 
     rho_lower: sp.Expr | None  # in s
     decrease_lower: sp.Expr | None  # in delta: a lower bound on δ²/ψ″(ρ(2δ))
@@ -80,6 +88,9 @@ class Scheme:
     psi_min: sp.Expr
     lemmas: tuple[Lemma, ...]
     reasons: FrozenMap[str, str] = field(default_factory=FrozenMap)  # by field name
+    status: Status = "proved"  # sampled if a condition is, and unknown if a formula is missing
+    given: tuple[Relation, ...] = ()  # on the parameters, and for a finite barrier on Psi0
+    family: "Scheme | None" = None  # the same steps with the ranged parameters free
 
 
 @dataclass(frozen=True)
@@ -88,7 +99,8 @@ class Family:
 
     large_update: sp.Expr
     small_update: sp.Expr
-    verdict: Verdict  # proved: uniformly. sampled: supported by certified counts, which its steps list
+    verdict: Verdict
+    given: tuple[Relation, ...] = ()  # on the parameters, and perhaps on tau or Psi0
 
 
 @dataclass(frozen=True)
@@ -98,6 +110,7 @@ class Choice:
     values: FrozenMap[str, sp.Expr]
     large_update: Order
     verdict: Verdict
+    given: tuple[Relation, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -109,6 +122,7 @@ class Complexity:
     verdict: Verdict  # its method also says why an order is None
     family: Family | None = None
     best: Choice | None = None
+    given: tuple[Relation, ...] = ()  # the parameters' values or ties, and perhaps a bound on tau
 
 
 @dataclass(frozen=True)
@@ -126,6 +140,7 @@ class Bound:
     status: Status = "proved"  # sampled if a condition is
     inner_by_kappa: int | None = None  # Ψ₀^γ/(κγ)
     total_by_kappa: int | None = None
+    proofs: tuple[Proof, ...] = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -140,6 +155,9 @@ class FiniteBarrier:
         str, sp.Expr
     ]  # if not met: for each parameter that could meet it alone, a value that does
     verdict: Verdict
+    proofs: tuple[Proof, ...] = field(
+        default=(), compare=False, repr=False
+    )  # of a count with each of `needs`
 
 
 @dataclass(frozen=True)
@@ -155,6 +173,10 @@ class Audit:
     sides: tuple[str, str] | None = None  # its two sides at the witness, to enough digits to tell them apart
     crossing: str | None = None  # about where the two sides change places, next to the witness
     corrected: Relation | None = None  # it again, proved, with the best constant that was found
+    outcome: Outcome = "undecided"  # of the claim as stated, for all the values that it allows
+    given: tuple[Relation, ...] = ()  # all the hypotheses of `verdict`, and of `corrected`
+    family_given: tuple[Relation, ...] = ()  # and of `family`
+    correction: Verdict | None = None  # the proof of `corrected`
 
 
 @dataclass(frozen=True)

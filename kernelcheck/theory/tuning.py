@@ -16,13 +16,16 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
-from kernelcheck.proof.signs import sign
-from kernelcheck.proof.span import Span
-from kernelcheck.proof.witness import first_negative
-from kernelcheck.theory.conditions import INEQUALITIES, conditions_of, family_of, margin
-from kernelcheck.theory.count import Decrease, Setting
-from kernelcheck.theory.finite import likely_meets
-from kernelcheck.theory.predict import certified
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.statement import Span, gap
+from kernelcheck.proof.tactics.samples import middle, samples, simple_near
+from kernelcheck.proof.tactics.witnesses import first_negative
+from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.theory.finite_barrier import likely_meets
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
+from kernelcheck.theory.lemmas.counts import Decrease, Setting
+from kernelcheck.theory.lemmas.subject import meaning
+from kernelcheck.theory.predict import certified, prover_for
 from kernelcheck.theory.results import Tuned, Tuning
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -57,13 +60,13 @@ class Axis(NamedTuple):
         end = min((e for e in self.span.ends if e.finite), key=lambda e: abs(float(e.point) - value))
         if end.point in self.span.closed_ends:
             return end.point
-        gap = sp.Rational(str(_NEAREST)) * min(1, abs(self.span.middle() - end.point))
-        return Span.simple_near(end.point + end.inward * gap, gap / 2)
+        gap = sp.Rational(str(_NEAREST)) * min(1, abs(middle(self.span) - end.point))
+        return simple_near(end.point + end.inward * gap, gap / 2)
 
 
 def axes(kernel: Kernel, n: int, over: Sequence[str]) -> list[Axis]:
     """Every parameter that has a range, and θ and τ if asked for."""
-    found = [Axis.of(span) for span in family_of(kernel, n)[1]]
+    found = [Axis.of(Span.of(p.symbol, p.range)) for p in kernel.parameters if p.range is not None]
     if "theta" in over:  # log-odds from about 1/(10√n) to 0.999
         least = -math.log(10 * math.sqrt(n))
         found.append(
@@ -74,12 +77,14 @@ def axes(kernel: Kernel, n: int, over: Sequence[str]) -> list[Axis]:
     return found
 
 
-class Search:
+class Tuner:
     def __init__(self, kernel: Kernel, setting: Setting, over: Sequence[str], effort: float) -> None:
         self._setting, self._effort = setting, effort
         self._axes = axes(kernel, setting.n, over)
-        self._kernel, ranges = family_of(kernel, setting.n)
-        self._eligible = conditions_of(self._kernel, ranges, effort).eligible is True
+        self._kernel = kernel
+        # The family's theorems then serve each member, which needs no proofs of its own.
+        family = Conditions(prover_for(kernel, effort), subject_of(kernel, setting.n, ranged=True))
+        self._eligible = family.hold(*REQUIRED)
         self._costs: dict[tuple[sp.Expr, ...], float] = {}
 
     def best(self) -> Tuned | None:
@@ -131,14 +136,16 @@ class Search:
         setting = self._setting._replace(
             theta=chosen.pop(THETA, self._setting.theta), tau=chosen.pop(TAU, self._setting.tau)
         )
-        return self._kernel.substitute(chosen), setting
+        parameters = (replace(p, value=chosen.get(p.symbol, p.value)) for p in self._kernel.parameters)
+        return replace(self._kernel, parameters=tuple(parameters)), setting
 
     def _cost(self, point: Iterable[float]) -> float:
         """The logarithm of the estimated total."""
         values = tuple(axis.exact(float(u)) for axis, u in zip(self._axes, point, strict=True))
         if values not in self._costs:
             try:
-                kernel, setting = self._member(values)
+                whole, setting = self._member(values)
+                kernel = whole.at(setting.n)
                 usable = self._eligible or _seems_usable(kernel, setting)
                 self._costs[values] = _log_estimate(kernel, setting) if usable else math.inf
             except (InputError, NotEnclosed):
@@ -149,14 +156,16 @@ class Search:
 def _seems_usable(kernel: Kernel, setting: Setting) -> bool:
     def fails(name: str) -> bool:
         span = INEQUALITIES[name][1]
-        return first_negative(margin(kernel, name), span, span.samples()[:13]) is not None
+        return (
+            first_negative(meaning(kernel, gap(INEQUALITIES[name][0])), span, samples(span)[:13]) is not None
+        )
 
     if any(map(sign, kernel.at_one())) or fails("11-b") or fails("14-c"):
         return False
-    conditions = conditions_of(kernel, (), 0.1)
+    conditions = Conditions(prover_for(kernel, 0.1), subject_of(kernel, setting.n))
     if fails("14-a") or fails("14-d"):
-        return conditions["11-c"].refuted and likely_meets(kernel, setting)
-    return not (fails("14-b") and conditions["14-e"].refuted)
+        return conditions.refuted("11-c") and likely_meets(kernel, setting)
+    return not (fails("14-b") and conditions.refuted("14-e"))
 
 
 def _log_estimate(kernel: Kernel, setting: Setting) -> float:
@@ -202,7 +211,7 @@ def tune_kernel(
     rows, notes = [], []
     for setting in settings:
         progress(f"Tuning at n = {setting.n}")
-        search = Search(held, setting, over, effort)
+        search = Tuner(held, setting, over, effort)
         if (tuned := search.best()) is None:
             notes.append(f"At n = {setting.n}, no value that was tried is proved eligible.")
         else:

@@ -2,7 +2,6 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -12,9 +11,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.kernel.catalog import catalog_names, catalog_path, kernel_files
 from kernelcheck.kernel.load import load_kernel
 from kernelcheck.kernel.schema import json_schema
-
-SHARED = Path(__file__).resolve().parents[3] / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared is absent")
+from tests.cases import CLAIMS, KERNELS
 
 entry = cache(load_kernel)
 
@@ -52,10 +49,8 @@ def test_a_folder_is_listed_in_natural_order(tmp_path):
     assert [path.name for path in kernel_files(tmp_path)] == ["k2.YML", "k10.yaml"]
 
 
-@needs_shared
 def test_the_reference_kernels():
-    groups = json.loads((SHARED / "reference/kernels.json").read_text("utf-8"))
-    for expected in groups["papers"] + [k for k in groups["further"] if k["name"] == "self-regular"]:
+    for expected in (KERNELS[name] for name in catalog_names() if name in KERNELS):
         parameters = expected["parameters"]
         reference = load_kernel(
             expected["psi"],
@@ -67,9 +62,8 @@ def test_the_reference_kernels():
         assert kernel.parameters == reference.parameters
 
 
-@needs_shared
 def test_the_reference_claims(tmp_path):
-    for expected in json.loads((SHARED / "reference/claims.json").read_text("utf-8")):
+    for expected in CLAIMS:
         data = YAML(typ="safe").load(catalog_path(expected["kernel"])) | {"claims": [expected["claim"]]}
         (tmp_path / "k.yaml").write_text(json.dumps(data))
         (reference,) = load_kernel(tmp_path / "k.yaml").claims

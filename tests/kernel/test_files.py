@@ -163,7 +163,7 @@ def test_a_title_may_hold_a_colon(load):
         ("    value: 2", "\tvalue: 2", 8, "spaces, not tabs"),
         ("label: Lemma 1\n    ", "", 12, "label is missing"),
         ("psi(t) >= 0", "psi(t)", 13, "not an inequality"),
-        ("psi(t) >= 0", "psi(t) >= s", 13, "one variable"),
+        ("psi(t) >= 0", "psi(t) >= s + u", 13, "two variables"),
         ("psi(t) >= 0", "pis(t) >= 0", 13, "Did you mean psi?"),
         ("t > 0", "s > 0", 14, "the variable t"),
         ("t > 0", "t^2 > 1", 14, "alone on one side"),

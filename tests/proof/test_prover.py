@@ -6,10 +6,13 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import T, X
 from kernelcheck.numeric.exact import value_at
-from kernelcheck.proof.fitting import least_constant
-from kernelcheck.proof.prover import prove, prove_smooth
-from kernelcheck.proof.span import Span
+from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.statement import Span, Statement, positive
+from kernelcheck.proof.tactics.best_constant import least_constant
+from kernelcheck.proof.tactics.prover import Prover
+from kernelcheck.proof.tactics.samples import samples
 from tests import oracle
+from tests.cases import prove
 
 R, ZERO, ONE = sp.Rational, sp.S.Zero, sp.S.One
 P, Q, Z = sp.symbols("p q z", real=True)
@@ -85,7 +88,7 @@ def test_a_touching_zero_refutes_a_strict_inequality(f, point):
 )
 def test_nothing_is_proved_across_a_pole(f):
     assert not prove(f, POSITIVE, strict=True).proved
-    assert prove_smooth(f, POSITIVE).refuted
+    assert not Prover().prove(Statement(is_defined(f, smooth_in=T), (POSITIVE,)))
 
 
 def test_a_search_out_of_budget_says_what_is_open():
@@ -190,7 +193,7 @@ def test_a_proved_random_family_holds_for_its_members(seed):
         with mp.workdps(60):
             points = [
                 (oracle.number(t), mp.mpf(q))
-                for t in span.samples()[:11]
+                for t in samples(span)[:11]
                 for q in (1, 1.01, 1.999, 9, 300)
                 if q < top
             ]
@@ -200,7 +203,12 @@ def test_a_proved_random_family_holds_for_its_members(seed):
 
 
 def test_least_constant_is_close_and_safe():
-    fit = least_constant(sp.log(T), T, ABOVE)  # the supremum is 1/e
-    assert fit.verdict.proved and 1 / sp.E < fit.constant < R(101, 100) / sp.E
-    assert least_constant(sp.log(1 + T), T, POSITIVE).constant == 1
-    assert least_constant(T, sp.log(1 + T), POSITIVE) is None
+    def fit(small, large, span):
+        def attempt(search, C):
+            return search.prove(Statement(positive(C * large - small, False), (span,)))
+
+        return least_constant(Prover(), small, large, span, attempt)
+
+    assert 1 / sp.E < fit(sp.log(T), T, ABOVE).constant < R(101, 100) / sp.E  # the supremum is 1/e
+    assert fit(sp.log(1 + T), T, POSITIVE).constant == 1
+    assert fit(T, sp.log(1 + T), POSITIVE) is None

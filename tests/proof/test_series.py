@@ -9,11 +9,11 @@ from flint import arb
 
 from kernelcheck.formula.symbols import T, X
 from kernelcheck.numeric.intervals import NotEnclosed, precision
-from kernelcheck.proof.algebra import is_zero
-from kernelcheck.proof.asymptotics import integral_diverges, relation
-from kernelcheck.proof.expansion import INFINITY, ORIGIN, End, Expansion, dominant_term
-from kernelcheck.proof.scales import NeedsTerms, NoExpansion, Tail
-from kernelcheck.proof.signs import sign
+from kernelcheck.proof.asymptotics.comparison import integral_diverges, relation
+from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, Expansion, dominant_term
+from kernelcheck.proof.asymptotics.scales import NeedsTerms, NoExpansion, Tail
+from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.proof.exact.signs import sign
 from tests import oracle
 
 ENDS = (ORIGIN, INFINITY, End(sp.S.One, 1), End(sp.S.One, -1))

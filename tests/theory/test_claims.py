@@ -1,25 +1,11 @@
-import json
-
 import pytest
 import sympy as sp
 
-from kernelcheck import analyze, load_kernel
-from kernelcheck.theory.claims import audit
-from kernelcheck.theory.complexity import Orders
+from kernelcheck import InputError, analyze
+from tests.cases import SOUNDNESS, judge
 
 LOG = {"psi": "(t^2-1)/2 - log(t)"}
 POWER = {"psi": "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", "parameters": {"q": {"range": "q > 1", "value": 2}}}
-
-
-@pytest.fixture
-def judge(tmp_path):
-    def judge(kernel, **claim):
-        path = tmp_path / "kernel.yaml"
-        path.write_text(json.dumps({**kernel, "claims": [{"label": "L", **claim}]}))
-        loaded = load_kernel(path)
-        return audit(loaded, loaded.claims[0], 100, Orders(loaded, 100, False, 1), 1)
-
-    return judge
 
 
 @pytest.mark.parametrize(
@@ -46,30 +32,30 @@ def judge(tmp_path):
         ("d2psi(1) > 2", None, "refuted"),
     ],
 )
-def test_statements(judge, states, given, status):
+def test_statements(states, given, status):
     found = judge(LOG, states=states, **({"given": given} if given else {}))
     assert found.status == status and found.family is None
     assert (found.verdict.witness is not None) == (status == "refuted")
 
 
-def test_a_claim_true_at_the_value_and_false_for_the_family(judge):
+def test_a_claim_true_at_the_value_and_false_for_the_family():
     found = judge(POWER, states="d2psi(t) <= 4", given="t >= 1")
     assert (found.status, found.family_status) == ("proved", "refuted") and found.family.witness["q"] > 3
     assert judge(POWER, states="d2psi(t) <= 4", given="t >= 1, q <= 3").family_status == "proved"
 
 
-def test_a_claim_is_judged_under_its_own_assumptions(judge):
+def test_a_claim_is_judged_under_its_own_assumptions():
     assert judge(POWER, states="d2psi(t) >= 5", given="t <= 1, q >= 4").status == "proved"
     assert judge(POWER, states="d2psi(t) >= 6", given="t <= 1, q >= 4").status == "refuted"
 
 
-def test_an_inverse_function_for_a_whole_family(judge):
+def test_an_inverse_function_for_a_whole_family():
     assert judge(POWER, states="rho(s) >= (1 + 2*s)^(-1/q)", given="s >= 0").family_status == "proved"
     assert judge(POWER, states="rho(s) >= (1 + 2*s)^(-1/2)", given="s >= 0").family_status == "refuted"
 
 
 @pytest.mark.parametrize(("claim", "status"), [({"holds": "14-a"}, "proved"), ({"fails": "14-a"}, "refuted")])
-def test_conditions_said_to_hold_or_fail(judge, claim, status):
+def test_conditions_said_to_hold_or_fail(claim, status):
     assert judge(POWER, **claim).status == status
 
 
@@ -79,11 +65,11 @@ def test_conditions_said_to_hold_or_fail(judge, claim, status):
         ("q*n^((q+1)/(2*q))", "matches", "matches"),
         ("q^2*n^((q+1)/(2*q))", "matches", "loose"),
         ("n^((q+1)/(2*q))", "matches", "unsupported"),
-        ("n^(3/4)*log(n)", "loose", None),
-        ("sqrt(n)*log(n)", "unsupported", None),
+        ("n^(3/4)*log(n)", "loose", "unsupported"),
+        ("sqrt(n)*log(n)", "unsupported", "unsupported"),
     ],
 )
-def test_orders(judge, order, status, family):
+def test_orders(order, status, family):
     found = judge(POWER, large_update=f"{order}*log(n/epsilon)")
     assert (found.status, found.family_status) == (status, family)
 
@@ -95,3 +81,42 @@ def test_touil_has_two_false_lemmas_and_its_order_stands():
     assert float(first.sides[0]) > float(first.sides[1]) and abs(float(first.crossing) - 5.265) < 0.002
     assert sp.Rational(144, 100) <= first.corrected.lhs.as_coeff_Mul()[0] <= sp.Rational(1451, 1000)
     assert {a.status for a in result.claims} == {"proved", "refuted", "matches"}
+
+
+@pytest.mark.parametrize("name", SOUNDNESS)
+def test_claims_that_are_easy_to_get_wrong(name):
+    case = SOUNDNESS[name]
+    try:
+        outcome = judge(case, **case["claim"]).outcome
+    except InputError:
+        outcome = "refused"
+    assert outcome in case["outcomes"], case["why"]
+
+
+def hypotheses(relations):
+    return {f"{r.lhs} {r.op} {r.rhs}" for r in relations}
+
+
+def test_a_claim_that_needs_the_files_range_says_so():
+    found = judge(SOUNDNESS["narrowed"], **SOUNDNESS["narrowed"]["claim"])
+    assert hypotheses(found.family_given) == {"t >= 1", "q > 1", "q <= 2"}
+
+
+def test_a_corrected_constant_names_the_value_at_which_it_was_found():
+    found = judge(POWER, states="psi(t) <= (t-1)^2", given="t >= 1, q > 1")
+    assert found.corrected.rhs.as_coeff_Mul()[0] == sp.Rational(3, 2)
+    assert hypotheses(found.given) == {"t >= 1", "q == 2"}
+
+
+@pytest.mark.parametrize(
+    ("states", "given", "outcome"),
+    [
+        ("psi(sqrt(t1*t2)) <= (psi(t1) + psi(t2))/2", "t1 > 0, t2 > 0", "confirmed"),
+        ("psi(sqrt(t1*t2)) >= (psi(t1) + psi(t2))/2", "t1 > 0, t2 > 0", "false"),
+        ("psi(beta*t) <= psi(t) + (beta^2 - 1)*t^2/2", "t >= 1, beta >= 1", "confirmed"),
+        ("psi(beta*t) <= psi(t) + (beta^2 - 1)*t^2/3", "t >= 1, beta >= 1", "false"),
+        ("Integral(x^q, (x, 1, 2)) >= 1", None, "confirmed"),
+    ],
+)
+def test_two_variables_and_a_parameter(states, given, outcome):
+    assert judge(POWER, states=states, **({"given": given} if given else {})).outcome == outcome

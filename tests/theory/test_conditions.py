@@ -5,7 +5,7 @@ import sympy as sp
 
 from kernelcheck import InputError, check, load_kernel
 from kernelcheck.formula.symbols import T
-from kernelcheck.proof.algebra import is_zero
+from kernelcheck.proof.exact.polynomials import is_zero
 
 R = sp.Rational
 LOG = (T**2 - 1) / 2 - sp.log(T)
@@ -101,7 +101,7 @@ def test_the_part_where_a_condition_holds():
 @pytest.mark.parametrize(
     ("formula", "place"),
     [
-        ("(t^2-1)/2 + exp(1/(t-1)) - 1", "0 at t ≈ 1,"),
+        ("(t^2-1)/2 + exp(1/(t-1)) - 1", "0 at t = 1"),
         ("t^2/2 - t/2 - log(2*t-1)/4", "0.5"),
         ("(t^2-1)/2 - log(t) + (t-1)^2/(t^2-50)/10^30", "7.071"),
         ("(t^2-1)/2 - log(t) + tan(t-1)^3", "2.570"),

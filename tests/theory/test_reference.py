@@ -1,40 +1,25 @@
-"""The reference kernels and claims. They are read from a folder beside the repository, if it is there."""
+"""The reference kernels and claims."""
 
-import json
 from functools import cache
-from pathlib import Path
 
 import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck import check, load_kernel
+from kernelcheck import check, count
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import T
-from kernelcheck.theory.claims import audit
-from kernelcheck.theory.complexity import Orders, fixed_orders
-from kernelcheck.theory.count import Setting, certified_count
+from kernelcheck.numeric.certain import certain
 from kernelcheck.theory.orders import ROOT_N, Order
-from tests import oracle
+from tests import cases, oracle
+from tests.cases import CLAIMS, KERNELS
 
-FOLDER = Path(__file__).parents[3] / "shared" / "reference"
-if not FOLDER.is_dir():
-    pytest.skip("../shared/reference is absent", allow_module_level=True)
-
-KERNELS = {
-    k["name"]: k for group in json.loads((FOLDER / "kernels.json").read_text()).values() for k in group
-}
-CLAIMS = json.loads((FOLDER / "claims.json").read_text())
 FAMILIES = ("bai-3", "bai-4", "bai-7", "vaziri", "peyghami", "tan-power", "exp-power")
 
 
 @cache
 def kernel_of(name):
-    parameters = KERNELS[name]["parameters"]
-    values = {p: str(entry["value"]) for p, entry in parameters.items()}
-    return load_kernel(
-        KERNELS[name]["psi"], parameters=values, assume=[e["range"] for e in parameters.values()]
-    )
+    return cases.kernel_of(KERNELS[name])
 
 
 def left_side(kernel, condition, witness):
@@ -67,21 +52,16 @@ def test_conditions(name):
 @pytest.mark.parametrize("name", [name for name, k in KERNELS.items() if k["eligible"]])
 def test_orders_and_counts(name):
     kernel = kernel_of(name).at(100)
-    orders = fixed_orders(kernel)
+    with certain():
+        orders = cases.orders_of(kernel).at_values()
     assert orders.large_update == Order.of(parse_expression(KERNELS[name]["large_update"]))
     assert orders.small_update == ROOT_N and orders.verdict.proved
     for b in KERNELS[name]["bounds"]:
-        bound = certified_count(kernel, Setting(b["n"], sp.Rational(str(b["theta"])), sp.S(b["tau"])))
+        bound = count(kernel, n=b["n"], theta=b["theta"], tau=b["tau"])
         assert b["psi0"] <= bound.psi0 <= 1.01 * b["psi0"]
         assert b["inner_integral"] <= bound.inner <= 1.05 * b["inner_integral"] + 1
 
 
 @pytest.mark.parametrize("entry", CLAIMS, ids=lambda e: f"{e['kernel']} {e['claim']['label']}")
-def test_claims(entry, tmp_path):
-    source = KERNELS[entry["kernel"]]
-    path = tmp_path / "kernel.yaml"
-    path.write_text(
-        json.dumps({"psi": source["psi"], "parameters": source["parameters"], "claims": [entry["claim"]]})
-    )
-    kernel = load_kernel(path)
-    assert audit(kernel, kernel.claims[0], 100, Orders(kernel, 100, False, 1), 1).status == entry["expected"]
+def test_claims(entry):
+    assert cases.judge(KERNELS[entry["kernel"]], **entry["claim"]).status == entry["expected"]

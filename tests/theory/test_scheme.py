@@ -1,18 +1,15 @@
 """Every printed bound, against values from mpmath alone."""
 
+from dataclasses import replace
 from functools import cache
 
 import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck import load_kernel
-from kernelcheck.formula.symbols import TAU, THETA, N, T
-from kernelcheck.theory.conditions import conditions_of
-from kernelcheck.theory.count import Setting, certified_count
-from kernelcheck.theory.finite import reach
-from kernelcheck.theory.results import BIG_PSI, DELTA, PSI0, S
-from kernelcheck.theory.scheme import Derivation, with_kappa_count
+from kernelcheck import analyze, load_kernel
+from kernelcheck.formula.symbols import BIG_PSI, DELTA, PSI0, TAU, THETA, N, S
+from kernelcheck.theory.lemmas.counts import Setting
 from tests import oracle
 
 R = sp.Rational
@@ -40,43 +37,17 @@ LEVELS = (1, 3, 40, 10**3, 10**6, 10**12)
 
 
 @cache
-def scheme_of(source, psi_min=1):
-    kernel = load_kernel(source).at(100)
-    derivation = Derivation(kernel, sp.S(psi_min), reach(conditions_of(kernel)), None, 1)
-    for _, step in derivation.steps:
-        step()
-    return derivation.scheme()
+def scheme_of(source, tau=100):
+    return analyze(replace(load_kernel(source).at(100), claims=()), tau=tau, run=False).scheme
 
 
-class Exact:
-    def __init__(self, source):
-        self.psi = load_kernel(source).at(100).psi
-        self.dpsi, self.d2psi = sp.diff(self.psi, T), sp.diff(self.psi, T, 2)
-
-    def root(self, key, side, s):
-        def excess(u):
-            return mp.asinh(mp.log(oracle.at(key, mp.exp(side * u)) / s))
-
-        high = mp.mpf(2) ** -24
-        while excess(high) < 0:
-            high *= 2
-        return mp.exp(
-            side * mp.findroot(excess, (high / 2, high), solver="anderson", tol=1e-24, verify=False)
-        )
-
-    def rho(self, s):
-        return self.root(-self.dpsi / 2, -1, s)
-
-    def varrho(self, s):
-        return self.root(self.psi, 1, s)
-
-    def step(self, delta):
-        return delta**2 / oracle.at(self.d2psi, self.rho(2 * delta))
+def exact_of(source):
+    return oracle.Exact(load_kernel(source).at(100).psi)
 
 
 @pytest.mark.parametrize("source", KERNELS)
 def test_no_bound_is_on_the_wrong_side_or_of_the_wrong_order(source):
-    scheme, exact = scheme_of(source), Exact(source)
+    scheme, exact = scheme_of(source), exact_of(source)
     assert not scheme.reasons and all(lemma.verdict.proved for lemma in scheme.lemmas)
     loosest = 1e13 if "10^25" in source else 100  # there the order sets in only beyond 1e25
 
@@ -86,7 +57,7 @@ def test_no_bound_is_on_the_wrong_side_or_of_the_wrong_order(source):
     with mp.workdps(40):
         for s in map(mp.mpf, LEVELS[:4] if source == "cho" else LEVELS):
             v = exact.varrho(s)
-            delta = oracle.at(exact.dpsi, v) / 2
+            delta = exact.dpsi(v) / 2
             assert below(oracle.evaluate(scheme.rho_lower, {S: s}), exact.rho(s))
             assert below(oracle.evaluate(scheme.decrease_lower, {DELTA: s}), exact.step(s))
             assert below(oracle.evaluate(scheme.varrho_lower, {S: s}), v)
@@ -96,7 +67,7 @@ def test_no_bound_is_on_the_wrong_side_or_of_the_wrong_order(source):
                 oracle.evaluate(scheme.kappa * PSI0 ** (1 - scheme.gamma), {PSI0: s}), exact.step(delta)
             )
             for theta, tau in ((mp.mpf(0.5), s), (1 / mp.sqrt(4 * s), mp.mpf(1))):
-                psi0 = s * oracle.at(exact.psi, exact.varrho(tau / s) / mp.sqrt(1 - theta))
+                psi0 = s * exact.psi(exact.varrho(tau / s) / mp.sqrt(1 - theta))
                 assert below(psi0, oracle.evaluate(scheme.psi0, {N: s, THETA: theta, TAU: tau}))
 
 
@@ -137,10 +108,9 @@ def test_exact_inverses():
 
 
 def test_the_count_is_just_above_the_integral():
-    setting, exact = Setting(10**12, R(1, 2), sp.S(10**12)), Exact("bai-2")
-    bound = with_kappa_count(certified_count(load_kernel("bai-2"), setting), scheme_of("bai-2"))
+    exact, bound = exact_of("bai-2"), analyze("bai-2", n=10**12, run=False).bound
     integral = mp.quad(
-        lambda v: oracle.at(exact.dpsi, v) / exact.step(oracle.at(exact.dpsi, v) / 2),
+        lambda v: exact.dpsi(v) / exact.step(exact.dpsi(v) / 2),
         [exact.varrho(mp.mpf(10**12)), exact.varrho(mp.mpf(bound.psi0))],
         method="gauss-legendre",
         maxdegree=1,

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
+import sympy as sp
+
 from kernelcheck.report import plots
 from kernelcheck.report.document import Block, Document, Facts, Heading, Line, Marked, Plot, Statement, line
 from kernelcheck.report.notation.arrange import order
+from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages import claims, conditions, runs, scheme
 from kernelcheck.report.pages.kernel import as_read
-from kernelcheck.report.pages.phrases import Detail, assigned, count, legend, note, sentence, status
+from kernelcheck.report.pages.phrases import Detail, count, given, legend, note, sentence, status
 from kernelcheck.result import Analysis
+from kernelcheck.theory.orders import Order
 
 
 def analysis_page(analysis: Analysis, detail: Detail) -> Document:
@@ -26,6 +30,9 @@ def analysis_page(analysis: Analysis, detail: Detail) -> Document:
 
 
 def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Line]]]:
+    if analysis.outdated:
+        advice = " Its verdicts on claims and families may be wrong, and should be computed again."
+        yield "Outdated", [line(Marked("This result was made by kernelcheck 0.1.0.", "bad"), advice)]
     yield "Eligible", conditions.eligibility(analysis)
     if analysis.near_miss is not None:
         yield "Near miss", conditions.near_miss(analysis.near_miss)
@@ -52,11 +59,14 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Lin
         told.add(reason)
         return [line("not derived. ", sentence(reason))]
 
+    if analysis.route is not None:
+        yield "Route", [line("the bounds hold all the same, by ", prose(analysis.route))]
     if analysis.complexity is None:
         yield "Orders", why("complexity")
     else:
         yield "Large update", _order(analysis, "large_update")
         yield "Small update", _order(analysis, "small_update")
+        yield "Handicap", scheme.handicap(analysis)
     if (bound := analysis.bound) is None:
         yield "Count", why("bound")
     else:
@@ -75,14 +85,16 @@ def _order(analysis: Analysis, name: str) -> Iterator[Line]:
     if (bound := getattr(found, name)) is None:
         yield line("not derived. ", sentence(found.verdict.method))
     else:
-        yield line(order(bound), " (", status(found.verdict.status, conditional), ")")
+        yield _with_scope(bound, given(found.given), status(found.verdict.status, conditional))
     if (family := found.family) is not None:
-        yield line(
-            order(getattr(family, name)), " for the family (", status(family.verdict.status, conditional), ")"
-        )
+        scope = given(family.given) or line("for the family")
+        yield _with_scope(getattr(family, name), scope, status(family.verdict.status, conditional))
     if (best := found.best) is not None and name == "large_update" and best.large_update != bound:
-        word = status(best.verdict.status, conditional)
-        yield line(order(best.large_update), " with ", assigned(best.values), " (", word, ")")
+        yield _with_scope(best.large_update, scheme.chosen(best), status(best.verdict.status, conditional))
+
+
+def _with_scope(bound: Order | sp.Expr, scope: Line, word: Marked) -> Line:
+    return line(order(bound), [" ", scope] if scope else (), " (", word, ")")
 
 
 def _evidence(analysis: Analysis, detail: Detail) -> Iterator[Block]:

@@ -1,7 +1,6 @@
 """The audit of a paper's claims."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from kernelcheck.report.document import (
     Block,
@@ -32,19 +31,20 @@ from kernelcheck.result import Analysis
 from kernelcheck.theory.results import Audit
 
 ORDER_KINDS = ("large_update", "small_update")
-_TRUE = ("proved", "matches", "loose")
 
 
 def summary(analysis: Analysis) -> Iterator[Line]:
     false = analysis.false_claims
-    rest = [audit for audit in analysis.claims if audit not in false]
-    confirmed = [audit for audit in rest if audit.status in _TRUE and audit.verdict.proved]
-    sampled = sum(audit.verdict.status == "sampled" for audit in rest)
+    confirmed = [audit for audit in analysis.claims if audit.outcome == "confirmed"]
+    rest = [audit for audit in analysis.claims if audit.outcome == "undecided"]
+    sampled = sum(
+        (audit.verdict if audit.family is None else audit.family).status == "sampled" for audit in rest
+    )
     counts: dict[str, tuple[int, Tone]] = {
         "false": (len(false), "bad"),
         "confirmed": (len(confirmed), "good"),
         "only sampled": (sampled, "open"),
-        "undecided": (len(rest) - len(confirmed) - sampled, "open"),
+        "undecided": (len(rest) - sampled, "open"),
         "not checked": (len(analysis.kernel.claims) - len(analysis.claims), "open"),
     }
     tally = (Marked(f"{number} {word}", tone) for word, (number, tone) in counts.items() if number > 0)
@@ -76,32 +76,27 @@ def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
         family = audit.family
         decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
         shown = family if decisive and family is not None else audit.verdict
-        word = (
-            audit.family_status
-            if is_false and audit.status in _TRUE and audit.family_status
-            else audit.status
-        )
+        word = audit.family_status if audit.family_status and audit.status != "refuted" else audit.status
+        word = "unsupported" if audit.outcome == "unsupported" else word
         yield Statement(
             "claim",
             line(audit.claim.label),
-            replace(status(word), text=f"{word}, also for the family") if _alike(audit) else status(word),
+            status(word),
             (*_statement(audit), *_findings(audit, is_false)),
             argument(shown, detail) if detail.complete else (),
         )
 
 
-def _alike(audit: Audit) -> bool:
-    return audit.status in _TRUE and audit.family_status == audit.status
-
-
 def _statement(audit: Audit) -> list[Paragraph | Display]:
+    """The claim with all its hypotheses: its own, and the ranges or values of the parameters."""
     claim = audit.claim
+    bounds = (audit.given if audit.family is None else audit.family_given) or claim.given
     if claim.relations:
-        return [*displays(claim.relations, claim.given)]
+        return [*displays(claim.relations, bounds)]
     if claim.order is not None:
-        scope = [", ", given(claim.given)] if claim.given else []
+        scope = [", ", given(bounds)] if bounds else []
         return [Display(order(claim.order), line(claim.kind.replace("_", " "), scope))]
-    scope = [" ", given(claim.given)] if claim.given else []
+    scope = [" ", given(bounds)] if bounds else []
     return [note(f"{label(claim.condition or '')} {claim.kind}", scope, ".")]
 
 
@@ -131,15 +126,15 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
             remarks.append(line("The sides cross at ", place, "."))
     elif audit.status != "proved":
         remarks.append(undecided(audit.verdict))
-    if audit.family_status is not None and audit.status != "refuted" and not _alike(audit):
-        remarks.append(
-            line("At the values: ", status(audit.status), ". ") if audit.family_status == "refuted" else ()
-        )
-        remarks.append(line("For the family: ", status(audit.family_status), "."))
+    if audit.family is not None and audit.status not in ("refuted", audit.family_status):
+        if not (is_false or audit.family.proved):
+            remarks.append(undecided(audit.family))
+        scope = [" ", given(audit.given)] if audit.given else []
+        remarks.append(line("At the values: ", status(audit.status), scope, "."))
     if text := joined(filter(None, remarks), " "):
         yield Paragraph(text)
     if audit.corrected is not None:
         yield note("With the best constant found, this is proved:")
-        yield from displays([audit.corrected], audit.claim.given)
+        yield from displays([audit.corrected], audit.given or audit.claim.given)
     if audit.claim.note:
         yield note("Note: ", audit.claim.note, quiet=True)

@@ -33,7 +33,7 @@ from kernelcheck.report.pages.phrases import (
     undecided,
 )
 from kernelcheck.result import Analysis
-from kernelcheck.theory.conditions import REQUIRED
+from kernelcheck.theory.lemmas.conditions import REQUIRED
 from kernelcheck.theory.results import Condition, NearMiss
 
 _LIMITS = "ψ(t) → ∞ as t → 0 and as t → ∞"
@@ -128,6 +128,8 @@ def _remarks(c: Condition) -> Iterator[Line]:
         yield line(f"{name} is {c.verdict.status}. ", undecided(c.verdict))
     if family is not None and family.refuted:
         yield line(f"In the family, {name} fails", failure(family), ".")
+        if c.family_holds_for:
+            yield line("It is proved ", given(c.family_holds_for), ".")
     elif family is not None and not family.proved and c.verdict.proved:
         yield line(f"For the family, {name} is {family.status}. ", undecided(family))
 

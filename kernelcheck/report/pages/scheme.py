@@ -17,7 +17,7 @@ from kernelcheck.report.document import (
     joined,
     line,
 )
-from kernelcheck.report.notation.arrange import chains, equation, exact, order, symbol
+from kernelcheck.report.notation.arrange import chains, equation, exact, formula, order, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import (
@@ -28,11 +28,13 @@ from kernelcheck.report.pages.phrases import (
     count,
     decimal,
     displays,
+    given,
     note,
     sentence,
     status,
 )
 from kernelcheck.result import Analysis
+from kernelcheck.theory.reading import FORMULAS_OF_STEP
 from kernelcheck.theory.results import Choice, Complexity, FiniteBarrier, Scheme
 
 _NOTATION = (
@@ -40,10 +42,6 @@ _NOTATION = (
     "1/ψ″(ρ(2δ)) lowers Ψ by at least D(Ψ) = ψ′(ϱ(Ψ))²/(4ψ″(ρ(ψ′(ϱ(Ψ))))). Numbered results cited in "
     "the proofs are those of Bai, El Ghami and Roos."
 )
-_FORMULAS_OF_STEP = {
-    1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
-    5: ("kappa",), 6: ("psi0",), 7: ("total",),
-}  # fmt: skip
 _METHODS = {
     "large_update": "With τ = Θ(n) and θ = Θ(1), the number of iterations is",
     "small_update": "With τ = Θ(1) and θ = Θ(1/√n), the number of iterations is",
@@ -53,6 +51,11 @@ _METHODS = {
 def asked(analysis: Analysis) -> Line:
     s = analysis.settings
     others = assigned({"theta": s.theta, "tau": s.tau, "epsilon": s.epsilon})
+    others += (
+        line(", with the handicap ", formula(s.handicap))
+        if s.handicap.is_positive and s.handicap.is_number
+        else ()
+    )
     return line(equation(symbol("n"), exact(sp.Integer(s.n))), ", ", others)
 
 
@@ -64,27 +67,39 @@ def best_choice(found: Complexity | None) -> Choice | None:
     return best if tied or best.large_update != found.large_update else None
 
 
+def chosen(best: Choice) -> Line:
+    return given(best.given) or line("with ", assigned(best.values))
+
+
+def handicap(analysis: Analysis) -> Iterator[Line]:
+    if (K := analysis.settings.handicap) != 0:
+        factor = formula(sp.Add(1, 2 * K, evaluate=False))
+        yield line("For the handicap ", formula(K), ", each order has the further factor ", factor, ".")
+        if not K.is_number:
+            yield line("The count is for the handicap 0.")
+
+
 def steps(analysis: Analysis, detail: Detail) -> Iterator[Block]:
     if analysis.scheme is None and analysis.complexity is None:
         return
     yield Heading(line("The eight steps"))
     yield note(prose(_NOTATION))
-    if analysis.parameters:
-        values = {p.name: p.value for p in analysis.kernel.parameters}
-        at = [" and ", equation(symbol("n"), exact(sp.Integer(analysis.settings.n)))]
-        yield note("Steps 1 to 7 are at ", assigned(values), at if analysis.kernel.tied else (), ".")
     if analysis.conditional:
         yield note(
             Marked("All of this is conditional:", "open"), " it assumes the conditions that are only sampled."
         )
     if analysis.scheme is not None:
+        family = analysis.scheme.family
+        if family is not None and family.lemmas:
+            yield from _lemmas(family, analysis.conditional, detail)
+            yield Heading(line("The steps at the given values"))
         yield from _lemmas(analysis.scheme, analysis.conditional, detail)
     if analysis.complexity is not None:
         yield from _orders(analysis, analysis.complexity, detail)
 
 
 def _lemmas(scheme: Scheme, conditional: bool, detail: Detail) -> Iterator[Block]:
-    for step, names in _FORMULAS_OF_STEP.items():
+    for step, names in FORMULAS_OF_STEP.items():
         lemmas = [lemma for lemma in scheme.lemmas if lemma.step == step]
         for lemma in lemmas:
             body: list[Paragraph | Display] = [*displays(lemma.relations, lemma.given)]
@@ -103,21 +118,23 @@ def _orders(analysis: Analysis, found: Complexity, detail: Detail) -> Iterator[B
     body: list[Paragraph | Display] = []
     for name, method in _METHODS.items():
         if (bound := getattr(found, name)) is not None:
-            body += [note(prose(method)), Display(order(bound))]
+            body += [note(prose(method)), Display(order(bound), given(found.given))]
     if not (found.large_update and found.small_update and found.verdict.proved):
         body.append(note(sentence(found.verdict.method)))
     word = status(found.verdict.status, analysis.conditional)
-    if analysis.finite_barrier is not None:
+    if analysis.finite_barrier is not None and not found.given:
         body.append(note("This holds while the requirement on the finite barrier is met."))
+    body += [note(text) for text in handicap(analysis)]
     yield Statement("theorem", line("Step 8. The orders"), word, tuple(body), argument(found.verdict, detail))
     if (family := found.family) is not None:
         body = [Display(order(getattr(family, name)), line(name.replace("_", " "))) for name in _METHODS]
         body.append(note(sentence(family.verdict.method)))
-        title = line("Step 8, for the family", [" ", scope] if (scope := ranges(analysis.kernel)) else ())
+        scope = given(family.given) or line("for ", ranges(analysis.kernel))
+        title = line("Step 8, for the family: ", scope)
         word = status(family.verdict.status, analysis.conditional)
         yield Statement("theorem", title, word, tuple(body), argument(family.verdict, detail))
     if (best := best_choice(found)) is not None:
-        body = [Display(order(best.large_update), line("large update, with ", assigned(best.values)))]
+        body = [Display(order(best.large_update), line("large update, ", chosen(best)))]
         word = status(best.verdict.status, analysis.conditional)
         title = line("Step 8, the best choice found")
         yield Statement("theorem", title, word, tuple(body), argument(best.verdict, detail))

@@ -34,7 +34,7 @@ from kernelcheck.report.pages.phrases import (
     sentence,
     status,
 )
-from kernelcheck.report.pages.scheme import asked, best_choice
+from kernelcheck.report.pages.scheme import asked, best_choice, handicap
 from kernelcheck.report.plots import plots_of
 from kernelcheck.result import Analysis
 from kernelcheck.tables import ComplexityTable, FailedRow
@@ -64,6 +64,11 @@ def table_page(table: ComplexityTable) -> Document:
     if table.analyses:
         text = "The count is the certified bound on all inner iterations at "
         blocks.append(note(text, asked(table.analyses[0]), ". An order or count without a status is proved."))
+    if any(row.outdated for row in table.analyses):
+        blocks.append(
+            note("Made by kernelcheck 0.1.0: its verdicts on claims and families should be computed again.")
+        )
+    blocks += [note(text) for row in table.analyses[:1] for text in handicap(row)]
     words = {span.text for row in rows for cell in row for span in cell if isinstance(span, Marked)}
     if (meanings := legend(words)).text:
         blocks.append(meanings)
@@ -126,9 +131,11 @@ def _orders(a: Analysis, name: str) -> Iterator[Line]:
     if (found := a.complexity) is None:
         return
     if (bound := getattr(found, name)) is not None:
-        yield line(order(bound), _unless_proved(found.verdict.status, a))
+        scope = [" ", given(found.given)] if found.given and a.finite_barrier is not None else ()
+        yield line(order(bound), scope, _unless_proved(found.verdict.status, a))
     if (family := found.family) is not None:
-        yield line("family: ", order(getattr(family, name)), _unless_proved(family.verdict.status, a))
+        scope = [" ", given(family.given)] if family.given else ()
+        yield line("family: ", order(getattr(family, name)), scope, _unless_proved(family.verdict.status, a))
 
 
 def _unless_proved(word: str, a: Analysis) -> Line:

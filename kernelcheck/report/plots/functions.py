@@ -7,7 +7,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kernelcheck.formula.symbols import T
+from kernelcheck.formula.symbols import BETA, BIG_PSI, PSI0, S, T
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
@@ -16,9 +16,9 @@ from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.report.plots.style import BOUND, FAULT, MAIN, OTHER, literal, panels
 from kernelcheck.result import Analysis
-from kernelcheck.theory.conditions import INEQUALITIES
-from kernelcheck.theory.meaning import meaning
-from kernelcheck.theory.results import BETA, BIG_PSI, PSI0, Condition, S
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.lemmas.subject import meaning
+from kernelcheck.theory.results import Condition
 
 _LOGARITHMIC = Kernel("logarithmic", (T**2 - 1) / 2 - sp.log(T))
 _TITLES = {"psi": r"$\psi$", "dpsi": r"$\psi'$", "d2psi": r"$\psi''$", "d3psi": r"$\psi'''$"}

@@ -5,9 +5,9 @@ A field's name is its key in saved files. So a field may be added, with a defaul
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass
-from functools import cache
+from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
@@ -19,6 +19,8 @@ from kernelcheck.formula.symbols import Operator, Relation
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.rounding import exact_text
+from kernelcheck.proof.theorem import Proof
+from kernelcheck.report.saved.proofs import ProofWriter
 from kernelcheck.theory.orders import Order
 
 _EXPONENTS = "_exponents"
@@ -32,33 +34,40 @@ _NOUNS = {
 }
 
 
-def encode(value: Any) -> Any:
+def encode(value: Any, proofs: ProofWriter | None = None) -> Any:
+    """A proof becomes the number of its last step in `proofs`. Without a writer, proofs are left out."""
     if isinstance(value, sp.Interval):
         return {"start": str(value.start), "end": str(value.end)} | {
             side: bool(getattr(value, side)) for side in ("left_open", "right_open")
         }
-    if isinstance(value, sp.Basic | Relation):
-        return str(value)
-    if isinstance(value, Order):
-        return str(value.formula)
+    if isinstance(value, Relation):
+        return f"{_text(value.lhs)} {value.op} {_text(value.rhs)}"
+    if isinstance(value, sp.Basic | Order):
+        return _text(value.formula if isinstance(value, Order) else value)
     if isinstance(value, Run):
         return value.to_json()
+    if isinstance(value, Proof) and proofs is not None:
+        return proofs.number(value)
     if is_dataclass(value):
-        return _encode_fields(value)
+        return _encode_fields(value, proofs)
     if isinstance(value, Mapping):
-        return {key: encode(item) for key, item in value.items()}
+        return {key: encode(item, proofs) for key, item in value.items()}
     if isinstance(value, tuple):
-        return [encode(item) for item in value]
+        return [encode(item, proofs) for item in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _encode_fields(value: Any) -> dict[str, Any]:
+_text = lru_cache(maxsize=4096)(str)
+
+
+def _encode_fields(value: Any, proofs: ProofWriter | None) -> dict[str, Any]:
     data = {}
     for field in fields(value):
         item = getattr(value, field.name)
         if field.name == "witness" and item is not None:
             item = {name: exact_text(number) for name, number in item.items()}
-        data[field.name] = encode(item)
+        if field.name != "proofs" or (item and proofs is not None):
+            data[field.name] = encode(item, proofs)
         if isinstance(item, Order):
             data[field.name + _EXPONENTS] = encode(item.exponents)
     return data
@@ -67,7 +76,8 @@ def _encode_fields(value: Any) -> dict[str, Any]:
 class Decoder:
     """Checks every value against its hint. An error names the place, such as `conditions.14-a.status`."""
 
-    def __init__(self, parameters: tuple[str, ...] = ()) -> None:
+    def __init__(self, parameters: tuple[str, ...] = (), proofs: Sequence[Proof] = ()) -> None:
+        self._proofs = proofs
         self._symbols = {name: sp.Symbol(name, real=True) for name in parameters}
         self._read: dict[str, sp.Expr] = {}
 
@@ -116,6 +126,10 @@ class Decoder:
                 raise InputError(f"{place} must be one inequality or equation.")
             lhs, rhs = (self._formula(sp.Expr, side, place) for side in parts[::2])
             return Relation(lhs, cast(Operator, parts[1]), rhs)
+        if kind is Proof:
+            if not 0 <= expect(int, data, place) < len(self._proofs):
+                raise InputError(f"{place} must be the number of one of the proofs' steps.")
+            return self._proofs[data]
         if kind is Run:
             return self._run(expect(dict, data, place), place)
         return self._fields(kind, expect(dict, data, place), place)

@@ -11,7 +11,9 @@ from sympy.core.parameters import distribute
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
+from kernelcheck.numeric.certain import certain
 from kernelcheck.report.saved.codec import Decoder, encode, expect
+from kernelcheck.report.saved.proofs import ProofWriter, read_proofs
 from kernelcheck.report.saved.shapes import Data, publish, unpublish
 from kernelcheck.result import Analysis
 from kernelcheck.tables import ComplexityTable, FailedRow
@@ -40,7 +42,9 @@ def to_data(result: Result | FailedRow) -> Any:
     made_by = {"versions": {"kernelcheck": __version__}}
     match result:
         case Analysis():
-            return head | publish(encode(result))
+            proofs = ProofWriter()
+            data = head | publish(encode(result, proofs))
+            return data if result.outdated else data | {"proofs": proofs.tables()}
         case FailedRow():
             return head | encode(result) | dict.fromkeys(_NULL_IN_FAILED_ROW)
         case ComplexityTable():
@@ -59,6 +63,16 @@ def to_data(result: Result | FailedRow) -> Any:
 def dumps(data: Any, indent: str = "") -> str:
     """Indented JSON in ASCII, with each list of numbers on one line."""
     inner = indent + "  "
+    if isinstance(data, dict) and "sha256" in data:  # the tables of proofs: a row a line, without indentation
+        rows = {
+            key: json.dumps(value, separators=(",", ":")).replace("],[", "],\n[")
+            for key, value in data.items()
+        }
+        return (
+            "{\n"
+            + ",\n".join(f"{inner}{json.dumps(key)}: {text}" for key, text in rows.items())
+            + f"\n{indent}}}"
+        )
     if isinstance(data, dict) and data:
         entries = (f"{inner}{json.dumps(key)}: {dumps(value, inner)}" for key, value in data.items())
         return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
@@ -69,6 +83,10 @@ def dumps(data: Any, indent: str = "") -> str:
 
 def load_result(path: str | os.PathLike[str]) -> Result:
     """The result that a command saved with `--format json`. Nothing is computed or run."""
+    return from_data(read_json(path), path)
+
+
+def read_json(path: str | os.PathLike[str]) -> Any:
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -77,13 +95,16 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: The file is past the limit of {MAX_BYTES:,} bytes.")
     try:
-        data = json.loads(content)
+        return json.loads(content)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: This is not JSON: {error.msg}.") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: This is not JSON that can be read.") from None
+
+
+def from_data(data: Any, path: str | os.PathLike[str]) -> Result:
     try:
-        with distribute(False):  # 0.8*(a + b) is to come back as it was printed
+        with certain(), distribute(False):  # 0.8*(a + b) is to come back as it was printed
             return _from_data(data)
     except InputError as error:
         raise InputError(f"{path} is not a saved result: {error}") from None
@@ -119,7 +140,8 @@ def _one(data: Data) -> Analysis | FailedRow | Run | Tuning:
     for key, kind in (("error", FailedRow), ("step", Run), ("over", Tuning)):
         if key in data:
             return _consistent(Decoder().decode(kind, data, ""))
-    decoder = Decoder(tuple(expect(dict, data.get("parameters"), "parameters")))
+    proofs = read_proofs(data["proofs"]) if "proofs" in data else []
+    decoder = Decoder(tuple(expect(dict, data.get("parameters"), "parameters")), proofs)
     return _consistent(decoder.decode(Analysis, unpublish(data), ""))
 
 

@@ -31,7 +31,7 @@ def publish(plain: Data) -> Data:
     }
     data["claims"] = [_claim(audit) for audit in plain["claims"]]
     if plain["scheme"] is not None:
-        data["scheme"] = _with_reasons(plain["scheme"], plain["scheme"]["reasons"])
+        data["scheme"] = _scheme(plain["scheme"])
     if (orders := plain["complexity"]) is not None:
         missing = [name for name in ("large_update", "small_update") if orders[name] is None]
         why = dict.fromkeys(missing, orders["verdict"]["method"])
@@ -47,12 +47,13 @@ def publish(plain: Data) -> Data:
 
 
 def unpublish(data: Data) -> Data:
-    plain = data | {"reasons": _reasons(data), "conditions": {}, "claims": []}
+    plain: Data = data | {"reasons": _reasons(data), "conditions": {}, "claims": []}
     for name, entry in expect(dict, data.get("conditions"), "conditions").items():
         if name in CONDITIONS and "relations" in expect(dict, entry, f"conditions.{name}"):
             plain["conditions"][name] = entry | {"name": name, "verdict": entry}
     for i, entry in enumerate(expect(list, data.get("claims", []), "claims")):
-        audit = entry | {"verdict": _closed(expect(dict, entry, f"claims[{i}]"))}
+        audit = expect(dict, entry, f"claims[{i}]") | {"verdict": _closed(entry)}
+        audit.setdefault("outcome", _outcome_in_old_result(entry))
         if entry.get("family") is not None:
             family = expect(dict, entry["family"], f"claims[{i}].family")
             audit |= {
@@ -62,7 +63,21 @@ def unpublish(data: Data) -> Data:
         plain["claims"].append(audit)
     if isinstance(data.get("scheme"), dict):
         plain["scheme"] = data["scheme"] | {"reasons": _reasons(data["scheme"])}
+        if isinstance(family := data["scheme"].get("family"), dict):
+            plain["scheme"]["family"] = family | {"reasons": _reasons(family), "family": None}
     return plain
+
+
+def _scheme(plain: Data) -> Data:
+    return _with_reasons(plain | {"family": plain["family"] and _scheme(plain["family"])}, plain["reasons"])
+
+
+def _outcome_in_old_result(entry: Data) -> str:
+    """0.1.0 had no outcomes, and what it confirmed is to be computed again."""
+    family = entry["family"].get("status") if isinstance(entry.get("family"), dict) else None
+    if entry.get("status") == "unsupported":
+        return "unsupported"
+    return "false" if "refuted" in (entry.get("status"), family) else "undecided"
 
 
 def _condition(plain: Data) -> Data:
@@ -74,7 +89,7 @@ def _claim(plain: Data) -> Data:
     family = plain["family_status"] and _opened(plain["family_status"], plain["family"])
     rest = {key: value for key, value in plain.items() if key not in ("verdict", "family_status", "family")}
     return (
-        {"label": plain["claim"]["label"]}
+        {"label": plain["claim"]["label"], "outcome": plain["outcome"]}
         | _opened(plain["status"], plain["verdict"])
         | {"family": family}
         | rest

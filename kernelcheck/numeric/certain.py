@@ -1,0 +1,70 @@
+"""Makes SymPy take the sign and the digits of a constant from balls.
+
+SymPy rewrites as it builds: √(c²) becomes c or -c, by a float of c that may have no correct digit. No
+check afterwards can tell, so inside `certain()` its two sources of such floats are answered by Arb.
+Outside, and in other threads, SymPy behaves as it always does.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+from flint import arb
+from mpmath.libmp import from_man_exp
+from sympy.core.cache import clear_cache
+
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.intervals import NotEnclosed, precision
+
+_ACTIVE: ContextVar[bool] = ContextVar("certain", default=False)
+_EVALF: Any = import_module("sympy.core.evalf")
+_own_sign, _own_digits = sp.Expr._eval_is_extended_positive_negative, _EVALF.evalf
+
+
+@contextmanager
+def certain() -> Iterator[None]:
+    if not _ACTIVE.get():
+        clear_cache()  # its expressions remember the signs that floats gave them
+    token = _ACTIVE.set(True)
+    try:
+        yield
+    finally:
+        _ACTIVE.reset(token)
+
+
+def _ball(c: sp.Expr, bits: int) -> arb | None:
+    """A ball with that many correct bits if there is one, or else the last that was found."""
+    found = None
+    for extra in (0,) if c.has(sp.Integral) else (0, 512, 4096):
+        try:
+            with precision(128 * (1 + bits // 96) + extra):
+                found = constant(c)
+        except NotEnclosed:
+            continue
+        if found.rel_accuracy_bits() >= bits:
+            break
+    return found
+
+
+def _sign(c: sp.Expr, positive: bool) -> bool | None:
+    if not _ACTIVE.get() or not c.is_number:
+        return _own_sign(c, positive)
+    ball = _ball(c, 2)
+    return None if ball is None or ball.contains(0) else (ball > 0) == positive
+
+
+def _digits(c: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
+    ball = _ball(c, bits) if _ACTIVE.get() and c.args and c.is_number else None
+    if ball is None:
+        return _own_digits(c, bits, options)
+    if ball.contains(0):
+        return from_man_exp(1, -4096), None, -1, None  # SymPy's form for a number with no correct digit
+    mantissa, exponent = ball.mid().man_exp()
+    return from_man_exp(int(mantissa), int(exponent)), None, min(bits, ball.rel_accuracy_bits()), None
+
+
+sp.Expr._eval_is_extended_positive_negative = _sign
+_EVALF.evalf = _digits

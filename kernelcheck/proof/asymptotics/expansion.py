@@ -1,0 +1,356 @@
+"""The asymptotic series of an expression at one end of its domain."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from kernelcheck.numeric.balls import program
+from kernelcheck.numeric.exact import differentiate, in_basic_functions, symbols_of
+from kernelcheck.numeric.intervals import UNIT, Between, Interval, NotEnclosed, precision
+from kernelcheck.numeric.inverse import Along, Y, solve
+from kernelcheck.proof.asymptotics.antiderivative import integrate
+from kernelcheck.proof.asymptotics.growth import relative_scale
+from kernelcheck.proof.asymptotics.scales import ONE, Exponent, NeedsTerms, NoExpansion, Scale, Tail, tidy
+from kernelcheck.proof.asymptotics.series import Arithmetic, Leading, Series
+from kernelcheck.proof.exact.polynomials import expanded_log
+
+_Z = sp.Symbol("_z", real=True)
+_STARTS = (3, 6, 12, 24, 48, 96, 200, 400, 1000)  # y₀ = 2^k
+_LENGTHS = (2, 3, 5, 8, 12)
+_Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
+
+
+class End(NamedTuple):
+    """An end of an interval. The variable is point + inward/y, or ±y at infinity, with y → ∞."""
+
+    point: sp.Expr
+    inward: int
+
+    @property
+    def finite(self) -> bool:
+        return self.point not in (sp.oo, -sp.oo)
+
+    def at(self, y: sp.Expr) -> sp.Expr:
+        return self.point + self.inward / y if self.finite else -self.inward * y
+
+    def y(self, variable: sp.Symbol) -> sp.Expr:
+        return 1 / (self.inward * (variable - self.point)) if self.finite else -self.inward * variable
+
+
+ORIGIN = End(sp.S.Zero, 1)
+INFINITY = End(sp.oo, -1)
+
+
+class Expansion:
+    """Expands expressions in one variable. Each series holds for every y >= tail.start."""
+
+    def __init__(self, variable: sp.Symbol, end: End, tail: Tail, length: int) -> None:
+        self.variable, self.end, self.tail = variable, end, tail
+        self.arithmetic = Arithmetic(tail, length)
+        self._known: dict[sp.Expr, Series] = {}
+
+    def __call__(self, f: sp.Expr) -> Series:
+        if f not in self._known:
+            self._known[f] = self._expand(f)
+        return self._known[f]
+
+    def leading(self, f: sp.Expr) -> Leading:
+        """f's dominant term, with a size that does not hold 0."""
+        return self.arithmetic.factored(self(f))[0]
+
+    def _expand(self, f: sp.Expr) -> Series:
+        arithmetic, y = self.arithmetic, Scale.level(0)
+        if f == self.variable:
+            if self.end.finite:
+                return arithmetic.series([(ONE, self.end.point), (ONE.over(y), sp.Integer(self.end.inward))])
+            return arithmetic.series([(y, sp.Integer(-self.end.inward))])
+        if self.variable not in symbols_of(f):
+            return arithmetic.constant(_basic(f))
+        if f.is_Add:
+            return arithmetic.add(*map(self, f.args))
+        if f.is_Mul:
+            product = self(f.args[0])
+            for factor in f.args[1:]:
+                product = arithmetic.multiply(product, self(factor))
+            return product
+        if f.is_Pow:
+            if self.variable in f.exp.free_symbols:
+                return self._exp(
+                    f.exp * (sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base))
+                )
+            return self._power(self(f.base), f.exp)
+        if isinstance(f, sp.exp):
+            return self._exp(f.args[0])
+        if isinstance(f, sp.log):
+            return self._log(self(f.args[0]))
+        if isinstance(f, (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.atan)):
+            return self._entire(f.func, f.args[0])
+        if isinstance(f, (sp.erf, sp.erfi)):
+            return self._error_function(f)
+        if isinstance(f, sp.Integral):
+            return self._integral(f)
+        if isinstance(f, Along):
+            return self._along(f)
+        basic = in_basic_functions(f)
+        if basic is None:
+            raise NoExpansion
+        return self(basic)
+
+    def _power(self, a: Series, p: sp.Expr) -> Series:
+        arithmetic, size = self.arithmetic, self.tail.size
+        if p.is_Integer and 0 < p <= 4:
+            result = a
+            for _ in range(int(p) - 1):
+                result = arithmetic.multiply(result, a)
+            return result
+        lead, u = arithmetic.factored(a)
+        if not p.is_Integer and lead.size.sign < 0:
+            raise NoExpansion
+        if u is None:
+            rough = lead.size.power(int(p)) if p.is_Integer else lead.size.real_power(size(p))
+            return Series((), ((lead.scale.power(p), rough),))
+
+        def binomial(k: int) -> sp.Expr:
+            return sp.Mul(*(p - i for i in range(k))) / math.factorial(k)
+
+        series = arithmetic.taylor(
+            u, binomial, lambda k, r: size(binomial(k)).times(UNIT.plus(r).real_power(size(p - k)))
+        )
+        return arithmetic.shifted(series, lead.scale.power(p), lead.coefficient**p)
+
+    def _log(self, a: Series) -> Series:
+        arithmetic = self.arithmetic
+        lead, u = arithmetic.factored(a)
+        if lead.size.sign < 0:
+            raise NoExpansion
+        for large, _ in lead.scale.log():
+            if isinstance(large, Scale):
+                self.tail.levels(large)  # a new logarithm must be positive on the tail
+        parts = [
+            arithmetic.shifted(
+                self(large.expression) if isinstance(large, Exponent) else Series(((large, sp.S.One),)),
+                ONE,
+                c,
+            )
+            for large, c in lead.scale.log()
+        ]
+        if u is None:
+            return arithmetic.add(*parts, Series((), ((ONE, lead.size.apply("log")),)))
+        return arithmetic.add(
+            *parts, arithmetic.constant(expanded_log(lead.coefficient)), self._near(sp.log, sp.S.One, u)
+        )
+
+    def _split(self, a: Series) -> tuple[Series, Series]:
+        """The unbounded part and the rest."""
+        trend = self.tail.trend
+        return (
+            Series(
+                tuple(t for t in a.terms if trend(t[0]) > 0),
+                tuple(r for r in a.remainders if trend(r[0]) > 0),
+            ),
+            Series(
+                tuple(t for t in a.terms if trend(t[0]) <= 0),
+                tuple(r for r in a.remainders if trend(r[0]) <= 0),
+            ),
+        )
+
+    def _exp(self, z: sp.Expr) -> Series:
+        large, bounded = self._split(self(z))
+        if not large.remainders:
+            scale = ONE
+            for m, c in large.terms:
+                scale = scale.times(Scale.exp(m, c))
+            return self.arithmetic.shifted(self._bounded(sp.exp, bounded), scale)
+        if self.arithmetic.length < _LENGTHS[2]:
+            raise NeedsTerms
+        # The exponent has no finite expansion: keep it whole, apart from constant factors and terms.
+        shift, varying = sp.expand_mul(z, deep=False).as_independent(self.variable, as_Add=True)
+        c, whole = sp.factor_terms(varying).as_independent(self.variable, as_Add=False)
+        lead = self.leading(whole)
+        return Series(((Scale.exp(Exponent(whole, lead.scale, lead.size), c), sp.exp(shift)),))
+
+    def _entire(self, function: sp.FunctionClass, z: sp.Expr) -> Series:
+        arithmetic = self.arithmetic
+        large, bounded = self._split(self(z))
+        if not (large.terms or large.remainders):
+            return self._bounded(function, bounded)
+        if function in (sp.sin, sp.cos):
+            return Series((), ((ONE, Interval(arb(-1), arb(1))),))
+        if function is sp.atan:  # atan z = ±π/2 - atan(1/z)
+            side = self.leading(z).size.sign
+            rest = self._bounded(sp.atan, self._power(self(z), sp.S.NegativeOne))
+            return arithmetic.add(
+                arithmetic.constant(side * sp.pi / 2), arithmetic.shifted(rest, ONE, sp.S.NegativeOne)
+            )
+        down = arithmetic.shifted(self._exp(-z), ONE, sp.S.Half if function is sp.cosh else -sp.S.Half)
+        return arithmetic.add(arithmetic.shifted(self._exp(z), ONE, sp.S.Half), down)
+
+    def _limit(self, a: Series) -> tuple[sp.Expr, Series] | None:
+        """A bounded series as its exact limit plus a part that tends to 0."""
+        if any(self.tail.trend(m) >= 0 for m, _ in a.remainders):
+            return None
+        if a.terms and self.tail.trend(a.terms[0][0]) == 0:
+            return a.terms[0][1], Series(a.terms[1:], a.remainders)
+        return sp.S.Zero, a
+
+    def _bounded(self, function: sp.FunctionClass, a: Series) -> Series:
+        split = self._limit(a)
+        if split is None:
+            return Series((), ((ONE, self.arithmetic.range(a).apply(function.__name__)),))
+        return self._near(function, *split)
+
+    def _near(self, function: sp.FunctionClass, centre: sp.Expr, u: Series) -> Series:
+        return self._taylor(function(_Z), centre, u)
+
+    def _taylor(self, g: sp.Expr, centre: sp.Expr, u: Series) -> Series:
+        """g(centre + u), for g an expression in _Z that is smooth there."""
+
+        def last(k: int, reach: Interval) -> Interval:
+            bound = _coefficient(g, k).xreplace(self.tail.values)
+            return program(bound, _Z).range(self.tail.size(centre).plus(reach))
+
+        return self.arithmetic.taylor(u, lambda k: _coefficient(g, k).xreplace({_Z: centre}), last)
+
+    def _error_function(self, f: sp.Expr) -> Series:
+        large, bounded = self._split(self(f.args[0]))
+        if not (large.terms or large.remainders):
+            return self._bounded(f.func, bounded)
+        lead = self.leading(f.args[0])
+        if isinstance(f, sp.erf) and self.tail.trend(lead.scale) > 0:
+            return self._from_slope(f, sp.Integer(lead.size.sign))
+        return self._from_slope(f)
+
+    def _integral(self, f: sp.Integral) -> Series:
+        x, _, upper = f.limits[0]
+        if self.variable in symbols_of(f.function) - {x}:
+            raise NoExpansion
+        large, bounded = self._split(self(upper))
+        limit = None if large.terms or large.remainders else self._limit(bounded)
+        if limit is not None and self.tail.sign(limit[0]) > 0:
+            with suppress(NotEnclosed):  # unless the integrand is regular at the end
+                program(f.function.xreplace(self.tail.values), x).range(self.tail.size(limit[0]))
+                return self._from_slope(
+                    f, sp.S.Zero if limit[0] == 1 else f.func(f.function, (x, 1, limit[0]))
+                )
+        return self._from_slope(f)
+
+    def _from_slope(self, f: sp.Expr, limit: sp.Expr | None = None) -> Series:
+        """The integral of f′, from f's limit, or else from its value where the tail starts."""
+        dt_dy = Scale.level(0).power(sp.Integer(-2)) if self.end.finite else ONE
+        slope = self(differentiate(f, self.variable))
+        slope = self.arithmetic.shifted(slope, dt_dy, sp.Integer(-self.end.inward))
+        if limit is not None:
+            return integrate(self.arithmetic, slope, limit)
+        start = program(self.end.at(_Z), _Z).ball(self.tail.start)
+        known = program(f.xreplace(self.tail.values), self.variable).ball(start)
+        return integrate(self.arithmetic, slope, Interval.around(known))
+
+    def _along(self, f: Along) -> Series:
+        """Only the order: value ≍ F(key) at the far end, and F is then taken of the argument."""
+        value, key, side, u = f.args
+        if self.tail.values:
+            raise NoExpansion
+        direction = int(side)
+        large, bounded = self._split(self(u))
+        if not (large.terms or large.remainders):
+            where = solve(program(key, Y).ball, direction, self.arithmetic.range(bounded))
+            return Series((), ((ONE, program(value, Y).range(where)),))
+        lead = self.leading(u)
+        if lead.size.sign < 0 or self.tail.trend(lead.scale) <= 0:
+            raise NoExpansion
+        least = lead.size.lo / self.tail.range(ONE.over(lead.scale)).hi
+        reached = solve(program(key, Y).ball, direction, Interval.around(least))
+        start = reached.lo if side > 0 else (1 / reached.hi).lower()
+        far = Expansion(Y, INFINITY if side > 0 else ORIGIN, Tail(start), self.arithmetic.length)
+        key_scale = far.leading(key).scale
+        if far.tail.trend(key_scale) <= 0:
+            raise NoExpansion
+        order = relative_scale(far.tail, far.leading(value).scale, key_scale).scale
+        ratio = far.arithmetic.range(far(value / order.expression(key)))
+        return self.arithmetic.multiply(self(order.expression(u)), Series((), ((ONE, ratio),)))
+
+
+@lru_cache(maxsize=512)
+def _coefficient(g: sp.Expr, k: int) -> sp.Expr:
+    """The k-th derivative over k!."""
+    if k == 0:
+        return g
+    return sp.expand_mul(differentiate(_coefficient(g, k - 1), _Z) / k, deep=False)
+
+
+def _basic(c: sp.Expr) -> sp.Expr:
+    """A constant in the functions that Taylor coefficients use, so that they can cancel."""
+    return tidy(c.replace(lambda g: isinstance(g, (sp.tan, sp.cot, sp.tanh, sp.coth)), in_basic_functions))
+
+
+def tail_precision(k: int) -> int:
+    """Bits enough for points at a distance 2^-k from an end."""
+    return 128 if k <= 16 else 1 << (4 * k + 64).bit_length()
+
+
+class Dominant(NamedTuple):
+    """f/scale lies in `lead.size` for every y >= 2^k."""
+
+    lead: Leading
+    k: int
+    tail: Tail
+    length: int  # of the series that shows it
+
+
+@lru_cache(maxsize=1024)
+def leading_term(
+    f: sp.Expr, variable: sp.Symbol, end: End, k: int, length: int, values: _Values = ()
+) -> Dominant:
+    """By a series of that length on y >= 2^k. Raises NoExpansion, NeedsTerms or NotEnclosed."""
+    if not (0 < k <= 10 * _STARTS[-1] and length in _LENGTHS):
+        raise NoExpansion
+    with precision(tail_precision(k)):
+        tail = Tail(arb(2) ** k, dict(values))
+        lead = Expansion(variable, end, tail, length).leading(f)
+        return Dominant(lead._replace(scale=lead.scale.simplified()), k, tail, length)
+
+
+def dominant_term(
+    f: sp.Expr,
+    variable: sp.Symbol,
+    end: End,
+    least: int = 0,
+    values: Mapping[sp.Symbol, sp.Expr] | None = None,
+) -> Dominant | None:
+    """The term that gives f its sign near the end, on a tail y >= 2^k with k >= least."""
+    return _dominant_term(f, variable, end, least, tuple((values or {}).items()))
+
+
+@lru_cache(maxsize=1024)
+def _dominant_term(f: sp.Expr, variable: sp.Symbol, end: End, least: int, values: _Values) -> Dominant | None:
+    step, stubborn = 0, set()
+    for k in sorted({max(k, least) for k in _STARTS}):
+        left = None
+        while True:
+            try:
+                found = leading_term(f, variable, end, k, _LENGTHS[step], values)
+                if found.lead.coefficient is not None or not values or step >= 3:
+                    return found
+                step += 1  # with free symbols, the coefficient is what the caller is after
+            except NoExpansion:
+                return None
+            except NotEnclosed:
+                break
+            except NeedsTerms as cancelled:
+                if cancelled.args and cancelled.args == left:
+                    # More terms left the same remainder: it can only shrink further out.
+                    stubborn.add(left)
+                    step -= 1
+                if cancelled.args in stubborn:
+                    if k > 12 and f.has(sp.Integral, Between) and not f.has(Along):
+                        return None  # constants that cancel, and are known only as balls
+                    break
+                if step + 1 == len(_LENGTHS):
+                    return None
+                step, left = step + 1, cancelled.args
+    return None

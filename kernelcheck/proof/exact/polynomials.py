@@ -1,0 +1,291 @@
+"""Exact algebra: an expression as a quotient of polynomials in its transcendental parts.
+
+Treating those parts as independent can miss an identity, but cannot invent one.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial, reduce
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly_ctx
+
+from kernelcheck.numeric.exact import in_basic_functions, symbols_of
+
+MOST_TERMS = 20_000
+HIGHEST_POWER = 400
+HIGHEST_DEGREE = 1000
+_RECIPROCALS = {
+    sp.cot: sp.tan,
+    sp.sec: sp.cos,
+    sp.csc: sp.sin,
+    sp.coth: sp.tanh,
+    sp.sech: sp.cosh,
+    sp.csch: sp.sinh,
+}
+Known = frozenset[sp.Expr]
+
+
+class TooLarge(ArithmeticError):
+    """The polynomials would be too large to be of use."""
+
+
+class Quotient:
+    """f = numerator/denominator in lowest terms, over the generators that f's arithmetic starts from."""
+
+    def __init__(self, f: sp.Expr, *others: sp.Expr) -> None:
+        found = frozenset().union(*map(generators, (f, *others)))
+        self.generators: list[sp.Expr] = sorted(found, key=spelling)
+        self._ring = fmpq_mpoly_ctx.get(("z", max(1, len(found))), "lex")
+        self._one = self._ring.constant(1)
+        self._known = {g: (z, self._one) for g, z in zip(self.generators, self._ring.gens(), strict=False)}
+        self.numerator, self.denominator = self.convert(f)
+
+    def convert(self, g: sp.Expr) -> tuple[Any, Any]:
+        if g not in self._known:
+            top, bottom = self._known[g] = self._combine(g)
+            # A greatest common divisor needs memory in proportion to the degree.
+            if len(top) + len(bottom) > MOST_TERMS or max(*top.degrees(), *bottom.degrees()) > HIGHEST_DEGREE:
+                raise TooLarge
+        return self._known[g]
+
+    def _combine(self, g: sp.Expr) -> tuple[Any, Any]:
+        if g.is_Rational:
+            return self._ring.constant(fmpq(int(g.p), int(g.q))), self._one
+        if g.is_Pow:
+            top, bottom = self.convert(g.base)
+            k = abs(int(g.exp))
+            size = max(len(top), len(bottom))
+            if (size > 1 and k > HIGHEST_POWER) or (
+                k > 2 and min(math.comb(size + k - 1, k), size * k**3) > 50 * MOST_TERMS
+            ):
+                raise TooLarge
+            if k > HIGHEST_DEGREE:
+                raise TooLarge
+            if g.exp < 0 and top.is_zero():
+                raise ZeroDivisionError
+            return (top**k, bottom**k) if g.exp > 0 else (bottom**k, top**k)
+        top, bottom = self.convert(g.args[0])
+        for argument in g.args[1:]:
+            a, b = self.convert(argument)
+            if len(top) * len(a) > 500 * MOST_TERMS:
+                raise TooLarge
+            if g.is_Mul:
+                top, bottom = top * a, bottom * b
+            else:
+                shared = bottom.gcd(b)
+                top, bottom = top * (b / shared) + a * (bottom / shared), bottom * (b / shared)
+        shared = top.gcd(bottom)
+        return top / shared, bottom / shared
+
+    def expression(self, terms: Iterable[tuple[tuple[int, ...], Any]]) -> sp.Expr:
+        """The sum of these terms of a polynomial."""
+        return sp.Add(
+            *(
+                sp.Mul(
+                    rational(c), *(g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k)
+                )
+                for powers, c in terms
+            )
+        )
+
+    def polynomial(self, terms: dict[tuple[int, ...], Any]) -> Any:
+        return self._ring.from_dict(terms)
+
+
+@lru_cache(maxsize=65536)
+def spelling(f: sp.Basic) -> str:
+    """A sort key that is the same in every process, and much cheaper than SymPy's."""
+    if f.args:
+        return f"{type(f).__name__}({','.join(map(spelling, f.args))})"
+    return (
+        f"{f.p:x}/{f.q:x}"
+        if f.is_Rational
+        else getattr(f, "name", type(f).__name__) + "+" * bool(f.is_positive)
+    )
+
+
+def rational(c: fmpq) -> sp.Rational:
+    return sp.Rational(int(c.p), int(c.q))
+
+
+@lru_cache(maxsize=16384)
+def generators(g: sp.Expr) -> frozenset[sp.Expr]:
+    """The parts in which g is a rational function."""
+    if g.is_Add or g.is_Mul:
+        return frozenset().union(*map(generators, g.args))
+    if g.is_Pow and g.exp.is_Integer:
+        return generators(g.base)
+    return frozenset(() if g.is_Rational else {g})
+
+
+@lru_cache(maxsize=1024)
+def distribute(f: sp.Expr, most: int = 600) -> sp.Expr:
+    """f multiplied out, so that like terms cancel. Denominators and arguments are left alone."""
+
+    def terms(g: sp.Expr) -> tuple[sp.Expr, ...]:
+        if g.is_Add:
+            return sp.Add.make_args(sp.Add(*(term for argument in g.args for term in terms(argument))))
+        if g.is_Pow and g.base.is_Add and g.exp.is_Integer and 1 < g.exp <= 4:
+            factors = [g.base] * int(g.exp)
+        elif g.is_Mul:
+            factors = list(g.args)
+        else:
+            return (g,)
+        product: tuple[sp.Expr, ...] = (sp.S.One,)
+        for factor in factors:
+            parts = terms(factor) if symbols_of(factor) else (factor,)
+            if len(product) * len(parts) > most:
+                raise TooLarge
+            product = sp.Add.make_args(sp.Add(*(a * b for a in product for b in parts)))
+        return product
+
+    try:
+        return sp.Add(*terms(f))
+    except TooLarge:
+        return f
+
+
+@lru_cache(maxsize=8192)
+def expanded_log(base: sp.Expr, positives: Known = frozenset()) -> sp.Expr:
+    """log(base) for a positive base, with positive factors and prime powers taken apart."""
+    if base.is_Rational and max(base.p, base.q) < 10**12:
+        return sp.Add(*(k * sp.log(prime) for prime, k in sp.factorrat(base).items()))
+    if isinstance(base, sp.exp):
+        return base.args[0]
+    if base.func in _RECIPROCALS:  # one logarithm serves a function and its reciprocal
+        return -expanded_log(_RECIPROCALS[base.func](*base.args), positives)
+    if base.is_Pow and (_is_positive(base.base, positives) or not base.exp.is_even):
+        return base.exp * expanded_log(base.base, positives)
+    if base.is_Mul and (known := [factor for factor in base.args if _is_positive(factor, positives)]):
+        rest = sp.Mul(*(factor for factor in base.args if factor not in known))
+        return sp.Add(*(expanded_log(factor, positives) for factor in (*known, rest)))
+    if base.is_Add and (content := base.primitive())[0] != 1:  # SymPy multiplies a number into a sum
+        return expanded_log(content[0]) + sp.log(content[1])
+    return sp.log(base)
+
+
+def _is_positive(g: sp.Expr, positives: Known) -> bool:
+    """Wherever g is defined and not 0. A power that is not whole needs such a base."""
+    if g.is_Pow:
+        return not g.exp.is_Integer or _is_positive(g.base, positives)
+    return g in positives or isinstance(g, sp.exp) or bool((g.is_Atom or not symbols_of(g)) and g.is_positive)
+
+
+@lru_cache(maxsize=4096)
+def is_zero(f: sp.Expr, positives: Known = frozenset()) -> bool:
+    """True only if f is exactly 0 wherever it is defined and the `positives` are positive."""
+    if f.is_Rational or f.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        return f == 0
+    try:
+        return Quotient(f).numerator.is_zero() or _Exponentials(positives).vanishes(f)
+    except (TooLarge, ZeroDivisionError):
+        return False
+
+
+class _Exponentials:
+    """Writes powers and circular and hyperbolic functions through symbols that stand for exponentials."""
+
+    def __init__(self, positives: Known) -> None:
+        self._log = partial(expanded_log, positives=positives)
+        self._i = _unknown("i")
+        self._uses: dict[tuple[sp.Expr, bool], sp.Symbol] = {}
+        self._bases: dict[sp.Expr, sp.Expr] = {}  # of the logarithms in exponents, rewritten
+        self._known: dict[sp.Expr, sp.Expr] = {}
+
+    def vanishes(self, f: sp.Expr) -> bool:
+        rewritten = self._rewrite(f)
+        vectors = dict(zip(self._uses.values(), self._coordinates(), strict=True))
+        # Each key's symbol stands for exp(key/m), with m the common denominator of its uses.
+        keys = {key: _unknown(f"k{i}") for i, key in enumerate({k: 0 for v in vectors.values() for k in v})}
+        m = {key: math.lcm(*(int(v[key].q) for v in vectors.values() if key in v)) for key in keys}
+        powers = {
+            use: sp.Mul(*(keys[k] ** int(c * m[k]) for k, c in v.items())) for use, v in vectors.items()
+        }
+        logs = [key for key in keys if key in self._bases]
+        relations = [keys[key] ** m[key] - self._bases[key].xreplace(powers) for key in logs] + [
+            self._i**2 + 1
+        ]
+        quotient = Quotient(rewritten.xreplace(powers), *relations)
+        rest = quotient.numerator
+        for z, relation in zip([*map(keys.get, logs), self._i], relations, strict=True):
+            if z in quotient.generators:
+                rest = _remainder(quotient, rest, quotient.convert(relation)[0], quotient.generators.index(z))
+        return bool(rest.is_zero())
+
+    def _coordinates(self) -> Iterator[dict[Any, Any]]:
+        """Each exponent as a rational combination of keys, so that p/(p + 1) + 1/(p + 1) is seen to be 1.
+
+        Over a common denominator, the keys are the monomials of the quotient and of the remainder.
+        """
+        ring = Quotient(sp.S.One, *(z for z, _ in self._uses))
+        fractions = [ring.convert(z) for z, _ in self._uses]
+        common = reduce(
+            lambda a, b: a * (b / a.gcd(b)), (bottom for _, bottom in fractions), ring.denominator
+        )
+        for (top, bottom), (_, turn) in zip(fractions, self._uses, strict=True):
+            vector = {}
+            for over, part in enumerate(divmod(top * (common / bottom), common)):
+                for powers, c in part.terms():
+                    single = sum(powers) == 1 and not (over or turn)
+                    vector[ring.generators[powers.index(1)] if single else (powers, over, turn)] = c
+            yield vector
+
+    def _rewrite(self, g: sp.Expr) -> sp.Expr:
+        if g not in self._known:
+            self._known[g] = self._rule(g)
+        return self._known[g]
+
+    def _rule(self, g: sp.Expr) -> sp.Expr:
+        if g.is_Add or g.is_Mul:
+            return g.func(*map(self._rewrite, g.args))
+        if g is sp.E or isinstance(g, sp.exp):
+            return self._exp(g.args[0] if g.args else sp.S.One)
+        if g.is_Pow:
+            whole, rest = g.exp.as_coeff_Add()
+            k = sp.floor(whole)
+            fraction = self._exp((whole - k + rest) * self._log(g.base)) if g.exp != k else 1
+            return self._rewrite(g.base) ** k * fraction
+        if isinstance(g, (sp.sinh, sp.cosh, sp.sin, sp.cos)):
+            w = self._exp(g.args[0], turn=isinstance(g, (sp.sin, sp.cos)))
+            if isinstance(g, (sp.cosh, sp.cos)):
+                return (w + 1 / w) / 2
+            return (w - 1 / w) / 2 * (-self._i if isinstance(g, sp.sin) else 1)
+        if isinstance(g, sp.log):
+            return self._log(g.args[0])
+        basic = in_basic_functions(g)
+        return g if basic is None else self._rewrite(basic)
+
+    def _exp(self, z: sp.Expr, turn: bool = False) -> sp.Expr:
+        """exp(z), or exp(iz) for a turn."""
+        z = z.xreplace({g: self._log(g.args[0]) for g in generators(z) if isinstance(g, sp.log)})
+        for g in generators(z):
+            if isinstance(g, sp.log) and g not in self._bases:
+                self._bases[g] = self._rewrite(g.args[0])
+        return self._uses.setdefault((z, turn), _unknown(f"e{len(self._uses)}"))
+
+
+def _unknown(name: str) -> sp.Symbol:
+    """No formula holds a symbol that is neither real nor positive."""
+    return sp.Symbol(name)
+
+
+def _remainder(quotient: Quotient, f: Any, relation: Any, index: int) -> Any:
+    """A multiple of f with generator `index` reduced by a relation a·z^m + b = 0, where a is not 0."""
+    m = int(relation.degrees()[index])
+
+    def slices(p: Any) -> dict[int, Any]:
+        groups: dict[int, dict[tuple[int, ...], Any]] = {}
+        for powers, c in p.terms():
+            whole, left = divmod(int(powers[index]), m)
+            groups.setdefault(whole, {})[(*powers[:index], left, *powers[index + 1 :])] = c
+        return {whole: quotient.polynomial(terms) for whole, terms in groups.items()}
+
+    if m < 1 or f.is_zero() or set(sides := slices(relation)) != {0, 1}:
+        return f
+    parts = slices(f)
+    top = max(parts)
+    if top > 40:
+        raise TooLarge
+    return sum(part * (-sides[0]) ** k * sides[1] ** (top - k) for k, part in parts.items())

@@ -1,0 +1,190 @@
+"""The range of an expression, read off its form: q - 1 > 0 for q > 1, and log(1 + s) ≥ 0 for s ≥ 0.
+
+This is interval arithmetic whose ends are exact, and may be open or infinite. A range also shows that
+the expression is defined.
+"""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, fmpq
+
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import in_basic_functions, symbols_of
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
+from kernelcheck.numeric.inverse import Along
+
+Number = Fraction | float  # a float is ±∞
+Edge = tuple[Number, bool]  # and whether the range may attain it
+_INF = math.inf
+_BITS = 1000  # numbers beyond 2^±1000 are rounded outwards
+# Increasing functions, with their limits at -∞ (for log, at 0) and at ∞.
+_RISING = {
+    "exp": (0, _INF), "log": (-_INF, _INF), "sinh": (-_INF, _INF), "tanh": (-1, 1), "atan": (-2, 2),
+    "erf": (-1, 1), "erfi": (-_INF, _INF),
+}  # fmt: skip
+
+
+class Range(NamedTuple):
+    lo: Number = -_INF
+    hi: Number = _INF
+    lo_closed: bool = False
+    hi_closed: bool = False
+
+    @staticmethod
+    def around(*edges: Edge) -> "Range":
+        lo, hi = min(x for x, _ in edges), max(x for x, _ in edges)
+        return Range(lo, hi, (lo, True) in edges, (hi, True) in edges)
+
+    @property
+    def edges(self) -> tuple[Edge, Edge]:
+        return (self.lo, self.lo_closed), (self.hi, self.hi_closed)
+
+    def above_zero(self, strictly: bool = True) -> bool:
+        return self.lo > 0 or (self.lo == 0 and not (strictly and self.lo_closed))
+
+    def plus(self, other: "Range") -> "Range":
+        closed = self.lo_closed and other.lo_closed, self.hi_closed and other.hi_closed
+        return Range(_sum(self.lo, other.lo), _sum(self.hi, other.hi), *closed)
+
+    def times(self, other: "Range") -> "Range":
+        return Range.around(*(_product(a, b) for a in self.edges for b in other.edges))
+
+    def power(self, k: int) -> "Range":
+        if k < 0:
+            side = 1 if self.above_zero() else -1 if self.times(_MINUS).above_zero() else 0
+            if not side:
+                raise NotEnclosed
+            edges = (
+                (1 / x if _finite(x) and x else Fraction(0) if x else side * _INF, c) for x, c in self.edges
+            )
+            return Range.around(*edges).power(-k)
+        if k > _BITS:
+            return self.apply("log").times(_exactly(k)).apply("exp")
+        zero = [(Fraction(0), True)] if k % 2 == 0 and self.lo < 0 < self.hi else []
+        return (
+            Range.around(*((x**k, closed) for x, closed in self.edges), *zero)._short() if k else _exactly(1)
+        )
+
+    def apply(self, name: str) -> "Range":
+        if name == "log" and not self.above_zero():
+            raise NotEnclosed
+        if name in _RISING:
+            (lo, lo_closed), (hi, hi_closed) = (_image(name, self.edges[i], i) for i in (0, 1))
+            return Range(lo, hi, lo_closed, hi_closed)
+        if name == "cosh":
+            top = self.power(2).apply("exp").plus(_exactly(1))  # cosh x < 1 + exp(x²)
+            return Range(Fraction(1), top.hi, True)
+        if not (_finite(self.lo) and _finite(self.hi)):
+            if name in ("sin", "cos"):
+                return Range(Fraction(-1), Fraction(1), True, True)
+            raise NotEnclosed
+        return _of(Interval.around(_ball(self.lo), _ball(self.hi)).apply(name))
+
+    def _short(self) -> "Range":
+        lo, hi = (
+            (_outwards(_ball(x), i), True) if _finite(x) and _size(x) > _BITS else (x, closed)
+            for i, (x, closed) in enumerate(self.edges)
+        )
+        return Range(lo[0], hi[0], lo[1] and _finite(lo[0]), hi[1] and _finite(hi[0]))
+
+
+def range_of(f: sp.Expr, known: Mapping[sp.Expr, Range]) -> Range:
+    """`known` has the range of each free symbol. Raises NotEnclosed unless f is evidently defined."""
+    found = dict(known)
+
+    def of(g: sp.Expr) -> Range:
+        if g not in found:
+            found[g] = rule(g)
+        return found[g]
+
+    def rule(g: sp.Expr) -> Range:
+        if g.is_Rational:
+            return _exactly(Fraction(int(g.p), int(g.q)))
+        if g.is_Add or g.is_Mul:
+            return reduce(Range.plus if g.is_Add else Range.times, map(of, g.args))
+        if g.is_Pow and g.exp.is_Integer:
+            return of(g.base).power(int(g.exp))
+        if g.is_Pow:
+            base, power = of(g.base), of(g.exp)
+            if base.hi > base.lo == 0 and base.lo_closed and power.above_zero():  # 0^e is 0
+                rest = base._replace(lo_closed=False).apply("log").times(power).apply("exp")
+                return rest._replace(lo=Fraction(0), lo_closed=True)
+            return base.apply("log").times(power).apply("exp")
+        if not symbols_of(g) and not g.has(Along):
+            return _of(Interval.around(constant(g)))
+        name = type(g).__name__
+        if name in (*_RISING, "cosh", "sin", "cos", "tan", "cot"):
+            return of(g.args[0]).apply(name)
+        if name == "coth":
+            return of(g.args[0]).apply("tanh").power(-1)
+        if (basic := in_basic_functions(g)) is None:
+            raise NotEnclosed
+        return of(basic)
+
+    with precision():
+        return of(f)
+
+
+def _exactly(x: int | Fraction) -> Range:
+    return Range(Fraction(x), Fraction(x), True, True)
+
+
+_MINUS = _exactly(-1)
+
+
+def _finite(x: Number) -> bool:
+    return not isinstance(x, float)
+
+
+def _size(x: Number) -> int:
+    return max(n.bit_length() for n in x.as_integer_ratio())
+
+
+def _sum(x: Number, y: Number) -> Number:
+    return x if not _finite(x) else y if not _finite(y) else x + y
+
+
+def _product(a: Edge, b: Edge) -> Edge:
+    if a[0] == 0 or b[0] == 0:
+        return Fraction(0), (0, True) in (a, b)
+    if _finite(a[0]) and _finite(b[0]):
+        return a[0] * b[0], a[1] and b[1]
+    return (_INF if (a[0] > 0) == (b[0] > 0) else -_INF), False
+
+
+def _ball(x: Number) -> arb:
+    return arb(fmpq(*x.as_integer_ratio()))
+
+
+def _outwards(ball: arb, upper: int) -> Number:
+    """A number at or beyond the ball's upper (1) or lower (0) end."""
+    if not ball.is_finite():
+        return _INF if upper else -_INF
+    end = ball.upper() if upper else ball.lower()
+    mantissa, exponent = map(int, end.man_exp())
+    away = (mantissa > 0) == bool(upper)  # from 0
+    if mantissa and abs(exponent) > _BITS:
+        size = (_INF if away else Fraction(2**_BITS)) if exponent > 0 else Fraction(away, 2 ** (_BITS // 2))
+        return size if mantissa > 0 else -size
+    return mantissa * Fraction(2) ** exponent
+
+
+def _of(interval: Interval) -> Range:
+    lo, hi = _outwards(interval.lo, 0), _outwards(interval.hi, 1)
+    return Range(lo, hi, _finite(lo), _finite(hi))
+
+
+def _image(name: str, edge: Edge, upper: int) -> Edge:
+    """A bound on an increasing function at an end. It is strictly increasing, so an open end stays open."""
+    x, closed = edge
+    limit = _RISING[name][upper]
+    if _finite(x) and not (name == "log" and x == 0):
+        y = _outwards(getattr(_ball(x), name)(), upper)
+        if (y < limit) if upper else (y > limit):
+            return y, closed
+    return (Fraction(limit) if _finite(limit) else limit), False

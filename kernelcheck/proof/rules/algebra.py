@@ -1,0 +1,211 @@
+"""Signs that follow from exact algebra."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.intervals import integer_power, precision
+from kernelcheck.numeric.inverse import Along
+from kernelcheck.proof.exact.polynomials import Quotient, is_zero
+from kernelcheck.proof.exact.ranges import Range, range_of
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.rules.definedness import is_defined, operations
+from kernelcheck.proof.statement import (
+    Defined,
+    Domain,
+    Span,
+    Statement,
+    gap,
+    is_evident,
+    is_strict,
+    positive,
+    ranges_of,
+    sides,
+)
+from kernelcheck.proof.theorem import require, rule
+
+_MOST_FACTORED = 300  # terms
+_MOST_COEFFICIENTS = 400
+
+
+def relation_of(goal: Statement) -> Relation:
+    require(isinstance(goal.claim, Relation), "the claim is not a relation")
+    assert isinstance(goal.claim, Relation)
+    return goal.claim
+
+
+def function_of(goal: Statement) -> sp.Expr:
+    """The f of an explicit claim f > 0 or f ≥ 0."""
+    claim = relation_of(goal)
+    require(goal.kernel is None and claim.op in (">", ">=") and claim.rhs == 0, "the claim is not f > 0")
+    return claim.lhs
+
+
+def vanishes(f: sp.Expr, domain: Domain) -> bool:
+    """Whether f is identically 0. A power or logarithm is split over factors that are evidently positive."""
+    if is_zero(f):
+        return True
+    bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
+    factors = {
+        g.as_base_exp()[0] for base in bases if base.is_Mul or base.is_Pow for g in sp.Mul.make_args(base)
+    }
+    positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), domain))
+    return bool(positives) and is_zero(f, positives)
+
+
+def part(i: int) -> sp.Symbol:
+    """Stands for the i-th part in a combination."""
+    return sp.Symbol(f"_{i}", real=True)
+
+
+@rule
+def evident(goal: Statement) -> Iterator[Statement]:
+    """The ranges of the terms show it, as for a sum of positive products. A constant's ball decides."""
+    claim = relation_of(goal)
+    if not is_evident(claim, goal.domain):
+        signs = [None if f.has(Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))]
+        allowed = (0,) if claim.op == "==" else (1,) if is_strict(claim) else (0, 1)
+        require(None not in signs and signs[2] in allowed, "it is not evident")
+    yield from ()
+
+
+@rule
+def combination(
+    goal: Statement, shape: sp.Expr, parts: tuple[Relation | sp.Expr, ...] = ()
+) -> Iterator[Statement]:
+    """The difference of the sides is identical to a shape whose sign is evident from those of its parts.
+
+    A part is an inequality, and stands for the difference of its sides, or it is any defined term.
+    With no parts this is an identity; with the shape _0 + _1 it chains two inequalities.
+    """
+    claim, known, terms = relation_of(goal), dict(ranges_of(goal.domain)), {}
+    for i, entry in enumerate(parts):
+        require(part(i) not in known, "a variable has the name of a part")
+        terms[part(i)], known[part(i)] = entry, Range()
+        if isinstance(entry, Relation):
+            top = (Fraction(0), True) if entry.op == "==" else (math.inf, False)
+            terms[part(i)], known[part(i)] = (
+                gap(entry),
+                Range(Fraction(0), top[0], not is_strict(entry), top[1]),
+            )
+    found = range_of(shape, known)
+    holds = found.lo == found.hi == 0 if claim.op == "==" else found.above_zero(is_strict(claim))
+    require(holds, "the sign of the shape is not evident")
+    require(vanishes(gap(claim) - shape.xreplace(terms), goal.domain), "the two are not identical")
+    relations = [entry for entry in parts if isinstance(entry, Relation)]
+    yield from map(goal.that, relations)
+    used = is_defined(claim.lhs, claim.rhs, *(entry for entry in parts if isinstance(entry, sp.Expr)))
+    if rest := used.operations - is_defined(*(f for r in relations for f in sides(r))).operations:
+        yield goal.that(Defined(rest))
+
+
+@rule
+def antisymmetry(goal: Statement) -> Iterator[Statement]:
+    """a = b, as a ≤ b and a ≥ b."""
+    claim = relation_of(goal)
+    require(claim.op == "==", "the claim is not an equation")
+    yield from (goal.that(Relation(a, "<=", b)) for a, b in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)))
+
+
+@rule
+def coefficients(
+    goal: Statement, moved: tuple[sp.Symbol, ...], near: tuple[sp.Expr, ...]
+) -> Iterator[Statement]:
+    """f is rational in the moved variables, and each factor has coefficients of one sign in their slacks.
+
+    A slack a ≥ 0 measures a variable from an end: q = 1 + a, or t = 1/(1 + a) on (0, 1]. The coefficients
+    are functions of the other variables, and the point `near` tells which sign to ask of them. A closed
+    far end is the limit a → ∞, which shows f ≥ 0 there but not f > 0.
+    """
+    f, strict = function_of(goal), is_strict(relation_of(goal))
+    kept = tuple(span for span in goal.domain if span.variable not in moved)
+    slacks: dict[sp.Symbol, bool] = {}  # whether each is never 0
+    values: dict[sp.Symbol, sp.Expr] = {}
+    for span in (span for span in goal.domain if span.variable in moved):
+        a = sp.Symbol(f"_a{len(slacks)}", real=True)
+        require(all(s.variable != a for s in goal.domain), "a variable has the name of a slack")
+        values[span.variable], slacks[a] = _from_end(span.substitute(values), a, strict)
+    quotient = Quotient(put(f, values))
+    require(
+        all(g in slacks or not symbols_of(g) & set(slacks) for g in quotient.generators), "it is not rational"
+    )
+    require(not (strict and quotient.numerator.is_zero()), "it is 0")
+    point, total = {span.variable: x for span, x in zip(kept, near, strict=True)}, 1
+    with precision():
+        balls = [arb(1) if g in slacks else constant(put(g, point)) for g in quotient.generators]
+    wanted: dict[Relation, None] = {}
+    # In lowest terms the denominator is not 0 where f is defined.
+    for polynomial, sharp in ((quotient.numerator, strict), (quotient.denominator, False)):
+        content, factors = polynomial.factor() if len(polynomial) < _MOST_FACTORED else (1, [(polynomial, 1)])
+        total *= -1 if content < 0 else 1
+        for factor, k in factors:
+            if k % 2 or sharp:
+                side, signs = _one_sign(quotient, factor, slacks, balls, sharp)
+                total, wanted = total * side ** int(k), wanted | dict.fromkeys(signs)
+    require(total > 0, "it has the other sign")
+    yield from (Statement(relation, kept) for relation in wanted)
+    if operations(f):
+        yield Statement(is_defined(f), goal.domain)
+
+
+def from_lower_end(span: Span) -> bool:
+    """Whether the slack is 0 at the lower end."""
+    if span.lo == -sp.oo or span.hi == sp.oo:
+        return span.hi == sp.oo
+    return span.lo_closed or not (span.hi_closed or span.lo == 0)
+
+
+def _from_end(span: Span, a: sp.Symbol, strict: bool) -> tuple[sp.Expr, bool]:
+    lower = from_lower_end(span)
+    near, far = span.ends if lower else span.ends[::-1]
+    closed, far_closed = (span.lo_closed, span.hi_closed)[:: near.inward]
+    require(near.finite and not (strict and far_closed), "a slack does not cover the span")
+    return (near.point + far.point * a) / (1 + a) if far.finite else near.point + near.inward * a, not closed
+
+
+def _one_sign(
+    quotient: Quotient, polynomial: Any, slacks: dict[sp.Symbol, bool], balls: list[arb], strict: bool
+) -> tuple[int, list[Relation]]:
+    """A sign, and the inequalities on the coefficients from which the polynomial has it."""
+    is_slack = [g in slacks for g in quotient.generators]
+    groups: dict[tuple[int, ...], list[tuple[tuple[int, ...], Any]]] = {}
+    for powers, c in polynomial.terms():
+        monomial = tuple(k if slack else 0 for k, slack in zip(powers, is_slack, strict=False))
+        rest = tuple(0 if slack else k for k, slack in zip(powers, is_slack, strict=False))
+        groups.setdefault(monomial, []).append((rest, c))
+    # A coefficient of the other sign at the point would be a false need: reject at once.
+    seen = {monomial: _sign_near(terms, balls) for monomial, terms in sorted(groups.items())}
+    require(not {1, -1} <= set(seen.values()), "the coefficients have both signs")
+    require(len(groups) <= _MOST_COEFFICIENTS or all(len(t) == 1 for t in groups.values()), "it is too large")
+    side, signs = next(filter(None, seen.values()), 1), []
+    for monomial, near in seen.items():
+        never_zero = all(slacks[g] for g, k in zip(quotient.generators, monomial, strict=False) if k)
+        sharp = strict and never_zero and near == side
+        strict = strict and not sharp
+        if (c := side * _primitive(quotient, groups[monomial])) != 1:
+            signs.append(positive(c, sharp))
+    require(not strict, "no term is strictly positive")
+    return side, signs
+
+
+def _sign_near(terms: list[tuple[tuple[int, ...], Any]], balls: list[arb]) -> int:
+    with precision():
+        powers = (
+            math.prod((integer_power(x, int(k)) for x, k in zip(balls, ks, strict=False) if k), start=arb(c))
+            for ks, c in terms
+        )
+        total = sum(powers, arb(0))
+    return (total > 0) - (total < 0)
+
+
+def _primitive(quotient: Quotient, terms: list[tuple[tuple[int, ...], Any]]) -> sp.Expr:
+    """The terms over their positive common factor, so that proportional coefficients are proved once."""
+    content = fmpq(math.gcd(*(int(c.p) for _, c in terms)), math.lcm(*(int(c.q) for _, c in terms)))
+    return quotient.expression((powers, c / content) for powers, c in terms)

@@ -1,0 +1,92 @@
+"""f > 0 by ball arithmetic: at a point, or on each of the boxes that cover a bounded span.
+
+An enclosure also shows that f is defined. Parameters with bounded spans enter as balls.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+
+import sympy as sp
+
+from kernelcheck.numeric.balls import constant, program
+from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_ball
+from kernelcheck.numeric.inverse import Along, Y
+from kernelcheck.proof.asymptotics.expansion import tail_precision
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.rules.algebra import function_of
+from kernelcheck.proof.rules.definedness import in_turn, invertible, is_defined, operations
+from kernelcheck.proof.rules.forms import divided
+from kernelcheck.proof.statement import ONE, Span, Statement, ranges_of
+from kernelcheck.proof.theorem import require, rule
+
+MOST_BITS = 16384
+
+
+@rule
+def ball(goal: Statement, bits: int) -> Iterator[Statement]:
+    """f is a constant, or its one variable has one value, and its ball is positive."""
+    f, (span,) = function_of(goal), goal.domain or (Span.at(Y, ONE),)
+    require(span.is_point and 64 <= bits <= MOST_BITS, "the span is not a point")
+    with precision(bits):
+        require(program(f, span.variable).ball(constant(span.lo)) > 0, "the ball is not positive")
+    yield from _inverse_functions(f)
+
+
+@rule
+def boxes(
+    goal: Statement, cuts: tuple[sp.Rational, ...], ways: tuple[int, ...], guides: tuple[sp.Rational, ...]
+) -> Iterator[Statement]:
+    """f is positive between each two cuts of the last span.
+
+    An odd way uses Taylor forms. A way of 2i + 2 or 2i + 3 first divides out what is steep at guide i.
+    """
+    f, span = in_last_variable(goal)
+    require(all(c.is_Rational for c in (*cuts, *guides)) and len(cuts) > 1, "the cuts are not numbers")
+    require({sign(span.lo - cuts[0]), sign(cuts[-1] - span.hi)} <= {0, 1}, "the boxes do not cover the span")
+    for (a, b), way in zip(pairwise(cuts), ways, strict=True):
+        found = enclosure(f, span.variable, a, b, way % 2 == 1, guides[way // 2 - 1] if way > 1 else None)
+        require(a < b and found is not None and found.sign > 0, f"a box is not positive, at {float(a):.6g}")
+    yield from _inverse_functions(function_of(goal))
+    if guides or len(goal.domain) > 1:
+        yield goal.that(is_defined(function_of(goal)))
+
+
+def in_last_variable(goal: Statement) -> tuple[sp.Expr, Span]:
+    """f with each parameter as an unknown number between its bounds, and the span of its variable."""
+    *parameters, span = goal.domain
+    require(not span.depends_on, "the span has no constant ends")
+    bounds = ranges_of(goal.domain)
+    unknowns = {
+        p.variable: Between(f"{i}", *(sp.Rational(*x.as_integer_ratio()) for x in bounds[p.variable][:2]))
+        for i, p in enumerate(parameters)
+    }
+    return put(function_of(goal), unknowns), span
+
+
+@lru_cache(maxsize=8192)  # the search has just computed them
+def enclosure(
+    f: sp.Expr, x: sp.Symbol, a: sp.Rational, b: sp.Rational, taylor: bool, guide: sp.Rational | None
+) -> Interval | None:
+    """An interval that has the sign of f on [a, b], if it has one."""
+    try:
+        form = program(f, x) if guide is None else divided(f, x, guide)
+        with precision(bits_for(a, b)):
+            return form.range(Interval.around(to_ball(a), to_ball(b)), taylor)
+    except NotEnclosed:
+        return None
+
+
+def bits_for(a: sp.Rational, b: sp.Rational) -> int:
+    """More for a narrow box, for one close to 0, and for one far out."""
+    sizes = [abs(x.p).bit_length() - x.q.bit_length() for x in (a, b) if x.p]
+    width = abs(b.p * a.q - a.p * b.q).bit_length() - (a.q * b.q).bit_length()
+    return min(MOST_BITS, tail_precision(max(max(sizes) - width, *(abs(size) // 2 for size in sizes))))
+
+
+def _inverse_functions(f: sp.Expr) -> Iterator[Statement]:
+    """A ball for an inverse function brackets a root, which these make the only one."""
+    for operation in in_turn(operations(f)) if f.has(Along) else ():
+        if operation.name == "Along":
+            yield from invertible(*operation.arguments[0].args)

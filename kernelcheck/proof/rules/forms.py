@@ -1,0 +1,79 @@
+"""An expression with its steep factors divided out, so that wide boxes still decide its sign."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from kernelcheck.numeric.balls import Program, program
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.intervals import precision, to_ball
+from kernelcheck.proof.exact.polynomials import distribute, expanded_log
+from kernelcheck.proof.exact.signs import sign
+
+_STEEP = 8  # the least exponent of a power that counts as steep
+
+
+class _Scaled(NamedTuple):
+    """exp(exponent)·rest."""
+
+    exponent: sp.Expr
+    rest: sp.Expr
+
+
+@lru_cache(maxsize=256)
+def divided(f: sp.Expr, variable: sp.Symbol, guide: sp.Rational) -> Program:
+    """f multiplied out, and each sum in it divided by the steep factor that dominates it near the guide.
+
+    The guide only makes the choice: every form has the sign of f wherever both are defined.
+    """
+    with precision(256):
+        return program(_Division(variable, to_ball(guide)).scaled(distribute(f)).rest, variable)
+
+
+class _Division:
+    def __init__(self, variable: sp.Symbol, point: arb) -> None:
+        self._variable, self._point = variable, point
+        self._known: dict[sp.Expr, _Scaled] = {}
+
+    def scaled(self, g: sp.Expr) -> _Scaled:
+        if g not in self._known:
+            self._known[g] = self._rule(g)
+        return self._known[g]
+
+    def _rule(self, g: sp.Expr) -> _Scaled:
+        x, plain = self._variable, _Scaled(sp.S.Zero, g)
+        if not (g.is_Add or g.is_Mul or g.is_Pow or isinstance(g, (sp.exp, sp.log))) or x not in symbols_of(
+            g
+        ):
+            return plain
+        base, power = g.as_base_exp()
+        positive = not power.is_Integer or base.is_positive
+        if x in symbols_of(power) or (positive and sign(power**2 - _STEEP**2) == 1):
+            return _Scaled(distribute(power * expanded_log(base)), sp.S.One)
+        parts = tuple(map(self.scaled, g.args))
+        if all(part == (0, a) for part, a in zip(parts, g.args, strict=True)):
+            return plain
+        if g.is_Mul:
+            return _Scaled(sp.Add(*(p.exponent for p in parts)), sp.Mul(*(p.rest for p in parts)))
+        if g.is_Pow:
+            return _Scaled(distribute(power * parts[0].exponent), parts[0].rest ** power)
+        if isinstance(g, sp.log):
+            return _Scaled(
+                sp.S.Zero, parts[0].exponent + sp.log(parts[0].rest, evaluate=parts[0].rest.is_number)
+            )
+        return _over(parts, max(parts, key=self._log_size).exponent)
+
+    def _log_size(self, part: _Scaled) -> arb:
+        exponent, rest = (program(g, self._variable).ball(self._point) for g in part)
+        return (exponent + abs(rest).upper().log()).mid() if not rest.is_zero() else arb("-inf")
+
+
+@lru_cache(maxsize=1024)
+def _over(parts: tuple[_Scaled, ...], top: sp.Expr) -> _Scaled:
+    """The sum of the parts, with exp(top) taken out."""
+    groups: dict[sp.Expr, list[sp.Expr]] = {}
+    for part in parts:
+        groups.setdefault(part.exponent, []).append(part.rest)
+    return _Scaled(top, sp.Add(*(sp.exp(key - top) * sp.Add(*rests) for key, rests in groups.items())))

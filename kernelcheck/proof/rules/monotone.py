@@ -1,0 +1,97 @@
+"""Increasing functions, and the classical bounds on the elementary ones."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.proof.rules.algebra import relation_of, vanishes
+from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, is_strict, positive, sides, substituted
+from kernelcheck.proof.theorem import require, rule
+
+Z, B = sp.symbols("z b", real=True)
+# Each inequality, and the z for which it holds. b is any positive number.
+BOUNDS = {
+    "exp 0": (Relation(sp.exp(Z), ">", ZERO), Span(Z)),
+    "exp 1": (Relation(sp.exp(Z), ">=", ONE), Span(Z, ZERO, lo_closed=True)),
+    "exp 1, strict": (Relation(sp.exp(Z), ">", ONE), Span(Z, ZERO)),
+    "exp 2": (Relation(sp.exp(Z), ">=", 1 + Z), Span(Z)),
+    "exp 3": (Relation(sp.exp(Z), ">=", 1 + Z + Z**2 / 2), Span(Z, ZERO, lo_closed=True)),
+    "log below": (Relation(sp.log(Z), ">=", sp.log(B) + 1 - B / Z), Span(Z, ZERO)),
+    "log above": (Relation(sp.log(Z), "<=", sp.log(B) + Z / B - 1), Span(Z, ZERO)),
+    "log above, right": (Relation(sp.log(Z), "<", sp.log(B) + Z / B - 1), Span(Z, B)),
+    "log above, left": (Relation(sp.log(Z), "<", sp.log(B) + Z / B - 1), Span(Z, ZERO, B)),
+    "sin": (positive(sp.sin(Z)), Span(Z, ZERO, sp.pi)),
+    "cos": (positive(sp.cos(Z)), Span(Z, -sp.pi / 2, sp.pi / 2)),
+    "tan": (positive(sp.tan(Z)), Span(Z, ZERO, sp.pi / 2)),
+    "cot": (positive(sp.cot(Z)), Span(Z, ZERO, sp.pi / 2)),
+}
+
+
+@rule
+def table(goal: Statement, name: str, z: sp.Expr, b: sp.Expr) -> Iterator[Statement]:
+    """An entry of BOUNDS, at a z in its span."""
+    bound, span = BOUNDS[name]
+    require(goal.that(substituted(bound, {Z: z, B: b})).implies(goal), "the claim is not that entry")
+    yield from map(goal.that, span.substitute({B: b}).relations(z) or (is_defined(z),))
+    if b != 1:
+        yield goal.that(positive(b))
+
+
+@rule
+def powers(goal: Statement, k: sp.Expr) -> Iterator[Statement]:
+    """Nonnegative sides compare as their k-th powers do, for k > 0: the way to square both sides."""
+    claim = relation_of(goal)
+    yield from map(goal.that, (positive(k), positive(claim.lhs, False), positive(claim.rhs, False)))
+    yield goal.that(Relation(power_of(claim.lhs, k), claim.op, power_of(claim.rhs, k)))
+
+
+def power_of(a: sp.Expr, k: sp.Expr) -> sp.Expr:
+    """a^k for a ≥ 0. The base of a power that is not whole is nonnegative too, so the exponents multiply."""
+    return a.base ** sp.cancel(a.exp * k) if a.is_Pow and not a.exp.is_Integer else a**k
+
+
+@rule
+def monotone(
+    goal: Statement, function: str, pairs: tuple[tuple[sp.Expr, sp.Expr], ...]
+) -> Iterator[Statement]:
+    """F(a₁, a₂, …) ≤ F(b₁, b₂, …), for pairs aᵢ ≤ bᵢ on which F increases.
+
+    F is a sum, a product of nonnegative terms, exp or log. Or it is a power: of a nonnegative base,
+    which is at least 1 if the exponent changes. A `reciprocal` power has an exponent e ≤ 0 and falls:
+    b^e ≤ a^e. With one pair that changes, a strict inequality stays strict, but in a product.
+    """
+    claim = relation_of(goal)
+    strict, (low, high) = is_strict(claim), zip(*pairs, strict=True)
+    changed = [(a, b) for a, b in pairs if a != b]
+    require(
+        claim.op != "==" and not (strict and (function == "Mul" or len(changed) != 1)), "it is not strict"
+    )
+    yield from (goal.that(Relation(a, "<" if strict else "<=", b)) for a, b in changed)
+    build = {"Add": sp.Add, "Mul": sp.Mul, "exp": sp.exp, "log": sp.log, "Pow": sp.Pow, "reciprocal": sp.Pow}
+    require(
+        function in ("Add", "Mul") or len(pairs) == 1 + (build[function] is sp.Pow), "it has other arguments"
+    )
+    if function == "Mul":
+        yield from (goal.that(positive(a, False)) for a in low)
+    elif function == "log":
+        yield goal.that(positive(low[0]))
+    elif function == "reciprocal":
+        require(low[1] == high[1], "the exponent changes")
+        yield from map(goal.that, (positive(low[0]), positive(-low[1], strict)))
+        low, high = high, low
+    elif function == "Pow":
+        root = low[1].is_Rational and low[1] > 0 and low[1] == high[1]
+        yield goal.that(positive(low[0], not root))
+        if low[0] != high[0]:
+            yield goal.that(positive(low[1], strict))
+        if low[1] != high[1]:
+            yield goal.that(Relation(high[0], ">" if strict else ">=", ONE))
+    terms = [a for a, b in pairs if a == b and function != "Mul"]
+    for side, arguments in zip(sides(claim), (low, high), strict=True):
+        if side != (built := build[function](*arguments)):
+            require(vanishes(side - built, goal.domain), "a side is not that function of the pairs")
+            terms.append(side)
+    if (rest := is_defined(*terms)).operations:
+        yield goal.that(rest)

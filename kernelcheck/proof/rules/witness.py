@@ -1,0 +1,44 @@
+"""Refutations."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.rules.definedness import at_values, in_turn, requirements
+from kernelcheck.proof.statement import Defined, Fails, Span, Statement, negation, positive
+from kernelcheck.proof.theorem import require, rule
+
+
+@rule
+def witness(goal: Statement, point: tuple[sp.Expr, ...]) -> Iterator[Statement]:
+    """The claim fails at a point that lies in the spans and meets the hypotheses."""
+    fails = goal.claim
+    assert isinstance(fails, Fails)
+    values = {span.variable: x for span, x in zip(fails.domain, point, strict=True)}
+    require(not any(symbols_of(x) & set(values) for x in point), "the point is not explicit")
+    there = Statement(fails.claim, (*goal.domain, *map(Span.at, values, point)), goal.given, goal.kernel)
+    for span, x in zip(fails.domain, point, strict=True):
+        yield Statement(positive(x) if span.variable.is_positive else Relation(x, "==", x), goal.domain)
+        yield from map(there.that, span.relations())
+    yield from map(there.that, fails.given)
+    yield there.that(negation(fails.claim) if isinstance(fails.claim, Relation) else Fails(fails.claim))
+
+
+@rule
+def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Statement]:
+    """At a point, one of the operations is given arguments that it does not take."""
+    fails = goal.claim
+    assert isinstance(fails, Fails) and isinstance(fails.claim, Defined)
+    require(not fails.domain and not fails.given, "there is no point")
+    require(all(span.is_point and not span.depends_on for span in goal.domain), "there is no point")
+    only = Defined(frozenset({in_turn(fails.claim.operations)[operation]}))
+    (found,) = at_values(only, {span.variable: span.lo for span in goal.domain}).operations
+    u, power = found.arguments[0], found.arguments[-1]
+    if found.name == "Pow" and not power.is_Rational:  # it may be whole or 0 in disguise
+        require(sign(sp.sin(sp.pi * power)) and sign(power), "the exponent is not known")
+        yield goal.that(negation(positive(u, sign(power) == -1)))
+        return
+    yield goal.that(negation(requirements(found, ())[requirement]))

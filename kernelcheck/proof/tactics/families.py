@@ -1,0 +1,136 @@
+"""Tactics for f > 0 with parameters: move them to slacks, and leave goals in the main variable alone."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.exact.ranges import range_of
+from kernelcheck.proof.rules.algebra import function_of, part, relation_of
+from kernelcheck.proof.statement import ZERO, Span, Statement, is_strict, ranges_of, substituted
+from kernelcheck.proof.tactics.abstraction import LEVELS, Moved, by_coefficients, has_functions
+from kernelcheck.proof.tactics.bisection import Touches, cover
+from kernelcheck.proof.tactics.samples import middle
+from kernelcheck.proof.tactics.search import Open, Result, Search
+
+_CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan)
+_CASES = 5
+_HALVINGS = 6
+_NO_PROOF = "no proof for the whole family"
+
+
+def at_once(search: Search, goal: Statement) -> Result:
+    """The plainest proof: a sum of terms that are visibly positive."""
+    if function_of(goal).has(sp.Integral):
+        return Open()
+    return _try(search, goal, frozenset(span.variable for span in goal.domain), 0)
+
+
+def by_scaling(search: Search, goal: Statement) -> Result:
+    """Where a parameter q enters circular functions of t only as qt, that product is the better variable."""
+    f, (*parameters, span) = function_of(goal), goal.domain
+    x, u = span.variable, sp.Symbol("u", real=True)
+    calls = [g for g in f.atoms(*_CIRCULAR) if x in symbols_of(g)]
+    inside = frozenset().union(*map(symbols_of, calls)) - {x}
+    if len(inside) != 1 or any(s.variable == u for s in goal.domain) or f.has(sp.Integral):
+        return Open()
+    (q,) = inside
+    for k in (q, 1 / q):
+        if any(q in symbols_of(put(g, {x: u / k})) for g in calls):
+            continue
+        general = replace(relation_of(goal), lhs=put(f, {x: u / k}))
+        ends = range_of(k * x, ranges_of(goal.domain))
+        hull = Span(
+            u, ZERO, sp.oo if ends.hi == math.inf else sp.Rational(ends.hi), False, ends.hi != math.inf
+        )
+        special = substituted(general, {u: k * x})
+        if search.prove(Statement(general, (*parameters, hull))) and search.by(
+            "instance", goal.that(special), general=general, spans=(hull,), terms=(k * x,)
+        ):
+            return search.recall(goal) or search.by("combination", goal, shape=part(0), parts=(special,))
+    return Open()
+
+
+def by_levels(search: Search, goal: Statement) -> Result:
+    for moved, level in _attempts(goal):
+        if found := _try(search, goal, moved, level):
+            return found
+    return Open()
+
+
+def _attempts(goal: Statement) -> Iterator[tuple[Moved, int]]:
+    f, everything = function_of(goal), frozenset(span.variable for span in goal.domain)
+    parameters = everything - {goal.domain[-1].variable}
+    plans = [(everything, 0), (everything, 1), *((parameters, level) for level in LEVELS), (everything, 2)]
+    if free := parameters - _stubborn(goal):
+        plans += [(free, level) for level in LEVELS] * (free != parameters)
+    yield from ((moved, level) for moved, level in plans if level == 0 or has_functions(f, moved))
+
+
+def _stubborn(goal: Statement) -> Moved:
+    """The bounded parameters inside circular functions, which only boxes can follow."""
+    calls = function_of(goal).atoms(*_CIRCULAR)
+    inside = frozenset().union(*map(symbols_of, calls))
+    return frozenset(s.variable for s in goal.domain[:-1] if s.variable in inside and _bounded(s))
+
+
+def _bounded(span: Span) -> bool:
+    return all(end.finite for end in span.ends)
+
+
+def _try(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
+    """A slack needs a finite end to start from, and for f > 0 an open one to go to."""
+    strict = is_strict(relation_of(goal))
+    for span in (span for span in goal.domain if span.variable in moved):
+        if not any(end.finite for end in span.ends):
+            return search.split(goal, span.split(ZERO, True), lambda half: _try(search, half, moved, level))
+        if strict and span.lo_closed and span.hi_closed:
+            if not (found := _try(search, goal.on(replace(span, hi_closed=False)), moved, level)):
+                return found
+            return search.deeper.split(goal, span.split(span.hi, True))
+    return by_coefficients(search.deeper, goal, moved, level) if search.spend(25) else Open()
+
+
+def by_cases(search: Search, goal: Statement) -> Result:
+    """The last resorts: boxes in bounded parameters, and the slacks again on parts of the domain."""
+    found: Result = Open()
+    if not function_of(goal).has(sp.Integral):
+        if all(map(_bounded, goal.domain[:-1])):
+            found = _by_boxes(search, goal, _HALVINGS)
+        if not found and found.point is None and search.depth == 0:
+            found = _in_parts(search, goal, _CASES)
+    return found or (found if found.failed == goal else Open(_NO_PROOF, (goal.domain,)))
+
+
+def _by_boxes(search: Search, goal: Statement, halvings: int) -> Result:
+    try:
+        found = cover(search, goal) if search.spend(20) else None
+    except (Touches, ArithmeticError):
+        found = None
+    if found is None or found or found.point is not None or not halvings:
+        return Open() if found is None else found
+    widest = max(goal.domain[:-1], key=lambda s: (s.hi - s.lo) / (abs(s.lo) + abs(s.hi)))
+    return search.split(
+        goal, widest.split(middle(widest), True), lambda half: _by_boxes(search, half, halvings - 1)
+    )
+
+
+def _in_parts(search: Search, goal: Statement, cases: int) -> Result:
+    """Coefficients tend to work far out. So cut off the far parts, and leave a compact one to boxes."""
+    f, (*parameters, span) = function_of(goal), goal.domain
+    moved = frozenset(p.variable for p in parameters) - _stubborn(goal)
+    if not moved or not search.spend(100):
+        return Open()
+    if cases < _CASES:
+        for level in LEVELS[:3] if has_functions(f, moved) else LEVELS[:1]:
+            if found := _try(search, goal, moved, level):
+                return found
+    wide = [p for p in parameters if not _bounded(p)] + [span] * (span.lo == 0 or not _bounded(span))
+    if not wide:
+        return _by_boxes(search, goal, _HALVINGS) if cases < _CASES else Open()
+    if not cases:
+        return Open()
+    halves = wide[0].split(middle(wide[0]), True)
+    return search.split(goal, halves, lambda half: _in_parts(search, half, cases - 1))

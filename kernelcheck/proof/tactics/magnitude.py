@@ -1,0 +1,149 @@
+"""A short formula S with f ≤ C·S, which grows as f does: q·√n·log n for 3(q + 1)√(2n)·(2 + log(1 + 4√n))."""
+
+from itertools import combinations, product
+
+import sympy as sp
+
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.rounding import round_up
+from kernelcheck.proof.exact.polynomials import distribute, expanded_log, spelling
+from kernelcheck.proof.statement import ONE, Statement
+from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
+from kernelcheck.proof.tactics.estimates import Chain, raised
+from kernelcheck.proof.tactics.search import Search
+
+_NEAR, _FAR = 5, 14  # a ratio is taken for bounded if it hardly grows between 10^±5 and 10^±14
+_DRIFT = 1.1
+
+
+class Magnitudes(Chain):
+    """On a domain of parameters, of which the last, `size`, may be a large number such as n."""
+
+    def __init__(self, search: Search, context: Statement, size: sp.Symbol | None = None) -> None:
+        super().__init__(search, context)
+        self._size = size
+        self._known: dict[sp.Expr, sp.Expr] = {}
+
+    def split(self, f: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
+        """C and S, with f ≤ C·S proved. f must be positive."""
+        bound = self.proved_bound(f)
+        c, short = (
+            bound.as_independent(*symbols_of(bound), as_Add=False) if symbols_of(bound) else (bound, ONE)
+        )
+        return c, short
+
+    def proved_bound(self, f: sp.Expr) -> sp.Expr:
+        self.prove(f, self.bound(f))
+        return self.bound(f)
+
+    def bound(self, f: sp.Expr) -> sp.Expr:
+        if f not in self._known:
+            first = self._from_parts(f)
+            self._known[f] = self._shortened(first)
+            if f != first != self._known[f]:
+                self.through(f, first, self._known[f])
+        return self._known[f]
+
+    def _from_parts(self, f: sp.Expr) -> sp.Expr:
+        if (
+            f.is_Atom
+            or not symbols_of(f)
+            or not all(map(self._is_positive, f.args if f.is_Add or f.is_Mul else f.args[:1]))
+        ):
+            return f
+        if f.is_Add or f.is_Mul:
+            bounds = list(map(self.bound, f.args))
+            return self.monotone(
+                f,
+                joined(bounds) if f.is_Mul else sp.Add(*bounds),
+                type(f).__name__,
+                *zip(f.args, bounds, strict=True),
+            )
+        if isinstance(f, sp.log) and (u := self.bound(f.args[0])) != f.args[0]:
+            return self.monotone(f, _logarithm(u), "log", (f.args[0], u))
+        if f.is_Pow and self._is_positive(f.exp) and raised(u := self.bound(f.base), f.exp) != f:
+            first = self.power(f, f.base, u, f.exp)
+            self.through(f, first, self.bound(first))
+            return self.bound(first)
+        return f
+
+    def _is_positive(self, f: sp.Expr) -> bool:
+        return supremum(self.context.domain, -f, ONE) <= 0
+
+    def _shortened(self, f: sp.Expr) -> sp.Expr:
+        if f.is_Rational or f.is_Symbol:
+            return f
+        if not symbols_of(f):
+            with precision():
+                bound = round_up(constant(f).upper() * 1.001, 2)
+            self.prove(f, bound)
+            return bound
+        if f.is_Mul or (f.is_Pow and self._size in symbols_of(f)):
+            return f
+        for short in self._candidates(f):
+            if short == f or (f.is_Add and f.as_content_primitive()[1] == short):
+                break
+            terms = self._terms(f)
+            own = terms is not None and set(sp.Add.make_args(short)) <= set(sp.Add.make_args(terms))
+            alike = short == terms or (self.is_bounded(f, short) and (own or self.is_bounded(short, f)))
+            if alike and (fit := simple_constant(self.search, self.context.domain, f, short)):
+                return joined([fit.constant, short])
+        return f
+
+    def _candidates(self, f: sp.Expr) -> list[sp.Expr]:
+        """Products of small powers of the parameters, and sums of a few of f's own terms."""
+        names = sorted(symbols_of(f) - {self._size}, key=spelling)
+        powers = [sp.Rational(k, 2) for k in (0, 2, -2, 1, -1, 4, -4, 3)][: 8 if len(names) == 1 else 3]
+        plain = [] if self._size in symbols_of(f) or len(names) > 3 else product(powers, repeat=len(names))
+        found = [sp.Mul(*(x**k for x, k in zip(names, ks, strict=True))) for ks in plain]
+        if f.is_Pow and symbols_of(f.exp) and symbols_of(f.base):
+            return [*found, *(f.base**k for k in (sp.Rational(k, 2) for k in (2, 1, 3, 4, -1, -2)))]
+        inner, e = (f.base, f.exp) if f.is_Pow and f.exp.is_Rational else (f, ONE)
+        for written in (inner, distribute(inner)):
+            terms = list(dict.fromkeys(_without_constant(term) for term in sp.Add.make_args(written)))[:7]
+            sums = [sp.Add(*some) ** e for k in (1, 2, 3) for some in combinations(terms, k)]
+            found += sorted(sums, key=lambda g: (len(spelling(g)), spelling(g)))
+        return list(dict.fromkeys(found))
+
+    def _terms(self, f: sp.Expr) -> sp.Expr | None:
+        """A sum of positive terms without their constants."""
+        positive = f.is_Add and all(map(self._is_positive, f.args))
+        return sp.Add(*dict.fromkeys(map(_without_constant, f.args))) if positive else None
+
+    def is_bounded(self, small: sp.Expr, large: sp.Expr) -> bool:
+        domain = self.context.domain
+        if not self._is_positive(large):
+            return False
+        near, far = (supremum(domain, small, large, reach) for reach in (_NEAR, _FAR))
+        if self._size in symbols_of(small / large):  # a logarithm of a logarithm needs far more room
+            near = max(near, self._stretched(small, large, 8, _NEAR))
+            far = max(far, self._stretched(small, large, 20, _FAR))
+        return 0 < far <= _DRIFT * near < 1e5
+
+    def _stretched(self, small: sp.Expr, large: sp.Expr, power: int, reach: int) -> float:
+        values = {self._size: sp.Pow(self._size, power)}
+        return supremum(self.context.domain, small.xreplace(values), large.xreplace(values), reach)
+
+
+def _without_constant(term: sp.Expr) -> sp.Expr:
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(term) if symbols_of(factor)))
+
+
+def joined(factors: list[sp.Expr]) -> sp.Expr:
+    """The product with equal bases together, and a number kept outside a sum."""
+    powers: dict[sp.Expr, sp.Expr] = {}
+    number = ONE
+    for factor in (g for f in factors for g in sp.Mul.make_args(f)):
+        content, rest = factor.as_content_primitive() if factor.is_Add else factor.as_coeff_Mul()
+        base, e = rest.as_base_exp()
+        number, powers[base] = number * content, powers.get(base, 0) + e
+    rest = sp.Mul(*(raised(base, e) for base, e in powers.items()))
+    return sp.Mul(number, rest, evaluate=not rest.is_Add or number == 1)
+
+
+def _logarithm(u: sp.Expr) -> sp.Expr:
+    """log u factor by factor, with a constant's logarithm in one piece."""
+    c, rest = u.as_coeff_Mul()
+    return sp.log(c) + expanded_log(rest)

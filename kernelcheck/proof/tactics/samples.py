@@ -1,0 +1,267 @@
+"""Sample points of a domain, and the values of a formula there in floats. They only guide a search."""
+
+import math
+import random
+from collections.abc import Sequence
+from functools import cached_property, lru_cache, reduce
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from kernelcheck.formula.symbols import X
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import in_basic_functions, put, symbols_of
+from kernelcheck.numeric.intervals import NotEnclosed, precision
+from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.statement import ONE, ZERO, Domain, Span
+
+Point = dict[sp.Symbol, sp.Expr]
+_OFFSETS = [sp.Rational(1, k) for k in (2, 5, 10)] + [sp.Rational(3, 100)]
+_OFFSETS += [sp.Rational(1, 10**k) for k in (2, 3, 4, 6)]
+_NOISE = 1e-7  # of the size of a sum's terms
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_FUNCTIONS: dict[str, Any] = {
+    **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "atan": np.arctan,
+    "coth": lambda u: 1 / np.tanh(u),
+    "erf": np.vectorize(math.erf),
+}
+
+
+def has_interior(span: Span) -> bool:
+    """False only if the ends certainly meet or cross."""
+    return not all(end.finite for end in span.ends) or sign(span.hi - span.lo) not in (0, -1)
+
+
+def simple_near(point: sp.Expr, tolerance: sp.Expr) -> sp.Rational:
+    """A short decimal within the tolerance of the point."""
+    if point.is_Rational and point.q < 100:
+        return point
+    with precision(4096 if point.is_Rational or tolerance.is_Rational else 256):
+        ball, slack = constant(point), constant(tolerance)
+        for digits in (*range(1, 20), 40, 100, 1000):
+            for guess in (round_down(ball.mid(), digits), round_up(ball.mid(), digits)):
+                if abs(constant(guess) - ball) < slack:
+                    return guess
+    raise NotEnclosed
+
+
+@lru_cache(maxsize=1024)
+def middle(span: Span) -> sp.Expr:
+    """A simple rational point inside constant ends. It is at least 1 in size if just one end is infinite."""
+    below, above = span.ends
+    if not has_interior(span):
+        return span.lo
+    if below.finite and above.finite:
+        return simple_near((span.lo + span.hi) / 2, (span.hi - span.lo) / 4)
+    if not (below.finite or above.finite):
+        return ZERO
+    end = below if below.finite else above
+    with precision():
+        return end.inward * max(ONE, round_up(2 * constant(end.inward * end.point), 2))
+
+
+@lru_cache(maxsize=1024)
+def samples(span: Span) -> tuple[sp.Expr, ...]:
+    """Simple rational points inside constant ends, from the middle out to both."""
+    points = [middle(span)]
+    for offset in _OFFSETS if has_interior(span) else ():
+        for end in span.ends:
+            if end.finite:
+                gap = (points[0] - end.point) * offset
+                points.append(simple_near(end.point + gap, end.inward * gap / 4))
+            else:
+                points.append(-end.inward * max(abs(points[0]), 1) * sp.floor(1 / offset))
+    return tuple(points)
+
+
+def members(domain: Domain, most: int) -> list[Point]:
+    """Points of a domain of parameters: closed ends first, then simple values, and some near the ends."""
+    grid = Grid(domain, [_choices(span, 13) for span in domain], most)
+    return [point for i in range(len(grid.picks)) if (point := grid.point(i)) is not None]
+
+
+def centre(domain: Domain) -> Point:
+    """The middle of each span in turn."""
+    point: Point = {}
+    for span in domain:
+        point[span.variable] = middle(span.substitute(point))
+    return point
+
+
+def _unit(span: Span) -> Span:
+    """The span itself, or where its ends move, that of the u in lo + u, hi - u or lo + (hi - lo)u."""
+    if not span.depends_on:
+        return (
+            Span(span.variable, ZERO, span.hi) if span.variable.is_positive and span.lo.is_negative else span
+        )
+    if all(end.finite for end in span.ends):
+        return Span(span.variable, ZERO, ZERO if span.is_point else ONE, span.lo_closed, span.hi_closed)
+    return Span(span.variable, ZERO, sp.oo, bool(span.closed_ends))
+
+
+def _choices(span: Span, most: int) -> list[sp.Expr]:
+    unit = _unit(span)
+    inside = [v for v in samples(unit)[:most] if most > 13 or abs(v) <= 1000 or abs(middle(unit)) > 10]
+    return sorted(dict.fromkeys([*unit.closed_ends, *inside]), key=lambda v: not v.is_Rational)
+
+
+class Floats(NamedTuple):
+    """Values, and the sizes of the terms that may have cancelled in them."""
+
+    value: Any
+    size: Any
+
+    def signs(self) -> Any:
+        """1, -1, or 0 where rounding hides the sign."""
+        with np.errstate(all="ignore"):
+            return np.where(abs(self.value) > _NOISE * self.size, np.sign(self.value), 0)
+
+
+class Grid:
+    """Some points of a domain, each a choice of one value for each span."""
+
+    def __init__(self, domain: Domain, choices: Sequence[Sequence[sp.Expr]], most: int) -> None:
+        self.domain, self._choices = domain, choices
+        ranked = sorted(islice(product(*(range(len(c)) for c in choices)), 20_000), key=sum)
+        rest = ranked[most // 2 :]
+        self.picks = ranked[: most // 2] + random.Random(0).sample(rest, min(len(rest), most - most // 2))
+        self._of = _Values()
+
+    @cached_property
+    def _inside(self) -> Any:
+        """Sets the variables, and tells the points that lie in the domain."""
+        inside = np.ones(len(self.picks), bool)
+        for span, values, picks in zip(
+            self.domain, self._choices, zip(*self.picks, strict=True), strict=True
+        ):
+            x = np.array([as_float(v) for v in values])[list(picks)]
+            if span.depends_on:
+                lo, hi = (self._of(end.point).value if end.finite else None for end in span.ends)
+                x = hi - x if lo is None else lo + x if hi is None else lo + (hi - lo) * x
+                inside &= np.isfinite(x) & (lo is None or hi is None or span.is_point or lo < hi)
+            inside &= not span.variable.is_positive or x > 0
+            self._of[span.variable] = Floats(x, abs(x))
+        return inside
+
+    def __call__(self, f: sp.Expr) -> Floats:
+        """nan where floats fail."""
+        with np.errstate(all="ignore"):
+            inside = self._inside
+            found = self._of(f)
+            return Floats(np.where(inside, found.value, np.nan), found.size)
+
+    def side(self, f: sp.Expr) -> int | None:
+        """1 or -1 if f is never seen to have the other sign, 0 if no sign is seen, None if both are."""
+        seen = set(self(f).signs().tolist()) - {0}
+        return None if len(seen) > 1 else int(sum(seen))
+
+    def point(self, i: int) -> Point | None:
+        """The i-th point in exact numbers, if it lies in the domain."""
+        point: Point = {}
+        for span, values, pick in zip(self.domain, self._choices, self.picks[i], strict=True):
+            x, (below, above) = values[pick], span.substitute(point).ends
+            if span.depends_on:
+                end, width = (below, above.point - below.point if above.finite else ONE)
+                end, width = (end, width) if below.finite else (above, -ONE)
+                x = end.point + width * x
+                if not x.is_Rational and values[pick] != 0 and sign(width) and x.is_real:
+                    x = simple_near(
+                        x, sign(width) * width * min(values[pick], abs(1 - values[pick]) or 1) / 4
+                    )
+                if not span.substitute(point).contains(x) or (span.variable.is_positive and sign(x) != 1):
+                    return None
+            point[span.variable] = x
+        return point
+
+
+class _Values(dict[sp.Expr, Floats]):
+    """The values of the variables, and of each expression that has been asked for."""
+
+    def __call__(self, g: sp.Expr) -> Floats:
+        if g not in self:
+            value, size = _evaluate(g, self)
+            lost = np.isinf(value)
+            if g.is_Mul or g.is_Pow or isinstance(g, sp.exp):  # it may underflow
+                factors = g.args if g.is_Mul else g.args[:1] * bool(g.is_Pow)
+                lost = lost | reduce(
+                    np.logical_and, (self(a).value != 0 for a in factors), abs(value) < 1e-280
+                )
+            self[g] = Floats(np.where(lost, np.nan, value), size)
+        return self[g]
+
+
+def _evaluate(g: sp.Expr, of: _Values) -> Floats:
+    if not symbols_of(g):
+        value = np.float64(as_float(g))
+        return Floats(value, abs(value))
+    if g.is_Add or g.is_Mul:
+        values, sizes = zip(*map(of, g.args), strict=True)
+        return Floats(sum(values), sum(sizes)) if g.is_Add else Floats(math.prod(values), math.prod(sizes))
+    if isinstance(g, sp.Integral):
+        return _integral(g, of(g.limits[0][2]).value, of)
+    name = type(g).__name__
+    if not (g.is_Pow or name in _FUNCTIONS):
+        basic = in_basic_functions(g)
+        return Floats(np.float64("nan"), 0) if basic is None else of(basic)
+    u = of(g.args[0])
+    value = u.value ** of(g.exp).value if g.is_Pow else _FUNCTIONS[name](u.value)
+    if g.is_Pow:  # the relative error of the base carries over
+        return Floats(value, abs(value) * np.where(u.value == 0, 1, u.size / abs(u.value)))
+    return Floats(
+        value, abs(value) + (u.size / abs(u.value) if name == "log" else (name in ("sin", "cos")) * u.size)
+    )
+
+
+def _integral(g: sp.Integral, upper: Any, known: _Values) -> Floats:
+    """Gauss's rule in log x. Where the integrand is too steep for it, there is no value."""
+    length = np.log(upper)
+    x = np.exp((_NODES[:, None] + 1) / 2 * length)
+    of = _Values({symbol: known[symbol] for symbol in symbols_of(g.function) - {X}} | {X: Floats(x, x)})
+    terms = _WEIGHTS[:, None] * of(g.function).value * x * length / 2
+    size = abs(terms).sum(axis=0)
+    return Floats(np.where(abs(terms).max(axis=0) < size / 4, terms.sum(axis=0), np.nan), 100 * size)
+
+
+@lru_cache(maxsize=16384)
+def as_float(c: sp.Expr) -> float:
+    """A constant, or nan."""
+    try:
+        with precision():
+            return float(constant(c))
+    except NotEnclosed:
+        return math.nan
+
+
+@lru_cache(maxsize=128)
+def grid_of(domain: Domain) -> Grid:
+    """The last variable is sampled further out than the parameters before it."""
+    return Grid(domain, [_choices(span, 17 if span is domain[-1] else 13) for span in domain], 1200)
+
+
+def value_of(f: sp.Expr, point: Point) -> float:
+    return as_float(put(f, point))
+
+
+@lru_cache(maxsize=64)
+def dense_grid(domain: Domain, reach: int) -> Grid:
+    """Many more points, out to 10^±reach, for estimates of constants. They need not be simple."""
+    few = len(domain) > 2
+    sizes = [sp.Integer(10) ** k for k in sorted({1, 2, 3, reach // 2, reach})]
+    sizes += [sp.Rational(k, 4) for k in ((6, 12) if few else (5, 6, 7, 8, 10, 12, 16, 20, 28, 64, 128))]
+    choices = []
+    for span in map(_unit, domain):
+        centre, inside = middle(span), []
+        for end in span.ends if has_interior(span) else ():
+            near = [size for size in sizes if size < 10**9 or end.point == 0]
+            far = -end.inward * max(abs(centre), 1)
+            inside += (
+                [end.point + (centre - end.point) / k for k in near]
+                if end.finite
+                else [far * k for k in sizes]
+            )
+        choices.append([*span.closed_ends, centre, *inside])
+    return Grid(domain, choices, 8000)

@@ -1,0 +1,215 @@
+"""The one place where theorems are made.
+
+A rule takes a goal and some data. It checks its side conditions, and yields the statements from which
+the goal follows. It does not search. `infer` makes the goal a theorem if it is handed a theorem for each
+of those statements. So a theorem is true if the rules are right, whoever found it and however.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, Literal, NoReturn, TypeVar
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Relation, T, X
+from kernelcheck.frozen import FrozenMap
+from kernelcheck.numeric.certain import certain
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.inverse import Along, Y
+from kernelcheck.proof.statement import Defined, Fact, Fails, Span, Statement, expressions
+
+Rule = TypeVar("Rule", bound=Callable[..., Iterable[Statement]])
+TRUSTED = ("kernelcheck.proof.rules.", "kernelcheck.theory.lemmas.")  # the packages that may define rules
+_RULES: dict[str, Callable[..., Iterable[Statement]]] = {}
+
+
+class Rejected(ValueError):
+    """The rule does not give this goal."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Proof:
+    """The record of an inference, as saved and printed. It is only data: `replay` checks it."""
+
+    statement: Statement
+    rule: str
+    premises: tuple["Proof", ...]
+    data: FrozenMap[str, Any]
+
+    @cached_property
+    def assumptions(self) -> frozenset[Statement]:
+        """The sampled statements on which it rests. Without any, it is proved."""
+        if self.rule == "sampled":
+            return frozenset({self.statement})
+        return frozenset().union(*(premise.assumptions for premise in self.premises))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Proof, (self.statement, self.rule, self.premises, self.data)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} by {self.rule}>"
+
+
+class Theorem(Proof):
+    """A proof that the rules have accepted, in this process."""
+
+    def __init__(self, *_: object, **__: object) -> None:
+        raise TypeError("Only a rule makes a theorem: call infer.")
+
+    def __bool__(self) -> Literal[True]:
+        return True
+
+    def __init_subclass__(cls) -> NoReturn:
+        raise TypeError("Only a rule makes a theorem: call infer.")
+
+
+def rule(function: Rule) -> Rule:
+    if not function.__module__.startswith(TRUSTED) or function.__name__ in _RULES:
+        raise TypeError(f"{function.__name__} is not a rule of the core.")
+    _RULES[function.__name__] = function
+    return function
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Rejected(otherwise)
+
+
+def needs(name: str, goal: Statement, /, **data: Any) -> tuple[Statement, ...]:
+    """The statements from which the rule gives the goal. Raises Rejected."""
+    return _needs(name, goal, FrozenMap(data))
+
+
+def infer(name: str, goal: Statement, premises: Sequence[Theorem] = (), /, **data: Any) -> Theorem:
+    """The goal as a theorem, from one premise for each of its needs. Raises Rejected."""
+    wanted = needs(name, goal, **data)
+    require(len(premises) == len(wanted), f"it needs {len(wanted)} premises, not {len(premises)}")
+    with certain():
+        for i, (premise, need) in enumerate(zip(premises, wanted, strict=True), 1):
+            require(type(premise) is Theorem and premise.statement.implies(need), f"premise {i} is too weak")
+    theorem = object.__new__(Theorem)
+    Proof.__init__(theorem, goal, name, tuple(premises), FrozenMap(data))
+    return theorem
+
+
+def in_order(proofs: Iterable[Proof]) -> list[Proof]:
+    """Every step of these proofs once, each after its premises."""
+    done: dict[Proof, None] = {}
+    pending = list(proofs)[::-1]
+    while pending:
+        missing = [premise for premise in pending[-1].premises if premise not in done]
+        if missing:
+            pending += missing[::-1]
+        else:
+            done[pending.pop()] = None
+    return list(done)
+
+
+def replay(proofs: Iterable[Proof]) -> Mapping[Proof, Theorem]:
+    """Each step as a theorem, by the rules alone. Raises Rejected, which names the step."""
+    theorems: dict[Proof, Theorem] = {}
+    with certain():
+        for i, step in enumerate(in_order(proofs)):
+            try:
+                theorems[step] = infer(
+                    step.rule, step.statement, [theorems[p] for p in step.premises], **step.data
+                )
+            except (Rejected, TypeError) as error:
+                raise Rejected(f"step {i}, by the rule {step.rule!r}: {error}") from None
+    return theorems
+
+
+@lru_cache(maxsize=8192)
+def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> tuple[Statement, ...]:
+    require(name in _RULES, "there is no such rule")
+    try:
+        with certain():
+            _check(goal)
+            require(all(map(_is_formula, _inside(tuple(data.values())))), "its data is not made of formulas")
+            wanted = tuple(_RULES[name](goal, **data))
+            for need in wanted:
+                _check(need)
+    except Rejected:
+        raise
+    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise Rejected(f"it does not apply ({type(error).__name__})") from error
+    return wanted
+
+
+def _inside(data: object) -> Iterator[sp.Expr]:
+    if isinstance(data, tuple):
+        yield from (f for item in data for f in _inside(item))
+    elif isinstance(data, Relation | Defined):
+        yield from expressions(data)
+    elif isinstance(data, sp.Basic):
+        yield data
+
+
+@lru_cache(maxsize=16384)
+def _check(statement: Statement) -> None:
+    """That the statement has a meaning: it is made of real formulas, and each symbol has one span."""
+    claim, kernel = statement.claim, statement.kernel
+    bound: set[sp.Symbol] = set()
+    spans, formulas = list(statement.domain), [*(f for r in statement.given for f in expressions(r))]
+    outer = {span.variable for span in spans}
+    require(all(symbols_of(f) <= outer for f in formulas), "a hypothesis has a symbol without a span")
+    formulas += expressions(claim)
+    while isinstance(claim, Fails):
+        spans, claim = [*spans, *claim.domain], claim.claim
+    for span in spans:
+        _check_span(span, bound)
+        bound.add(span.variable)
+        formulas += (end.point for end in span.ends if end.finite)
+    require(
+        all(_is_formula(f) and symbols_of(f) <= bound for f in formulas), "it is not made of real formulas"
+    )
+    for variable, binder in ((X, sp.Integral), (Y, Along)):
+        require(
+            variable not in bound or not any(f.has(binder) for f in formulas), "a bound name is also free"
+        )
+    if kernel is None:
+        explicit = not isinstance(claim, Fact) and not any(map(_speaks_of_kernel, formulas))
+        require(explicit, "it speaks of a kernel, but defines none")
+    else:
+        parts = [kernel.formula, *expressions(Defined(kernel.cancelled))]
+        sound = all(_is_formula(f) and not f.has(Along, *KERNEL_FUNCTIONS) for f in parts)
+        require(
+            sound and kernel.order in (0, 1, 2) and X not in symbols_of(kernel.formula), "it has no kernel"
+        )
+        require(all(symbols_of(f) <= bound | {T, X} for f in parts), "a parameter has no span")
+
+
+def _check_span(span: Span, before: set[sp.Symbol]) -> None:
+    require(_is_formula(span.variable) and span.variable.is_Symbol, "a span has no variable")
+    require(span.variable not in before and span.depends_on <= before, "the spans are out of order")
+    ends = (span.lo, span.lo_closed, -sp.oo), (span.hi, span.hi_closed, sp.oo)
+    for point, closed, far in ends:
+        plain = _is_formula(point) and not point.has(Along, *KERNEL_FUNCTIONS)
+        require(type(closed) is bool and (plain or (point == far and not closed)), "a span has a bad end")
+
+
+@lru_cache(maxsize=16384)
+def _speaks_of_kernel(f: sp.Expr) -> bool:
+    return f.func in KERNEL_FUNCTIONS or any(map(_speaks_of_kernel, f.args))
+
+
+@lru_cache(maxsize=65536)
+def _is_formula(f: sp.Expr) -> bool:
+    """Exact numbers, real symbols, the listed functions, and single integrals from 1."""
+    if not f.args:
+        return bool(f.is_Rational or f in (sp.pi, sp.E) or (f.is_Symbol and f in _plain_symbols(f.name)))
+    if isinstance(f, sp.Integral):
+        (x, lower, upper), *more = f.limits
+        simple = not more and (x, lower) == (X, 1) and X not in symbols_of(upper)
+        inner = f.function.has(sp.Integral, Along, *KERNEL_FUNCTIONS)
+        return simple and not inner and _is_formula(f.function) and _is_formula(upper)
+    if isinstance(f, Along) and not (f.args[2] in (1, -1) and Y not in symbols_of(f.args[3])):
+        return False
+    known = f.is_Add or f.is_Mul or f.is_Pow or isinstance(f, Along)
+    unary = f.func in (*FUNCTIONS, *KERNEL_FUNCTIONS, sp.Abs) and len(f.args) == 1
+    return (known or unary) and all(map(_is_formula, f.args))
+
+
+def _plain_symbols(name: str) -> tuple[sp.Symbol, ...]:
+    return sp.Symbol(name, real=True), sp.Symbol(name, positive=True)

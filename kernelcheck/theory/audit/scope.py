@@ -1,0 +1,139 @@
+"""What a claim speaks of: every value that its assumptions and the file's ranges allow.
+
+A parameter that neither ranges is at its value. ψ and its derivatives take positive arguments, and ρ, ϱ
+and D nonnegative ones, so where such an argument is linear in one variable, that bounds the variable.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Relation, T, X
+from kernelcheck.kernel.model import Claim, Kernel
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.rules.definedness import KERNEL_CALLS, is_defined
+from kernelcheck.proof.statement import (
+    ONE,
+    ZERO,
+    Defined,
+    Fact,
+    Fails,
+    Span,
+    Statement,
+    expressions,
+    gap,
+    is_strict,
+    positive,
+)
+from kernelcheck.theory.lemmas.subject import definition_of, parameters_of
+
+
+def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
+    """The claim's hypotheses, with its parameters at their values unless `ranged`, and a dummy claim."""
+    definition = definition_of(kernel)
+    parts = [f for r in (*claim.relations, *claim.given) for f in expressions(r)]
+    parts += expressions(Defined(frozenset(claim.cancelled)))
+    calls = any(f.has(*KERNEL_FUNCTIONS) for f in parts) or any(
+        o.name in KERNEL_CALLS for o in claim.cancelled
+    )
+    on_kernel = calls or claim.kind != "states"
+    used = frozenset().union(
+        *map(symbols_of, (*parts, claim.order or ONE)), parameters_of(definition) if on_kernel else ()
+    )
+    values = {p.symbol: p.value for p in kernel.parameters} if claim.order is not None else kernel.values(n)
+    bounds = [*_implied_bounds(claim), *claim.given]
+    spans = [Span(N, ONE, sp.oo, True)] * (claim.order is not None)
+    for p in (p for p in kernel.parameters if p.symbol in used):
+        own = [r for r in claim.given if r.lhs == p.symbol]
+        free = (ranged and (own or p.range is not None)) or (
+            claim.order is not None and any(r.op == "==" for r in own)
+        )
+        spans.append(Span(p.symbol) if free else Span.at(p.symbol, values[p.symbol]))
+        bounds += Span.of(p.symbol, p.range).relations() if free and p.range is not None else ()
+    spans += [Span(x, ZERO if x == T else -sp.oo) for x in (claim.second, claim.variable) if x is not None]
+    domain, left = _in_turn(spans, bounds)
+    return Statement(positive(ONE), domain, left, definition if on_kernel else None)
+
+
+def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
+    """What must be proved to confirm a statement, or a claim on a condition."""
+    if claim.condition is not None:
+        return [
+            hypotheses.that(Fact(claim.condition) if claim.kind == "holds" else Fails(Fact(claim.condition)))
+        ]
+    inside = frozenset(o for o in claim.cancelled if any(X in symbols_of(a) for a in o.arguments))
+    typed = (
+        is_defined(*(f for r in claim.relations for f in expressions(r))).operations
+        | set(claim.cancelled) - inside
+    )
+    under_integral = [replace(hypotheses, claim=Defined(inside), domain=(*hypotheses.domain, Span(X, ZERO)))]
+    return [
+        *[hypotheses.that(Defined(typed))] * bool(typed),
+        *under_integral * bool(inside),
+        *map(hypotheses.that, claim.relations),
+    ]
+
+
+def _implied_bounds(claim: Claim) -> Iterator[Relation]:
+    for call in sorted(
+        {g for r in claim.relations for f in expressions(r) for g in f.atoms(*KERNEL_FUNCTIONS)}, key=str
+    ):
+        for x in {claim.variable, claim.second} & symbols_of(u := call.args[0]):
+            rest, part = u.as_independent(x, as_Add=True)
+            k = part / x
+            if not (symbols_of(k) or symbols_of(rest) or u.has(*KERNEL_FUNCTIONS, sp.Integral)) and (
+                side := sign(k)
+            ):
+                yield Relation(x, (">" if side > 0 else "<") + "=" * ("psi" not in call.name), -rest / k)  # type: ignore[arg-type]
+
+
+def _in_turn(spans: list[Span], bounds: list[Relation]) -> tuple[tuple[Span, ...], tuple[Relation, ...]]:
+    """Each span cut by its bounds, after those on which they depend; and the bounds that found no place."""
+    domain: list[Span] = []
+    left = list(dict.fromkeys(bounds))
+    while spans:
+        known = {span.variable for span in domain}
+        ready = (
+            s
+            for s in spans
+            if s.depends_on <= known
+            and all(symbols_of(r.rhs) <= known for r in left if r.lhs == s.variable and not s.is_point)
+        )
+        spans.remove(span := next(ready, spans[0]))
+        for bound in [r for r in left if r.lhs == span.variable and symbols_of(r.rhs) <= known]:
+            if not bound.rhs.has(*KERNEL_FUNCTIONS):
+                left.remove(bound)
+                span, *rest = _cut(span, bound, {s.variable: s.lo for s in domain if s.is_point})
+                left += rest
+        domain.append(span)
+    return tuple(domain), tuple(left)
+
+
+def _cut(span: Span, bound: Relation, values: dict[sp.Symbol, sp.Expr]) -> tuple[Span, *tuple[Relation, ...]]:
+    """The tighter span, and whichever bound is not known to follow from it."""
+    if span.is_point or bound.op == "==":
+        pinned, others = (
+            (span, (bound,)) if span.is_point else (Span.at(span.variable, bound.rhs), span.relations())
+        )
+        return pinned, *(r for r in others if not holds(r, {**values, span.variable: put(pinned.lo, values)}))
+    lower = ">" in bound.op
+    end = span.ends[0 if lower else 1]
+    tighter = sign(put(end.inward * (bound.rhs - end.point), values)) if end.finite else 1
+    if tighter == -1 or (tighter == 0 and not is_strict(bound)):
+        return (span,)
+    closed = not is_strict(bound)
+    new = (
+        replace(span, lo=bound.rhs, lo_closed=closed)
+        if lower
+        else replace(span, hi=bound.rhs, hi_closed=closed)
+    )
+    old = [r for r in span.relations() if (">" in r.op) == lower and r != Relation(T, ">", ZERO)]
+    return (new, *old) if tighter is None else (new,)
+
+
+def holds(relation: Relation, values: dict[sp.Symbol, sp.Expr]) -> bool:
+    """True only if it certainly does at these values."""
+    found = sign(put(gap(relation), values))
+    return found in ((0,) if relation.op == "==" else (1,) if is_strict(relation) else (0, 1))

@@ -1,0 +1,228 @@
+"""How many iterations the algorithm takes, with the default step or any that lowers Ψ as much.
+
+| fact | meaning |
+| --- | --- |
+| `inner(K, Ψ₀, τ₀)` | an outer iteration that starts with Ψ ≤ Ψ₀ has at most K inner ones, if τ ≥ τ₀ |
+| `count(n, θ, τ, ε, Ψ₀, K, L)` | Ψ ≤ Ψ₀ throughout, and L outer iterations have at most K inner ones each |
+| `large_update(F, τ₀)` | O(F log(n/ε)) iterations for θ = Θ(1) and τ₀ ≤ τ = O(n), as n → ∞ |
+| `small_update(F, τ₀)` | the same for θ = Θ(1/√n) and τ₀ ≤ τ = O(1) |
+
+The constant in an order depends on those in θ and τ, and on no variable of the domain. An order with a
+third term holds only while Ψ₀ is at most that.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, ctx
+
+from kernelcheck.formula.symbols import RHO, TAU, THETA, VARRHO, N, Relation, T
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.balls import constant, program
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.intervals import Interval, finite, precision
+from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
+from kernelcheck.proof.theorem import require, rule
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.lemmas.steps import Cap, psi0_of
+from kernelcheck.theory.lemmas.subject import Subject, branch, fact_of
+
+ORDERS = ("large_update", "small_update")
+
+
+class Setting(NamedTuple):
+    """The inputs of the algorithm, as exact numbers."""
+
+    n: int
+    theta: sp.Expr
+    tau: sp.Expr
+    epsilon: sp.Expr = sp.Rational(1, 10**8)
+
+    @property
+    def bits(self) -> int:
+        """ψ(ϱ(τ/n)) cancels to about τ/n."""
+        return 128 if self.n / self.tau < 10**15 else 512
+
+    def outer(self) -> int:
+        """⌊log(n/ε)/-log(1 - θ)⌋ + 1. A tie that the balls cannot settle counts upwards."""
+        with precision(256):
+            updates = finite(constant(self.n / self.epsilon).log() / -(-constant(self.theta)).log1p())
+            return max(0, int(updates.upper().floor().unique_fmpz()) + 1)
+
+
+@rule
+def lemma_5_1(goal: Statement, kappa: sp.Expr, gamma: sp.Expr, cap: Cap) -> Iterator[Statement]:
+    """If each step lowers Ψ by κΨ^(1-γ), there are at most Ψ₀^γ/(κγ) of them."""
+    (K, Psi0, least), subject = fact_of(goal, "inner").terms, Subject(goal)
+    require(inner_of(Psi0, kappa, gamma) == K, "the bound is not Ψ₀^γ/(κγ)")
+    yield from _falls(subject, kappa, gamma, least, Psi0, cap)
+    yield from (goal.that(Relation(Psi0, "<=", most)) for most in cap[:1])
+
+
+def inner_of(Psi0: sp.Expr, kappa: sp.Expr, gamma: sp.Expr) -> sp.Expr:
+    return Psi0**gamma / (kappa * gamma)
+
+
+def _falls(
+    subject: Subject, kappa: sp.Expr, gamma: sp.Expr, least: sp.Expr, Psi0: sp.Expr, cap: Cap
+) -> Iterator[Statement]:
+    Psi = subject.Psi
+    require(all(span.variable != Psi for span in subject.goal.domain), "Ψ is taken")
+    yield subject.about(Fact("step", cap))
+    yield from map(subject.goal.that, (*map(positive, (kappa, gamma, least)), Relation(gamma, "<=", ONE)))
+    yield subject.about(
+        Fact("descent", (kappa * Psi ** (1 - gamma), Psi)), Span(Psi, least, Psi0, True, True)
+    )
+
+
+def _counted(goal: Statement) -> tuple[Setting, sp.Expr, sp.Expr]:
+    n, theta, tau, epsilon, Psi0, inner, outer = terms = fact_of(goal, "count").terms
+    require(not any(map(symbols_of, terms)) and n.is_Integer and inner.is_Integer, "it is not in numbers")
+    setting = Setting(int(n), theta, tau, epsilon)
+    with precision(512):
+        require(
+            all(constant(x) > 0 for x in (n, theta, 1 - theta, tau, epsilon, inner)),
+            "the setting is not valid",
+        )
+    require(outer >= setting.outer(), "there are more outer iterations")
+    return setting, Psi0, inner
+
+
+@rule
+def count_by_kappa(
+    goal: Statement, update: tuple[sp.Expr, ...], bound: sp.Expr, least: sp.Expr
+) -> Iterator[Statement]:
+    """Steps 6 and 7 at one setting. `bound` is the K of `inner`, as a formula in Ψ₀."""
+    (setting, Psi0, inner), subject = _counted(goal), Subject(goal)
+    yield subject.about(Fact("update", update))
+    yield subject.about(Fact("inner", (bound, subject.Psi0, least)), Span.at(subject.Psi0, Psi0))
+    after = put(psi0_of(*update), {N: sp.Integer(setting.n), THETA: setting.theta, TAU: setting.tau})
+    bounds = (after, Psi0), (least, setting.tau), (put(bound, {subject.Psi0: Psi0}), inner)
+    yield from (goal.that(Relation(small, "<=", large)) for small, large in bounds)
+
+
+@rule
+def riemann_sum(goal: Statement, cuts: tuple[sp.Rational, ...], cap: Cap) -> Iterator[Statement]:
+    """Ψ₀ is L(n, θ, τ) of Theorem 3.2, and K is at least the integral of 1/D from τ to Ψ₀.
+
+    D rises, so each inner iteration but the last takes at least 1 off that integral. It is bounded by an
+    upper sum, whose cuts are values of ϱ(Ψ).
+    """
+    (setting, Psi0, inner), subject = _counted(goal), Subject(goal)
+    require(all(cut.is_Rational for cut in cuts), "the cuts are not numbers")
+    with precision(setting.bits):
+        decrease = decrease_of(subject.kernel)
+        top = decrease.psi0(setting)
+        require(top <= constant(Psi0), "Ψ₀ is larger")
+        require(decrease.level(cuts[0]).psi <= constant(setting.tau), "the sum starts too late")
+        levels = [constant(setting.tau), *(decrease.level(cut).psi for cut in cuts[1:]), top]
+        widths = ((b - a).max(arb(0)) for a, b in pairwise(levels))
+        total = sum(width * decrease.level(cut).cost for width, cut in zip(widths, cuts, strict=True))
+        require(total <= constant(inner) and all(cut > 1 for cut in cuts), "the sum is larger")
+    yield from subject.facts("11-a", "11-b", "14-c", "14-e", *("14-d",) * (not cap))
+    yield subject.about(Fact("step", cap))
+    if cap:
+        yield goal.that(Relation(Psi0, "<=", cap[0]))
+        yield subject.on_t(INEQUALITIES["14-d"][0], Span(T, cap[1], ONE, True), cap[1])
+
+
+class Level(NamedTuple):
+    """Upper bounds on Ψ and on 1/D(Ψ), at one value of ϱ(Ψ)."""
+
+    psi: arb
+    cost: arb
+
+
+class Decrease:
+    """D and Ψ as functions of v = ϱ(Ψ), in which both are explicit apart from ρ. Use inside `precision()`."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        self.psi, self.dpsi, self.d2psi = (program(f, T) for f in (kernel.psi, kernel.dpsi, kernel.d2psi))
+        self.rho, self.varrho = branch(kernel, RHO), branch(kernel, VARRHO)
+        self._levels: dict[tuple[sp.Rational, int], Level] = {}
+
+    def psi0(self, setting: Setting) -> arb:
+        """An upper bound on L(n, θ, τ) = nψ(ϱ(τ/n)/√(1 - θ)), equation (17)."""
+        v = self.varrho.at(setting.tau / setting.n).hi / constant(1 - setting.theta).sqrt()
+        return (setting.n * self.psi.ball(v.upper())).upper()
+
+    def reciprocal(self, v: arb) -> arb:
+        """An upper bound on 1/D = 4ψ″(ρ(ψ′(v)))/ψ′(v)²; ψ″ falls by (14-c)."""
+        slope = self.dpsi.ball(v)
+        t = self.rho.inverse(Interval.around(slope.upper())).lo
+        return finite(4 * self.d2psi.ball(t) / (slope * slope)).upper()
+
+    def level(self, v: sp.Rational) -> Level:
+        if (v, ctx.prec) not in self._levels:
+            self._levels[v, ctx.prec] = Level(
+                self.psi.ball(constant(v)).upper(), self.reciprocal(constant(v))
+            )
+        return self._levels[v, ctx.prec]
+
+
+decrease_of = lru_cache(maxsize=8)(Decrease)
+
+
+def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> Iterator[Statement]:
+    """With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones."""
+    large = fact_of(goal, *ORDERS).name == "large_update"
+    require(goal.span(N).hi == sp.oo and (large or update[2] == 2), "the bound on Ψ₀ is too coarse")
+    require(not symbols_of(C), "the constant is not one")
+    yield from (Subject(goal).about(Fact("update", update)), goal.that(Relation(N, ">=", ONE)))
+
+
+@rule
+def order(
+    goal: Statement, kappa: sp.Expr, gamma: sp.Expr, update: tuple[sp.Expr, ...], C: sp.Expr, cap: Cap
+) -> Iterator[Statement]:
+    """Step 8, with κ a formula in Ψ₀. Let Z be An or A, so that Ψ₀ ≤ cZ, and let K = Z^γ/(κγ) with κ at Z.
+
+    Below Z there are at most K steps, by Lemma 5.1. Above it each lowers Ψ by κZ^(1-γ) ≥ Z/(γK), so there
+    are at most cK + 1, and then K ≥ 1. There are O(log(n/ε)/θ) outer iterations.
+    """
+    fact, subject = fact_of(goal, *ORDERS), Subject(goal)
+    F, least, *most = fact.terms
+    require(tuple(most) == cap[:1] and least == 1 and not gamma.has(subject.Psi0), "it has other hypotheses")
+    yield from _order(goal, update, C)
+    free = Subject(subject.about(Fact("inner", (kappa, gamma)), Span(subject.Psi0, ONE, sp.oo, True)))
+    yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap)
+    yield goal.that(Relation(count_of(fact.name, sum(update[:2]), kappa, gamma, subject.Psi0), "<=", C * F))
+
+
+def count_of(name: str, A: sp.Expr, kappa: sp.Expr, gamma: sp.Expr, Psi0: sp.Symbol) -> sp.Expr:
+    Z, outer = (A * N, ONE) if name == "large_update" else (A, sp.sqrt(N))
+    return outer * inner_of(Z, put(kappa, {Psi0: Z}), gamma)
+
+
+@rule
+def order_from_n(goal: Statement, K: sp.Expr, update: tuple[sp.Expr, ...], C: sp.Expr) -> Iterator[Statement]:
+    """For τ ≥ n, Ψ must fall by O(An), and each step takes K(n) ≤ n off it, where K(Ψ) is a descent."""
+    (F, least), subject = fact_of(goal, "large_update").terms, Subject(goal)
+    require(least == N and all(span.variable != subject.Psi for span in goal.domain), "it is not for τ ≥ n")
+    yield from (*_order(goal, update, C), *subject.facts("step"))
+    yield subject.about(Fact("descent", (K, subject.Psi)), Span(subject.Psi, ONE, sp.oo, True))
+    at_n = put(K, {subject.Psi: N})
+    yield from map(goal.that, (positive(at_n), Relation(sum(update[:2]) * N / at_n, "<=", C * F)))
+
+
+@rule
+def at_most(goal: Statement, better: sp.Expr, C: sp.Expr) -> Iterator[Statement]:
+    """O(F) may be replaced by O(F′), where F ≤ CF′."""
+    fact = fact_of(goal, *ORDERS)
+    require(not symbols_of(C), "the constant is not one")
+    yield goal.that(replace(fact, terms=(better, *fact.terms[1:])))
+    yield from map(goal.that, (positive(C), Relation(better, "<=", C * fact.terms[0])))
+
+
+@rule
+def requirement_met(goal: Statement, cap: sp.Expr, update: tuple[sp.Expr, ...]) -> Iterator[Statement]:
+    """Ψ₀ = O(An) is below a cap ≥ An·log(n) for all large n, so an order needs no such hypothesis."""
+    fact = fact_of(goal, *ORDERS)
+    require(len(fact.terms) == 2, "it has a cap")
+    yield goal.that(Fact(fact.name, (*fact.terms, cap)))
+    yield from _order(goal, update)
+    yield goal.that(Relation(sum(update[:2]) * N * sp.log(N), "<=", cap))

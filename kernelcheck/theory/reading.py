@@ -1,0 +1,204 @@
+"""Reads the reported formulas, orders and counts off the theorems. An analysis and `verify` both do so."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import D2PSI, DECREASE, DPSI, EPSILON, RHO, TAU, THETA, VARRHO, N, Relation
+from kernelcheck.frozen import FrozenMap
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.rounding import round_up
+from kernelcheck.proof.statement import ONE, Fact, Statement
+from kernelcheck.proof.theorem import Theorem, require
+from kernelcheck.proof.verdict import Status
+from kernelcheck.theory.lemmas.counts import Setting, decrease_of
+from kernelcheck.theory.lemmas.steps import AFTER_UPDATE
+from kernelcheck.theory.lemmas.subject import Subject
+from kernelcheck.theory.orders import OUTER, Order
+from kernelcheck.theory.results import Bound, Family, FiniteBarrier, Lemma, Scheme
+from kernelcheck.theory.verdicts import hypotheses, verdict_of
+
+FORMULAS_OF_STEP = {
+    1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
+    5: ("gamma", "kappa"), 6: ("psi0",), 7: ("total",),
+}  # fmt: skip
+ITERATIONS = sp.Symbol("iterations", real=True)
+_TITLES = {
+    1: "The inverse of -ψ′/2", 2: "The decrease at the default step", 3: "The inverse of ψ",
+    4: "δ in terms of Ψ", 5: "κ and γ", 6: "Ψ₀, after a μ-update", 7: "The total",
+}  # fmt: skip
+
+
+def terms_of(theorem: Theorem, *names: str) -> tuple[sp.Expr, ...]:
+    claim = theorem.statement.claim
+    require(isinstance(claim, Fact) and claim.name in names, f"a proof is not of {' or '.join(names)}")
+    assert isinstance(claim, Fact)
+    return claim.terms
+
+
+def _status(theorems: Sequence[Theorem]) -> Status:
+    return "sampled" if any(theorem.assumptions for theorem in theorems) else "proved"
+
+
+def scheme_of(
+    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str
+) -> Scheme:
+    """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters."""
+    found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
+    lemmas, descents = [], []
+    cap: tuple[Relation, ...] = ()
+    for theorem in theorems:
+        statement = theorem.statement
+        step, relation, formulas = _read(theorem, subject, least, handicap)
+        own = [
+            span
+            for span in statement.domain
+            if span.variable not in {s.variable for s in subject.goal.domain}
+        ]
+        require(
+            statement.implies(replace(statement, domain=(*subject.goal.domain, *own), given=())),
+            "a lemma has other parameters",
+        )
+        require(statement.kernel == subject.definition, "a lemma is on another kernel")
+        if step == 6 and found["psi0"] is not None:
+            formulas = {"psi0": sp.Min(found["psi0"], formulas["psi0"], evaluate=False)}
+        found |= formulas
+        descents += [theorem] * (step == 5)
+        cap = (Relation(subject.Psi0, "<=", own[0].hi),) if step == 7 and own[0].hi != sp.oo else cap
+        given = hypotheses(replace(statement, domain=(*subject.goal.domain, *own)))
+        extra = (Relation(TAU, ">=", least), Relation(EPSILON, "<=", N)) if step == 7 else ()
+        lemmas.append(
+            Lemma(step, _title(step, theorem, descents), (relation,), (*given, *extra), verdict_of(theorem))
+        )
+    missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
+    status = "unknown" if missing else _status(theorems)
+    kappa_delta = _kappa_delta(found["kappa"], descents, subject)
+    given = (*hypotheses(subject.goal), *cap)
+    return Scheme(
+        **found,
+        kappa_delta=kappa_delta,
+        psi_min=least,
+        lemmas=tuple(lemmas),
+        reasons=missing,
+        status=status,
+        given=given,
+    )
+
+
+def _read(
+    theorem: Theorem, subject: Subject, least: sp.Expr, handicap: sp.Expr
+) -> tuple[int, Relation, dict[str, sp.Expr]]:
+    claim, s, delta, Psi = theorem.statement.claim, subject.s, subject.delta, subject.Psi
+    if isinstance(claim, Fact):
+        inner, Psi0, tau = terms_of(theorem, "inner")
+        require(theorem.rule == "lemma_5_1" and (Psi0, tau) == (subject.Psi0, least), "κ holds elsewhere")
+        require(theorem.statement.span(Psi0).lo == least, "κ holds elsewhere")
+        total = (1 + 2 * handicap) * inner * (1 + sp.log(N / EPSILON) / THETA)
+        return (
+            7,
+            Relation(ITERATIONS, "<=", total),
+            {"total": total, "kappa": theorem.data["kappa"], "gamma": theorem.data["gamma"]},
+        )
+    assert isinstance(claim, Relation)
+    shapes: Mapping[tuple[sp.Expr, str], tuple[int, tuple[str, ...]]] = {
+        (RHO(s), ">="): (1, ("rho_lower",)), (RHO(s), "=="): (1, ("rho_lower",)),
+        (D2PSI(RHO(2 * delta)), "<="): (2, ("decrease_lower",)),
+        (VARRHO(s), ">="): (3, ("varrho_lower",)), (VARRHO(s), "<="): (3, ("varrho_upper",)),
+        (VARRHO(s), "=="): (3, FORMULAS_OF_STEP[3]), (DPSI(VARRHO(Psi)) / 2, ">="): (4, ("delta_lower",)),
+        (DECREASE(Psi), ">="): (5, ()), (AFTER_UPDATE, "<="): (6, ("psi0",)),
+    }  # fmt: skip
+    require((claim.lhs, claim.op) in shapes, "a lemma is none of the steps")
+    step, names = shapes[claim.lhs, claim.op]
+    return step, claim, dict.fromkeys(names, delta**2 / claim.rhs if step == 2 else claim.rhs)
+
+
+def _title(step: int, theorem: Theorem, descents: list[Theorem]) -> str:
+    if step == 6:
+        return (
+            f"{_TITLES[6]} ({'for large updates' if theorem.data['terms'][2] == 1 else 'for small updates'})"
+        )
+    if step != 5 or theorem is descents[0]:
+        return _TITLES[step]
+    same = theorem.statement.domain[-1].lo == descents[0].statement.domain[-1].lo
+    return "κ, sharpened" if same else "κ where Ψ ensures δ ≥ 1"
+
+
+def _kappa_delta(kappa: sp.Expr | None, descents: list[Theorem], subject: Subject) -> sp.Expr | None:
+    """The last bound on D is the one for δ ≥ 1, where that has a constant of its own."""
+    if (
+        kappa is None
+        or not descents
+        or descents[-1].statement.domain[-1].lo == descents[0].statement.domain[-1].lo
+    ):
+        return kappa
+    assert isinstance(claim := descents[-1].statement.claim, Relation)
+    return claim.rhs.as_independent(subject.Psi, as_Add=False)[0]
+
+
+def bound_of(theorems: Sequence[Theorem], handicap: sp.Expr = sp.S.Zero) -> Bound:
+    """From the count, and perhaps the coarser one by κ and γ. A handicap that is a symbol is left out."""
+    factor = ONE if symbols_of(handicap) else 1 + 2 * handicap
+    (n, theta, tau, epsilon, psi0, _, outer), last = terms_of(theorems[0], "count"), theorems[-1]
+    require(
+        terms_of(last, "count")[:4] == (n, theta, tau, epsilon), "the two counts are for different settings"
+    )
+    inner, coarse = (
+        int(sp.ceiling(factor * terms_of(theorem, "count")[5])) for theorem in (theorems[0], last)
+    )
+    figures = (float(theta), float(tau), float(epsilon), float(psi0), inner, int(outer), inner * int(outer))
+    bound = Bound(int(n), *figures, _status(theorems), proofs=tuple(theorems))
+    by_kappa = last.rule == "count_by_kappa"
+    return replace(bound, inner_by_kappa=coarse, total_by_kappa=coarse * int(outer)) if by_kappa else bound
+
+
+def order_of(theorem: Theorem, name: str) -> Order:
+    F = terms_of(theorem, name)[0]
+    order = Order.of(F * OUTER)
+    require(order is not None, "the bound is no order in n")
+    assert order is not None
+    return order
+
+
+def order_given(theorems: Sequence[Theorem]) -> tuple[Relation, ...]:
+    """What these orders assume of the parameters, of τ and of Ψ₀."""
+    return tuple(dict.fromkeys(r for theorem in theorems for r in _order_given(theorem.statement)))
+
+
+def _order_given(statement: Statement) -> Iterator[Relation]:
+    assert isinstance(statement.claim, Fact)
+    _, least, *cap = statement.claim.terms
+    yield from hypotheses(
+        replace(statement, domain=tuple(span for span in statement.domain if span.variable != N))
+    )
+    yield from [Relation(TAU, ">=", least)] * (least != 1)
+    yield from (Relation(Subject(statement).Psi0, "<=", most) for most in cap)
+
+
+def family_of(large: Theorem, small: Theorem) -> Family:
+    formulas = terms_of(large, "large_update")[0] * OUTER, terms_of(small, "small_update")[0] * OUTER
+    return Family(*formulas, verdict_of(large, small), order_given([large, small]))
+
+
+def requirement_of(step: Theorem, setting: Setting, counts: Sequence[Theorem]) -> FiniteBarrier:
+    """From the fact `step(cap, t*)`, and a count at each other value of a parameter that would meet it."""
+    (cap, threshold), subject = terms_of(step, "step"), Subject(step.statement)
+    with precision(setting.bits):
+        psi0 = round_up(decrease_of(subject.kernel).psi0(setting) * (1 + 1e-15), 6)
+    needs: dict[str, sp.Expr] = {}
+    for count in counts:
+        require(
+            terms_of(count, "count")[:4] == tuple(setting) and count.statement.kernel == subject.definition,
+            "another count",
+        )
+        needs |= {
+            p.name: value
+            for p, value in Subject(count.statement).values.items()
+            if value != subject.values[p]
+        }
+    met = bool(psi0 <= cap)
+    return FiniteBarrier(
+        threshold, min(float(cap), 1e308), float(psi0), met, FrozenMap(needs), verdict_of(step), tuple(counts)
+    )

@@ -1,0 +1,28 @@
+"""Step 7: an outer iteration has at most Ψ₀^γ/(κγ) inner ones, with κ = 1/Q(Ψ₀)."""
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.proof.statement import ONE, Fact, Span
+from kernelcheck.proof.tactics.estimates import tidied
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.lemmas.counts import inner_of
+from kernelcheck.theory.scheme.setup import Setup
+from kernelcheck.theory.scheme.step5_kappa import Descent
+
+
+def bound_inner(setup: Setup, descent: Descent) -> Theorem:
+    Psi, Psi0, least = setup.subject.Psi, setup.subject.Psi0, descent.least
+    spans = Span(Psi0, least, sp.oo, True), Span(Psi, least, Psi0, True, True)
+    chain, gamma = setup.chain(*spans), tidied(1 - descent.power)
+    chain.prove(Psi, Psi0)
+    largest = chain.above(descent.Q, lambda g: Psi0 if g == Psi else None)
+    kappa, K = 1 / largest, Psi**descent.power / descent.Q
+    wanted = Fact("descent", (kappa * Psi ** (1 - gamma), Psi))
+    if wanted.terms[0] != K:
+        chain.monotone(kappa, 1 / descent.Q, "reciprocal", (descent.Q, largest), (-ONE, -ONE))
+        chain.combine(wanted.terms[0], K, [(Psi**descent.power, Relation(kappa, "<=", 1 / descent.Q))])
+        setup.by("at_least", wanted, *spans, better=K)
+    allowed = setup.up_to_cap(Psi0, least)
+    inner = Fact("inner", (inner_of(Psi0, kappa, gamma), Psi0, least))
+    return setup.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, cap=setup.cap)

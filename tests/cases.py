@@ -1,0 +1,67 @@
+"""The reference cases, and short ways to ask the prover one question."""
+
+import json
+from pathlib import Path
+
+from sympy import Rational, S
+
+from kernelcheck import load_kernel
+from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.statement import Statement, positive
+from kernelcheck.proof.tactics.decision import decide
+from kernelcheck.theory.audit.claims import audit
+from kernelcheck.theory.complexity import Orders
+from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.theory.lemmas.counts import Setting
+from kernelcheck.theory.predict import Member
+from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.verdicts import verdict_of
+
+
+def _read(name):
+    return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text("utf-8"))
+
+
+KERNELS, FAMILIES, SOUNDNESS = (
+    {c["name"]: c for c in _read(name)} for name in ("kernels", "families", "soundness")
+)
+CLAIMS = _read("claims")
+USUAL = Setting(100, Rational(1, 2), S(100))
+
+
+def kernel_of(case, *claims):
+    """From `psi` and `parameters`, as a kernel file gives them."""
+    given = {p: e if isinstance(e, dict) else {"value": e} for p, e in case.get("parameters", {}).items()}
+    return load_kernel(
+        case["psi"],
+        parameters={p: str(entry["value"]) for p, entry in given.items()},
+        assume=[entry["range"] for entry in given.values() if "range" in entry],
+        claims=[{"label": "L", **claim} for claim in claims],
+    )
+
+
+@certain()
+def prove(f, span, ranges=(), *, strict, effort=1):
+    """The verdict on f > 0 or f ≥ 0."""
+    return verdict_of(decide(KernelProver(effort), Statement(positive(f, strict), (*ranges, span))))
+
+
+@certain()
+def member_of(kernel, setting=USUAL, effort=1):
+    return Member(KernelProver(effort), kernel, setting)
+
+
+@certain()
+def orders_of(kernel):
+    member = member_of(kernel)
+    return Orders(kernel, member, Conditions(member.search, subject_of(kernel, 100, ranged=True)))
+
+
+@certain()
+def judge(case, effort=1, **claim):
+    """The audit of one claim, without the rest of an analysis."""
+    kernel = kernel_of(case, claim)
+    if kernel.claims[0].order is None:
+        return audit(KernelProver(effort), kernel, kernel.claims[0], 100, None)
+    orders = orders_of(kernel)
+    return audit(orders.search, kernel, kernel.claims[0], 100, orders)

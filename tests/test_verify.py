@@ -1,0 +1,142 @@
+"""`verify` accepts what was proved, and nothing that was altered."""
+
+import copy
+import json
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from kernelcheck import InputError, analyze, render, table, verify
+from kernelcheck.cli import main
+from kernelcheck.report.saved.proofs import digest
+
+OLD = Path(__file__).parent / "report" / "schema-1"
+CLAIMS = [
+    "d2psi(t) <= 1 + q, t >= 1",
+    "psi(t) <= (t-1)^2, t >= 1",
+    "large_update: q*n^((q+1)/(2*q))*log(n/epsilon)",
+]
+
+
+@cache
+def saved():
+    family = "(t^2-1)/2 + (t^(1-q)-1)/(q-1)"
+    return json.loads(
+        render(analyze(family, parameters={"q": 2}, assume="q > 1", claims=CLAIMS, run=False), "json")
+    )
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(data):
+        (path := tmp_path / "result.json").write_text(data if isinstance(data, str) else json.dumps(data))
+        return path
+
+    return write
+
+
+def changed(place, value):
+    data = entry = copy.deepcopy(saved())
+    *path, last = (int(key) if key.isdigit() else key for key in place.split("."))
+    for key in path:
+        entry = entry[key]
+    assert entry[last] != value
+    entry[last] = value
+    return data
+
+
+def test_an_unaltered_result_holds(write, capsys):
+    assert main(["verify", str(write(saved()))]) == 0 and "Verified" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [
+        ("scheme.kappa", "1/10"),
+        ("scheme.family.kappa", "1/10"),
+        ("scheme.family.gamma", "1/2"),
+        ("scheme.family.given", []),
+        ("scheme.lemmas.0.given", []),
+        ("bound.inner", 900),
+        ("bound.total", 900),
+        ("complexity.large_update", "sqrt(n)*log(n/epsilon)"),
+        ("complexity.family.large_update", "n**((q + 1)/(2*q))*log(n/epsilon)"),
+        ("psi", "t**2/2 - log(t) - 1/2"),
+        ("kernel.formula", "t**2/2 - 1/2 + (t**(1 - q) - 1)/q"),
+        ("settings.n", 1000),
+        ("claims.1.outcome", "confirmed"),
+        ("claims.0.family_given", []),
+        ("theorems.2.given", []),
+        ("conditions.14-c.proofs", []),
+        ("eligible", False),
+    ],
+)
+def test_an_altered_figure_is_a_fault(write, place, value):
+    found = verify(write(changed(place, value)))
+    assert not found.holds and found.faults
+
+
+def test_a_fault_names_its_place_and_sets_the_exit_code(write, capsys):
+    assert main(["verify", str(write(changed("scheme.kappa", "1/10")))]) == 1
+    assert "scheme.kappa is '1/10'" in capsys.readouterr().out
+
+
+def test_a_hypothesis_cannot_be_left_out(write):
+    data = copy.deepcopy(saved())
+    del data["complexity"]["family"]["given"]
+    assert not verify(write(data)).holds
+
+
+@pytest.mark.parametrize("change", ["rule", "assumed", "statement", "premise"])
+def test_an_altered_step_is_rejected_even_with_a_fresh_digest(write, change):
+    steps = saved()["proofs"]["steps"]
+    inner = [i for i, step in enumerate(steps) if len(step) > 3]
+    for i in inner[:: len(inner) // 4]:
+        data = copy.deepcopy(saved())
+        step = data["proofs"]["steps"][i]
+        step[:] = {
+            "rule": ["evident", *step[1:]],
+            "assumed": ["sampled", step[1], next(s[2] for s in steps if s[0] == "evident")],
+            "statement": [step[0], steps[0][1], *step[2:]],
+            "premise": step[:-1],
+        }[change]
+        data["proofs"]["sha256"] = digest(data["proofs"]["terms"], data["proofs"]["steps"])
+        assert not verify(write(data)).holds, i
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[" * 100_000, "not JSON"),
+        ('{"schema": 1', "not JSON"),
+        ("{}", "not a saved result"),
+        (lambda: changed("proofs.terms.5", ["Pow", 5, 5]), "earlier rows"),
+        (lambda: changed("proofs.terms.0", ["__import__", "os"]), "not a well-formed term"),
+        (
+            lambda: changed("proofs.terms", [["real", "x"]] + [["exp", i] for i in range(5000)]),
+            "past the limits",
+        ),
+        (
+            lambda: changed("proofs.terms", [["real", "x"]] + [["Add", i, i] for i in range(100)]),
+            "past the limits",
+        ),
+    ],
+    ids=range(7),
+)
+def test_a_damaged_file_is_refused(write, text, words):
+    with pytest.raises(InputError, match=words):
+        verify(write(text if isinstance(text, str) else text()))
+
+
+def test_a_result_of_the_first_release_has_no_proofs_and_says_it_is_outdated(capsys):
+    assert (
+        main(["verify", str(OLD / "analysis.json")]) == 2 and "no proofs to replay" in capsys.readouterr().err
+    )
+    assert main(["render", str(OLD / "analysis.json")]) == 0
+    assert "should be computed again" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_proofs_of_a_table_survive_its_workers(write):
+    found = verify(write(render(table(["(t^2-1)/2 + 1/t - 1", "missing.yaml"], jobs=1), "json")))
+    assert found.holds and found.steps > 50

@@ -1,0 +1,233 @@
+"""Each lemma on kernels: a right use is accepted, and one with a false hypothesis is not."""
+
+from functools import cache
+
+import pytest
+import sympy as sp
+
+from kernelcheck import load_kernel
+from kernelcheck.formula.symbols import (
+    BIG_PSI as LEVEL,
+)
+from kernelcheck.formula.symbols import (
+    DECREASE,
+    DELTA,
+    PSI,
+    PSI0,
+    RHO,
+    N,
+    Relation,
+    S,
+    T,
+)  # fmt: skip
+from kernelcheck.numeric.certain import certain
+from kernelcheck.proof import theorem
+from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.statement import ONE, ZERO, Fact, Fails, Span, Statement
+from kernelcheck.theory.lemmas import inverses, steps
+from kernelcheck.theory.lemmas.conditions import in_two_variables
+from kernelcheck.theory.lemmas.subject import UP_TO_ONE, definition_of
+from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.scheme.step8_orders import LARGE_N
+
+R = sp.Rational
+LOG, STEEP = "(t^2-1)/2 - log(t)", "t^3 + t^(-3) - 2"  # (14-c) fails for the second
+FINITE, MOVED = "(t^2-1)/2 + (exp(10*(1-t))-1)/10", "t^2/2 - log(t)"
+A, B = sp.symbols("a b", real=True)
+LEVELS, VALUES = Span(LEVEL, ONE, sp.oo, True), Span(S, ZERO, sp.oo, True)
+TWO, G = sp.S(2), 1 + (1 + 4 * DELTA) ** 2
+D = steps.root_bound(ONE, LEVEL)
+
+
+def on(formula, claim, *spans):
+    return Statement(
+        Fact(claim) if isinstance(claim, str) else claim, spans, (), definition_of(load_kernel(formula))
+    )
+
+
+def fact(name, *terms):
+    return Fact(name, tuple(map(sp.S, terms)))
+
+
+def descent(K):
+    return on(LOG, fact("descent", K, LEVEL), LEVELS)
+
+
+def inner(kappa):
+    return on(LOG, fact("inner", PSI0 / kappa, PSI0, 1), Span(PSI0, ONE, sp.oo, True)), {
+        "kappa": kappa,
+        "gamma": ONE,
+        "cap": (),
+    }
+
+
+def count(K, Psi0=300):
+    return on(LOG, fact("count", 100, R(1, 2), 100, R(1, 10**8), Psi0, K, 34))
+
+
+def order(F, least=1):
+    return on(LOG, fact("large_update", F, least), LARGE_N)
+
+
+UPDATE = (ONE, ONE, ONE)
+BY_KAPPA = {"update": UPDATE, "bound": 40 * PSI0, "least": ONE}
+SUM = {"cuts": (R(14), R(20)), "cap": ()}
+ORDER = {"kappa": R(1, 40), "gamma": ONE, "update": UPDATE, "C": R(80), "cap": ()}
+FROM_N = {"K": R(1, 40), "update": UPDATE, "C": R(80)}
+TO_T = {"call": RHO(S), "variable": S, "span": UP_TO_ONE}
+MEAN = {"name": "2.1", "a": A, "b": B}
+
+# rule: the right use, and then the wrong ones. A right use may rest on those before it.
+USES = {
+    "smooth": [(on(LOG, "smooth"), {}), (on(LOG + " + (t-2)/(t-2) - 1", "smooth"), {})],
+    "calls": [
+        (on(LOG, is_defined(RHO(S)), VALUES), {"steepest": None}),
+        (on(LOG, is_defined(PSI(S)), VALUES), {"steepest": None}),
+        (on(FINITE, is_defined(RHO(S)), VALUES), {"steepest": ZERO}),
+    ],
+    "unfold": [
+        (on(LOG, Relation(PSI(T), ">=", ZERO), Span(T, ZERO)), {}),
+        (on(LOG, Relation(PSI(T), ">", ZERO), Span(T, ZERO)), {}),
+    ],
+    "inverse": [
+        (on(LOG, Relation(RHO(S), ">=", 1 / (1 + 2 * S)), VALUES), TO_T),
+        (
+            on(LOG, Relation(RHO(S), ">=", R(1, 2)), VALUES),
+            TO_T | {"span": Span(T, R(1, 2), ONE, True, True)},
+        ),
+        (on(LOG, Relation(RHO(S), "<", ONE), VALUES), TO_T | {"span": Span(T, ZERO, ONE)}),
+    ],
+    "solution": [
+        (on(LOG, Relation(RHO(S), "==", sp.sqrt(1 + S**2) - S), VALUES), {}),
+        (on(LOG, Relation(RHO(S), "==", -sp.sqrt(1 + S**2) - S), VALUES), {}),
+    ],
+    "condition": [(on(LOG, "14-c"), {}), (on(STEEP, "14-c"), {}), (on(MOVED, "11-a"), {})],
+    "implied": [(on(LOG, "11-c"), {}), (on(FINITE, "11-c"), {})],
+    "falling_ratio": [
+        (on(LOG, "14-e"), {"side": 1, "at": None}),
+        (on("remark-2.3-row-2", "14-e"), {"side": 1, "at": TWO}),
+    ],
+    "limits": [
+        (on(LOG, "11-c"), {"convex": True}),
+        (on(FINITE, "11-c"), {"convex": True}),
+        (on("1/t", "11-c"), {"convex": True}),
+    ],
+    "finite_at_zero": [(on(FINITE, Fails(Fact("11-c"))), {}), (on(LOG, Fails(Fact("11-c"))), {})],
+    "violation": [
+        (on(STEEP, Fails(Fact("14-c"))), {"claim": 0, "point": (TWO,)}),
+        (on("t - 1 + 1/t - 1", Fails(Fact("14-a"))), {"claim": 0, "point": (-ONE,)}),
+        (on(LOG, Fails(Fact("14-e"))), {"claim": 0, "point": (TWO, ONE)}),
+    ],
+    "refutation_refuted": [
+        (on(LOG, Fails(Fails(Fact("14-c")))), {}),
+        (on(STEEP, Fails(Fails(Fact("14-c")))), {}),
+    ],
+    "two_variables": [
+        (on(LOG, in_two_variables("2.1", A, B), Span(A, ZERO), Span(B, ZERO)), MEAN),
+        (on(FINITE, in_two_variables("2.1", A, B), Span(A, ZERO), Span(B, ZERO)), MEAN),
+    ],
+    "varrho_lower": [
+        (on(LOG, inverses.varrho_below(S, M, ONE), VALUES), {"s": S, "M": M, "p": ONE})
+        for M in (ONE, R(1, 2))
+    ],
+    "varrho_upper": [
+        (on(LOG, inverses.varrho_above(S, m, ONE), VALUES), {"s": S, "m": m, "p": ONE}) for m in (ONE, TWO)
+    ],
+    "slope_at_varrho": [
+        (
+            on(LOG, inverses.slope_above(LEVEL, c, ONE, ONE, ONE), LEVELS),
+            {"Psi": LEVEL, "c": c, "m": ONE, "M": ONE, "p": ONE},
+        )
+        for c in (R(1, 3), TWO)
+    ],
+    "curvature_falls": [
+        (on(LOG, "A"), {"everywhere": False}),
+        (on(STEEP, "A"), {"everywhere": False}),
+        (on(STEEP, "A"), {"everywhere": True}),
+    ],
+    "default_step": [(on(LOG, "step"), {}), (on(FINITE, "step"), {})],
+    "finite_barrier": [
+        (on(FINITE, fact("step", cap, threshold)), {"t0": t0})
+        for cap, threshold, t0 in (
+            (100, R(1, 10), R(1, 5)),
+            (1000, R(1, 10), R(1, 5)),
+            (100, R(1, 20), R(1, 5)),
+            (100, R(1, 10), R(1, 10)),
+        )
+    ],
+    "theorem_4_9": [(on(LOG, fact("proximity", d, LEVEL), LEVELS), {}) for d in (R(1, 2), ONE)],
+    "strong_convexity": [
+        (on(LOG, fact("proximity", steps.root_bound(m, LEVEL), LEVEL), LEVELS), {"m": m}) for m in (ONE, TWO)
+    ],
+    "descent": [
+        (descent(R(1, 40)), {"G": G, "d": D}),
+        (descent(R(1, 10)), {"G": G, "d": D}),
+        (descent(R(1, 10)), {"G": 2 + DELTA**2, "d": D}),
+    ],
+    "lemma_4_7": [(descent(R(1, 21)), {}), (descent(R(1, 19)), {})],
+    "at_least": [(descent(R(1, 50)), {"better": R(1, 40)}), (descent(R(1, 10)), {"better": R(1, 40)})],
+    "update": [
+        (on(LOG, fact("update", 1, 1, 1)), {"m": None}),
+        (on(LOG, fact("update", 1, R(1, 2), 1)), {"m": None}),
+        (on(LOG, fact("update", 1, 1, 2)), {"m": None}),
+        (on(LOG, fact("update", R(1, 2), 1, 1)), {"m": ONE}),
+    ],
+    "worst_vector": [
+        (
+            on(LOG, Relation(DECREASE(LEVEL), ">=", K), LEVELS),
+            {"name": "descent", "terms": (R(1, 40), LEVEL), "cap": ()},
+        )
+        for K in (R(1, 40), R(1, 10))
+    ],
+    "lemma_5_1": [inner(R(1, 40)), inner(R(1, 10))],
+    "count_by_kappa": [
+        (count(18000, 450), BY_KAPPA),
+        (count(1000, 450), BY_KAPPA),
+        (count(18000, 200), BY_KAPPA),
+    ],
+    "riemann_sum": [
+        (count(4000), SUM),
+        (count(3000), SUM),
+        (count(4000, 280), SUM),
+        (count(2000), SUM | {"cuts": (R(20),)}),
+    ],
+    "order": [
+        (order(N), ORDER),
+        (order(sp.sqrt(N)), ORDER),
+        (order(sp.sqrt(N)), ORDER | {"C": 80 * sp.sqrt(N)}),
+    ],
+    "order_from_n": [(order(N, N), FROM_N), (order(sp.sqrt(N), N), FROM_N), (order(N), FROM_N)],
+    "at_most": [
+        (order(N**2), {"better": N, "C": ONE}),
+        (order(ONE), {"better": N, "C": ONE}),
+        (order(ONE), {"better": N, "C": N}),
+    ],
+    "requirement_met": [
+        (order(N**3), {"cap": N**2, "update": UPDATE}),
+        (order(N**3), {"cap": N, "update": UPDATE}),
+    ],
+}
+
+
+@cache
+@certain()
+def search():
+    """With the theorem of every right use."""
+    found = KernelProver(0.3)
+    for name, ((goal, data), *_) in USES.items():
+        if name == "requirement_met":  # the order with either cap is taken as known
+            for cap in (N, N**2):
+                found.by("sampled", on(LOG, fact("large_update", N**3, 1, cap), LARGE_N))
+        assert found.fresh().by(name, goal, **data), name
+    return found
+
+
+@pytest.mark.parametrize("name", USES)
+@certain()
+def test_a_false_hypothesis_is_rejected(name):
+    wrong = enumerate(USES[name][1:], 1)
+    assert [i for i, (goal, data) in wrong if search().fresh().by(name, goal, **data)] == []
+
+
+def test_every_lemma_is_listed():
+    assert {name for name, rule in theorem._RULES.items() if ".lemmas." in rule.__module__} == set(USES)
