@@ -31,7 +31,8 @@ def choose_units(form: StandardForm) -> Units:
     rows, columns = _tame(form, *_equilibrate(form.A, cone))
     if form.omega is not None and not cone.stacks:
         columns = _balance(form.omega, columns, np.bincount(form.A.indices, minlength=cone.size) == 0)
-    primal, dual = _magnitude(rows * form.b), _magnitude(cone.norms(columns * form.c))
+    size = _geometric if form.omega is None and cone.linear == cone.size else _magnitude
+    primal, dual = size(rows * form.b), size(cone.norms(columns * form.c))
     if form.omega is not None and (curvature := _magnitude(form.omega.sizes(columns))):
         primal = primal or dual / curvature
         dual = max(dual, curvature * (primal or 1.0))
@@ -99,6 +100,12 @@ def _balance(omega: Omega, columns: Array, idle: NDArray[np.bool_]) -> Array:
             idle & (sizes > 0), columns * np.sqrt((_magnitude(sizes[~idle]) or 1) / sizes), columns
         )
     return columns
+
+
+def _geometric(values: Array) -> float:
+    """As `_magnitude`, but a few penalty terms do not set it. On LO this saves a tenth of the steps."""
+    sizes = np.maximum(np.abs(values[values != 0]), 1e-4 * _magnitude(values))
+    return float(np.exp(np.log(sizes).mean())) if len(sizes) else 0.0
 
 
 def _magnitude(values: Array) -> float:
