@@ -8,6 +8,7 @@ import typer
 from kernelcheck.cli import options, solving, theory
 from kernelcheck.cli.options import (
     As,
+    Columns,
     Dimension,
     Explain,
     Kernel,
@@ -53,6 +54,7 @@ def render(
     saved: Annotated[Path, typer.Argument(metavar="FILE", help="What a command wrote with --format json.")],
     explain: Explain = False,
     sort: Sort = None,
+    columns: Columns = None,
     transpose: Transpose = False,
     format: As = None,
     output: Output = None,
@@ -64,11 +66,14 @@ def render(
     from kernelcheck import ComplexityTable, load_result
 
     result = load_result(saved)
-    if sort is not None:
-        if not isinstance(result, ComplexityTable):
-            raise InputError(f"--sort is for a table, and {saved} is not one.")
-        result = result.sorted(sort)
-    destination.send(result, explain, transpose)
+    if isinstance(result, ComplexityTable):
+        destination.send(
+            result if sort is None else result.sorted(sort), columns=options.columns(columns, sort)
+        )
+    elif sort is not None or columns:
+        raise InputError(f"{'--sort' if sort else '--columns'} is for a table, and {saved} is not one.")
+    else:
+        destination.send(result, explain, transpose)
 
 
 def new(name: Annotated[str, typer.Argument(metavar="NAME", help="The file is NAME.yaml.")]) -> None:

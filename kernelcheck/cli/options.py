@@ -14,7 +14,7 @@ ANALYSIS_SECONDS, TUNING_SECONDS, RUN_SECONDS = 120.0, 600.0, 3600.0
 _MOST_DIMENSIONS = 50
 
 # The library's own names for these are in modules that are too slow to import for --help.
-Format = Literal["text", "json", "markdown", "latex", "html", "csv"]
+Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv"]
 Image = Literal["png", "svg", "pdf"]
 Step = Literal["default", "search", "boundary"]
 SortKey = Literal["order", "count", "name"]
@@ -36,7 +36,7 @@ Tau = Annotated[str | None, Option("--tau", metavar="VALUE", help="τ, such as 1
 Epsilon = Annotated[str | None, Option("--epsilon", metavar="VALUE", help="ε.  [default: 1e-8]")]
 Effort = Annotated[float, Option("--effort", metavar="FACTOR", help="Multiplies the prover's budget.")]
 Timeout = Annotated[float, Option("--timeout", metavar="SECONDS", help="When to stop; inf for never.")]
-Explain = Annotated[bool, Option("--explain", help="Print every proof.")]
+Explain = Annotated[bool, Option("--explain", help="Print every proof, and every inference in it.")]
 Rule = Annotated[
     Step | None, Option("--step", help="The step rule.  [default: default on a small example, else search]")
 ]
@@ -47,6 +47,10 @@ Transpose = Annotated[
     bool, Option("--transpose", help="Give a grid a row for each kernel, a column for each θ.")
 ]
 Sort = Annotated[SortKey | None, Option("--sort", help="Sort a table by large-update order, count or name.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--columns", metavar="NAMES", help="Of a table.  [default: psi,large_update,small_update]"),
+]
 As = Annotated[
     Format | None, Option("--format", case_sensitive=False, help="[default: by --output's suffix, else text]")
 ]
@@ -79,6 +83,13 @@ def sweeps(assignments: Iterable[str] | None) -> dict[str, list[str]]:
 def split(texts: Iterable[str] | None) -> list[str]:
     """A repeated option, each of whose values may be a list with commas outside any brackets."""
     return [part.strip() for text in texts or () for part in re.split(r",(?![^()]*\))", text)]
+
+
+def columns(texts: list[str] | None, sort: SortKey | None) -> tuple[str, ...]:
+    """Checked before the work starts. A table that is sorted by the count shows it."""
+    from kernelcheck.report.pages.table import DEFAULT_COLUMNS, column_names
+
+    return column_names(texts or (*DEFAULT_COLUMNS, *["count"] * (sort == "count")))
 
 
 def seconds(timeout: float) -> float | None:

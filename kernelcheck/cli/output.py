@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
@@ -47,7 +47,13 @@ class Destination:
         if plots is not None:
             files.check_folder(plots)
 
-    def send(self, result: "Shown", explain: bool = False, transpose: bool = False) -> None:
+    def send(
+        self,
+        result: "Shown",
+        explain: bool = False,
+        transpose: bool = False,
+        columns: Sequence[str] | None = None,
+    ) -> None:
         from kernelcheck.report.formats import document_of, render
         from kernelcheck.report.writers import terminal
 
@@ -57,9 +63,10 @@ class Destination:
             )
             unicode = codecs.lookup(sys.stdout.encoding or "utf-8").name.startswith("utf")
             width = min(shutil.get_terminal_size().columns, _WIDEST)
-            self.write(terminal.write(document_of(result, explain, transpose), width, colour, unicode))
+            document = document_of(result, "text", explain, transpose, columns)
+            self.write(terminal.write(document, width, colour, unicode))
         else:
-            self.write(render(result, self._format, explain=explain, transpose=transpose))
+            self.write(render(result, self._format, explain=explain, transpose=transpose, columns=columns))
         if self._plots is not None:
             self._draw(result, self._plots)
 

@@ -12,6 +12,7 @@ from kernelcheck.cli.options import (
     TUNING_SECONDS,
     As,
     Assume,
+    Columns,
     Dimension,
     Effort,
     Epsilon,
@@ -144,6 +145,7 @@ def table(
     epsilon: Epsilon = None,
     handicap: Handicap = "0",
     sort: Sort = None,
+    columns: Columns = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if a source cannot be analysed.")
     ] = False,
@@ -161,13 +163,14 @@ def table(
     A bad source costs only its own row. --timeout is for each kernel.
     """
     destination = Destination(format, output, inputs=tuple(sources or ()))
+    chosen = options.columns(columns, sort)
     with progress(quiet) as show:
         result = kernelcheck.table(
             sources or None, parameters=options.settings(values), assume=assume or (), n=n, theta=theta,
             tau=tau, epsilon=epsilon, handicap=handicap, effort=effort, timeout=options.seconds(timeout),
             jobs=jobs, progress=show,
         )  # fmt: skip
-    destination.send(result if sort is None else result.sorted(sort))
+    destination.send(result if sort is None else result.sorted(sort), columns=chosen)
     for row in result.failures:
         warn(f"kernelcheck: no row for {row.name}: {row.error}")
     raise typer.Exit(int(strict and bool(result.failures)))

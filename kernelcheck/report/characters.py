@@ -25,7 +25,7 @@ _SYMBOLS = {letter: (name, "\\" + name) for name, letter in GREEK.items()} | {
     "·": ("*", r"\cdot"), "×": ("x", r"\times"), "±": ("+-", r"\pm"), "−": ("-", "-"), "•": ("*", r"\bullet"),
     "⌈": ("ceil(", r"\lceil"), "⌉": (")", r"\rceil"), "⌊": ("floor(", r"\lfloor"), "⌋": (")", r"\rfloor"),
     "…": ("...", r"\ldots"), "∇": ("grad ", r"\nabla"), "∂": ("d", r"\partial"), "∪": ("U", r"\cup"),
-    "½": ("1/2", r"\frac12"), "†": ("+", r"\dagger"), "‖": ("||", r"\Vert"),
+    "½": ("1/2", r"\frac12"), "†": ("+", r"\dagger"), "‖": ("||", r"\Vert"), "∑": ("sum", r"\sum"),
 }  # fmt: skip
 # character: (ASCII, TeX in text mode)
 _LETTERS = {

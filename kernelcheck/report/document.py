@@ -13,7 +13,7 @@ from kernelcheck.report.notation.tree import Node
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Tone = Literal["good", "bad", "open", "strong", "quiet", "break"]
+Tone = Literal["good", "bad", "open", "strong", "quiet", "code", "break"]
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,29 @@ class Marked:
     tone: Tone
 
 
-BREAK = Marked(" ", "break")  # a new line within a table's cell
+BREAK = Marked(" ", "break")  # a new line within a table's cell, or a new paragraph in a proof
 
-Span: TypeAlias = str | Marked | Node
+
+@dataclass(frozen=True)
+class Ref:
+    """A pointer to the statement or display with this label. `text` is for formats that do not count."""
+
+    label: str
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Cite:
+    """A place in the work that a document's `source` describes."""
+
+    place: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"[1, {self.place}]" if self.place else "[1]"
+
+
+Span: TypeAlias = str | Marked | Ref | Cite | Node
 Line: TypeAlias = tuple[Span, ...]
 Spans: TypeAlias = "Span | Iterable[Spans]"
 
@@ -45,7 +65,7 @@ def lines_of(cell: Line) -> list[Line]:
 
 
 def _flat(parts: Spans) -> Iterator[Span]:
-    if isinstance(parts, str | Marked | Node):
+    if isinstance(parts, Span):
         yield parts
     else:
         for part in parts:
@@ -64,12 +84,17 @@ class Heading:
 class Paragraph:
     text: Line
     quiet: bool = False
+    runs_on: bool = False  # it goes on from the display before it
 
 
 @dataclass(frozen=True)
 class Display:
     formula: Node
     after: Line = ()  # such as "for t > 0"
+    stop: str = ""  # the punctuation that ends it, in a sentence
+    label: str = ""
+    loose: bool = False  # it may run on in the text, if it is short and nothing points to it
+    number: int = 0  # given by `numbering`, if something does
 
 
 @dataclass(frozen=True)
@@ -91,6 +116,7 @@ class Table:
     columns: tuple[Column, ...]
     rows: tuple[tuple[Line, ...], ...]  # a short row's last cell spans the remaining columns
     caption: Line = ()
+    whole: bool = False  # its columns are squeezed hard before it is cut into parts
 
 
 @dataclass(frozen=True)
@@ -106,11 +132,13 @@ class Item:
 class Statement:
     """Something asserted, with its status. Only a proved lemma or theorem may be called one."""
 
-    kind: Literal["lemma", "theorem", "claim"]
+    kind: Literal["lemma", "theorem", "corollary", "proposition", "claim"]
     title: Line
     status: Marked
-    body: tuple[Paragraph | Display, ...]
-    argument: tuple[Item, ...] = ()
+    body: tuple[Paragraph | Display | Facts, ...]
+    proof: tuple[Paragraph | Display, ...] = ()  # as a paper would write it
+    argument: tuple[Item, ...] = ()  # as a list of steps
+    label: str = ""
 
     @property
     def argument_name(self) -> str:
@@ -133,3 +161,4 @@ Block: TypeAlias = Heading | Paragraph | Display | Facts | Table | Statement | P
 class Document:
     title: str
     blocks: tuple[Block, ...]
+    source: tuple[str, str] | None = None  # the key and the entry of the work that is cited

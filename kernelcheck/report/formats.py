@@ -1,5 +1,6 @@
 """Any result in any format."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from kernelcheck.errors import InputError
@@ -12,9 +13,9 @@ from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.pages.analysis import analysis_page
 from kernelcheck.report.pages.kernel import catalog_page, kernel_page
-from kernelcheck.report.pages.phrases import Detail
 from kernelcheck.report.pages.runs import grid_page, run_page
-from kernelcheck.report.pages.table import table_page, tuning_page
+from kernelcheck.report.pages.table import column_names, table_page, tuning_page
+from kernelcheck.report.pages.telling import Detail
 from kernelcheck.report.plots import plots_of
 from kernelcheck.report.saved.codec import encode
 from kernelcheck.report.saved.files import Result, dumps, to_data
@@ -27,32 +28,45 @@ from kernelcheck.theory.results import Tuning
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Format = Literal["text", "json", "markdown", "latex", "html", "csv"]
+Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv"]
 Shown: TypeAlias = Result | Kernel | tuple[Kernel, ...]
 
 
 def render(
-    result: Shown, format: Format = "text", *, explain: bool = False, transpose: bool = False, width: int = 80
+    result: Shown,
+    format: Format = "text",
+    *,
+    explain: bool = False,
+    transpose: bool = False,
+    width: int = 80,
+    columns: str | Iterable[str] | None = None,
 ) -> str:
     """The report on a result.
 
-    `explain` adds every proof. HTML always has them, and LaTeX those of its lemmas. `transpose`
-    gives a grid a row for each kernel and a column for each θ. `width` is that of text.
+    `latex-body` is an analysis without its preamble, to input into a paper. LaTeX and HTML have the proofs
+    that a paper would give; `explain` adds them to the other formats, with every inference behind them.
+    `transpose` gives a grid a row for each kernel and a column for each θ. `width` is that of text.
+    `columns` chooses those of a complexity table; CSV and JSON keep all of theirs.
     """
     if format not in get_args(Format):
         raise InputError(f"There is no format {format!r}. Choose from {', '.join(get_args(Format))}.")
+    if columns is not None:
+        if not isinstance(result, ComplexityTable):
+            raise InputError("Only a complexity table has columns to choose.")
+        columns = column_names(columns)
     if format == "json":
         return dumps(_data(result)) + "\n"
     if format == "csv":
         return records.write_csv(_records(result))
-    document = document_of(result, explain or format == "html", transpose, proofs=format == "latex")
+    document = document_of(result, format, explain, transpose, columns)
     if format == "html":
         from kernelcheck.report.writers import html
 
         return html.write(document)
-    if format == "latex":
-        whole = isinstance(result, Analysis | Run | Kernel)
-        return latex.write(document) if whole else latex.write_tables(document)
+    if format in ("latex", "latex-body"):
+        if not isinstance(result, Analysis | Run | Kernel):
+            return latex.write_tables(document)
+        return latex.write(document) if format == "latex" else latex.write_body(document)
     return markdown.write(document) if format == "markdown" else terminal.write(document, width)
 
 
@@ -69,13 +83,18 @@ def for_notebook(result: Shown | Order) -> str:
 
 
 def document_of(
-    result: Shown, explain: bool = False, transpose: bool = False, proofs: bool = False
+    result: Shown,
+    format: Format = "text",
+    explain: bool = False,
+    transpose: bool = False,
+    columns: str | Iterable[str] | None = None,
 ) -> Document:
     match result:
         case Analysis():
-            return analysis_page(result, Detail(proofs or explain, explain))
+            paper, complete = format in ("latex", "latex-body"), explain or format == "html"
+            return analysis_page(result, Detail(paper or complete, complete, paper, format == "latex-body"))
         case ComplexityTable():
-            return table_page(result)
+            return table_page(result, columns)
         case Run():
             return run_page(result)
         case Grid():

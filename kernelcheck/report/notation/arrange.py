@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -31,16 +32,19 @@ from kernelcheck.report.notation.tree import (
 )
 from kernelcheck.theory.orders import Order
 
-_SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
+SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 _CONSTANTS = {sp.E: tree.E, sp.pi: Atom("π", "name"), sp.oo: Atom("∞", "number")}
 _OWN_FUNCTIONS = {
     "psi": "ψ", "dpsi": "ψ′", "d2psi": "ψ″", "d3psi": "ψ‴", "rho": "ρ", "varrho": "ϱ", "decrease": "D",
 }  # fmt: skip
 _BRACKETS = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
+FUNCTIONS_OF_T = ("T", "H", "U", "W")
+_VARIABLES = ("t", "x", "s", "n", "delta", "Psi", "Psi0", *FUNCTIONS_OF_T)
 _LOG, _BIG_O = Atom("log", "word"), Atom("O", "name")
 
 
+@lru_cache(maxsize=4096)
 def formula(f: sp.Expr) -> Node:
     if f.is_Add:
         return _sum(f)
@@ -81,7 +85,7 @@ def chains(relations: Sequence[Relation]) -> list[Node]:
     found: list[Node] = []
     last: Relation | None = None
     for relation in relations:
-        op, right = _SIGNS.get(relation.op, relation.op), formula(relation.rhs)
+        op, right = SIGNS.get(relation.op, relation.op), formula(relation.rhs)
         turns = last is not None and {last.op[0], relation.op[0]} == {"<", ">"}
         if last is not None and last.rhs == relation.lhs and not turns:
             found[-1] = equation(found[-1], right, op)
@@ -169,8 +173,8 @@ def _product(f: sp.Expr) -> tuple[bool, Node]:
             below.append((base, -exponent))
         else:
             above.append((base, exponent))
+    size = _under_one_root(abs(coefficient), above)
     top, bottom = _side(above), _side(below)
-    size = abs(coefficient)
     if _is_decimal(size):
         top.insert(0, exact(size) if size.is_Rational else numeral(repr(float(size))))
     elif size.p > 1 and size.q > 50 and _is_decimal(1 / size):  # κ = 1/76.9
@@ -181,6 +185,17 @@ def _product(f: sp.Expr) -> tuple[bool, Node]:
     if not bottom:
         return bool(coefficient < 0), _joined(top)
     return bool(coefficient < 0), _fraction(top, bottom)
+
+
+def _under_one_root(size: sp.Expr, powers: list[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    """SymPy writes √(1.45s) as √145·√s/10. This undoes that in `powers`, and gives the coefficient left."""
+    roots = [base for base, exponent in powers if exponent == sp.S.Half]
+    numbers = [base for base in roots if base.is_Integer]
+    if not (size.is_Rational and size.q > 1 and numbers and roots[1:] and len(numbers) == 1):
+        return size
+    inside = sp.Mul(size**2 * numbers[0], *(base for base in roots if not base.is_Integer), evaluate=False)
+    powers[:] = [*(power for power in powers if power[1] != sp.S.Half), (inside, sp.S.Half)]
+    return sp.S.One
 
 
 def _fraction(top: list[Node], bottom: list[Node]) -> Node:
@@ -221,9 +236,20 @@ def _place(power: tuple[sp.Expr, sp.Expr]) -> tuple[object, ...]:
     if T in exponent.free_symbols:
         base = sp.exp(T)
     kind = 0 if base.is_Atom else 1 if base.is_Add else 3 if isinstance(base, sp.Integral) else 2
-    variable = bool(getattr(base, "is_Symbol", False) and base.name in ("t", "x", "s", "n", "Psi", "Psi0"))
     constant = not (base.free_symbols or exponent.free_symbols)
-    return base.has(EPSILON), kind == 3, not constant, kind, variable, sp.default_sort_key(base)
+    rank = (not constant, varies(base) or kind == 2, kind, kind == 1 and not exponent.is_Integer)
+    return (
+        base.has(EPSILON),
+        kind == 3,
+        *rank,
+        str(base).swapcase() if base.is_Symbol else "",
+        sp.default_sort_key(base),
+    )
+
+
+def varies(f: sp.Expr) -> bool:
+    """Whether it holds a variable, or a letter for a function of t, and not only parameters."""
+    return any(x.name in _VARIABLES for x in f.free_symbols)
 
 
 def _joined(factors: list[Node]) -> Node:
@@ -299,5 +325,7 @@ def _single(f: sp.Expr) -> Node:
     name = f.func.__name__
     if name in _OWN_FUNCTIONS:
         return Call(Atom(_OWN_FUNCTIONS[name], "name"), argument)
+    if re.fullmatch(r"[A-Z]\d*′?", name):  # a function that a proof has named
+        return Call(row(symbol(name.rstrip("′")), *[Atom("′", "mark")] * name.endswith("′")), argument)
     word = re.sub(r"^a(?=sin|cos|tan|cot)", "arc", name.lower())
     return Call(Atom(word, "word") if len(name) > 1 else symbol(name), argument)

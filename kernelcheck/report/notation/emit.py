@@ -1,10 +1,13 @@
 """A layout tree in plain text, in TeX and in MathML."""
 
 import re
+from collections.abc import Iterator, Sequence
 from html import escape
 
 from kernelcheck.report.characters import LOWER, RAISE, tex_math
 from kernelcheck.report.notation.tree import (
+    SPACE,
+    TIMES,
     Atom,
     Call,
     Fraction,
@@ -71,8 +74,9 @@ def _raised(exponent: Node) -> str:
     return digits.translate(RAISE) if digits.isdigit() else "^" + _enclosed(exponent)
 
 
-def tex(node: Node) -> str:
-    return re.sub(r" +(?=[ }^_')]|$)|(?<=[a-z]) (?=\(|\\!)|(?<=\\log )\\,", "", _tex(node))
+def tex(node: Node, flat: bool = False) -> str:
+    """`flat` puts fractions on one line, as in running text."""
+    return re.sub(r" +(?=[ }^_')]|$)|(?<=[a-z]) (?=\(|\\!)|(?<=\\log )\\,", "", _tex(node, flat))
 
 
 def _tex(node: Node, script: bool = False) -> str:
@@ -82,7 +86,7 @@ def _tex(node: Node, script: bool = False) -> str:
         case Scientific(mantissa, exponent):
             return ("" if mantissa == "1" else rf"{mantissa} \cdot ") + f"10^{{{exponent}}}"
         case Row(items):
-            return "".join(_tex(item, script) for item in (on_one_line(items) if script else items))
+            return "".join(_tex(item, script) for item in _spaced(on_one_line(items) if script else items))
         case Group(body, brackets):
             left, right = _TEX_BRACKETS.get(brackets) or map(tex_math, brackets)
             if is_tall(body) and not script:
@@ -103,6 +107,13 @@ def _tex(node: Node, script: bool = False) -> str:
             return head + (r"\!" if brackets.startswith(r"\left") else "") + brackets
         case Integral(lower, upper):
             return rf"\int_{{{_tex(lower, True)}}}^{{{_tex(upper, True)}}}"
+
+
+def _spaced(items: Sequence[Node]) -> Iterator[Node]:
+    """A name of several letters stands apart from the other factors."""
+    for i, item in enumerate(items):
+        beside = (a for a in items[max(i - 1, 0) : i + 2] if isinstance(a, Atom) and a.kind == "name")
+        yield SPACE if item == TIMES and any(len(a.text.rstrip("′″‴")) > 1 for a in beside) else item
 
 
 def _tex_atom(content: str, kind: str) -> str:

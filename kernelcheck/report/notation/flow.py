@@ -57,6 +57,13 @@ def pieces(node: Node, limit: float, measure: Measure = width) -> Iterator[Node]
         yield from pieces(row(*items[:widest], opened, *items[widest + 1 :]), limit, measure)
 
 
+def at_signs(node: Node, limit: float) -> list[Node]:
+    """A sum or relation that is wider than the limit, cut before each outer sign. Nothing is opened up."""
+    items = items_of(node)
+    cuts = [i for i in range(1, len(items)) if _BREAKS[1](items[i - 1], items[i]) and width(node) > limit]
+    return [row(*items[start:end]) for start, end in zip([0, *cuts], [*cuts, len(items)], strict=True)]
+
+
 def _opened(node: Node) -> Node | None:
     """The node as a row, if it can be written as one."""
     match node:

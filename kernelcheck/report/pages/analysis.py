@@ -1,43 +1,61 @@
-"""The report of `check` or `analyze`: the answer, and then the evidence."""
+"""The report of `check` or `analyze`: the answer, and then the analysis in the order of a paper."""
 
-from collections.abc import Iterator
-
-import sympy as sp
+from collections.abc import Iterable, Iterator
 
 from kernelcheck.report import plots
+from kernelcheck.report.arguments.steps import Steps
 from kernelcheck.report.document import Block, Document, Facts, Heading, Line, Marked, Plot, Statement, line
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.notation.prose import prose
-from kernelcheck.report.pages import claims, conditions, runs, scheme
+from kernelcheck.report.numbering import numbered
+from kernelcheck.report.pages import claims, conditions, count, orders, runs, scheme
 from kernelcheck.report.pages.kernel import as_read
-from kernelcheck.report.pages.phrases import Detail, count, given, legend, note, sentence, status
+from kernelcheck.report.pages.phrases import count as figure
+from kernelcheck.report.pages.phrases import legend, note, sentence, status
+from kernelcheck.report.pages.telling import Detail, Telling
 from kernelcheck.result import Analysis
-from kernelcheck.theory.orders import Order
+
+FRAMEWORK = (
+    "BaiElGhamiRoos2003",
+    "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of new barrier functions for primal-dual "
+    "interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
+    "revision of 1 September 2003.",
+)
+_OUTDATED = line(
+    Marked("This result was made by kernelcheck 0.1.0.", "bad"),
+    " Its verdicts on claims and families may be wrong, and should be computed again.",
+)
 
 
 def analysis_page(analysis: Analysis, detail: Detail) -> Document:
     answers = ((label, tuple(lines)) for label, lines in _answers(analysis))
-    blocks = [
-        *as_read(analysis.kernel, analysis.parameters),
-        Facts(tuple((label, lines) for label, lines in answers if lines)),
-        *_evidence(analysis, detail),
-    ]
+    facts = Facts(tuple((label, lines) for label, lines in answers if lines))
+    blocks = [*as_read(analysis.kernel, analysis.parameters)]
+    if detail.section:
+        warnings = (lines[0] for label, lines in facts.rows if label in ("Outdated", "Timed out"))
+        blocks += map(note, warnings)
+    else:
+        blocks.append(facts)
+    blocks += _evidence(Telling(analysis, detail))
     verdicts = (v for c in analysis.conditions.values() for v in (c.verdict, c.family) if v is not None)
     words = {v.status for v in verdicts} | {b.status.text for b in blocks if isinstance(b, Statement)}
     versions = ", ".join(f"{name} {version}" for name, version in analysis.versions.items())
-    footer = note(f"Made with {versions}, at effort {analysis.settings.effort:g}.", quiet=True)
-    return Document(analysis.kernel.name, (*blocks, legend(words), footer))
+    footer = [
+        legend(words),
+        note(f"Made with {versions}, at effort {analysis.settings.effort:g}.", quiet=True),
+    ]
+    blocks += [] if detail.section else footer
+    return Document(analysis.kernel.name, numbered(blocks), FRAMEWORK if detail.proofs else None)
 
 
-def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Line]]]:
+def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     if analysis.outdated:
-        advice = " Its verdicts on claims and families may be wrong, and should be computed again."
-        yield "Outdated", [line(Marked("This result was made by kernelcheck 0.1.0.", "bad"), advice)]
+        yield "Outdated", [_OUTDATED]
     yield "Eligible", conditions.eligibility(analysis)
     if analysis.near_miss is not None:
         yield "Near miss", conditions.near_miss(analysis.near_miss)
     if analysis.finite_barrier is not None:
-        yield "Finite barrier", scheme.requirement(analysis.finite_barrier, analysis.complexity is not None)
+        yield "Finite barrier", count.requirement(analysis.finite_barrier, analysis.complexity is not None)
     if analysis.command == "analyze":
         yield from _bounds(analysis)
     if analysis.timed_out:
@@ -48,7 +66,7 @@ def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Li
         )
 
 
-def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Line]]]:
+def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     told: set[str] = set()
 
     def why(part: str) -> list[Line]:
@@ -66,55 +84,59 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterator[Line] | list[Lin
     else:
         yield "Large update", _order(analysis, "large_update")
         yield "Small update", _order(analysis, "small_update")
-        yield "Handicap", scheme.handicap(analysis)
+        yield "Handicap", orders.handicap(analysis)
     if (bound := analysis.bound) is None:
         yield "Count", why("bound")
     else:
         word = status(bound.status, analysis.conditional)
-        total = line("at most ", count(bound.total), " inner iterations (", word, ")")
-        yield "Count", [total, line("at ", scheme.asked(analysis))]
+        total = line("at most ", figure(bound.total), " inner iterations (", word, ")")
+        yield "Count", [total, line("at ", count.asked(analysis), count.at_values(analysis))]
     yield "Measured", [line(run.problem, ": ", runs.against_bound(run)) for run in analysis.runs]
     if analysis.claims or analysis.kernel.claims:
         yield "Claims", claims.summary(analysis)
 
 
 def _order(analysis: Analysis, name: str) -> Iterator[Line]:
-    if (found := analysis.complexity) is None:
+    """For the family, for the best parameters, and at the given ones."""
+    if (member := analysis.complexity) is None:
         return
-    conditional = analysis.conditional
-    if (bound := getattr(found, name)) is None:
-        yield line("not derived. ", sentence(found.verdict.method))
-    else:
-        yield _with_scope(bound, given(found.given), status(found.verdict.status, conditional))
-    if (family := found.family) is not None:
-        scope = given(family.given) or line("for the family")
-        yield _with_scope(getattr(family, name), scope, status(family.verdict.status, conditional))
-    if (best := found.best) is not None and name == "large_update" and best.large_update != bound:
-        yield _with_scope(best.large_update, scheme.chosen(best), status(best.verdict.status, conditional))
+    best = member.best if member.best and member.best.large_update != member.large_update else None
+    for found in (member.family, best, member):
+        if found is not None and (bound := getattr(found, name, None)) is not None:
+            where, word = (
+                orders.scope(analysis, found, name),
+                status(found.verdict.status, analysis.conditional),
+            )
+            yield line(order(bound), [" ", where] if where else (), " (", word, ")")
+    if getattr(member, name) is None:
+        yield line("not derived. ", sentence(member.verdict.method))
 
 
-def _with_scope(bound: Order | sp.Expr, scope: Line, word: Marked) -> Line:
-    return line(order(bound), [" ", scope] if scope else (), " (", word, ")")
-
-
-def _evidence(analysis: Analysis, detail: Detail) -> Iterator[Block]:
+def _evidence(telling: Telling) -> Iterator[Block]:
+    analysis, main = telling.analysis, scheme.main_scheme(telling.analysis)
     drawn = {plot.name: plot for plot in plots.plots_of(analysis)}
+    proofs = [proof for lemma in main.lemmas for proof in lemma.verdict.proofs] if main else []
+    steps = Steps(telling.narrator, proofs)
 
     def figures(*names: str) -> list[Plot]:
         return [drawn[name] for name in names if name in drawn]
 
     yield from figures("kernel")
-    yield from conditions.section(analysis, detail)
+    yield from conditions.section(telling, proofs)
     yield from figures("conditions")
+    if main or analysis.complexity or analysis.finite_barrier:
+        yield from scheme.introduction(telling)
     if analysis.finite_barrier is not None:
-        yield from scheme.finite_barrier(analysis.finite_barrier, detail)
-    yield from scheme.steps(analysis, detail)
+        yield count.finite_barrier(telling, analysis.finite_barrier, steps)
+    if main is not None:
+        yield from scheme.lemmas(telling, main, steps)
+    yield from orders.theorems(telling, main)
     yield from figures("inverses", "decrease")
-    yield from scheme.certified_count(analysis)
+    yield from count.section(telling)
+    if telling.detail.section:
+        return
     if analysis.runs:
         yield Heading(line("Runs"))
         yield from runs.section(analysis.runs)
         yield from figures("trace", "counts")
-    yield from claims.section(analysis, detail)
-    if detail.proofs and analysis.conditions:
-        yield from conditions.proofs(analysis, detail)
+    yield from claims.section(telling)

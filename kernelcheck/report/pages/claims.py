@@ -1,10 +1,14 @@
-"""The audit of a paper's claims."""
+"""The referee's report on a paper's claims."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from kernelcheck.report.arguments.conditions import label
+from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.document import (
     Block,
     Display,
+    Facts,
     Heading,
     Line,
     Marked,
@@ -15,25 +19,34 @@ from kernelcheck.report.document import (
     line,
 )
 from kernelcheck.report.notation.arrange import chains, equation, formula, numeral, order
-from kernelcheck.report.pages.conditions import label
 from kernelcheck.report.pages.phrases import (
-    Detail,
-    argument,
     displays,
     failure,
     given,
     note,
+    plural,
     sentence,
     status,
     undecided,
 )
+from kernelcheck.report.pages.telling import Telling
+from kernelcheck.report.pages.witness import for_a_calculator
 from kernelcheck.result import Analysis
 from kernelcheck.theory.results import Audit
 
 ORDER_KINDS = ("large_update", "small_update")
+_VERDICTS: dict[str, tuple[str, Tone, str]] = {
+    "unsupported": (
+        "The main theorem is not supported:",
+        "bad",
+        "the scheme gives a worse order than that of",
+    ),
+    "undecided": ("The main theorem is open:", "open", "no proof was found for the order of"),
+    "confirmed": ("A part survives:", "good", "the analysis above confirms the order of"),
+}
 
 
-def summary(analysis: Analysis) -> Iterator[Line]:
+def _tally(analysis: Analysis) -> Line:
     false = analysis.false_claims
     confirmed = [audit for audit in analysis.claims if audit.outcome == "confirmed"]
     rest = [audit for audit in analysis.claims if audit.outcome == "undecided"]
@@ -48,11 +61,16 @@ def summary(analysis: Analysis) -> Iterator[Line]:
         "not checked": (len(analysis.kernel.claims) - len(analysis.claims), "open"),
     }
     tally = (Marked(f"{number} {word}", tone) for word, (number, tone) in counts.items() if number > 0)
-    yield joined(tally)
+    return joined(tally)
+
+
+def summary(analysis: Analysis) -> Iterator[Line]:
+    false = analysis.false_claims
+    yield _tally(analysis)
     for audit in false:
         yield line(audit.claim.label, ": ", _fault(audit), " (see its note)" * bool(audit.claim.note))
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
-    if false and orders and all(audit in confirmed for audit in orders):
+    if false and orders and all(audit.outcome == "confirmed" for audit in orders):
         yield line("The claimed orders stand." if orders[1:] else "The claimed order stands.")
 
 
@@ -67,24 +85,66 @@ def _fault(audit: Audit) -> Line:
     return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict))
 
 
-def section(analysis: Analysis, detail: Detail) -> Iterator[Block]:
+def section(telling: Telling) -> Iterator[Block]:
+    """The verdict on the main theorem, each statement that is false or open, and then those confirmed."""
+    analysis, detail = telling.analysis, telling.detail
     if not analysis.claims:
         return
-    yield Heading(line("Claims"))
-    for audit in sorted(analysis.claims, key=lambda audit: audit not in analysis.false_claims):
-        is_false = audit in analysis.false_claims
-        family = audit.family
-        decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
-        shown = family if decisive and family is not None else audit.verdict
-        word = audit.family_status if audit.family_status and audit.status != "refuted" else audit.status
-        word = "unsupported" if audit.outcome == "unsupported" else word
-        yield Statement(
-            "claim",
-            line(audit.claim.label),
-            status(word),
-            (*_statement(audit), *_findings(audit, is_false)),
-            argument(shown, detail) if detail.complete else (),
+    yield Heading(line("Referee's report"))
+    yield note(
+        f"Of {plural(len(analysis.kernel.claims), 'claim')}: ",
+        _tally(analysis),
+        ". ",
+        joined(_main_theorem(analysis), " "),
+    )
+    confirmed = [audit for audit in analysis.claims if audit.outcome == "confirmed"]
+    listed = confirmed if detail.paper and not detail.complete else []
+    for audit in sorted(analysis.claims, key=lambda a: (a not in analysis.false_claims, a in confirmed)):
+        if audit not in listed:
+            yield _entry(telling, audit)
+    if listed:
+        how = () if analysis.outdated else (" Each is ", BY_MACHINE, ".")
+        yield note("These statements are confirmed.", how)
+        yield Facts(tuple((audit.claim.label, (_in_brief(audit),)) for audit in listed))
+
+
+def _main_theorem(analysis: Analysis) -> Iterator[Line]:
+    """Whether the claimed orders survive. They are derived here from the kernel alone."""
+    orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
+    if not orders:
+        yield line("No order is claimed, so there is no main theorem to judge.")
+    elif all(audit.outcome == "confirmed" for audit in orders):
+        yield line(Marked(f"The main theorem {'survives' if analysis.false_claims else 'holds'}:", "good"))
+        yield line(
+            f"the claimed order{'s are' if orders[1:] else ' is'} derived above, from none of the claims."
         )
+    else:
+        for outcome, (verdict, tone, why) in _VERDICTS.items():
+            if labels := [f"“{audit.claim.label}”" for audit in orders if audit.outcome == outcome]:
+                yield line(Marked(verdict, tone), f" {why} ", joined(labels, last=" and "), ".")
+
+
+def _entry(telling: Telling, audit: Audit) -> Statement:
+    family = audit.family
+    decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
+    shown = family if decisive and family is not None else audit.verdict
+    word = audit.family_status if audit.family_status and audit.status != "refuted" else audit.status
+    word = "unsupported" if audit.outcome == "unsupported" else word
+    body = (*_statement(audit), *_findings(audit, audit in telling.analysis.false_claims))
+    argument = telling.argument(shown) if telling.detail.complete else ()
+    return Statement("claim", line(audit.claim.label), status(word), body, argument=argument)
+
+
+def _in_brief(audit: Audit) -> Line:
+    """On one line, without its note."""
+    blocks = (*_statement(audit), *_findings(replace(audit, claim=replace(audit.claim, note="")), False))
+    parts = (
+        block.text
+        if isinstance(block, Paragraph)
+        else line(block.formula, " " * bool(block.after), block.after, ".")
+        for block in blocks
+    )
+    return joined(parts, " ")
 
 
 def _statement(audit: Audit) -> list[Paragraph | Display]:
@@ -94,8 +154,8 @@ def _statement(audit: Audit) -> list[Paragraph | Display]:
     if claim.relations:
         return [*displays(claim.relations, bounds)]
     if claim.order is not None:
-        scope = [", ", given(bounds)] if bounds else []
-        return [Display(order(claim.order), line(claim.kind.replace("_", " "), scope))]
+        scope = [", and ", given(bounds)] if bounds else []
+        return [Display(order(claim.order), line(f"for {claim.kind.replace('_', ' ')}s", scope))]
     scope = [" ", given(bounds)] if bounds else []
     return [note(f"{label(claim.condition or '')} {claim.kind}", scope, ".")]
 
@@ -113,14 +173,25 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
             if audit.failed and audit.claim.relations[1:]
             else []
         )
+        fixed = [r for r in audit.given if r.op == "==" and audit.status == "refuted"]
+        values = [", ", given(fixed)] if fixed else []
         sides = (
             [" There the left side is about ", joined(map(numeral, audit.sides), " and the right side "), "."]
             if audit.sides
             else []
         )
         remarks.append(
-            line("In fact, " if audit.claim.kind == "fails" else "It is ", _fault(audit), ".", link, sides)
+            line(
+                "In fact, " if audit.claim.kind == "fails" else "It is ",
+                _fault(audit),
+                values,
+                ".",
+                link,
+                sides,
+            )
         )
+        refuted = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
+        remarks += map(for_a_calculator, refuted.proofs[:1])
         if audit.crossing is not None and audit.claim.variable is not None:
             place = equation(formula(audit.claim.variable), numeral(audit.crossing), "≈")
             remarks.append(line("The sides cross at ", place, "."))
@@ -136,5 +207,7 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
     if audit.corrected is not None:
         yield note("With the best constant found, this is proved:")
         yield from displays([audit.corrected], audit.given or audit.claim.given)
+    elif is_false and audit.claim.relations:
+        yield note("No corrected form was found.")
     if audit.claim.note:
         yield note("Note: ", audit.claim.note, quiet=True)

@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
-from itertools import groupby
 from typing import Literal
 
 import sympy as sp
@@ -14,7 +12,6 @@ from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.document import (
     Column,
     Display,
-    Item,
     Line,
     Marked,
     Paragraph,
@@ -43,14 +40,6 @@ _MEANINGS = {
     "loose": "true, but a better order is derived",
     "unsupported": "better than the order derived",
 }
-
-
-@dataclass(frozen=True)
-class Detail:
-    """How much a page says."""
-
-    proofs: bool = False
-    complete: bool = False  # also the proofs of the claims, and the ends of every subinterval
 
 
 def status(word: str, conditional: bool = False) -> Marked:
@@ -134,14 +123,9 @@ def undecided(verdict: Verdict) -> Line:
     return line(sentence(verdict.method), [" Still open: ", parts, "."] if parts else ())
 
 
-def argument(verdict: Verdict, detail: Detail) -> tuple[Item, ...]:
-    if not detail.proofs:
-        return ()
-    texts = (s.text if detail.complete else _LONG_LIST.sub(r"\1, …\2", s.text) for s in verdict.steps)
-    pairs = zip(texts, verdict.steps, strict=True)
-    steps = tuple(Item(prose(text), tuple(chains(s.formulas)), s.depth) for text, s in pairs)
-    steps = tuple(step for step, _ in groupby(steps))  # two sub-proofs may share a step
-    return steps or (Item(sentence(verdict.method)),)
+def abridged(text: str) -> str:
+    """A sentence of 0.1.0, without the middle of its list of subintervals."""
+    return _LONG_LIST.sub(r"\1, …\2", text)
 
 
 def legend(words: set[str]) -> Paragraph:

@@ -1,185 +1,180 @@
-"""The eight steps, the requirement on a finite barrier, and the certified count."""
+"""Steps 1 to 7, each as one lemma."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import Relation, T
-from kernelcheck.report.document import (
-    Block,
-    Display,
-    Heading,
-    Line,
-    Marked,
-    Paragraph,
-    Statement,
-    Table,
-    joined,
-    line,
-)
-from kernelcheck.report.notation.arrange import chains, equation, exact, formula, order, symbol
+from kernelcheck.formula.symbols import DECREASE, Relation
+from kernelcheck.numeric.exact import put
+from kernelcheck.report.arguments.forms import is_same, size
+from kernelcheck.report.arguments.steps import Steps
+from kernelcheck.report.arguments.steps import step as place_of
+from kernelcheck.report.document import Block, Display, Heading, Line, Marked, Paragraph, joined, line
+from kernelcheck.report.notation.arrange import equation, formula
 from kernelcheck.report.notation.prose import prose
-from kernelcheck.report.pages.kernel import ranges
-from kernelcheck.report.pages.phrases import (
-    Detail,
-    argument,
-    assigned,
-    column,
-    count,
-    decimal,
-    displays,
-    given,
-    note,
-    sentence,
-    status,
-)
+from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.numbering import paragraphs
+from kernelcheck.report.pages.phrases import given, note, sentence
+from kernelcheck.report.pages.telling import Telling
 from kernelcheck.result import Analysis
+from kernelcheck.theory.lemmas.counts import inner_of
+from kernelcheck.theory.lemmas.subject import Subject, without_decrease
 from kernelcheck.theory.reading import FORMULAS_OF_STEP
-from kernelcheck.theory.results import Choice, Complexity, FiniteBarrier, Scheme
+from kernelcheck.theory.results import Lemma, Scheme
 
-_NOTATION = (
-    "ρ inverts -ψ′/2 for t ≤ 1, and ϱ inverts ψ for t ≥ 1. An inner iteration at the default step "
-    "1/ψ″(ρ(2δ)) lowers Ψ by at least D(Ψ) = ψ′(ϱ(Ψ))²/(4ψ″(ρ(ψ′(ϱ(Ψ))))). Numbered results cited in "
-    "the proofs are those of Bai, El Ghami and Roos."
-)
-_METHODS = {
-    "large_update": "With τ = Θ(n) and θ = Θ(1), the number of iterations is",
-    "small_update": "With τ = Θ(1) and θ = Θ(1/√n), the number of iterations is",
+_TITLES = {
+    1: "The inverse of -ψ′/2", 2: "The decrease at the default step", 3: "The inverse of ψ",
+    4: "δ in terms of Ψ", 5: "The decrease in terms of Ψ", 6: "Ψ₀, after a μ-update", 7: "The total",
+}  # fmt: skip
+_NOTATION = """$ρ$ inverts $-ψ′/2$ for $t ≤ 1$, and $ϱ$ inverts $ψ$ for $t ≥ 1$. The default step is
+$1/ψ″(ρ(2δ))$. Its decrease is measured by $$D(Ψ) = {decrease}$$."""
+_FRAMEWORK = """We follow the scheme of [[Section 6.1]], for the algorithm of its Figure 1. For a positive
+vector $v$ with $n$ entries, let $Ψ(v) = ∑_i ψ(v_i)$ and $δ(v) = ‖∇Ψ(v)‖/2$; we also write $Ψ$ and $δ$ for
+their values. The function """
+_ON_VECTORS = {
+    4: "Moreover, $δ(v)$ has the same lower bound whenever $Ψ(v) ≥ Ψ$.",
+    5: "Moreover, the default step lowers $Ψ(v)$ by at least as much whenever $Ψ(v) ≥ Ψ$",
+    6: "Moreover, if $Ψ(v) ≤ τ$, then each right side bounds $Ψ(v/√(1 - θ))$, and so may serve as $Ψ_0$.",
 }
+_LONG = 16  # characters of a denominator that is given a letter
 
 
-def asked(analysis: Analysis) -> Line:
-    s = analysis.settings
-    others = assigned({"theta": s.theta, "tau": s.tau, "epsilon": s.epsilon})
-    others += (
-        line(", with the handicap ", formula(s.handicap))
-        if s.handicap.is_positive and s.handicap.is_number
-        else ()
-    )
-    return line(equation(symbol("n"), exact(sp.Integer(s.n))), ", ", others)
+def main_scheme(analysis: Analysis) -> Scheme | None:
+    """The family's, if it leads to an order; otherwise that at the parameters' values."""
+    scheme, found = analysis.scheme, analysis.complexity
+    if scheme and scheme.family and scheme.family.lemmas and found and found.family:
+        return scheme.family
+    return scheme
 
 
-def best_choice(found: Complexity | None) -> Choice | None:
-    """The best choice of parameters, unless it is only a constant that is as good as those given."""
-    if found is None or (best := found.best) is None:
-        return None
-    tied = any(value.free_symbols for value in best.values.values())
-    return best if tied or best.large_update != found.large_update else None
-
-
-def chosen(best: Choice) -> Line:
-    return given(best.given) or line("with ", assigned(best.values))
-
-
-def handicap(analysis: Analysis) -> Iterator[Line]:
-    if (K := analysis.settings.handicap) != 0:
-        factor = formula(sp.Add(1, 2 * K, evaluate=False))
-        yield line("For the handicap ", formula(K), ", each order has the further factor ", factor, ".")
-        if not K.is_number:
-            yield line("The count is for the handicap 0.")
-
-
-def steps(analysis: Analysis, detail: Detail) -> Iterator[Block]:
-    if analysis.scheme is None and analysis.complexity is None:
-        return
+def introduction(telling: Telling) -> Iterator[Block]:
     yield Heading(line("The eight steps"))
-    yield note(prose(_NOTATION))
-    if analysis.conditional:
+    decrease = without_decrease(DECREASE(telling.names.letter("Psi")))
+    yield from paragraphs(telling.say(_FRAMEWORK * telling.detail.proofs + _NOTATION, decrease=decrease))
+    if telling.analysis.conditional:
         yield note(
             Marked("All of this is conditional:", "open"), " it assumes the conditions that are only sampled."
         )
-    if analysis.scheme is not None:
-        family = analysis.scheme.family
-        if family is not None and family.lemmas:
-            yield from _lemmas(family, analysis.conditional, detail)
-            yield Heading(line("The steps at the given values"))
-        yield from _lemmas(analysis.scheme, analysis.conditional, detail)
-    if analysis.complexity is not None:
-        yield from _orders(analysis, analysis.complexity, detail)
 
 
-def _lemmas(scheme: Scheme, conditional: bool, detail: Detail) -> Iterator[Block]:
-    for step, names in FORMULAS_OF_STEP.items():
-        lemmas = [lemma for lemma in scheme.lemmas if lemma.step == step]
-        for lemma in lemmas:
-            body: list[Paragraph | Display] = [*displays(lemma.relations, lemma.given)]
-            if step == 5 and lemma is lemmas[0] and scheme.kappa is not None and scheme.gamma is not None:
-                body.append(note("So ", assigned({"gamma": scheme.gamma, "kappa": scheme.kappa}), "."))
-            if step == 7 and lemma.verdict.proved:
-                body.append(note("By ", prose(lemma.verdict.method), "."))
-            title = line(f"Step {step}. ", prose(lemma.title))
-            word = status(lemma.verdict.status, conditional)
-            yield Statement("lemma", title, word, tuple(body), argument(lemma.verdict, detail))
-        if reasons := [scheme.reasons[name] for name in names if name in scheme.reasons]:
-            yield note(f"Step {step} is {'incomplete' if lemmas else 'missing'}. ", sentence(reasons[0]))
+def lemmas(telling: Telling, scheme: Scheme, steps: Steps) -> Iterator[Block]:
+    for number, fields in FORMULAS_OF_STEP.items():
+        if found := [lemma for lemma in scheme.lemmas if lemma.step == number]:
+            title = line(f"Step {number}. ", prose(_TITLES[number]))
+            body = _total(telling, scheme, found[0]) if number == 7 else _body(telling, scheme, number)
+            verdicts, retell = [lemma.verdict for lemma in found], partial(steps.proof_of, number)
+            yield telling.statement("lemma", title, verdicts, body, retell, place_of(number).label)
+        if reasons := [scheme.reasons[name] for name in fields if name in scheme.reasons]:
+            yield note("It is incomplete. " if found else f"Step {number} is missing. ", sentence(reasons[0]))
 
 
-def _orders(analysis: Analysis, found: Complexity, detail: Detail) -> Iterator[Block]:
-    body: list[Paragraph | Display] = []
-    for name, method in _METHODS.items():
-        if (bound := getattr(found, name)) is not None:
-            body += [note(prose(method)), Display(order(bound), given(found.given))]
-    if not (found.large_update and found.small_update and found.verdict.proved):
-        body.append(note(sentence(found.verdict.method)))
-    word = status(found.verdict.status, analysis.conditional)
-    if analysis.finite_barrier is not None and not found.given:
-        body.append(note("This holds while the requirement on the finite barrier is met."))
-    body += [note(text) for text in handicap(analysis)]
-    yield Statement("theorem", line("Step 8. The orders"), word, tuple(body), argument(found.verdict, detail))
-    if (family := found.family) is not None:
-        body = [Display(order(getattr(family, name)), line(name.replace("_", " "))) for name in _METHODS]
-        body.append(note(sentence(family.verdict.method)))
-        scope = given(family.given) or line("for ", ranges(analysis.kernel))
-        title = line("Step 8, for the family: ", scope)
-        word = status(family.verdict.status, analysis.conditional)
-        yield Statement("theorem", title, word, tuple(body), argument(family.verdict, detail))
-    if (best := best_choice(found)) is not None:
-        body = [Display(order(best.large_update), line("large update, ", chosen(best)))]
-        word = status(best.verdict.status, analysis.conditional)
-        title = line("Step 8, the best choice found")
-        yield Statement("theorem", title, word, tuple(body), argument(best.verdict, detail))
+def _body(telling: Telling, scheme: Scheme, number: int) -> Iterator[Paragraph | Display]:
+    found = [lemma for lemma in scheme.lemmas if lemma.step == number]
+    definitions = [*_logarithms(telling, scheme)] if number == 1 else []
+    definitions += _denominator(telling, found[0]) if number == 5 else ()
+    for i, group in enumerate([found[:1], found[1:]] if number == 5 else [found]):
+        blocks = telling.stated([(r, lemma.given) for lemma in group for r in lemma.relations])
+        if definitions and not i and isinstance(last := blocks[-1], Display):
+            where = line("where ", joined(definitions, last=" and "), ".")
+            blocks[-1:] = [replace(last, stop="," * telling.detail.paper), Paragraph(where, runs_on=True)]
+        if i and blocks and isinstance(lead := blocks[0], Paragraph):
+            blocks[0] = note("The constant can be sharpened. ", lead.text)
+        yield from blocks
+        proofs = [proof for lemma in group for proof in lemma.verdict.proofs]
+        if telling.detail.proofs and proofs and not i and all(p.rule == "worst_vector" for p in proofs):
+            ending = "." if not proofs[0].data["cap"] else " and the finite barrier's requirement is met."
+            yield from paragraphs(telling.say(_ON_VECTORS[number] + ending * (number == 5)))
 
 
-def requirement(barrier: FiniteBarrier, with_orders: bool) -> Iterator[Line]:
-    limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
-    word = Marked("met", "good") if barrier.met else Marked("not met", "bad")
-    here = equation(symbol("Psi0"), decimal(barrier.psi0, 6, "up"), "≤" if barrier.met else "≈")
-    yield line("the scheme applies if ", limit, "; this is ", word, ", as ", here)
-    if barrier.needs:
-        yield line(
-            joined((assigned({k: v}, True) for k, v in barrier.needs.items()), " or "), " would meet it"
-        )
-    if with_orders:
-        yield line("the orders are for parameters that meet it as ", symbol("n"), " grows")
-
-
-def finite_barrier(barrier: FiniteBarrier, detail: Detail) -> Iterator[Block]:
-    yield Heading(line("The finite barrier"))
-    region = chains([Relation(barrier.threshold, "<=", T), Relation(T, "<", sp.S.One)])
-    limit = equation(symbol("Psi0"), decimal(barrier.psi_max, 6, "down"), "≤")
-    body = note(
-        "(14-a) and (14-d) hold for ", region, ". If ", limit,
-        prose(", then ρ(2δ) exists and no default step takes an eigenvalue below that range."),
-        " The scheme then applies.",
-    )  # fmt: skip
-    word = status(barrier.verdict.status)
-    yield Statement("lemma", line("The requirement"), word, (body,), argument(barrier.verdict, detail))
-
-
-def certified_count(analysis: Analysis) -> Iterator[Block]:
-    if (bound := analysis.bound) is None:
+def _logarithms(telling: Telling, scheme: Scheme) -> Iterator[Node]:
+    """Where step 2 is long, each bracket with a logarithm in the bound on ρ(s) is called L(s)."""
+    proofs = [proof for lemma in scheme.lemmas if lemma.step == 1 for proof in lemma.verdict.proofs]
+    if not (
+        proofs and scheme.rho_lower and scheme.decrease_lower and size(scheme.decrease_lower) > 4 * _LONG
+    ):
         return
-    yield Heading(line("The count"))
-    psi0 = equation(symbol("Psi0"), decimal(bound.psi0, 6, "up"), "≤")
-    yield note(
-        "At ", asked(analysis), ": ", psi0, ", and there are ", count(bound.outer), " outer iterations."
+    names, subject = telling.names, Subject(proofs[0].statement)
+    found = sorted(
+        (g for g in scheme.rho_lower.atoms(sp.Add) if g.has(sp.log) and g.has(subject.s)), key=size
     )
-    rows = [(prose("the integral of 1/D from τ to Ψ₀"), line(count(bound.inner)), line(count(bound.total)))]
-    if bound.inner_by_kappa is not None and bound.total_by_kappa is not None:
-        rows.append((prose("κ and γ"), line(count(bound.inner_by_kappa)), line(count(bound.total_by_kappa))))
-    columns = (
-        column("Inner iterations, bounded by", wide=True),
-        column("Per outer", "right"),
-        column("In all", "right"),
+    later = [2 * subject.delta]
+    if (d := scheme.delta_lower) is not None:
+        later += [2 * d, 2 * put(d, {subject.Psi: subject.Psi0})]
+    for i, bracket in enumerate(found, 1):
+        letter = f"L{i}" if found[1:] else "L"
+        yield names.define(names.function(letter, subject.s), bracket)
+        for x in later:
+            names.define(names.function(letter, x), put(bracket, {subject.s: x}))
+
+
+def _denominator(telling: Telling, lemma: Lemma) -> Iterator[Node]:
+    """A long sum under the power of Ψ is called Q."""
+    names = telling.names
+    sums = [g.base for g in sp.Mul.make_args(lemma.relations[0].rhs) if g.is_Pow and g.exp == -1]
+    long = max((g for g in sums if g.is_Add), key=size, default=None)
+    if long is not None and size(long) > _LONG and lemma.verdict.proofs:
+        subject = Subject(lemma.verdict.proofs[0].statement)
+        head = names.function("Q", subject.Psi) if long.has(subject.Psi) else names.letter("Q")
+        yield names.define(head, long)
+        if long.has(subject.Psi):
+            names.define(names.function("Q", subject.Psi0), put(long, {subject.Psi: subject.Psi0}))
+
+
+def _total(telling: Telling, scheme: Scheme, lemma: Lemma) -> Iterator[Paragraph | Display]:
+    """In κ and γ, where the lemma's bound is made of them."""
+    names, (claim,) = telling.names, lemma.relations
+    if not lemma.verdict.proofs or scheme.kappa is None or scheme.gamma is None:
+        yield from telling.stated([(claim, lemma.given)])
+        if scheme.kappa is not None and scheme.gamma is not None:
+            yield Paragraph(line("Here ", constants(telling, scheme), "."))
+        if lemma.verdict.proved and not lemma.verdict.proofs:
+            yield note("By ", prose(lemma.verdict.method), ".")
+        return
+    Psi0 = Subject(lemma.verdict.proofs[0].statement).Psi0
+    rest = claim.rhs / inner_of(Psi0, scheme.kappa, scheme.gamma)
+    bound = inner_of(Psi0, names.letter("kappa"), names.letter("gamma")) * rest
+    if telling.detail.paper:
+        lead, _ = telling.stated([(claim, lemma.given)])
+        assert isinstance(lead, Paragraph)
+        yield note(
+            "Let ", constants(telling, scheme), ". ", lead.text, " the number of inner iterations is at most"
+        )
+        yield Display(formula(bound), stop=".")
+    else:
+        yield Display(equation(formula(claim.lhs), formula(bound), "≤"), given(lemma.given))
+        yield note("with ", constants(telling, scheme), ", by Lemma 5.1 of Bai, El Ghami and Roos.")
+    if (K := telling.analysis.settings.handicap) != 0:
+        text = "This is for the handicap {K}, which divides the decrease by at most {factor}."
+        yield from paragraphs(telling.say(text, K=K, factor=formula(sp.Add(1, 2 * K, evaluate=False))))
+
+
+def constants(telling: Telling, scheme: Scheme) -> Line:
+    names, kappa = telling.names, scheme.kappa
+    assert kappa is not None and scheme.gamma is not None
+    for lemma in (lemma for lemma in scheme.lemmas if lemma.step == 5 and lemma.verdict.proofs):
+        subject = Subject(lemma.verdict.proofs[0].statement)  # step 5 may have a name for its denominator
+        rest = (g for g in sp.Mul.make_args(lemma.relations[0].rhs) if g.as_base_exp()[0] != subject.Psi)
+        if is_same(same := put(sp.Mul(*rest), {subject.Psi: subject.Psi0}), kappa):
+            kappa = same
+    gamma, kappa_is = (
+        Relation(names.letter(k), "==", v) for k, v in (("gamma", scheme.gamma), ("kappa", kappa))
     )
-    yield Table(columns, tuple(rows))
+    return line(names.relation(gamma), " and ", names.relation(kappa_is))
+
+
+def sharper(scheme: Scheme, main: Scheme, values: dict[sp.Symbol, sp.Expr]) -> list[Lemma]:
+    """The lemmas of steps 1 to 6 that are not just the main ones with these values put in."""
+    known = [(r.lhs, r.op, put(r.rhs, values)) for lemma in main.lemmas for r in lemma.relations]
+    found = [lemma for lemma in scheme.lemmas if lemma.step < 7]
+    best = {(lemma.step, lemma.given): lemma for lemma in found if lemma.step == 5}
+    return [
+        lemma
+        for lemma in found
+        if best.get((lemma.step, lemma.given), lemma) is lemma
+        and not all(
+            any((r.lhs, r.op) == (lhs, op) and is_same(r.rhs, rhs) for lhs, op, rhs in known)
+            for r in lemma.relations
+        )
+    ]

@@ -1,10 +1,12 @@
 """The complexity table, and the result of tuning."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Mapping
+from itertools import starmap
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import PSI, T
+from kernelcheck.errors import InputError
+from kernelcheck.formula.symbols import PSI, Relation, T
 from kernelcheck.report.document import (
     BREAK,
     NOTHING,
@@ -22,6 +24,8 @@ from kernelcheck.report.notation.arrange import equation, exact, formula, order,
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Fraction, slashed
 from kernelcheck.report.pages import conditions, kernel
+from kernelcheck.report.pages.count import asked
+from kernelcheck.report.pages.orders import best_choice, handicap, hypotheses, scope
 from kernelcheck.report.pages.phrases import (
     assigned,
     column,
@@ -34,36 +38,28 @@ from kernelcheck.report.pages.phrases import (
     sentence,
     status,
 )
-from kernelcheck.report.pages.scheme import asked, best_choice, handicap
 from kernelcheck.report.plots import plots_of
 from kernelcheck.result import Analysis
 from kernelcheck.tables import ComplexityTable, FailedRow
 from kernelcheck.theory.results import Audit, Tuning
 
 
-def table_page(table: ComplexityTable) -> Document:
-    columns = (
-        column("Kernel"),
-        column("ψ(t)", wide=True),
-        column("Conditions"),
-        column("γ"),
-        column("κ", wide=True),
-        column("Count", "right"),
-        column("Large update", wide=True),
-        column("Small update", wide=True),
-        column("Best choice", wide=True),
-        column("Published", wide=True),
-    )
+def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> Document:
+    names = column_names(columns)
     rows = tuple(
         (line(row.name), line(Marked("error:", "bad"), " ", row.error))
         if isinstance(row, FailedRow)
-        else _row(row)
+        else _row(row, names)
         for row in table
     )
-    blocks: list[Block] = [Table(columns, rows)]
+    heads = (column("Kernel"), *(COLUMNS[name][0] for name in names))
+    blocks: list[Block] = [Table(heads, rows, whole=True)]
     if table.analyses:
         text = "The count is the certified bound on all inner iterations at "
-        blocks.append(note(text, asked(table.analyses[0]), ". An order or count without a status is proved."))
+        counted = [text, asked(table.analyses[0]), ". "] * ("count" in names)
+        blocks.append(note(counted, "A bound without a status is proved."))
+    if any(row.route and row.finite_barrier is None for row in table.analyses):
+        blocks.append(note("Where a condition fails, the bounds come from a proof that does not need it."))
     if any(row.outdated for row in table.analyses):
         blocks.append(
             note("Made by kernelcheck 0.1.0: its verdicts on claims and families should be computed again.")
@@ -81,25 +77,44 @@ def published(analysis: Analysis) -> list[tuple[Audit, str]]:
     return [(a, "unsupported" if a in analysis.false_claims else a.family_status or a.status) for a in audits]
 
 
-def _row(a: Analysis) -> tuple[Line, ...]:
-    scheme, found = a.scheme, a.complexity
-    best = best_choice(found)
-    claimed = (_claimed(audit, word) for audit, word in published(a))
-    cells = (
-        a.kernel.name,
-        kernel.cell(a.kernel),
-        _conditions(a),
-        _constant(scheme and scheme.gamma),
-        _constant(scheme and scheme.kappa),
-        [count(a.bound.total), _unless_proved(a.bound.status, a)] if a.bound else (),
-        joined(_orders(a, "large_update"), BREAK),
-        joined(_orders(a, "small_update"), BREAK),
-        [assigned(best.values), ": ", order(best.large_update), _unless_proved(best.verdict.status, a)]
-        if best
-        else (),
-        joined(claimed, BREAK),
-    )
-    return tuple(line(cell) or NOTHING for cell in cells)
+def column_names(columns: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The columns after the kernel's name, which always comes first. Raises InputError."""
+    if columns is None:
+        return DEFAULT_COLUMNS
+    texts = [columns] if isinstance(columns, str) else columns
+    typed = [name.strip().lower().replace("-", "_") for text in texts for name in text.split(",")]
+    names = [_ALSO.get(name, name) for name in typed if name not in ("name", "kernel")]
+    for name in names:
+        if name not in COLUMNS:
+            raise InputError(f"A table has no column {name!r}. Choose from {', '.join(COLUMNS)}.")
+    if not names:
+        raise InputError(f"A table needs a column besides the name. Choose from {', '.join(COLUMNS)}.")
+    return tuple(dict.fromkeys(names))
+
+
+def _row(a: Analysis, names: tuple[str, ...]) -> tuple[Line, ...]:
+    """Without the column of the conditions, a row must still say what is amiss."""
+    cells = [line(COLUMNS[name][1](a)) for name in names]
+    remark = () if "conditions" in names or (a.eligible and not a.timed_out) else _conditions(a)
+    while remark and cells[1:] and not (cells[-1] or cells[-2]):
+        cells.pop()  # so that the remark spans the empty ones
+    if remark:
+        place = len(cells) - 1 if not cells[-1] else 0
+        cells[place] = joined(filter(None, (cells[place], remark)), BREAK)
+    values = {} if "psi" in names else {p.name: p.value for p in a.kernel.parameters}
+    name = line(a.kernel.name, ", " * bool(values), assigned(values))
+    return (name, *(cell or NOTHING for cell in cells))
+
+
+def _count(a: Analysis) -> Line:
+    return line(count(a.bound.total), _unless_proved(a.bound.status, a)) if a.bound else ()
+
+
+def _best(a: Analysis) -> Line:
+    if (best := best_choice(a.complexity)) is None:
+        return ()
+    where = scope(a, best, "large_update")
+    return line(order(best.large_update), " ", where, _unless_proved(best.verdict.status, a))
 
 
 def _claimed(audit: Audit, word: str) -> Line:
@@ -127,20 +142,39 @@ def _conditions(a: Analysis) -> Line:
     )
 
 
-def _orders(a: Analysis, name: str) -> Iterator[Line]:
+def _orders(a: Analysis, name: str) -> Line:
+    """At the values, which the row gives once, and then for the family."""
     if (found := a.complexity) is None:
-        return
+        return ()
+    lines = []
+    values = {Relation(p.symbol, "==", p.value) for p in a.kernel.parameters}
     if (bound := getattr(found, name)) is not None:
-        scope = [" ", given(found.given)] if found.given and a.finite_barrier is not None else ()
-        yield line(order(bound), scope, _unless_proved(found.verdict.status, a))
+        where = given([r for r in hypotheses(found, name) if r not in values])
+        lines.append(line(order(bound), " " * bool(where), where, _unless_proved(found.verdict.status, a)))
     if (family := found.family) is not None:
-        scope = [" ", given(family.given)] if family.given else ()
-        yield line("family: ", order(getattr(family, name)), scope, _unless_proved(family.verdict.status, a))
+        word = _unless_proved(family.verdict.status, a)
+        lines.append(line(order(getattr(family, name)), " ", scope(a, family, name), word))
+    return joined(lines, BREAK)
 
 
 def _unless_proved(word: str, a: Analysis) -> Line:
     marked = status(word, a.conditional)
     return () if marked.text == "proved" else line(" (", marked, ")")
+
+
+COLUMNS: Mapping[str, tuple[Column, Callable[[Analysis], Line]]] = {
+    "psi": (column("ψ(t)", wide=True), lambda a: kernel.cell(a.kernel)),
+    "conditions": (column("Conditions", wide=True), _conditions),
+    "gamma": (column("γ"), lambda a: _constant(a.scheme and a.scheme.gamma)),
+    "kappa": (column("κ", wide=True), lambda a: _constant(a.scheme and a.scheme.kappa)),
+    "count": (column("Count", "right"), _count),
+    "large_update": (column("Large update", wide=True), lambda a: _orders(a, "large_update")),
+    "small_update": (column("Small update", wide=True), lambda a: _orders(a, "small_update")),
+    "best": (column("Best choice", wide=True), _best),
+    "published": (column("Published", wide=True), lambda a: joined(starmap(_claimed, published(a)), BREAK)),
+}
+DEFAULT_COLUMNS = ("psi", "large_update", "small_update")
+_ALSO = {"eligible": "conditions", "total": "count", "best_large_update": "best"}  # their names in CSV
 
 
 def tuning_page(tuning: Tuning) -> Document:

@@ -7,12 +7,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from kernelcheck.report.characters import printable
-from kernelcheck.report.document import BREAK, Document, Line, Marked, Plot, Span
+from kernelcheck.report.document import BREAK, Cite, Document, Line, Marked, Plot, Ref, Span
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node, Row
 from kernelcheck.report.plots.style import image
 
-_INLINE, _DISPLAY = 36, 60  # characters that stay on one line, however narrow the window
+_INLINE, _DISPLAY = 36, 50  # characters of a term that stay on one line, however narrow the window
+_PHONE = 20  # and of a sum
 _PUNCTUATED = re.compile(r"<math (?:(?!</math>).)*</math>[.,;:)]")  # a comma must not start a line
 
 
@@ -38,6 +39,10 @@ def _line(spans: Line) -> Markup:
 def _span(span: Span) -> str:
     if isinstance(span, str):
         return printable(span)
+    if isinstance(span, Ref):
+        return Markup('<a href="#{}">{}</a>').format(span.label, span.text)
+    if isinstance(span, Cite):
+        return span.text
     if span == BREAK:
         return Markup("<br>")
     if isinstance(span, Marked):
@@ -51,7 +56,8 @@ def _display(node: Node) -> Markup:
 
 def _math(node: Node, limit: int, large: str) -> Markup:
     """Browsers do not break MathML, so a long formula is a run of short ones."""
-    pieces = (emit.mathml(Row((piece,))) for piece in flow.pieces(node, limit))
+    parts = flow.pieces(node, limit)
+    pieces = (emit.mathml(Row((piece,))) for part in parts for piece in flow.at_signs(part, _PHONE))
     return Markup("<wbr>".join(f'<math displaystyle="{large}">{piece}</math>' for piece in pieces))
 
 

@@ -1,10 +1,12 @@
-"""LaTeX in ASCII: a whole document, or tables to paste into one."""
+"""LaTeX in ASCII: a whole document, its body to input into a paper, or tables to paste into one."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
-from kernelcheck.report.characters import tex_text
+from kernelcheck.report.characters import tex_text, to_ascii
 from kernelcheck.report.document import (
     Block,
+    Cite,
     Display,
     Document,
     Facts,
@@ -13,181 +15,230 @@ from kernelcheck.report.document import (
     Line,
     Marked,
     Paragraph,
+    Ref,
     Span,
     Statement,
     Table,
-    lines_of,
 )
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node, is_tall, width
-from kernelcheck.report.writers.fitting import fitted
+from kernelcheck.report.writers.latex_tables import Room, measure, tabulars
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
-\usepackage[margin=25mm]{geometry}
+\usepackage[hmargin=25mm,vmargin=22mm]{geometry}
 \usepackage{amsmath,amsthm,booktabs}
 \newtheorem{theorem}{Theorem}
 \newtheorem{lemma}[theorem]{Lemma}
+\newtheorem{corollary}[theorem]{Corollary}
+\newtheorem{proposition}[theorem]{Proposition}
 \theoremstyle{definition}
 \newtheorem{unproved}[theorem]{Unproved statement}
 \newtheorem*{claim}{Claim}
-% \step{depth} starts a line of an argument, indented under the line that it supports.
-\newcommand{\step}[1]{\par\noindent\hangindent=#1em\hspace*{#1em}\ignorespaces}
-% A formula that is too long for one line.
-\newenvironment{longdisplay}{\par\nobreak\smallskip\advance\leftskip by 2em
-  \rightskip=0pt plus 1fil\noindent\hangindent=2em\ignorespaces}{\par\smallskip}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{4pt}
-\setlength{\lineskip}{3pt}
-\setlength{\lineskiplimit}{1pt}
-\setlength{\emergencystretch}{3em}"""
+\setlength{\parskip}{3pt plus 1pt}"""
+# A long formula in the text needs room between the lines, and some freedom where they break.
+_SPACING = r"\lineskip=3pt \lineskiplimit=1pt \emergencystretch=4em"
+_DISPLAY_SKIPS = r"\abovedisplayskip=6pt plus 2pt minus 2pt \belowdisplayskip=\abovedisplayskip"
 
-# Widths in characters of 5 pt: our own page, and tables in \footnotesize on it and on LaTeX's default page.
-_LINE, _OWN_TABLE, _PASTED_TABLE = 80, 102, 77
-_TABLE_LINES = 52
-_TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph"}
+# In characters of 5 pt: the lines of our own page, and of LaTeX's default one, which others may use.
+_OWN_LINE, _DEFAULT_LINE = 90, 69
+_OWN_TABLE, _PASTED_TABLE, _SMALL_TABLE = (
+    Room(102, 52),
+    Room(77, 52),
+    Room(91, 78, r"\scriptsize\setlength{\tabcolsep}{3pt}", 1.5),
+)
+_TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph", "code": r"\texttt"}
+_NAMES = {"unproved": "Unproved statement"}
 
 
 def write(document: Document) -> str:
-    title = rf"\begin{{center}}\LARGE {tex_text(document.title)}\end{{center}}"
-    blocks = filter(None, map(_block, document.blocks))
-    return "\n\n".join([_PREAMBLE, r"\begin{document}", title, *blocks, r"\end{document}"]) + "\n"
+    page = _Page(document, _OWN_LINE, _OWN_TABLE, "section")
+    parts = [
+        rf"\begin{{center}}\LARGE {tex_text(document.title)}\end{{center}}",
+        page.blocks(document.blocks),
+    ]
+    if document.source is not None:
+        parts.append(
+            f"\\begin{{thebibliography}}{{1}}\n{_bibitem(document.source)}\n\\end{{thebibliography}}"
+        )
+    opening = "\n".join([r"\begin{document}", _SPACING, _DISPLAY_SKIPS])
+    return "\n\n".join([_PREAMBLE, opening, *parts, r"\end{document}"]) + "\n"
+
+
+def write_body(document: Document) -> str:
+    """It defines the environments that the paper lacks, and its labels start with its title."""
+    page = _Page(document, _DEFAULT_LINE, _PASTED_TABLE, "subsection")
+    head = [r"% To \input into a document that has \usepackage{amsmath,amsthm,booktabs}."]
+    if document.source is not None:
+        head += ["% Add this entry to its bibliography:", f"% {_bibitem(document.source)}"]
+    for kind in dict.fromkeys(_environment(b) for b in document.blocks if isinstance(b, Statement)):
+        name = _NAMES.get(kind, kind.capitalize())
+        head.append(rf"\ifcsname {kind}\endcsname\else\newtheorem{{{kind}}}{{{name}}}\fi")
+    body = f"\\begingroup{_SPACING}\n\n{page.blocks(document.blocks)}\n\n\\endgroup"
+    return "\n".join([*head, body]) + "\n"
 
 
 def write_tables(document: Document) -> str:
     """The tables as floats, with the notes on them, for a document of the user's."""
+    page = _Page(document, _DEFAULT_LINE, _PASTED_TABLE, "section")
     parts = [r"% To paste into a document that has \usepackage{amsmath,booktabs}."]
+    whole = any(isinstance(block, Table) and block.whole for block in document.blocks)
+    notes = [page.line(block.text) for block in document.blocks if isinstance(block, Paragraph) and whole]
     for block in document.blocks:
         if isinstance(block, Table):
-            for i, tabular in enumerate(_tabulars(block, _PASTED_TABLE)):
-                caption = "Continued." if i else _line(block.caption) or tex_text(document.title)
-                parts.append(
-                    f"\\begin{{table}}[htbp]\n\\centering\\footnotesize\n\\caption{{{caption}}}\n"
-                    f"\\smallskip\n{tabular}\n\\end{{table}}"
-                )
-        elif isinstance(block, Paragraph):
-            parts.append(_line(block.text))
+            room, found = _PASTED_TABLE, list(tabulars(block, _PASTED_TABLE, page.line))
+            if block.whole and found[1:]:
+                room, found = _SMALL_TABLE, list(tabulars(block, _SMALL_TABLE, page.line))
+            for i, tabular in enumerate(found):
+                caption = "Continued." if i else page.line(block.caption) or tex_text(document.title)
+                below = [r"\par\smallskip", *notes] if notes and not i else []
+                head = [r"\begin{table}[htbp]", rf"\centering{room.font}", rf"\caption{{{caption}}}"]
+                parts.append("\n".join([*head, r"\smallskip", tabular, *below, r"\end{table}"]))
+        elif isinstance(block, Paragraph) and not whole:
+            parts.append(page.line(block.text))
         elif isinstance(block, Display):
-            parts.append(f"{_math(block.formula, 60)} {_line(block.after)}")
+            parts.append(f"{_math(block.formula, 50)} {page.line(block.after)}")
     return "\n\n".join(parts) + "\n"
 
 
-def _block(block: Block) -> str:
-    match block:
-        case Heading(text):
-            return rf"\section*{{{_line(text)}}}"
-        case Paragraph(text, quiet):
-            return rf"{{\footnotesize {_line(text)}\par}}" if quiet else _line(text)
-        case Display(formula, after):
-            return _display(formula, after)
-        case Facts(rows):
-            items = (
-                rf"\item[{tex_text(label)}:] " + " \\\\\n  ".join(map(_line, lines)) for label, lines in rows
+def _bibitem(source: tuple[str, str]) -> str:
+    return rf"\bibitem{{{source[0]}}} {tex_text(source[1])}"
+
+
+def _environment(statement: Statement) -> str:
+    return statement.kind if statement.status.text == "proved" or statement.kind == "claim" else "unproved"
+
+
+class _Page:
+    def __init__(self, document: Document, characters: int, tables: Room, heading: str) -> None:
+        self._characters, self._tables, self._heading = characters, tables, heading
+        self._key = document.source[0] if document.source else ""
+        self._prefix = "-".join(re.findall("[A-Za-z0-9]+", to_ascii(document.title)))[:30] or "kernel"
+        self._kinds = {b.label: _environment(b) for b in document.blocks if isinstance(b, Statement)}
+
+    def blocks(self, blocks: Iterable[Block]) -> str:
+        """A display belongs to the paragraph around it."""
+        parts, previous = [], None
+        for block in blocks:
+            if text := self._block(block):
+                close = isinstance(block, Display) or (isinstance(block, Paragraph) and block.runs_on)
+                parts += ["\n" if close and not isinstance(previous, Heading | Statement) else "\n\n", text]
+                previous = block
+        return "".join(parts[1:])
+
+    def _block(self, block: Block) -> str:
+        match block:
+            case Heading(text):
+                return rf"\{self._heading}{{{self.line(text)}}}"
+            case Paragraph(text, quiet):
+                return (
+                    rf"{{\footnotesize {self.line(text)}\par}}"
+                    if quiet
+                    else self.line(text, flat=True).rstrip()
+                )
+            case Display():
+                return self._display(block)
+            case Facts(rows):
+                return "\n".join(self._facts(rows))
+            case Table(caption=caption):
+                found = tabulars(block, self._tables, self.line)
+                parts = (
+                    f"\\begin{{center}}{self._tables.font}\n{tabular}\n\\end{{center}}" for tabular in found
+                )
+                return "\n".join([self.line(caption), *parts]).lstrip()
+            case Statement():
+                return "\n".join(self._statement(block))
+        return ""
+
+    def _facts(self, rows: tuple[tuple[str, tuple[Line, ...]], ...]) -> Iterator[str]:
+        """A label is set as text, so that a long one can break."""
+        yield r"\begin{list}{}{\leftmargin=3em \itemindent=-2em \itemsep=1pt \parsep=0pt}\raggedright\upshape"
+        for label, lines in rows:
+            yield rf"\item \textbf{{{tex_text(label)}}}\quad " + " \\\\\n  ".join(
+                self.line(text, 0.65 * self._characters) for text in lines
             )
-            return "\n".join([r"\begin{description}\raggedright", *items, r"\end{description}"])
-        case Table(_, _, caption):
-            tabulars = _tabulars(block, _OWN_TABLE)
-            parts = (f"\\begin{{center}}\\footnotesize\n{tabular}\n\\end{{center}}" for tabular in tabulars)
-            return "\n".join([_line(caption), *parts]).lstrip()
-        case Statement():
-            return "\n".join(_statement(block))
-    return ""
+        yield r"\end{list}"
 
-
-def _statement(statement: Statement) -> Iterator[str]:
-    proved = statement.status.text == "proved"
-    kind = statement.kind if proved or statement.kind == "claim" else "unproved"
-    status = "" if kind in ("lemma", "theorem") else f": {_span(statement.status)}"
-    yield rf"\begin{{{kind}}}[{{{_line(statement.title)}{status}}}]\leavevmode"
-    yield from map(_block, statement.body)
-    yield rf"\end{{{kind}}}"
-    if not statement.argument:
-        return
-    first, *rest = map(_item, statement.argument)
-    steps = [first.partition(" ")[2], *rest]
-    if statement.argument_name == "Evidence":  # no end-of-proof sign after what is not a proof
-        yield from (r"\begin{flushleft}\emph{Evidence.}", *steps, r"\end{flushleft}")
-    else:
-        name = "" if statement.argument_name == "Proof" else f"[{statement.argument_name}]"
-        yield from (rf"\begin{{proof}}{name}\raggedright", *steps, r"\end{proof}")
-
-
-def _item(item: Item) -> str:
-    depth = min(item.depth, 8)
-    formulas = ", ".join(_math(f, _LINE - 2 * depth - 6, display=True) for f in item.formulas)
-    stop = "." if item.formulas else ""
-    return rf"\step{{{depth}}} {_line(item.text)} {formulas}".rstrip() + stop
-
-
-def _display(formula: Node, after: Line) -> str:
-    if width(formula) + _measure(after) + 4 <= _LINE:
-        rest = rf" \qquad \text{{{_line(after)}}}" if after else ""
-        return rf"\[ {emit.tex(formula)}{rest} \]"
-    rest = rf"\quad {_line(after)}" if after else ""
-    return f"\\begin{{longdisplay}}\n{_math(formula, _LINE - 12, display=True)}{rest}\n\\end{{longdisplay}}"
-
-
-def _tabulars(table: Table, limit: int) -> Iterator[str]:
-    """As many as it takes to fit the page, across and down."""
-    for part, widths in fitted(table, _measure, limit, 3):
-        titles = tuple(column.title for column in part.columns)
-        head = [
-            rf"\begin{{tabular}}{{@{{}}{''.join(column.align[0] for column in part.columns)}@{{}}}}",
-            r"\toprule",
-            _row(titles, widths, limit),
-            r"\midrule",
+    def _statement(self, statement: Statement) -> Iterator[str]:
+        kind, title = _environment(statement), self.line(statement.title)
+        label = rf"\label{{{self._prefix}:{statement.label}}}" if statement.label else ""
+        title += f": {self._span(statement.status)}" if kind in ("claim", "unproved") else ""
+        if measure(statement.title) < self._characters / 2:
+            yield rf"\begin{{{kind}}}[{{{title}}}]{label}\leavevmode"
+        else:  # a head never breaks
+            yield rf"\begin{{{kind}}}{label}\textup{{({title}).}}"
+        yield self.blocks(statement.body)
+        yield rf"\end{{{kind}}}"
+        if not (statement.proof or statement.argument):
+            return
+        steps = [self.blocks(statement.proof)] if statement.proof else []
+        if (
+            steps
+            and steps[0].endswith(r"\]")
+            and not statement.argument
+            and statement.argument_name == "Proof"
+        ):
+            steps[0] = steps[0].removesuffix(r"\]") + r"\qedhere \]"
+        steps += [r"\raggedright"] * bool(statement.argument and not steps) + [
+            *map(self._item, statement.argument)
         ]
-        pages: list[list[str]] = [[]]
-        lines = 0.0
-        for row in part.rows:
-            height = max(_height(cell, size) for cell, size in zip(row, widths, strict=False))
-            if (lines := lines + height) > _TABLE_LINES and pages[-1]:
-                pages.append([])
-                lines = height
-            pages[-1].append(_row(row, widths, limit) + ("[2pt]" if height > 1 else ""))
-        for rows in pages:
-            yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}"])
+        if statement.argument_name == "Evidence":  # no end-of-proof sign after what is not a proof
+            yield from (r"\par\noindent{\emph{Evidence.}", *steps, r"\par}")
+        else:
+            name = "" if statement.argument_name == "Proof" else f"[{statement.argument_name}]"
+            yield from (rf"\begin{{proof}}{name}", *steps, r"\end{proof}")
+
+    def _item(self, item: Item) -> str:
+        depth = min(item.depth, 8)
+        limit = self._characters * 0.7 - 2 * depth
+        formulas = ", ".join(_math(f, limit, display=True) for f in item.formulas)
+        text = f"{self.line(item.text)} {formulas}".rstrip() + "." * bool(item.formulas)
+        return rf"\par\raggedright\noindent\hangindent={depth + 1}em\hspace*{{{depth}em}}{text}"
+
+    def _display(self, display: Display) -> str:
+        """A formula that may be too long for a line goes into a box, where TeX breaks it."""
+        after = self.line(display.after)
+        if width(display.formula) + measure(display.after) + 6 <= 0.95 * self._characters:
+            content = (
+                emit.tex(display.formula) + (rf" \quad \text{{{after}}}" if after else "") + display.stop
+            )
+        else:
+            first, *rest = (emit.tex(p) for p in flow.pieces(display.formula, 0.7 * self._characters))
+            text = (
+                rf"$\displaystyle {{{first}}}"
+                + "".join(rf" \allowbreak {{{{}}{piece}}}" for piece in rest)
+                + "$"
+            )
+            if after:
+                text += rf"\quad \mbox{{{after}}}" if measure(display.after) < 30 else rf"\quad {after}"
+            content = (
+                rf"\parbox{{0.9\linewidth}}{{\raggedright\hangindent=2em {_SPACING} {text}{display.stop}}}"
+            )
+        if not display.number:
+            return rf"\[ {content} \]"
+        return f"\\begin{{equation}}\\label{{{self._prefix}:{display.label}}}\n{content}\n\\end{{equation}}"
+
+    def line(self, spans: Line, limit: float | None = None, flat: bool = False) -> str:
+        return "".join(self._span(span, limit, flat) for span in spans).replace("$$", "${}$")
+
+    def _span(self, span: Span, limit: float | None = None, flat: bool = False) -> str:
+        match span:
+            case str():
+                return tex_text(span)
+            case Marked(text, tone):
+                return f"{_TONES[tone]}{{{tex_text(text)}}}" if tone in _TONES else tex_text(text)
+            case Cite(place):
+                return rf"\cite{f'[{place}]'.replace(' ', '~') if place else ''}{{{self._key}}}"
+            case Ref(label, text) if label in self._kinds:
+                name = "Statement" if self._kinds[label] == "unproved" else self._kinds[label].capitalize()
+                return rf"{name}~\ref{{{self._prefix}:{label}}}"
+            case Ref(label, text):
+                return rf"\eqref{{{self._prefix}:{label}}}" if text.startswith("(") else tex_text(text)
+        return _math(span, limit or 0.5 * self._characters, flat=flat)
 
 
-def _height(cell: Line, size: float) -> float:
-    tall = any(isinstance(span, Node) and is_tall(span) for span in cell)
-    lines = sum(1 if _measure(part) <= size else 1 + 1.2 * _measure(part) // size for part in lines_of(cell))
-    return lines * (1.5 if tall else 1) + (0.4 if lines > 1 else 0)
-
-
-def _row(row: tuple[Line, ...], widths: list[float], limit: int) -> str:
-    def cell(spans: Line, size: float) -> str:
-        parts = lines_of(spans)
-        if len(parts) == 1 and _measure(spans) <= size:
-            return _line(spans)
-        text = r" \\ ".join(_line(part, size) for part in parts)
-        return rf"\parbox[t]{{{size / limit * 0.95:.2f}\linewidth}}{{\raggedright {text}\strut}}"
-
-    cells = [cell(spans, size) for spans, size in zip(row, widths, strict=False)]
-    if len(row) < len(widths):
-        rest = widths[len(row) - 1 :]
-        cells[-1] = rf"\multicolumn{{{len(rest)}}}{{l@{{}}}}{{{cell(row[-1], sum(rest))}}}"
-    return " & ".join(cells) + r" \\"
-
-
-def _measure(spans: Line) -> float:
-    texts = (span.text if isinstance(span, Marked) else span for span in spans)
-    return sum(len(text) if isinstance(text, str) else width(text) for text in texts)
-
-
-def _line(spans: Line, limit: float = _LINE - 12) -> str:
-    return "".join(_span(span, limit) for span in spans).replace("$$", "${}$")
-
-
-def _span(span: Span, limit: float = _LINE) -> str:
-    if isinstance(span, str):
-        return tex_text(span)
-    if isinstance(span, Marked):
-        return f"{_TONES[span.tone]}{{{tex_text(span.text)}}}" if span.tone in _TONES else tex_text(span.text)
-    return _math(span, limit)
-
-
-def _math(node: Node, limit: float, display: bool = False) -> str:
+def _math(node: Node, limit: float, display: bool = False, flat: bool = False) -> str:
     """TeX finds the breaks after signs by itself; products need to be told."""
-    first, *rest = (emit.tex(piece) for piece in flow.pieces(node, limit))
+    first, *rest = (emit.tex(piece, flat) for piece in flow.pieces(node, limit))
     tex = first + "".join(piece if piece[1:2] in "+-=<>" else rf"\allowbreak {piece}" for piece in rest)
     return "$" + r"\displaystyle " * (display and is_tall(node)) + tex + "$"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from kernelcheck.report.characters import printable
 from kernelcheck.report.document import (
     Block,
+    Cite,
     Display,
     Document,
     Facts,
@@ -13,6 +14,7 @@ from kernelcheck.report.document import (
     Line,
     Marked,
     Paragraph,
+    Ref,
     Span,
     Statement,
     Table,
@@ -28,7 +30,8 @@ _LINE = 75
 
 def write(document: Document, level: int = 1) -> str:
     """`level` is that of the title."""
-    blocks = (_block(block, level) for block in document.blocks)
+    blocks = [_block(block, level) for block in document.blocks]
+    blocks += [_line((Cite(), " ", document.source[1]))] if document.source else []
     return "\n\n".join([f"{'#' * level} {_span(document.title)}", *filter(None, blocks)]) + "\n"
 
 
@@ -38,8 +41,9 @@ def _block(block: Block, level: int) -> str:
             return f"{'#' * (level + 1)} {_line(text)}"
         case Paragraph(text):
             return _line(text)
-        case Display(formula, after):
-            return f"> {_math(formula, display=True)} {_line(after)}".rstrip()
+        case Display(formula, after, stop, number=number):
+            quoted = f"> {_math(formula, display=True)} {_line(after)}".rstrip() + stop
+            return f"{quoted} ({number})" if number else quoted
         case Facts(rows):
             return "\n".join(
                 f"- **{_span(label)}:** " + "\n  - ".join(map(_line, answers)) for label, answers in rows
@@ -66,8 +70,10 @@ def _table(table: Table) -> Iterator[str]:
 def _statement(statement: Statement, level: int) -> Iterator[str]:
     yield f"**{_line(statement.title).strip()}:** {_span(statement.status)}"
     yield from (_block(block, level) for block in statement.body)
-    if statement.argument:
+    if statement.proof or statement.argument:
         yield f"*{statement.argument_name}.*"
+    yield from (_block(block, level) for block in statement.proof)
+    if statement.argument:
         yield "\n".join(
             f"{'  ' * item.depth}- {_line(item.text)} {', '.join(map(_math, item.formulas))}".rstrip()
             for item in statement.argument
@@ -82,6 +88,8 @@ def _line(spans: Line) -> str:
 def _span(span: Span) -> str:
     if isinstance(span, str):
         return printable(span).translate(_ESCAPES)
+    if isinstance(span, Ref | Cite):
+        return _span(span.text)
     if not isinstance(span, Marked):
         return _math(span)
     if span.tone == "break":

@@ -11,6 +11,7 @@ from rich.text import Text
 from kernelcheck.report.characters import printable, to_ascii
 from kernelcheck.report.document import (
     Block,
+    Cite,
     Display,
     Document,
     Facts,
@@ -18,6 +19,7 @@ from kernelcheck.report.document import (
     Line,
     Marked,
     Paragraph,
+    Ref,
     Statement,
     Table,
     lines_of,
@@ -31,6 +33,7 @@ _STYLES = {
     "open": "yellow",
     "strong": "bold",
     "quiet": "dim",
+    "code": "",
     "break": "",
 }
 _GAP = 2
@@ -44,9 +47,11 @@ def write(document: Document, width: int = 80, colour: bool = False, unicode: bo
         if found := page.block(block):
             close = isinstance(previous, Heading) or (previous is None and isinstance(block, Paragraph))
             close |= isinstance(previous, Display) and isinstance(block, Display)
-            close |= all(isinstance(b, Statement) and not b.argument for b in (previous, block))
+            close |= all(isinstance(b, Statement) and not (b.proof or b.argument) for b in (previous, block))
             lines += found if close else [Text(), *found]
             previous = block
+    if document.source is not None:
+        lines += [Text(), *page.indented((Cite().text, " ", document.source[1]), 0, hang=4, style="dim")]
     if not colour:
         return "".join(text.plain.rstrip() + "\n" for text in lines)
     console = Console(
@@ -82,13 +87,17 @@ class _Page:
                 return list(self.statement(block))
         return []
 
-    def prose(self, block: Paragraph | Display, indent: int) -> list[Text]:
+    def prose(self, block: Paragraph | Display | Facts, indent: int) -> list[Text]:
+        if isinstance(block, Facts):
+            rows = ((label, "  ", *answer) for label, answers in block.rows for answer in answers)
+            return [text for row in rows for text in self.indented(row, indent, hang=4)]
         if isinstance(block, Paragraph):
             return self.indented(block.text, indent, style="dim" if block.quiet else "")
-        whole = (block.formula, "  ", *block.after)
+        head = (f"({block.number})  ", block.formula) if block.number else (block.formula,)
+        whole = (*head, "  " * bool(block.after), *block.after, block.stop)
         if not block.after or self.measure(whole) <= self.width - indent:
             return self.indented(whole, indent, hang=4)
-        return self.indented((block.formula,), indent, hang=4) + self.indented(block.after, indent + 4)
+        return self.indented(head, indent, hang=4) + self.indented((*block.after, block.stop), indent + 4)
 
     def fact(self, label: str, answers: tuple[Line, ...], margin: int) -> list[Text]:
         lines = [text for answer in answers for text in self.indented(answer, margin, hang=2)]
@@ -99,8 +108,10 @@ class _Page:
         yield from self.indented((*statement.title, ": ", statement.status), 0, hang=2)
         for block in statement.body:
             yield from self.prose(block, 4)
-        if statement.argument:
+        if statement.proof or statement.argument:
             yield from self.indented((Marked(statement.argument_name + ".", "strong"),), 4)
+        for block in statement.proof:
+            yield from self.prose(block, 4 + 4 * isinstance(block, Display))
         for item in statement.argument:
             indent = 4 + 2 * min(item.depth, self.width // 10)
             yield from self.indented(("- ", *item.text), indent, hang=2)
@@ -147,9 +158,9 @@ class _Page:
         """The line in parts that should stay whole. Each carries the space before it."""
         word = Text()
         for span in spans:
-            if isinstance(span, str | Marked):
+            if isinstance(span, str | Marked | Ref | Cite):
                 style = _STYLES[span.tone] if isinstance(span, Marked) else ""
-                text = self.spelt(span.text if isinstance(span, Marked) else span)
+                text = self.spelt(span if isinstance(span, str) else span.text)
                 parts = re.split(r"(?<! )(?= )", text)
             else:
                 style = ""

@@ -1,0 +1,124 @@
+"""The kernel's derivatives, and the proof of its conditions."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, T
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.proof.rules.algebra import relation_of
+from kernelcheck.proof.statement import Statement
+from kernelcheck.proof.theorem import Proof, in_order
+from kernelcheck.report.arguments import passages
+from kernelcheck.report.arguments.forms import effort, forms, is_same, negated
+from kernelcheck.report.arguments.inequalities import BY_MACHINE, Narrator
+from kernelcheck.report.document import BREAK, Display, Line, Ref, Span, joined, line
+from kernelcheck.report.notation.arrange import domain, equation, formula, numeral
+from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.numbering import Flow
+from kernelcheck.theory.lemmas.subject import POSITIVE
+
+_QUADRANTS = {"sin": "$0$ and $π$", "cos": "$-π/2$ and $π/2$", "tan": "$0$ and $π/2$", "cot": "$0$ and $π/2$"}
+
+
+def label(name: str) -> str:
+    return f"({name})" if name[0].isdigit() else name
+
+
+def where(statement: Statement, *variables: sp.Symbol) -> Line:
+    """The range of these variables. The lemma gives that of the parameters."""
+    bounds = [r for span in statement.domain if span.variable in variables for r in span.relations()]
+    return line("for ", joined(domain(bounds))) if bounds else ()
+
+
+def derivatives(narrator: Narrator, kernel: Kernel, scope: Statement, proofs: Iterable[Proof]) -> Flow:
+    """The names of the repeated parts, and the derivatives. `scope` has the ranges of the parameters."""
+    names, flow = narrator.names, list[Span | Display]()
+    context = Statement(scope.claim, (*scope.domain, POSITIVE))
+    signs = list(_circular_signs(narrator, context, proofs, kernel.d3psi))
+    if names.parts:
+        definitions = (_definition(head, f) for head, f in names.parts.items())
+        flow += ["Write ", *joined(definitions, last=" and "), ". "]
+    flow += [*signs, "Then " if flow else "We have "]
+    functions = ((DPSI, kernel.dpsi), (D2PSI, kernel.d2psi), (D3PSI, kernel.d3psi))
+    for function, f in functions:
+        form, place = _plainest(narrator, context, f), narrator.label()
+        narrator.derivatives[function(T)] = form, Ref(place)
+        stop = "." if function is D3PSI else ","
+        flow.append(Display(equation(formula(function(T)), formula(form)), (), stop, place))
+    return tuple(flow)
+
+
+def _definition(head: sp.Expr, f: sp.Expr) -> Node:
+    node = equation(formula(head), formula(f))
+    return node if f.free_symbols else equation(node, numeral(f"{float(f.evalf(20)):.6g}"), "≈")
+
+
+def _circular_signs(
+    narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
+) -> Iterator[Span | Display]:
+    """That a tangent is positive, and the like, is said once."""
+    entries = (p for p in in_order(proofs) if p.rule == "table" and p.data["name"] in _QUADRANTS)
+    found = {
+        relation_of(p.statement): p for p in entries if p.statement.implies(context.that(p.statement.claim))
+    }
+    for claim, step in found.items():
+        if within.has(claim.lhs) and not step.assumptions:
+            narrator.known.append(step.statement)
+            text = "Here {sign}, as {angle} lies between " + _QUADRANTS[step.data["name"]] + ". "
+            yield from narrator.names.say(text, sign=claim, angle=step.data["z"])
+
+
+def _plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
+    """The shortest form, but one with terms of one sign may be somewhat longer."""
+    names, signs = narrator.names, narrator.signs(context)
+
+    def cost(g: sp.Expr) -> float:
+        return effort(g) * (1 if signs.by_terms(g, False) or signs.by_terms(negated(g), False) else 1.6)
+
+    candidates = sorted(dict.fromkeys(forms(names.named(f), {})), key=cost)
+    return next((g for g in candidates if is_same(f, names.plain(g))), f)
+
+
+def proof_of(narrator: Narrator, proofs: Mapping[str, Proof]) -> Flow:
+    """Of these conditions, by name. Those that follow from others come last."""
+    say, flow, checked = narrator.names.say, list[Span | Display](), []
+    for name, proof in proofs.items():
+        if proof.rule == "condition" and name == "11-a":
+            flow += say("For (11-a), put $t = 1$ in the formulas of $ψ$ and $ψ′$. ")
+        elif proof.rule == "condition":
+            inequality = proof.premises[-1]
+            context, root = narrator.plan(inequality)
+            if root.by_machine:
+                checked.append(name)
+            else:
+                argument = narrator.tell(context, root, relation_of(inequality.statement), where(context, T))
+                flow += [BREAK, f"{label(name)}: ", *argument]
+        elif proof.rule == "falling_ratio":
+            flow += [BREAK, *_falling_ratio(narrator, proof)]
+        elif proof.rule != "implied":
+            checked.append(name)
+    flow.append(BREAK)
+    if checked:
+        listed = joined((label(name) for name in checked), last=" and ")
+        flow += [
+            "Conditions " if checked[1:] else "Condition ",
+            *listed,
+            " are " if checked[1:] else " is ",
+            *BY_MACHINE,
+            ". ",
+        ]
+    for name in (name for name in passages.IMPLIED if name in proofs and proofs[name].rule == "implied"):
+        flow += say(passages.IMPLIED[name])
+    return tuple(flow)
+
+
+def _falling_ratio(narrator: Narrator, proof: Proof) -> Flow:
+    opening = narrator.names.say(passages.FALLING_RATIO)
+    fall = proof.premises[1]
+    if proof.data["side"] != 1 or proof.data["at"] is not None:
+        return (*opening, "Both are ", *BY_MACHINE, ". ")
+    rest = narrator.names.say(
+        "The first follows from (11-a) and (11-b). The second needs the sign of $-g′ψ′^2$. "
+    )
+    return (*opening, *rest, *narrator.argue(fall, where=where(fall.statement, T)))

@@ -1,0 +1,218 @@
+"""Which steps of an explicit inequality's proof a reader needs, and the plainest reason for each.
+
+In order of preference: a form whose sign shows; a chain of other inequalities; the sign of a derivative;
+two cases; and last, the machine.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation, T
+from kernelcheck.numeric.exact import differentiate, put, symbols_of
+from kernelcheck.numeric.inverse import Along
+from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.proof.rules.algebra import part
+from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, gap, is_strict, sides
+from kernelcheck.proof.theorem import Proof, in_order
+from kernelcheck.report.arguments.forms import is_small, negated, size
+from kernelcheck.report.arguments.names import Names
+from kernelcheck.report.arguments.signs import Sight, Signs
+from kernelcheck.report.document import Display, line
+from kernelcheck.report.document import Span as Words
+from kernelcheck.report.notation.arrange import domain, equation, formula
+from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.numbering import Flow
+
+_AT_A_GLANCE = 30  # characters of a form that is better than any chain
+_IN_PASSING = 20  # characters of a plain inequality that is only mentioned
+EQUAL = line(" with equality")
+_BY_RANGES = line(" by the ranges of the variables")
+_OPERATIONS = {"log": "Taking logarithms in", "exp": "Taking exponentials in", "reciprocal": "Inverting"}
+
+
+@dataclass(eq=False)
+class Deduction:
+    """One printed inequality. Without a form, a reason or a use of others, it is left to the machine."""
+
+    relation: Relation
+    reason: Flow = ()  # the words that follow it
+    uses: list["Deduction | Node"] = field(default_factory=list)
+    form: sp.Expr | None = None  # of the difference of its sides
+    lead: str = "By"
+    weights: list[sp.Expr] = field(default_factory=list)  # if it is a weighted sum of what it uses
+    label: str = ""  # once it is printed
+
+    @property
+    def by_machine(self) -> bool:
+        return self.form is None and not (self.reason or self.uses)
+
+
+def unprinted(step: Deduction) -> list[Deduction]:
+    """Those that are yet to be printed, each after what it uses."""
+    new = (use for use in step.uses if isinstance(use, Deduction) and not use.label)
+    return list(dict.fromkeys([*(inner for use in new for inner in unprinted(use)), step]))
+
+
+class Planner:
+    """The steps of one proof that a reader needs. They all hold under the hypotheses of its conclusion."""
+
+    def __init__(
+        self,
+        names: Names,
+        context: Statement,
+        known: Sequence[Statement],
+        given: Node | None,
+        recall: Callable[[Relation], Deduction | None],
+    ) -> None:
+        """`given` is how the hypothesis is printed, and `recall` finds a step that was printed before."""
+        self.names, self.context, self.known, self.given, self.recall = names, context, known, given, recall
+        self.signs = Signs(names, context, known)
+        self._seen: dict[Relation, Deduction] = {}
+
+    def deduce(self, proof: Proof, relation: Relation) -> Deduction:
+        if relation not in self._seen:
+            self._seen[relation] = self._deduce(proof, relation)
+        return self._seen[relation]
+
+    def _deduce(self, proof: Proof, relation: Relation) -> Deduction:
+        f, core = gap(relation), _core(proof)
+        if f.has(Along) or not is_small(f):
+            return Deduction(relation)
+        free = not any(symbols_of(r.lhs) & symbols_of(f) for r in self.context.given)
+        if relation.op == "==":
+            return Deduction(relation, line(" by direct computation") if is_zero(f) else ())
+        chained = core.rule in ("combination", "monotone")
+        if not symbols_of(f):
+            return Deduction(relation, EQUAL if is_zero(f) else line(" as a calculator shows"))
+        leaves = () if chained or len(symbols_of(f)) == 1 else in_order([proof])
+        sight = self.signs.sight(f, is_strict(relation), filter(_is_numerical, leaves)) if free else None
+        if sight is not None and (not chained or size(sight.form) <= _AT_A_GLANCE):
+            return self._seen_in(relation, sight)
+        if chained and (found := self._chain(core, relation)) is not None:
+            return found
+        if sight is not None:
+            return self._seen_in(relation, sight)
+        if self.signs.is_plain(relation):
+            return Deduction(relation, _BY_RANGES)
+        return Deduction(relation, self._by_calculus(f, is_strict(relation)) if free else ())
+
+    def _seen_in(self, relation: Relation, sight: Sight) -> Deduction:
+        uses = [self.recall(r) or self._seen.setdefault(r, Deduction(r)) for r in sight.given]
+        if sight.form == 0:
+            return Deduction(relation, EQUAL)
+        return Deduction(relation, uses=[*uses], form=sight.form)
+
+    def _by_calculus(self, f: sp.Expr, strict: bool) -> Flow:
+        """From t = 1 by the sign of the derivative, or by one form on each side of 1."""
+        span = next((span for span in self.context.domain if span.variable == T), None)
+        if span is None or span.depends_on or span.is_point:
+            return ()
+        if not span.interior.contains(ONE):
+            return self._from_one(f, strict, span)
+        flow: list[Words | Display] = []
+        for piece in (replace(span, hi=ONE, hi_closed=True), replace(span, lo=ONE, lo_closed=True)):
+            sight = Signs(self.names, self.context.on(piece), self.known).sight(f, strict)
+            case: Flow = (
+                (" the difference equals ", Display(self.names.node(sight.form), loose=True)) if sight else ()
+            )
+            if not (case := case or self._from_one(f, strict, piece)[1:]):
+                return ()
+            flow += [", and for " if flow else " as for ", *domain(piece.relations()), *case]
+        return tuple(flow)
+
+    def _from_one(self, f: sp.Expr, strict: bool, span: Span) -> Flow:
+        side = 1 if span.lo == 1 else -1 if span.hi == 1 else 0
+        if not side or not is_zero(put(f, {T: ONE})):
+            return ()
+        slope = Signs(self.names, self.context.on(span.interior), self.known).sight(
+            side * differentiate(f, T), strict
+        )
+        if slope is None:
+            return ()
+        form = self.names.node(slope.form if side > 0 else negated(slope.form))
+        signed = equation(form, formula(ZERO), "≥≤><"[2 * strict + (side < 0)])
+        at_one = self.names.say(" the difference is $0$ at $t = 1$ and has the derivative ")
+        return (" as", *at_one, Display(signed, loose=True))
+
+    def _chain(self, proof: Proof, relation: Relation) -> Deduction | None:
+        weighted = weights_of(proof)
+        assumed = any(premise.rule == "hypothesis" for _, premise in weighted)
+        if len(weighted) > 1 and not assumed and not all(k.is_Rational for k, _ in weighted):
+            mains = [self._uses(premise, keep=True) for _, premise in weighted]
+            others = [p for p in proof.premises if all(p is not premise for _, premise in weighted)]
+            if all(len(uses) == 1 for uses in mains):
+                uses = [*(use for (use,) in mains), *dict.fromkeys(u for p in others for u in self._uses(p))]
+                return Deduction(relation, uses=uses, weights=[k for k, _ in weighted])
+        if proof.rule == "combination" and not weighted:
+            return None
+        uses = list(dict.fromkeys(use for premise in proof.premises for use in self._uses(premise, proof)))
+        if not uses:
+            return Deduction(relation, line(" by monotonicity")) if proof.rule == "monotone" else None
+        direct = len(uses) == 1 and getattr(uses[0], "relation", None) == proof.premises[0].statement.claim
+        return Deduction(
+            relation,
+            uses=uses,
+            lead=_OPERATIONS.get(proof.data.get("function", ""), "By") if direct else "By",
+        )
+
+    def _uses(self, proof: Proof, parent: Proof | None = None, keep: bool = False) -> list[Deduction | Node]:
+        """What to cite for a premise. Steps that only scale or add are passed over."""
+        claim = proof.statement.claim
+        if not isinstance(claim, Relation):
+            return []
+        if proof.rule == "hypothesis" and any(claim.lhs == r.lhs for r in self.context.given):
+            return [self.given or self.names.relation(claim)]
+        if proof.rule == "hypothesis" or self.signs.is_plain(claim):
+            trivial = not keep and (0 in sides(claim) or not symbols_of(gap(claim)) or gap(claim) == 0)
+            if trivial or (not keep and self.names.size(claim) <= _IN_PASSING):
+                return [] if trivial else [self.names.relation(claim)]
+            return [self._seen.setdefault(claim, Deduction(claim, _BY_RANGES))]
+        if (earlier := self.recall(claim)) is not None:
+            return [earlier]
+        core = _core(proof)
+        slight = core.data.get("function") in (
+            "Add",
+            "Mul",
+            "reciprocal",
+            *["Pow"] * bool(parent and parent.rule == "monotone"),
+        )
+        scaled = len(weighted := weights_of(core)) == 1 and T not in symbols_of(weighted[0][0])
+        if (
+            parent is not None
+            and (slight or (scaled and parent.rule == "combination"))
+            and claim not in self._seen
+        ):
+            return [use for premise in core.premises for use in self._uses(premise, core)]
+        return [self.deduce(proof, claim)]
+
+
+def _core(proof: Proof) -> Proof:
+    """The step below those that only move terms from one side to the other."""
+    while proof.rule == "combination" and proof.data["shape"] == part(0):
+        if not isinstance(proof.data["parts"][0], Relation):
+            break
+        proof = proof.premises[0]
+    return proof
+
+
+def weights_of(proof: Proof) -> list[tuple[sp.Expr, Proof]]:
+    """For a sum of known inequalities, each with its nonnegative factor. Empty for any other step."""
+    if proof.rule != "combination" or not all(isinstance(r, Relation) for r in proof.data.get("parts", ())):
+        return []
+    parts = {part(i): r for i, r in enumerate(proof.data.get("parts", ()))}
+    found = []
+    for term in sp.Add.make_args(proof.data["shape"]):
+        factors = [g for g in sp.Mul.make_args(term) if g in parts]
+        main = min(factors, key=lambda g: 0 in sides(parts[g]), default=None)
+        if main is None or main in symbols_of(term / main) or (factors[1:] and 0 in sides(parts[main])):
+            return []
+        weight = (term / main).xreplace({g: gap(r) for g, r in parts.items()})
+        found.append((weight, proof.premises[list(parts).index(main)]))
+    return found
+
+
+def _is_numerical(proof: Proof) -> bool:
+    """An inequality in one variable that was settled by balls."""
+    return len(proof.statement.domain) == 1 and proof.rule in ("split", "boxes", "derivative")

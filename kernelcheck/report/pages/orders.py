@@ -1,0 +1,130 @@
+"""Step 8: the theorem, its corollary for the best parameters, and what holds at the given ones."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.proof.statement import Fact
+from kernelcheck.report.arguments.orders import THEOREM, Orders
+from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
+from kernelcheck.report.document import Block, Display, Line, Paragraph, Statement, joined, line
+from kernelcheck.report.notation.arrange import domain, formula, order
+from kernelcheck.report.pages.kernel import ranges
+from kernelcheck.report.pages.phrases import assigned, given, note, sentence
+from kernelcheck.report.pages.scheme import constants, sharper
+from kernelcheck.report.pages.telling import Telling
+from kernelcheck.result import Analysis
+from kernelcheck.theory.reading import order_given
+from kernelcheck.theory.results import Choice, Complexity, Family, Scheme
+
+Found = Complexity | Family | Choice
+_METHODS = {
+    "large_update": "$θ = Θ(1)$ and $1 ≤ τ = O(n)$",
+    "small_update": "$θ = Θ(1/√n)$ and $1 ≤ τ = O(1)$",
+}
+_METHODS_OF_0_1 = {
+    "large_update": "$θ = Θ(1)$ and $τ = Θ(n)$",
+    "small_update": "$θ = Θ(1/√n)$ and $τ = Θ(1)$",
+}
+
+
+def hypotheses(found: Found, name: str) -> tuple[Relation, ...]:
+    """Of this one order. `given` has those of both."""
+    own = [p for p in found.verdict.proofs if isinstance(c := p.statement.claim, Fact) and c.name == name]
+    return order_given(own) if own else found.given  # type: ignore[arg-type]
+
+
+def scope(analysis: Analysis, found: Found, name: str) -> Line:
+    """The same in words. A result of 0.1.0 did not record them."""
+    if bounds := hypotheses(found, name):
+        return given(bounds)
+    if isinstance(found, Choice):
+        return line("with ", assigned(found.values))
+    return line("for ", ranges(analysis.kernel)) if isinstance(found, Family) else ()
+
+
+def best_choice(found: Complexity | None) -> Choice | None:
+    """The best choice of parameters, unless it is only a constant that is as good as those given."""
+    if found is None or (best := found.best) is None:
+        return None
+    tied = any(value.free_symbols for value in best.values.values())
+    return best if tied or best.large_update != found.large_update else None
+
+
+def handicap(analysis: Analysis) -> Iterator[Line]:
+    if (K := analysis.settings.handicap) != 0:
+        factor = formula(sp.Add(1, 2 * K, evaluate=False))
+        yield line("For the handicap ", formula(K), ", each order has the further factor ", factor, ".")
+        if not K.is_number:
+            yield line("The count is for the handicap 0.")
+
+
+def theorems(telling: Telling, main: Scheme | None) -> Iterator[Block]:
+    analysis, retold = telling.analysis, Orders(telling.narrator, main)
+    if (found := analysis.complexity) is not None:
+        first = found if found.family is None else found.family
+        body = list(_orders(telling, first))
+        if isinstance(first, Family) and first.verdict.proofs:
+            body.append(note("The constants in these orders do not depend on the parameters."))
+        body += map(note, handicap(analysis))
+        title = line("Step 8. The orders")
+        yield telling.statement("theorem", title, [first.verdict], body, retold.proof_of, THEOREM.label)
+        if (best := best_choice(found)) is not None:
+            title = line("The best parameters found")
+            yield telling.statement(
+                "corollary", title, [best.verdict], _orders(telling, best), retold.proof_of
+            )
+    telling.names.forget()
+    yield from _other(telling, main)
+
+
+def _orders(telling: Telling, found: Found) -> Iterator[Paragraph | Display]:
+    analysis = telling.analysis
+    for name, method in (_METHODS_OF_0_1 if analysis.outdated else _METHODS).items():
+        if (bound := getattr(found, name, None)) is None:
+            continue
+        where, setting = scope(analysis, found, name), line(telling.say(method))  # type: ignore[arg-type]
+        lead = line("With ", setting, [", and ", where] * bool(where), ", the number of iterations is")
+        if telling.detail.paper and isinstance(found, Complexity) and found.family is not None:
+            yield note(lead, " ", order(bound), ".")
+        elif telling.detail.paper:
+            yield note(lead)
+            yield Display(order(bound), stop=".")
+        else:
+            yield note("With ", setting, ", the number of iterations is")
+            yield Display(order(bound), where)
+    complete = found.large_update is not None and getattr(found, "small_update", True) is not None
+    if not (complete and found.verdict.proved):
+        yield note(sentence(found.verdict.method))
+    if analysis.finite_barrier is not None and not found.given:
+        yield note("This holds while the requirement on the finite barrier is met.")
+
+
+def _other(telling: Telling, main: Scheme | None) -> Iterator[Statement]:
+    """The steps at the given values, if the lemmas were the family's, and the other way round."""
+    analysis, scheme, found = telling.analysis, telling.analysis.scheme, telling.analysis.complexity
+    other = scheme and (scheme.family if main is scheme else scheme)
+    values = {p.symbol: analysis.parameters[p.name] for p in analysis.kernel.parameters}
+    lemmas = sharper(other, main, values) if other and main else []
+    lemmas = [lemma for lemma in lemmas if lemma.step == 5 or not telling.detail.paper]
+    body: list[Paragraph | Display] = [
+        Display(telling.names.relation(r), given(lemma.given)) for lemma in lemmas for r in lemma.relations
+    ]
+    verdicts = [lemma.verdict for lemma in lemmas]
+    if telling.detail.paper:
+        body = telling.stated([(r, lemma.given) for lemma in lemmas for r in lemma.relations])
+    for total in (lemma for lemma in other.lemmas if lemma.step == 7) if other else ():
+        assert other is not None
+        body.append(
+            note(
+                "The total holds with ", constants(telling, other), ", for ", joined(domain(total.given)), "."
+            )
+        )
+        verdicts.append(total.verdict)
+    if found is not None and found.family is not None:
+        body += _orders(telling, found)
+        verdicts.append(found.verdict)
+    if verdicts:
+        title = "For the family" if main is scheme and not (found and found.family) else "At the given values"
+        yield telling.statement("proposition", line(title), verdicts, body, lambda _: LEFT_TO_MACHINE)
