@@ -270,7 +270,9 @@ class _Pipeline:
             theorems += derivation.step(number)
             why = "the time limit was reached first" if number < len(TITLES) else "no closed form was proved"
             setup = derivation.setup
-            yield scheme_of(theorems, setup.subject, setup.least, self.result.settings.handicap, why)
+            yield scheme_of(
+                theorems, setup.subject, setup.least, self.result.settings.handicap, why, bool(setup.cap)
+            )
 
     def family_steps(self) -> Iterator[str]:
         if self.orders is None:

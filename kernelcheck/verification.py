@@ -24,7 +24,7 @@ from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.saved.files import from_data, read_json, to_data
 from kernelcheck.report.saved.proofs import digest
 from kernelcheck.result import Analysis
-from kernelcheck.settings import check_limits
+from kernelcheck.settings import check_limits, handicap_of, setting_of
 from kernelcheck.summary import proofs_in, stated, summary
 from kernelcheck.tables import ComplexityTable
 from kernelcheck.theory.audit.claims import audit_of, is_inhabited
@@ -33,7 +33,6 @@ from kernelcheck.theory.audit.scope import goals, scope
 from kernelcheck.theory.complexity import choice_of, complexity_of
 from kernelcheck.theory.conditions import says, subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
-from kernelcheck.theory.lemmas.counts import Setting
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.predict import prover_for
 from kernelcheck.theory.reading import bound_of, family_of, requirement_of, scheme_of, terms_of
@@ -52,6 +51,7 @@ class Verification:
     faults: tuple[str, ...]  # each names its place in the file
     steps: int = 0  # that the rules accepted
     theorems: int = 0  # that the result reports
+    wording: bool = True  # whether its sentences were compared too: they are those of one version
 
     @property
     def holds(self) -> bool:
@@ -60,10 +60,11 @@ class Verification:
     def __str__(self) -> str:
         if self.faults:
             return "\n".join(["The result does not hold:", *(f"  {fault}" for fault in self.faults)])
+        wording = "" if self.wording else "its titles and sentences, which another version wrote, "
         return (
             f"Verified: the rules accept all {self.steps:,} steps.\n"
             f"The {self.theorems:,} reported theorems follow from them, as does every order and count.\n"
-            "Not checked: what is only sampled, and the solver's measurements."
+            f"Not checked: what is only sampled, {wording}and the solver's measurements."
         )
 
 
@@ -97,7 +98,12 @@ def verify(path: str | os.PathLike[str], *, timeout: float | None = None) -> Ver
     except OutOfTime:
         return Verification((f"the replay was not finished within {timeout:g} s",))
     faults = tuple(fault for one in found for fault in one.faults)[:_MOST_FAULTS]
-    return Verification(faults, sum(one.steps for one in found), sum(one.theorems for one in found))
+    return Verification(
+        faults,
+        sum(one.steps for one in found),
+        sum(one.theorems for one in found),
+        all(one.wording for one in found),
+    )
 
 
 def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verification:
@@ -107,7 +113,7 @@ def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verificat
         return Verification((f"{name}the rules reject {error}",))
     try:
         expected = to_data(_Reader(analysis, theorems).analysis())
-    except Rejected as error:
+    except (Rejected, InputError) as error:
         return Verification((f"{name}{error}",))
     except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
         return Verification((f"{name}a proof is not of the statement that it is reported for",))
@@ -117,7 +123,7 @@ def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verificat
     tables = saved["proofs"]
     if not faults and tables.get("sha256") != digest(tables["terms"], tables["steps"]):
         faults.append(f"{name}the proofs were changed after they were written")
-    return Verification(tuple(faults), len(theorems), len(analysis.theorems))
+    return Verification(tuple(faults), len(theorems), len(analysis.theorems), not skipped)
 
 
 def _differences(saved: Any, expected: Any, place: str, skipped: tuple[str, ...]) -> Iterator[str]:
@@ -149,7 +155,10 @@ class _Reader:
     def __init__(self, analysis: Analysis, theorems: Mapping[Proof, Theorem]) -> None:
         self.saved, self.theorems = analysis, theorems
         self.kernel, self.settings = analysis.kernel, analysis.settings
-        self.setting = Setting(self.settings.n, self.settings.theta, self.settings.tau, self.settings.epsilon)
+        self.setting = setting_of(
+            self.settings.n, self.settings.theta, self.settings.tau, self.settings.epsilon
+        )
+        handicap_of(self.settings.handicap)
         self.member, self.whole = (
             subject_of(self.kernel, self.settings.n, ranged) for ranged in (False, True)
         )
@@ -242,7 +251,7 @@ class _Reader:
             part = self._verdict(c.part, [self.member.about(INEQUALITIES[c.name][0], span)], f"{place}.part")
             found = replace(found, part=part, holds_for=span.relations() if part.proved else ())
         if c.family_part is not None:
-            narrow = replace(self.whole.goal, claim=claim, domain=c.family_part.proofs[0].statement.domain)
+            narrow = self._ranges_of(c.family_part.proofs[0]).that(claim)
             part = self._verdict(c.family_part, [narrow], f"{place}.family_part")
             found = replace(
                 found,
@@ -255,23 +264,34 @@ class _Reader:
         def reread(saved: Scheme, subject: Subject, least: Any) -> Scheme:
             theorems = [self.theorems[proof] for lemma in saved.lemmas for proof in lemma.verdict.proofs]
             why = next(iter(saved.reasons.values()), "")
-            return scheme_of(theorems, subject, least, self.settings.handicap, why)
+            return scheme_of(
+                theorems, subject, least, self.settings.handicap, why, self.saved.finite_barrier is not None
+            )
 
         found, family = reread(scheme, self.member, min(ONE, self.settings.tau)), scheme.family
         if family is None or self.member.goal == self.whole.goal:
             return replace(found, family=family and replace(found, lemmas=()))
-        domains = [lemma.verdict.proofs[0].statement.domain for lemma in family.lemmas] or [
-            self.whole.goal.domain
-        ]
-        subject = Subject(replace(self.whole.goal, domain=domains[0][: len(self.whole.goal.domain)]))
+        subject = (
+            Subject(self._ranges_of(family.lemmas[0].verdict.proofs[0])) if family.lemmas else self.whole
+        )
         return replace(found, family=reread(family, subject, ONE))
+
+    def _ranges_of(self, proof: Proof) -> Statement:
+        """The parameters on the spans that this proof gives them, which the report then prints."""
+        spans = tuple(proof.statement.span(span.variable) for span in self.whole.goal.domain)
+        require(not any(span.depends_on for span in spans), "a range has ends that move")
+        return replace(self.whole.goal, domain=spans)
 
     def _orders(self, verdict: Verdict, place: str) -> list[Theorem]:
         found = [self.theorems[proof] for proof in verdict.proofs]
         for statement in (theorem.statement for theorem in found):
             large = statement.span(N).hi == sp.oo and not statement.span(N).depends_on and not statement.given
+            own = {span.variable for span in statement.domain} <= {
+                N,
+                *(p.symbol for p in self.kernel.parameters),
+            }
             require(
-                statement.kernel == self.member.definition and large,
+                statement.kernel == self.member.definition and large and own,
                 f"{place}: its proof is for another kernel",
             )
         return found

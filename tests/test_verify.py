@@ -6,10 +6,17 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+import sympy as sp
 
-from kernelcheck import InputError, analyze, render, table, verify
+from kernelcheck import InputError, analyze, load_kernel, render, table, verify
 from kernelcheck.cli import main
+from kernelcheck.formula.symbols import VARRHO, Relation, S
+from kernelcheck.proof.statement import Span
+from kernelcheck.proof.theorem import Rejected
 from kernelcheck.report.saved.proofs import digest
+from kernelcheck.theory.conditions import subject_of
+from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.reading import scheme_of
 
 OLD = Path(__file__).parent / "report" / "schema-1"
 CLAIMS = [
@@ -65,6 +72,7 @@ def test_an_unaltered_result_holds(write, capsys):
         ("psi", "t**2/2 - log(t) - 1/2"),
         ("kernel.formula", "t**2/2 - 1/2 + (t**(1 - q) - 1)/q"),
         ("settings.n", 1000),
+        ("settings.handicap", "-49/100"),
         ("claims.1.outcome", "confirmed"),
         ("claims.0.family_given", []),
         ("theorems.2.given", []),
@@ -140,3 +148,12 @@ def test_a_result_of_the_first_release_has_no_proofs_and_says_it_is_outdated(cap
 def test_the_proofs_of_a_table_survive_its_workers(write):
     found = verify(write(render(table(["(t^2-1)/2 + 1/t - 1", "missing.yaml"], jobs=1), "json")))
     assert found.holds and found.steps > 50
+
+
+@pytest.mark.parametrize("ends", [(0, 1), (1, sp.oo)])
+def test_a_step_must_hold_on_all_that_it_is_reported_for(ends):
+    subject = subject_of(load_kernel("logarithmic"), 100)
+    span = Span(S, *map(sp.S, ends), True, ends[1] == 1)
+    narrow = KernelProver().prove(subject.about(Relation(VARRHO(S), "<=", 3 + S), span))
+    with pytest.raises(Rejected, match="step 3 has other hypotheses"):
+        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", capped=False)

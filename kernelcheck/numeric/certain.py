@@ -2,6 +2,7 @@
 
 SymPy rewrites as it builds: √(c²) becomes c or -c, by a float of c that may have no correct digit. No
 check afterwards can tell, so inside `certain()` its two sources of such floats are answered by Arb.
+It also refuses to write out a power such as 9^(10^10), which would never end.
 Outside, and in other threads, SymPy behaves as it always does.
 """
 
@@ -22,6 +23,8 @@ from kernelcheck.numeric.intervals import NotEnclosed, precision
 _ACTIVE: ContextVar[bool] = ContextVar("certain", default=False)
 _EVALF: Any = import_module("sympy.core.evalf")
 _own_sign, _own_digits = sp.Expr._eval_is_extended_positive_negative, _EVALF.evalf
+_own_power = {True: sp.Integer._eval_power, False: sp.Rational._eval_power}
+_LONGEST = 4_000_000  # bits
 
 
 @contextmanager
@@ -66,5 +69,13 @@ def _digits(c: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
     return from_man_exp(int(mantissa), int(exponent)), None, min(bits, ball.rel_accuracy_bits()), None
 
 
+def _power(base: sp.Rational, e: sp.Expr) -> sp.Expr | None:
+    size = max(abs(base.p), base.q).bit_length() - 1
+    if _ACTIVE.get() and e.is_Rational and size * abs(e.p) > _LONGEST * e.q:
+        raise NotEnclosed
+    return _own_power[base.is_Integer](base, e)
+
+
+sp.Rational._eval_power = sp.Integer._eval_power = _power
 sp.Expr._eval_is_extended_positive_negative = _sign
 _EVALF.evalf = _digits

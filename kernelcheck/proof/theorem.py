@@ -5,10 +5,10 @@ the goal follows. It does not search. `infer` makes the goal a theorem if it is 
 of those statements. So a theorem is true if the rules are right, whoever found it and however.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, Literal, NoReturn, TypeVar
+from functools import cache, cached_property, lru_cache
+from typing import Any, Literal, NoReturn, TypeVar, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
@@ -126,24 +126,48 @@ def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> tuple[State
     try:
         with certain():
             _check(goal)
-            require(all(map(_is_formula, _inside(tuple(data.values())))), "its data is not made of formulas")
+            kinds = _kinds(name)
+            require(all(_is(value, kinds[key]) for key, value in data.items()), "its data is of another kind")
             wanted = tuple(_RULES[name](goal, **data))
             for need in wanted:
                 _check(need)
     except Rejected:
         raise
-    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except (
+        ArithmeticError,
+        AssertionError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
         raise Rejected(f"it does not apply ({type(error).__name__})") from error
     return wanted
 
 
-def _inside(data: object) -> Iterator[sp.Expr]:
-    if isinstance(data, tuple):
-        yield from (f for item in data for f in _inside(item))
-    elif isinstance(data, Relation | Defined):
-        yield from expressions(data)
-    elif isinstance(data, sp.Basic):
-        yield data
+@cache
+def _kinds(name: str) -> dict[str, Any]:
+    return get_type_hints(_RULES[name])
+
+
+def _is(value: Any, kind: Any) -> bool:
+    """Whether a datum is what the rule's annotation says. Text in place of a formula, SymPy would run."""
+    inner = get_args(kind)
+    if get_origin(kind) is tuple:
+        if type(value) is not tuple:
+            return False
+        inner = inner[:1] * len(value) if inner[-1] is ... else inner
+        return len(inner) == len(value) and all(map(_is, value, inner))
+    if inner:
+        return any(_is(value, option) for option in inner)
+    if isinstance(value, Span):
+        return kind is Span and all(
+            map(_is_formula, (value.variable, *(e.point for e in value.ends if e.finite)))
+        )
+    if isinstance(value, Relation):
+        return kind is Relation and all(map(_is_formula, expressions(value)))
+    return isinstance(value, kind) and (not isinstance(value, sp.Basic) or _is_formula(value))
 
 
 @lru_cache(maxsize=16384)

@@ -11,11 +11,11 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.numeric.intervals import precision
 from kernelcheck.numeric.rounding import round_up
-from kernelcheck.proof.statement import ONE, Fact, Statement
+from kernelcheck.proof.statement import ONE, ZERO, Domain, Fact, Span, Statement
 from kernelcheck.proof.theorem import Theorem, require
 from kernelcheck.proof.verdict import Status
 from kernelcheck.theory.lemmas.counts import Setting, decrease_of
-from kernelcheck.theory.lemmas.steps import AFTER_UPDATE
+from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.orders import OUTER, Order
 from kernelcheck.theory.results import Bound, Family, FiniteBarrier, Lemma, Scheme
@@ -44,7 +44,7 @@ def _status(theorems: Sequence[Theorem]) -> Status:
 
 
 def scheme_of(
-    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str
+    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str, capped: bool
 ) -> Scheme:
     """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters."""
     found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
@@ -53,16 +53,7 @@ def scheme_of(
     for theorem in theorems:
         statement = theorem.statement
         step, relation, formulas = _read(theorem, subject, least, handicap)
-        own = [
-            span
-            for span in statement.domain
-            if span.variable not in {s.variable for s in subject.goal.domain}
-        ]
-        require(
-            statement.implies(replace(statement, domain=(*subject.goal.domain, *own), given=())),
-            "a lemma has other parameters",
-        )
-        require(statement.kernel == subject.definition, "a lemma is on another kernel")
+        own = _own_spans(step, statement, subject, least, capped)
         if step == 6 and found["psi0"] is not None:
             formulas = {"psi0": sp.Min(found["psi0"], formulas["psi0"], evaluate=False)}
         found |= formulas
@@ -75,7 +66,7 @@ def scheme_of(
         )
     missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
     status = "unknown" if missing else _status(theorems)
-    kappa_delta = _kappa_delta(found["kappa"], descents, subject)
+    kappa_delta = _kappa_delta(found["kappa"], found["gamma"], descents, subject)
     given = (*hypotheses(subject.goal), *cap)
     return Scheme(
         **found,
@@ -86,6 +77,20 @@ def scheme_of(
         status=status,
         given=given,
     )
+
+
+def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, capped: bool) -> Domain:
+    """The step's variables, on all that its formula is reported for. Only a finite barrier bounds them."""
+    variable = {1: subject.s, 2: subject.delta, 3: subject.s, 7: subject.Psi0}.get(step, subject.Psi)
+    own = SETTINGS
+    if step != 6:
+        span = statement.span(variable)
+        lo = span.lo if step == 5 else least if step > 3 else ZERO  # κ is read off step 7
+        hi = span.hi if capped and step in (1, 2, 5, 7) else sp.oo
+        own = (Span(variable, lo, hi, True, hi != sp.oo),)
+    meant = Statement(statement.claim, (*subject.goal.domain, *own), (), subject.definition)
+    require(statement.implies(meant) and statement.kernel, f"step {step} has other hypotheses")
+    return own
 
 
 def _read(
@@ -126,7 +131,9 @@ def _title(step: int, theorem: Theorem, descents: list[Theorem]) -> str:
     return "κ, sharpened" if same else "κ where Ψ ensures δ ≥ 1"
 
 
-def _kappa_delta(kappa: sp.Expr | None, descents: list[Theorem], subject: Subject) -> sp.Expr | None:
+def _kappa_delta(
+    kappa: sp.Expr | None, gamma: sp.Expr, descents: list[Theorem], subject: Subject
+) -> sp.Expr | None:
     """The last bound on D is the one for δ ≥ 1, where that has a constant of its own."""
     if (
         kappa is None
@@ -135,7 +142,12 @@ def _kappa_delta(kappa: sp.Expr | None, descents: list[Theorem], subject: Subjec
     ):
         return kappa
     assert isinstance(claim := descents[-1].statement.claim, Relation)
-    return claim.rhs.as_independent(subject.Psi, as_Add=False)[0]
+    better, shape = claim.rhs.as_independent(subject.Psi, as_Add=False)
+    with precision():
+        decrease, start = decrease_of(subject.kernel), descents[-1].statement.span(subject.Psi).lo
+        slope = decrease.dpsi.ball(decrease.varrho.at(start).hi)
+        require(slope < 2.01 and shape == subject.Psi ** (1 - gamma), "the last κ is not for δ ≥ 1")
+    return better
 
 
 def bound_of(theorems: Sequence[Theorem], handicap: sp.Expr = sp.S.Zero) -> Bound:

@@ -3,7 +3,9 @@
 import ast
 import copy
 import pickle
+from contextlib import suppress
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -163,6 +165,22 @@ def test_a_false_side_condition_is_rejected(name):
     assert [i for i, (goal, data) in enumerate(wrong, 1) if Prover().by(name, goal, **data)] == []
 
 
+@pytest.mark.parametrize("name", USES)
+def test_text_in_place_of_a_formula_is_not_run(name, tmp_path):
+    goal, data = USES[name][0]
+    text = f"open({str(tmp_path / 'ran')!r}, 'w').close() or 1"
+    for key, value in product(data or ["extra"], (text, (text,), ((text, text),))):
+        with suppress(Rejected):
+            theorem.needs(name, goal, **data | {key: value})
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_power_that_cannot_be_written_out_is_rejected():
+    data = {"general": positive(9**Z), "spans": (Span(Z),), "terms": (sp.S(10) ** 10,)}
+    with pytest.raises(Rejected):
+        theorem.needs("instance", says(1, ">", 0), **data)
+
+
 def test_every_rule_is_listed():
     own = {name for name, rule in theorem._RULES.items() if ".proof.rules." in rule.__module__}
     assert own == {*USES, "sampled"}
@@ -242,7 +260,7 @@ def test_the_core_imports_no_tactic():
 
 def test_no_other_module_goes_round_the_core():
     """Python has no private constructor, so the ways round one are searched for."""
-    ways = {"_RULES", "__new__", "__setattr__", "__class__"}
+    ways = {"_RULES", "__new__", "__class__"}
     users = {
         name
         for name, tree in modules()

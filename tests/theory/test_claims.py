@@ -120,3 +120,14 @@ def test_a_corrected_constant_names_the_value_at_which_it_was_found():
 )
 def test_two_variables_and_a_parameter(states, given, outcome):
     assert judge(POWER, states=states, **({"given": given} if given else {})).outcome == outcome
+
+
+@pytest.mark.parametrize(
+    ("states", "given"),
+    [
+        ("(1 + sin(7*t + 1))^(17/2) > 0", "1/10 <= t <= 1"),  # the base touches 0 at t = 0.5303
+        ("(1 + sin(7*t + 1))^t > 0", "1/10 <= t <= 1"),
+    ],
+)
+def test_a_false_claim_is_not_confirmed(states, given):
+    assert judge(LOG, effort=0.1, states=states, given=given).outcome != "confirmed"

@@ -193,6 +193,7 @@ USES = {
     ],
     "order": [
         (order(N), ORDER),
+        (order(-N), ORDER | {"C": R(-90)}),
         (order(sp.sqrt(N)), ORDER),
         (order(sp.sqrt(N)), ORDER | {"C": 80 * sp.sqrt(N)}),
     ],

@@ -71,9 +71,10 @@ def enclosure(
 ) -> Interval | None:
     """An interval that has the sign of f on [a, b], if it has one."""
     try:
-        form = program(f, x) if guide is None else divided(f, x, guide)
+        form, bases = (program(f, x), ()) if guide is None else divided(f, x, guide)
         with precision(bits_for(a, b)):
-            return form.range(Interval.around(to_ball(a), to_ball(b)), taylor)
+            box = Interval.around(to_ball(a), to_ball(b))
+            return form.range(box, taylor) if all(g.range(box, taylor).sign > 0 for g in bases) else None
     except NotEnclosed:
         return None
 

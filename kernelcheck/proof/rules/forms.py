@@ -22,20 +22,30 @@ class _Scaled(NamedTuple):
     rest: sp.Expr
 
 
+class Form(NamedTuple):
+    """`rest` has the sign of f wherever f is defined and all the `bases` are positive."""
+
+    rest: Program
+    bases: tuple[Program, ...]
+
+
 @lru_cache(maxsize=256)
-def divided(f: sp.Expr, variable: sp.Symbol, guide: sp.Rational) -> Program:
+def divided(f: sp.Expr, variable: sp.Symbol, guide: sp.Rational) -> Form:
     """f multiplied out, and each sum in it divided by the steep factor that dominates it near the guide.
 
-    The guide only makes the choice: every form has the sign of f wherever both are defined.
+    The guide only makes the choice.
     """
     with precision(256):
-        return program(_Division(variable, to_ball(guide)).scaled(distribute(f)).rest, variable)
+        division = _Division(variable, to_ball(guide))
+        rest = division.scaled(distribute(f)).rest
+        return Form(program(rest, variable), tuple(program(base, variable) for base in division.bases))
 
 
 class _Division:
     def __init__(self, variable: sp.Symbol, point: arb) -> None:
         self._variable, self._point = variable, point
         self._known: dict[sp.Expr, _Scaled] = {}
+        self.bases: set[sp.Expr] = set()  # of the powers that were written as exponentials
 
     def scaled(self, g: sp.Expr) -> _Scaled:
         if g not in self._known:
@@ -44,13 +54,13 @@ class _Division:
 
     def _rule(self, g: sp.Expr) -> _Scaled:
         x, plain = self._variable, _Scaled(sp.S.Zero, g)
-        if not (g.is_Add or g.is_Mul or g.is_Pow or isinstance(g, (sp.exp, sp.log))) or x not in symbols_of(
-            g
-        ):
+        known = g.is_Add or g.is_Mul or g.is_Pow or isinstance(g, (sp.exp, sp.log))
+        if not known or x not in symbols_of(g):
             return plain
         base, power = g.as_base_exp()
         positive = not power.is_Integer or base.is_positive
         if x in symbols_of(power) or (positive and sign(power**2 - _STEEP**2) == 1):
+            self.bases |= {base} - {sp.E}
             return _Scaled(distribute(power * expanded_log(base)), sp.S.One)
         parts = tuple(map(self.scaled, g.args))
         if all(part == (0, a) for part, a in zip(parts, g.args, strict=True)):

@@ -184,7 +184,7 @@ class _Cover:
             for guide in guides:
                 try:
                     value = (
-                        program(self.f, self.x) if guide is None else divided(self.f, self.x, guide)
+                        program(self.f, self.x) if guide is None else divided(self.f, self.x, guide).rest
                     ).ball(point)
                 except NotEnclosed:
                     continue

@@ -7,8 +7,8 @@
 | `large_update(F, τ₀)` | O(F log(n/ε)) iterations for θ = Θ(1) and τ₀ ≤ τ = O(n), as n → ∞ |
 | `small_update(F, τ₀)` | the same for θ = Θ(1/√n) and τ₀ ≤ τ = O(1) |
 
-The constant in an order depends on those in θ and τ, and on no variable of the domain. An order with a
-third term holds only while Ψ₀ is at most that.
+F is positive. The constant in an order depends on those in θ and τ, and on no variable of the
+domain. An order with a third term holds only while Ψ₀ is at most that.
 """
 
 from collections.abc import Iterator
@@ -25,6 +25,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import Interval, finite, precision
+from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
@@ -171,7 +172,7 @@ def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> It
     """With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones."""
     large = fact_of(goal, *ORDERS).name == "large_update"
     require(goal.span(N).hi == sp.oo and (large or update[2] == 2), "the bound on Ψ₀ is too coarse")
-    require(not symbols_of(C), "the constant is not one")
+    require(not symbols_of(C) and sign(C) == 1, "the constant is not a positive number")
     yield from (Subject(goal).about(Fact("update", update)), goal.that(Relation(N, ">=", ONE)))
 
 

@@ -163,6 +163,7 @@ def psi0_of(a: sp.Expr, b: sp.Expr, j: sp.Expr) -> sp.Expr:
 
 
 AFTER_UPDATE = N * PSI(VARRHO(TAU / N) / sp.sqrt(1 - THETA))  # L(n, θ, τ), equation (17)
+SETTINGS = (Span(N, ZERO), Span(THETA, ZERO, ONE), Span(TAU, ZERO))
 
 
 @rule

@@ -5,17 +5,20 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula import symbols
 from kernelcheck.formula.symbols import (
+    BIG_PSI,
     D2PSI,
     D3PSI,
     DECREASE,
+    DELTA,
     DPSI,
     KERNEL_FUNCTIONS,
     PSI,
+    PSI0,
     RHO,
     VARRHO,
     Relation,
+    S,
     T,
     X,
 )
@@ -68,9 +71,7 @@ class Subject:
         }
         self.kernel = _member(goal.kernel, tuple(self.values.items()))
         self.parameters = self._closure(own)
-        self.s, self.delta, self.Psi, self.Psi0 = (
-            unused(x, own) for x in (symbols.S, symbols.DELTA, symbols.BIG_PSI, symbols.PSI0)
-        )
+        self.s, self.delta, self.Psi, self.Psi0 = (unused(x, own) for x in (S, DELTA, BIG_PSI, PSI0))
 
     def _closure(self, used: frozenset[sp.Symbol]) -> Domain:
         """The spans of these variables, and of those on which they depend."""

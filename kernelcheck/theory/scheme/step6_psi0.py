@@ -8,19 +8,18 @@ from contextlib import suppress
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import D2PSI, TAU, THETA, N, Relation
+from kernelcheck.formula.symbols import D2PSI, Relation
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.numeric.intervals import precision
 from kernelcheck.numeric.rounding import round_up
-from kernelcheck.proof.statement import ONE, ZERO, Fact, Span
+from kernelcheck.proof.statement import ONE, Fact
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.magnitude import Magnitudes
 from kernelcheck.proof.theorem import Theorem
-from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, psi0_of
+from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, psi0_of
 from kernelcheck.theory.scheme.setup import Setup
 
-_SETTINGS = (Span(N, ZERO), Span(THETA, ZERO, ONE), Span(TAU, ZERO))
 _LONG = 12  # operations
 
 
@@ -35,7 +34,7 @@ def bound_psi0(setup: Setup) -> Iterator[Theorem]:
                 terms = (ONE if m is None else sp.cancel(b / m), b, sp.Integer(j))
                 setup.by("update", Fact("update", terms), m=m)
                 claim = Relation(AFTER_UPDATE, "<=", psi0_of(*terms))
-                yield setup.by("worst_vector", claim, *_SETTINGS, name="update", terms=terms, cap=())
+                yield setup.by("worst_vector", claim, *SETTINGS, name="update", terms=terms, cap=())
 
 
 def _curvature_at_one(setup: Setup) -> sp.Expr:
