@@ -29,7 +29,7 @@ from kernelcheck.summary import proofs_in, stated, summary
 from kernelcheck.tables import ComplexityTable
 from kernelcheck.theory.audit.claims import audit_of, is_inhabited
 from kernelcheck.theory.audit.orders import confirms, order_audit_of
-from kernelcheck.theory.audit.scope import goals, scope
+from kernelcheck.theory.audit.scope import goals, is_refutable, scope
 from kernelcheck.theory.complexity import choice_of, complexity_of
 from kernelcheck.theory.conditions import says, subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
@@ -115,7 +115,15 @@ def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verificat
         expected = to_data(_Reader(analysis, theorems).analysis())
     except (Rejected, InputError) as error:
         return Verification((f"{name}{error}",))
-    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
+    except (
+        ArithmeticError,
+        AssertionError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ):
         return Verification((f"{name}a proof is not of the statement that it is reported for",))
     skipped = () if analysis.versions.get("kernelcheck") == version("kernelcheck-ipm") else _WORDING
     no_runs: dict[str, Any] = {"runs": []}  # a row of a table lacks that key
@@ -230,9 +238,13 @@ class _Reader:
         reread = verdict_of(*found, with_parameters=with_parameters)
         if reread.refuted:
             refutations = [
-                Statement(Fails(goal.claim, goal.domain, goal.given), kernel=goal.kernel) for goal in wanted
+                Statement(Fails(goal.claim, goal.domain, goal.given), kernel=goal.kernel)
+                for goal in wanted
+                if is_refutable(goal)
             ]
-            require(found[0].statement in refutations, f"{place}: the witness is for another statement")
+            require(
+                reread.proofs[0].statement in refutations, f"{place}: the witness is for another statement"
+            )
         else:
             met = all(any(theorem.statement.implies(goal) for theorem in found) for goal in wanted)
             require(met, f"{place}: its proof is of another statement, or under other hypotheses")

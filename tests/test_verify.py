@@ -2,6 +2,7 @@
 
 import copy
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,8 +12,8 @@ import sympy as sp
 from kernelcheck import InputError, analyze, load_kernel, render, table, verify
 from kernelcheck.cli import main
 from kernelcheck.formula.symbols import VARRHO, Relation, S
-from kernelcheck.proof.statement import Span
-from kernelcheck.proof.theorem import Rejected
+from kernelcheck.proof.statement import Fails, Span, Statement
+from kernelcheck.proof.theorem import Rejected, infer
 from kernelcheck.report.saved.proofs import digest
 from kernelcheck.theory.conditions import subject_of
 from kernelcheck.theory.prover import KernelProver
@@ -157,3 +158,13 @@ def test_a_step_must_hold_on_all_that_it_is_reported_for(ends):
     narrow = KernelProver().prove(subject.about(Relation(VARRHO(S), "<=", 3 + S), span))
     with pytest.raises(Rejected, match="step 3 has other hypotheses"):
         scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", capped=False)
+
+
+def test_a_witness_for_one_claim_does_not_refute_another(write):
+    result = analyze("t - 1 - log(t)", claims=["psi(t) >= 0", "psi(t) >= 1"], run=False)
+    true, false = result.claims
+    goal = true.verdict.proofs[-1].statement
+    assumed = infer("sampled", Statement(Fails(goal.claim, goal.domain), kernel=goal.kernel))
+    verdict = replace(false.verdict, proofs=(assumed, *false.verdict.proofs))
+    forged = replace(result, claims=(replace(false, claim=true.claim, verdict=verdict), false))
+    assert "for another statement" in verify(write(render(forged, "json"))).faults[0]

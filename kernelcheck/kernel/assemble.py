@@ -62,7 +62,7 @@ def from_draft(
             if d.name not in reader.used:
                 raise d.source.error(d.first, f"{d.name} is defined, but the formula does not use it")
     drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
-    claims, used = _claims(drafts, symbols, definitions, fixed)
+    claims, used = _claims(drafts, symbols, definitions, fixed, parameters)
     finished = parameters.finish((reader.used | used) & set(symbols))
     kernel = Kernel(draft.name, formula, given, finished, draft.problem, draft.reference, claims)
     with located(draft.formula.place):
@@ -81,7 +81,7 @@ def from_expression(
     symbols = parameters.symbols()
     meanings = {names.key(name): (name, meaning) for name, meaning in (symbols | fixed).items()}
     found = {symbol: meanings[names.key(word)] for symbol, word in spelt.items() if word in parameters}
-    claims, used = _claims(claim_drafts(more, parameters, 0), symbols, _constants(fixed), fixed)
+    claims, used = _claims(claim_drafts(more, parameters, 0), symbols, _constants(fixed), fixed, parameters)
     builder = Builder()
     with located(""):
         formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
@@ -96,7 +96,10 @@ def from_kernel(
     parameters.apply(settings, assume)
     # A parameter that is left nowhere was a limit of a sum.
     parts = [kernel.formula, *(claim.order for claim in kernel.claims if claim.order is not None)]
-    parts += [side for c in kernel.claims for r in (*c.relations, *c.given) for side in (r.lhs, r.rhs)]
+    bounds = [r for c in kernel.claims for r in c.given if r.op != "==" or not r.rhs.is_number]
+    parts += [
+        side for r in (*bounds, *(r for c in kernel.claims for r in c.relations)) for side in (r.lhs, r.rhs)
+    ]
     gone = {p.name: p.value for p in kernel.parameters if not p.tied and not sp.Tuple(*parts).has(p.symbol)}
     for name, value in parameters.fix(gone).items():
         if value != gone[name]:
@@ -104,7 +107,9 @@ def from_kernel(
                 f"This kernel's formula has {name} = {gone[name]} put in. Load it from its source."
             )
     drafts = claim_drafts(more, parameters, len(kernel.claims))
-    claims, used = _claims(drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone)
+    claims, used = _claims(
+        drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone, parameters
+    )
     finished = parameters.finish(used | {p.name for p in kernel.parameters})
     changed = replace(kernel, parameters=finished, claims=kernel.claims + claims)
     with located(""):
@@ -117,6 +122,7 @@ def _claims(
     symbols: Mapping[str, sp.Symbol],
     definitions: Sequence[Definition],
     fixed: Mapping[str, sp.Expr],
+    parameters: Parameters,
 ) -> tuple[tuple[Claim, ...], set[str]]:
     """The claims, and the names that they use."""
     claims, used = [], set()
@@ -127,7 +133,7 @@ def _claims(
                 raise InputError(f"{name} is a limit of a sum, so a claim holds it at its value.")
         note = f"{draft.note} Checked for {at} only.".strip() if at else draft.note
         claim, words = read_claim(replace(draft, note=note), symbols, definitions)
-        claims.append(claim)
+        claims.append(parameters.at_fixed(claim))
         used |= words
     return tuple(claims), used
 

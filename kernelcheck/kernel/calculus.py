@@ -57,6 +57,7 @@ def _by_parts(part: sp.Expr) -> sp.Expr:
     """∫ w·G = W·G - ∫ W·G′, for G an integral and w a power of t."""
     weight, inner = part.as_independent(sp.Integral, as_Add=False)
     outer = _closed_form(weight)
-    if outer is None or not isinstance(inner, sp.Integral):
+    simple = isinstance(inner, sp.Integral) and inner.limits == ((X, 1, T),) and not inner.function.has(T)
+    if outer is None or not simple:
         raise ValueError(f"cannot reduce the integral of {part} to single integrals")
     return outer * inner - sp.Integral(outer.xreplace({T: X}) * inner.function, (X, 1, T))

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
 
 import sympy as sp
 
@@ -18,6 +20,7 @@ from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
 
+_FREE_X = sp.Symbol("x", real=True)
 _FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -73,17 +76,29 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
             found = [r for clause in split(draft.given.text) for r in read_relations(reader, clause)]
             given += [_bound(relation, variables, parameters) for relation in found]
     first, second, *_ = (*variables, None, None)
-    return Claim(
-        draft.label,
-        "states",
-        tuple(relations),
-        first,
-        tuple(given),
-        None,
-        None,
-        draft.note,
-        second,
-        cancelled,
+    claim = Claim(draft.label, "states", tuple(relations), first, tuple(given), note=draft.note)
+    claim = replace(claim, second=second, cancelled=cancelled)
+    bound = any(step is sp.Integral for step, _ in reader.builder.applied)
+    return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
+
+
+def _without_x(claim: Claim, parameters: set[sp.Symbol]) -> Claim:
+    """Every integral is printed in x, so the claim's own x needs another name."""
+    taken = {claim.variable, claim.second, *parameters}
+    new = {_FREE_X: next(x for i in count() if (x := sp.Symbol(f"x_{i}", real=True)) not in taken)}
+
+    def renamed(relations: tuple[Relation, ...]) -> tuple[Relation, ...]:
+        return tuple(Relation(r.lhs.xreplace(new), r.op, r.rhs.xreplace(new)) for r in relations)
+
+    return replace(
+        claim,
+        relations=renamed(claim.relations),
+        given=renamed(claim.given),
+        variable=new.get(claim.variable, claim.variable),
+        second=new.get(claim.second, claim.second),
+        cancelled=tuple(
+            replace(o, arguments=tuple(a.xreplace(new) for a in o.arguments)) for o in claim.cancelled
+        ),
     )
 
 
@@ -117,6 +132,7 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
         _refuse_unknown(reader)
         if order.has(sp.Integral):
             raise InputError("An order cannot hold an integral.")
+        cancelled = cancelled_in(reader.builder.applied, order)
     given = []
     if draft.given:
         with located(draft.given.place):
@@ -129,7 +145,9 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
                         and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
                     )
                     given.append(r if tied else _bound(r, (), parameters))
-    return Claim(draft.label, draft.kind, given=tuple(given), order=order, note=draft.note)
+    return Claim(
+        draft.label, draft.kind, given=tuple(given), order=order, note=draft.note, cancelled=cancelled
+    )
 
 
 def _refuse_unknown(reader: Reader) -> None:

@@ -52,7 +52,8 @@ class Claim:
     condition: str | None = None  # holds, fails: one of CONDITIONS
     note: str = ""
     second: sp.Symbol | None = None  # states: a second variable
-    cancelled: tuple[Operation, ...] = ()  # states: what was typed, may be undefined, and left no trace
+    cancelled: tuple[Operation, ...] = ()  # what was typed, may be undefined, and left no trace
+    narrowed: bool = False  # a limit of a sum has a range, but can be checked only at its value
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,7 +18,7 @@ from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.draft import ParameterDraft, located
-from kernelcheck.kernel.model import Parameter, describe_range
+from kernelcheck.kernel.model import Claim, Parameter, describe_range
 
 GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
 
@@ -111,6 +111,12 @@ class Parameters:
                 raise InputError(f"{entry.name} is a limit of a sum, so its value cannot depend on n.")
             entry.fixed = True
         return {entry.name: entry.value for entry in entries}
+
+    def at_fixed(self, claim: Claim) -> Claim:
+        """The claim with the values of the limits of sums among its hypotheses."""
+        fixed = [entry for entry in self._entries.values() if entry.fixed]
+        given = (Relation(sp.Symbol(self._printed(e.name), real=True), "==", e.value) for e in fixed)
+        return replace(claim, given=(*claim.given, *given), narrowed=any(e.range is not None for e in fixed))
 
     def symbols(self) -> dict[str, sp.Symbol]:
         return {

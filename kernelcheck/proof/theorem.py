@@ -90,6 +90,7 @@ def infer(name: str, goal: Statement, premises: Sequence[Theorem] = (), /, **dat
             require(type(premise) is Theorem and premise.statement.implies(need), f"premise {i} is too weak")
     theorem = object.__new__(Theorem)
     Proof.__init__(theorem, goal, name, tuple(premises), FrozenMap(data))
+    _ = theorem.assumptions  # now, while those of the premises are known, so that it never recurses
     return theorem
 
 

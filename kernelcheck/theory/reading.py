@@ -200,7 +200,7 @@ def requirement_of(step: Theorem, setting: Setting, counts: Sequence[Theorem]) -
     with precision(setting.bits):
         psi0 = round_up(decrease_of(subject.kernel).psi0(setting) * (1 + 1e-15), 6)
     needs: dict[str, sp.Expr] = {}
-    for count in counts:
+    for count in (count for count in counts if not count.assumptions):
         require(
             terms_of(count, "count")[:4] == tuple(setting) and count.statement.kernel == subject.definition,
             "another count",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import Relation, T
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.proof.asymptotics.expansion import ORIGIN
 from kernelcheck.proof.statement import ONE, ZERO, Fact, Fails, Statement
@@ -98,9 +98,7 @@ def _why(proof: Proof) -> str:
 def hypotheses(statement: Statement) -> tuple[Relation, ...]:
     """All that the statement assumes, with its main variable first. A fixed parameter reads q == 2."""
     bounds = [r for span in statement.domain[::-1] for r in span.relations()]
-    unsaid = [
-        Relation(T, ">", ZERO)
-        for span in statement.domain
-        if span.variable == T and not span.lo.is_nonnegative
-    ]
+    positives = (s for s in statement.domain if s.variable.is_positive)
+    said = {s.variable: s.lo.is_positive if s.lo_closed else s.lo.is_nonnegative for s in positives}
+    unsaid = [Relation(x, ">", ZERO) for x, known in said.items() if not known]
     return (*unsaid, *bounds, *statement.given)

@@ -44,7 +44,8 @@ BELOW, ABOVE = Span(Z, -sp.oo, ZERO), Span(Z, ZERO)
 AREA = sp.Integral(X - 1, (X, 1, T))
 BOXES = {"cuts": (ZERO, HALF, ONE), "ways": (0, 0), "guides": ()}
 ROOT = {"function": "Pow", "pairs": ((Z, Z + 1), (TWO, TWO))}
-TAIL = {"lower": False, "k": 4, "length": 4}
+KINK = Statement(is_defined(abs(Z - P), smooth_in=Z), (Span.at(P, ONE), Span.at(Z, ONE)))
+TAIL = {"lower": False, "k": 4, "length": 3}
 
 # rule: the right use, and then the wrong ones. Each wrong goal is false.
 USES = {
@@ -60,6 +61,7 @@ USES = {
         (says(Z, ">", 1, Span.at(Z, TWO)), {"variable": Z, "point": TWO}),
         (says(Z, ">", 1, FROM_0), {"variable": Z, "point": TWO}),
         (says(Z * sp.log(U), ">=", 0, Span(U), Span.at(Z, ZERO)), {"variable": Z, "point": ZERO}),
+        (KINK, {"variable": P, "point": Z}),
     ],
     "shift": [
         (says(Z, ">=", P, Span(P), closed(Z, P)), {"variable": Z, "by": U}),
@@ -91,6 +93,7 @@ USES = {
         (says(Z**2, ">=", 2 * Z - 1, Span(Z)), {"shape": part(0) ** 2, "parts": (Z - 1,)}),
         (says(Z**2, ">", 2 * Z - 1, Span(Z)), {"shape": part(0) ** 2, "parts": (Z - 1,)}),
         (says(Z**2, ">=", 2 * Z, Span(Z)), {"shape": part(0) ** 2, "parts": (Z - 1,)}),
+        (says((Z**P) ** (1 / P), "==", Z, Span.at(P, TWO), closed(Z, -2, -1)), {"shape": ZERO, "parts": ()}),
         (says(1 / Z, "==", 1 / Z, Span(Z)), {"shape": ZERO, "parts": ()}),
     ],
     "antisymmetry": [(says(Z, "==", 1, Span.at(Z, ONE)), {}), (says(Z, "==", 1, UNIT), {})],
@@ -114,6 +117,7 @@ USES = {
         (says(sp.sqrt(Z), "<=", Z, FROM_1), {"k": TWO}),
         (says(sp.sqrt(Z), "<=", -Z, FROM_1), {"k": TWO}),
         (says(Z, "<=", 1, FROM_1), {"k": -ONE}),
+        (says(Z**P, "<=", 0, Span.at(P, TWO), closed(Z, -2, -1)), {"k": HALF}),
     ],
     "monotone": [
         (says(Z**2, "<=", (Z + 1) ** 2, FROM_0), ROOT),
@@ -142,9 +146,9 @@ USES = {
         (says(3 - sp.exp(P * Z), ">", 0, closed(P, 1, 2), UNIT), BOXES),
     ],
     "tail": [
-        (says(T - 5 * sp.sqrt(T) / 2, ">", 0, tail_of(T, INFINITY, 4)), TAIL),
+        (says(T - sp.sqrt(T), ">", 0, tail_of(T, INFINITY, 4)), TAIL),
         (says(T - 5 * sp.sqrt(T), ">", 0, tail_of(T, INFINITY, 4)), TAIL),
-        (says(T - 5 * sp.sqrt(T) / 2, ">", 0, closed(T, 1)), TAIL),
+        (says(T - sp.sqrt(T), ">", 0, closed(T, 1)), TAIL),
     ],
     "witness": [
         (fails(positive(Z), FROM_0), {"point": (ZERO,)}),

@@ -127,7 +127,44 @@ def test_two_variables_and_a_parameter(states, given, outcome):
     [
         ("(1 + sin(7*t + 1))^(17/2) > 0", "1/10 <= t <= 1"),  # the base touches 0 at t = 0.5303
         ("(1 + sin(7*t + 1))^t > 0", "1/10 <= t <= 1"),
+        ("Integral(sqrt(x^2)/x, (x, 1, s)) == s - 1", "s <= -1"),
+        ("Integral(1/x, (x, 1, s)) - Integral(1/x, (x, 1, s)) == 0", "s <= -1"),
+        ("0*Integral(log(x), (x, 1, s)) + s^2 >= 0", "s <= 1"),
     ],
 )
 def test_a_false_claim_is_not_confirmed(states, given):
     assert judge(LOG, effort=0.1, states=states, given=given).outcome != "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("states", "given"),
+    [
+        ("Integral(1/(x - 2)^2, (x, 3, 4)) >= 0", "q > 1"),
+        ("Integral(sqrt(3 - x)^2, (x, 1, t)) >= 0", "1 <= t <= 2"),
+        ("acot(s) <= 2", "s >= 0"),
+    ],
+)
+def test_a_true_claim_is_not_called_false(states, given):
+    assert judge(POWER, effort=0.1, states=states, given=given).outcome != "false"
+
+
+def test_a_variable_named_x_is_kept_apart_from_that_of_an_integral():
+    found = judge(LOG, effort=0.1, states="Integral(exp(x*y), (y, 1, 2)) <= 1", given="x <= 0")
+    assert str(found.claim.relations[0].lhs) == "Integral(exp(x*x_0), (x, 1, 2))"
+    assert hypotheses(found.given) == {"x_0 <= 0"}
+
+
+def test_t_is_said_to_be_positive_where_its_bound_does_not_say_so():
+    assert "t > 0" in hypotheses(judge(POWER, states="1/t > 0", given="t >= (q - 2)^2").family_given)
+
+
+def test_an_order_must_be_defined_as_it_was_typed():
+    found = judge(POWER, large_update="q*n*log(n/epsilon)*sqrt(5 - q)^2/(5 - q)")
+    assert found.outcome == "undecided"
+
+
+@pytest.mark.parametrize(("m", "outcome"), [(2, "confirmed"), ({"value": 2, "range": "m >= 1"}, "undecided")])
+def test_a_limit_of_a_sum_is_checked_at_its_value_only(m, outcome):
+    case = {"psi": "(t^2-1)/2 + Sum((t^(-k) - 1)/k, (k, 1, m))/m", "parameters": {"m": m}}
+    found = judge(case, states="d2psi(1) <= 7/2")  # ψ″(1) = 4 at m = 3
+    assert found.outcome == outcome and hypotheses(found.given) == {"m == 2"}

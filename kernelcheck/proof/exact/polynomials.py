@@ -174,12 +174,18 @@ def _is_positive(g: sp.Expr, positives: Known) -> bool:
 
 
 @lru_cache(maxsize=4096)
+def is_plainly_zero(f: sp.Expr) -> bool:
+    """By the arithmetic of fractions alone. Raises TooLarge or ZeroDivisionError."""
+    return bool(Quotient(f).numerator.is_zero())
+
+
+@lru_cache(maxsize=4096)
 def is_zero(f: sp.Expr, positives: Known = frozenset()) -> bool:
     """True only if f is exactly 0 wherever it is defined and the `positives` are positive."""
     if f.is_Rational or f.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         return f == 0
     try:
-        return Quotient(f).numerator.is_zero() or _Exponentials(positives).vanishes(f)
+        return is_plainly_zero(f) or _Exponentials(positives).vanishes(f)
     except (TooLarge, ZeroDivisionError):
         return False
 
@@ -203,7 +209,7 @@ class _Exponentials:
         powers = {
             use: sp.Mul(*(keys[k] ** int(c * m[k]) for k, c in v.items())) for use, v in vectors.items()
         }
-        logs = [key for key in keys if key in self._bases]
+        logs = [key for key in reversed(self._bases) if key in keys]  # an outer root before those in it
         relations = [keys[key] ** m[key] - self._bases[key].xreplace(powers) for key in logs] + [
             self._i**2 + 1
         ]

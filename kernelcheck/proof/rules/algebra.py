@@ -13,13 +13,12 @@ from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import integer_power, precision
 from kernelcheck.numeric.inverse import Along
-from kernelcheck.proof.exact.polynomials import Quotient, is_zero
+from kernelcheck.proof.exact.polynomials import Quotient, is_plainly_zero, is_zero
 from kernelcheck.proof.exact.ranges import Range, range_of
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.rules.definedness import is_defined, operations
+from kernelcheck.proof.rules.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.statement import (
     Defined,
-    Domain,
     Span,
     Statement,
     gap,
@@ -48,16 +47,24 @@ def function_of(goal: Statement) -> sp.Expr:
     return claim.lhs
 
 
-def vanishes(f: sp.Expr, domain: Domain) -> bool:
-    """Whether f is identically 0. A power or logarithm is split over factors that are evidently positive."""
-    if is_zero(f):
-        return True
+def identity(f: sp.Expr, goal: Statement, otherwise: str) -> list[Statement]:
+    """Requires that f is identically 0, and gives what that needs beyond f being defined.
+
+    A power or logarithm is split over factors that are evidently positive. The laws of exponents need
+    bases that are not negative, which s^q does not ensure: q might be whole.
+    """
     bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
-    factors = {
-        g.as_base_exp()[0] for base in bases if base.is_Mul or base.is_Pow for g in sp.Mul.make_args(base)
-    }
-    positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), domain))
-    return bool(positives) and is_zero(f, positives)
+    if not is_zero(f):
+        factors = {g.as_base_exp()[0] for u in bases if u.is_Mul or u.is_Pow for g in sp.Mul.make_args(u)}
+        positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), goal.domain))
+        require(positives and is_zero(f, positives), otherwise)
+    signs = dict.fromkeys(
+        positive(o.arguments[0], False)
+        for o in in_turn(operations(f))
+        if o.name == "Pow" and symbols_of(o.arguments[1])
+    )
+    wanted = [goal.that(r) for r in signs if not is_evident(r, goal.domain)]
+    return wanted if wanted and not is_plainly_zero(f) else []
 
 
 def part(i: int) -> sp.Symbol:
@@ -98,12 +105,13 @@ def combination(
     found = range_of(shape, known)
     holds = found.lo == found.hi == 0 if claim.op == "==" else found.above_zero(is_strict(claim))
     require(holds, "the sign of the shape is not evident")
-    require(vanishes(gap(claim) - shape.xreplace(terms), goal.domain), "the two are not identical")
+    bases = identity(gap(claim) - shape.xreplace(terms), goal, "the two are not identical")
     relations = [entry for entry in parts if isinstance(entry, Relation)]
     yield from map(goal.that, relations)
     used = is_defined(claim.lhs, claim.rhs, *(entry for entry in parts if isinstance(entry, sp.Expr)))
     if rest := used.operations - is_defined(*(f for r in relations for f in sides(r))).operations:
         yield goal.that(Defined(rest))
+    yield from bases
 
 
 @rule

@@ -8,7 +8,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import Relation, X
 from kernelcheck.numeric.exact import differentiate
 from kernelcheck.numeric.inverse import Along
-from kernelcheck.proof.exact.polynomials import distribute, is_zero
+from kernelcheck.proof.exact.polynomials import distribute, is_plainly_zero
 from kernelcheck.proof.rules.algebra import function_of, relation_of
 from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import ZERO, Span, Statement, is_strict, positive
@@ -43,7 +43,7 @@ def integral(goal: Statement, integrand: sp.Expr, a: sp.Expr, b: sp.Expr, side: 
     f = function_of(goal)
     below, above = (ZERO if end == 1 else sp.Integral(integrand, (X, 1, end)) for end in (a, b))
     require(not is_strict(relation_of(goal)) and side in (1, -1), "it is strict")
-    require(is_zero(f - side * (above - below)), "f is not that integral")
+    require(is_plainly_zero(f - side * (above - below)), "f is not that integral")
     yield goal.that(Relation(a, "<=", b))
     yield Statement(positive(side * integrand, False), (*goal.domain, Span(X, a, b, True, True)))
     yield goal.that(is_defined(f, below, above))

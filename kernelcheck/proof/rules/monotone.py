@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.rules.algebra import relation_of, vanishes
+from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.proof.rules.algebra import identity, relation_of
 from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, is_strict, positive, sides, substituted
 from kernelcheck.proof.theorem import require, rule
@@ -45,6 +46,7 @@ def powers(goal: Statement, k: sp.Expr) -> Iterator[Statement]:
     claim = relation_of(goal)
     yield from map(goal.that, (positive(k), positive(claim.lhs, False), positive(claim.rhs, False)))
     yield goal.that(Relation(power_of(claim.lhs, k), claim.op, power_of(claim.rhs, k)))
+    yield from (goal.that(positive(a.base, False)) for a in sides(claim) if a.is_Pow and symbols_of(a.exp))
 
 
 def power_of(a: sp.Expr, k: sp.Expr) -> sp.Expr:
@@ -89,9 +91,11 @@ def monotone(
         if low[1] != high[1]:
             yield goal.that(Relation(high[0], ">" if strict else ">=", ONE))
     terms = [a for a, b in pairs if a == b and function != "Mul"]
+    bases = []
     for side, arguments in zip(sides(claim), (low, high), strict=True):
         if side != (built := build[function](*arguments)):
-            require(vanishes(side - built, goal.domain), "a side is not that function of the pairs")
+            bases += identity(side - built, goal, "a side is not that function of the pairs")
             terms.append(side)
     if (rest := is_defined(*terms)).operations:
         yield goal.that(rest)
+    yield from bases

@@ -36,6 +36,7 @@ def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Sta
     require(all(span.is_point and not span.depends_on for span in goal.domain), "there is no point")
     only = Defined(frozenset({in_turn(fails.claim.operations)[operation]}))
     (found,) = at_values(only, {span.variable: span.lo for span in goal.domain}).operations
+    require(found.name != "acot", "acot(0) is a matter of convention")
     u, power = found.arguments[0], found.arguments[-1]
     if found.name == "Pow" and not power.is_Rational:  # it may be whole or 0 in disguise
         require(sign(sp.sin(sp.pi * power)) and sign(power), "the exponent is not known")

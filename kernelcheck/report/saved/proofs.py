@@ -25,7 +25,7 @@ from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, 
 from kernelcheck.proof.theorem import Proof, in_order
 
 MOST_ROWS = 500_000
-DEEPEST_TERM, DEEPEST_PROOF = 120, 400
+DEEPEST_TERM, DEEPEST_PROOF = 120, 200
 LARGEST_TERM = 2_000_000  # nodes, written out
 _NUMBER = re.compile(r"-?\d{1,4000}(/[1-9]\d{0,4000})?", re.ASCII)
 _CONSTANTS = {"pi": sp.pi, "E": sp.E, "oo": sp.oo, "-oo": -sp.oo}

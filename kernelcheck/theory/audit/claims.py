@@ -11,7 +11,7 @@ from kernelcheck.proof.theorem import Theorem
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.theory.audit.corrections import about_failure, corrected
 from kernelcheck.theory.audit.orders import audit_order
-from kernelcheck.theory.audit.scope import goals, holds, scope
+from kernelcheck.theory.audit.scope import goals, holds, is_refutable, scope
 from kernelcheck.theory.complexity import Orders
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.prover import KernelProver
@@ -60,6 +60,7 @@ def audit_of(
     at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
     verdict = family if member is None else member
     found = Audit(claim, verdict.status, verdict, outcome=_OUTCOMES.get(family.status, "undecided"))
+    found = replace(found, outcome="undecided") if claim.narrowed and family.proved else found
     found = replace(
         found, given=hypotheses(whole if member is None else at_values), family_given=hypotheses(whole)
     )
@@ -96,7 +97,8 @@ def _seems_false(search: KernelProver, goal: Statement) -> bool:
 def _decide_all(search: KernelProver, wanted: list[Statement]) -> list[Result]:
     found: list[Result] = []
     for goal in wanted:
-        found.append(_with_other_bounds(search, goal, decide(search.fresh(), goal)))
+        first = decide(search.fresh(), goal) if is_refutable(goal) else search.fresh().prove(goal)
+        found.append(_with_other_bounds(search, goal, first))
         if is_refutation(found[-1]):
             break
     return found

@@ -11,14 +11,14 @@ from dataclasses import replace
 import sympy as sp
 
 from kernelcheck.errors import InputError
-from kernelcheck.formula.symbols import N
+from kernelcheck.formula.symbols import EPSILON, N
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.asymptotics.comparison import trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
-from kernelcheck.proof.statement import Domain, Statement
+from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point, members
 from kernelcheck.proof.theorem import Theorem
@@ -47,6 +47,11 @@ def audit_order(kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> 
         )
         return Audit(claim, "unknown", unknown(why))
     at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
+    typed = Statement(
+        Defined(frozenset(claim.cancelled)), (LARGE_N, *whole.domain[1:], Span(EPSILON, ZERO, ONE))
+    )
+    if claim.cancelled and not orders.search.fresh(0.2).prove(typed):
+        return Audit(claim, "unknown", unknown("it is not shown to be defined for all that it allows"))
     family = _judge(orders, claim.kind, claimed, whole)
     excluded = any(not symbols_of(r.lhs - r.rhs) & {N} for r in at_values.given)
     member = family if at_values == whole or excluded else _judge(orders, claim.kind, claimed, at_values)
@@ -59,7 +64,7 @@ def order_audit_of(kernel: Kernel, claim: Claim, n: int, member: Finding, family
     found = Audit(
         claim, status, verdict, given=_given(verdict, at_values), family_given=_given(family_verdict, whole)
     )
-    if family_status in ("matches", "loose") and family_verdict.proved:
+    if family_status in ("matches", "loose") and family_verdict.proved and not claim.narrowed:
         found = replace(found, outcome="confirmed")
     elif "unsupported" in (family_status * (family_verdict.witness is not None), status):
         found = replace(found, outcome="unsupported")

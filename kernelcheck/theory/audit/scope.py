@@ -76,6 +76,11 @@ def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
     ]
 
 
+def is_refutable(goal: Statement) -> bool:
+    """What cancelled inside an integral is asked for all x > 0, which is more than the claim needs."""
+    return all(span.variable != X for span in goal.domain)
+
+
 def _implied_bounds(claim: Claim) -> Iterator[Relation]:
     for call in sorted(
         {g for r in claim.relations for f in expressions(r) for g in f.atoms(*KERNEL_FUNCTIONS)}, key=str

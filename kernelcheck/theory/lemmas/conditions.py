@@ -9,7 +9,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.asymptotics.comparison import integral_diverges, trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, dominant_term
-from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.proof.exact.polynomials import is_plainly_zero
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import (
@@ -153,7 +153,8 @@ def two_variables(goal: Statement, name: str, a: sp.Expr, b: sp.Expr) -> Iterato
     ratio = sp.cancel(gap(claim) / gap(known))  # the claim may be a multiple of the lemma
     require(claim.op != "==" and is_strict(known) >= is_strict(claim), "the lemma is not as strong")
     require(
-        ratio.is_Rational and ratio > 0 and is_zero(gap(claim) - ratio * gap(known)), "it is not that lemma"
+        ratio.is_Rational and ratio > 0 and is_plainly_zero(gap(claim) - ratio * gap(known)),
+        "it is not that lemma",
     )
     yield goal.that(is_defined(claim.lhs, claim.rhs))
     yield from (goal.that(Relation(x, ">", ONE if name == "14-e" else ZERO)) for x in (a, b))

@@ -30,7 +30,7 @@ from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.steps import Cap, psi0_of
-from kernelcheck.theory.lemmas.subject import Subject, branch, fact_of
+from kernelcheck.theory.lemmas.subject import Subject, branch, fact_of, parameters_of
 
 ORDERS = ("large_update", "small_update")
 
@@ -99,6 +99,8 @@ def count_by_kappa(
 ) -> Iterator[Statement]:
     """Steps 6 and 7 at one setting. `bound` is the K of `inner`, as a formula in Ψ₀."""
     (setting, Psi0, inner), subject = _counted(goal), Subject(goal)
+    own = parameters_of(subject.definition) - {N, THETA, TAU}
+    require(all(symbols_of(term) <= own for term in (*update, least)), "a constant has other variables")
     yield subject.about(Fact("update", update))
     yield subject.about(Fact("inner", (bound, subject.Psi0, least)), Span.at(subject.Psi0, Psi0))
     after = put(psi0_of(*update), {N: sp.Integer(setting.n), THETA: setting.theta, TAU: setting.tau})
