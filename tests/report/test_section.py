@@ -158,6 +158,15 @@ def test_the_referees_report():
     assert (root**-2 - root**0.5) / 2 == pytest.approx(s, rel=1e-4) and root < (1 + s) ** (-1 / 9)
 
 
+def test_the_count_names_its_own_bounds():
+    """A kernel that is not eligible has no integral of 1/D, and each row has its own Ψ₀."""
+    assert "the integral of 1/D" not in render(analysed("not eligible"))
+    analysis = analysed("tangent")
+    psi0, inner = re.search(r"κ and γ +([\d.]+) +([\d,]+)", render(analysis)).groups()
+    kappa, gamma = float(analysis.scheme.kappa), float(analysis.scheme.gamma)
+    assert int(inner.replace(",", "")) == pytest.approx(float(psi0) ** gamma / (kappa * gamma), abs=1)
+
+
 def test_a_sign_shows_only_where_it_is_true():
     names = Names(load_kernel("logarithmic"), abbreviate=False)
     f = T * (1 + q * T ** (-q - 1)) + T - T**-q

@@ -127,10 +127,17 @@ def _is_steep(f: sp.Expr) -> bool:
 
 def forms(f: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr]) -> Iterator[sp.Expr]:
     """f multiplied out and collected in a few ways. A variable may be measured from its start, as p - 2."""
-    yield (short := tidy(f))
-    below = [-term for term in sp.Add.make_args(short) if term.could_extract_minus_sign()]
-    if len(below) == 1 and len(short.args) == 2 and short.is_Add:  # a - b as b(a/b - 1)
-        yield below[0] * _tidy((short + below[0]) / below[0] - 1)
+    for form in _collected(f, starts):
+        yield form
+        terms = sp.Add.make_args(form)
+        below = [-term for term in terms if term.could_extract_minus_sign()]
+        for a in terms if len(below) == 1 and 1 < len(terms) < 4 else ():  # a - b as b(a/b - 1)
+            if a != -below[0] and _is_steep(ratio := _tidy(a / below[0])):
+                yield form - a + below[0] + below[0] * (ratio - 1)
+
+
+def _collected(f: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr]) -> Iterator[sp.Expr]:
+    yield tidy(f)
     if not is_small(f) or f.has(sp.Integral):
         return
     slacks = {x: sp.Symbol(f"_{x.name}", real=True) for x in starts if x in symbols_of(f) and starts[x] != 0}

@@ -87,7 +87,8 @@ class Names:
             name = _SPELT.get(token, token)
             return symbol(self.letter(name).name) if name in self._taken else Atom(token, "name")
 
-        nodes = {key: self.node(v) if isinstance(v, sp.Expr) else v for key, v in values.items()}
+        used = {key: v for key, v in values.items() if f"{{{key}}}" in text}
+        nodes = {key: self.node(v) if isinstance(v, sp.Expr) else v for key, v in used.items()}
         return fixed(text, letter, nodes)
 
     def say(self, text: str, **values: Any) -> Flow:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.statement import Fact
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments import passages
+from kernelcheck.report.arguments.forms import has_long_numbers, is_same
 from kernelcheck.report.arguments.inequalities import BY_MACHINE, Narrator
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE, premise, step, terms
 from kernelcheck.report.document import BREAK, Display, Ref, Span
@@ -30,23 +33,24 @@ class Orders:
         if not all(self._is_retold(_source(proof)) for proof in proofs):
             return LEFT_TO_MACHINE
         flow: list[Span | Display] = []
-        if any(_source(proof) not in self._told for proof in proofs):
-            flow += self._in_general(_source(proofs[0]))
+        if new := [p for p in map(_source, proofs) if p not in self._told and p.rule == "order"]:
+            flow += self._in_general(new[0])
         for proof in proofs:
             flow += self._order(proof)
         return tuple(flow)
 
     def _is_retold(self, proof: Proof) -> bool:
-        if (scheme := self._scheme) is None or proof.rule != "order":
+        if (scheme := self._scheme) is None or proof.rule not in ("order", "order_from_n"):
             return False
-        updates = [
-            lemma.verdict.proofs[0].data.get("terms") for lemma in scheme.lemmas if lemma.verdict.proofs
-        ]
-        same = (proof.data["kappa"], proof.data["gamma"]) == (
-            scheme.kappa,
-            scheme.gamma,
-        )
-        return same and proof.data["update"] in updates
+        proofs = (p for lemma in scheme.lemmas for p in lemma.verdict.proofs)
+        if proof.data["update"] not in (p.data.get("terms") for p in proofs):
+            return False
+        if proof.rule == "order":
+            return (proof.data["kappa"], proof.data["gamma"]) == (scheme.kappa, scheme.gamma)
+        if scheme.decrease_lower is None or scheme.delta_lower is None or not scheme.kappa:
+            return False
+        at_d = put(scheme.decrease_lower, {Subject(proof.statement).delta: scheme.delta_lower})
+        return is_same(proof.data["K"], at_d)
 
     def _in_general(self, proof: Proof) -> Flow:
         varies = proof.data["kappa"].has(Subject(proof.statement).Psi0)
@@ -55,9 +59,12 @@ class Orders:
 
     def _order(self, proof: Proof) -> Flow:
         if proof in self._told:
-            return self.say(
-                "Put the parameters into {theorem}, whose constant does not depend on them. ", theorem=THEOREM
-            )
+            return self.say(passages.MEMBER, theorem=THEOREM)
+        if proof.rule == "order_from_n":
+            Z, bound = sum(proof.data["update"][:2]) * N, proof.data["C"] * terms(proof)[0]
+            K = put(proof.data["K"], {Subject(proof.statement).Psi: N})
+            places = {"two": step(2), "four": step(4), "five": step(5), "six": step(6)}
+            return self.say(passages.ORDER_FROM_N, Z=Z, K=K, bound=bound, machine=BY_MACHINE, **places)
         if proof.rule == "order":
             self._told.add(proof)
             return self._from_count(proof)
@@ -72,26 +79,39 @@ class Orders:
         if proof.rule != "at_most":
             return flow
         ties = {span.variable: span.lo for span in proof.statement.domain if span.is_point}
-        bound = Relation(put(proof.data["better"], ties), "<=", proof.data["C"] * terms(proof)[0])
-        text = "It is {machine} that {bound} for large $n$. "
-        return (*flow, *self.say(text, machine=BY_MACHINE, bound=bound))
+        tied, F = put(proof.data["better"], ties), terms(proof)[0]
+        if (plain := _without_exponent(tied, F)) is not None:
+            return (*flow, *self.say("The factor of $log(n/ε)$ becomes {plain}. ", plain=plain))
+        bound = Relation(tied, "<=", proof.data["C"] * F)
+        return (
+            *flow,
+            *self.say("It is {machine} that {bound} for large $n$. ", machine=BY_MACHINE, bound=bound),
+        )
 
     def _from_count(self, proof: Proof) -> Flow:
         assert isinstance(proof.statement.claim, Fact)
-        large, A, F = (
-            proof.statement.claim.name == "large_update",
-            sum(proof.data["update"][:2]),
-            terms(proof)[0],
-        )
-        text = f"For {'large' if large else 'small'} updates, {{six}} allows $Z = {{Z}}$, and there are "
-        text += f"$O({'' if large else '√n '}log(n/ε))$ outer iterations. "
-        count = "Z^γ/(κγ)" if large else "√nZ^γ/(κγ)"
+        large, A = proof.statement.claim.name == "large_update", sum(proof.data["update"][:2])
+        F, outer = (terms(proof)[0], "log(n/ε)") if large else (terms(proof)[0] / sp.sqrt(N), "√n log(n/ε)")
+        text = f"For {'large' if large else 'small'} updates there are $O({outer})$ outer iterations, and "
+        text += "$Ψ_0 = O(Z)$ with $Z = {Z}$ by {six}. "
         if symbols_of(proof.data["kappa"] * proof.data["gamma"] * A):
-            text += f"It is {{machine}} that, for large $n$, $${count} ≤ {{bound}}$$. "
+            start = proof.statement.span(N).lo
+            sizes = "large $n$" if has_long_numbers(start) else "$n ≥ {start}$"
+            text += (
+                f"It is {{machine}} that, for all these parameters and {sizes}, $$Z^γ/(κγ) ≤ {{bound}}$$. "
+            )
         else:
-            text += f"So ${count} = {{order}}$. "
+            text, A, start = text + "So $Z^γ/(κγ) = {order}$. ", sp.S.One, None
         values = {"Z": A * N if large else A, "bound": proof.data["C"] * F, "order": order(F), "six": step(6)}
-        return self.say(text, **values, machine=BY_MACHINE)
+        return self.say(text, **values, machine=BY_MACHINE, start=start)
+
+
+def _without_exponent(tied: sp.Expr, F: sp.Expr) -> sp.Expr | None:
+    """n^(a + b/log n) is nᵃ·exp(b). This gives `tied` so written, if it is then a constant multiple of F."""
+    own, wanted = (g.as_powers_dict().get(N, sp.S.Zero) for g in (tied, F))
+    excess = sp.cancel((own - wanted) * sp.log(N))
+    plain = sp.Mul(*(g for g in sp.Mul.make_args(tied) if g.as_base_exp()[0] != N), N**wanted, sp.exp(excess))
+    return plain if not symbols_of(plain / F) and is_same(plain, tied) else None
 
 
 def _source(proof: Proof) -> Proof:

@@ -43,7 +43,7 @@ no entry of $v + αd_x$ or $v + αd_s$ is below $ρ(2δ)$, and [[(20)]] gives $f
 Integrating twice, with [[(19)]], shows that """
 
 DESCENT = """By {source}, $δ(v) ≥ d$, where {d}. So the decrease is at least $d^2/G(d)$. The same holds for
-$D(Ψ)$, which is the value of $δ^2/ψ″(ρ(2δ))$ at $δ = ψ′(ϱ(Ψ))/2 ≥ d$. """
+$D(Ψ)$, which is the value of $δ^2/ψ″(ρ(2δ))$ at {there}. """
 
 UPDATE = "Let $β = 1/√(1 - θ)$, so that $β^2 - 1 = θβ^2$ and $β - 1 ≤ θβ$. "
 
@@ -80,3 +80,17 @@ ORDER = "If $Ψ_0 = O(Z)$, then by {seven} an outer iteration has $O(Z^γ/(κγ)
 ORDER_WITH_LOGARITHMS = """Let $Ψ_0 = O(Z)$, take $κ$ at $Z$, and let $K = Z^γ/(κγ)$. As in {seven}, an outer
 iteration has at most $K$ inner ones that start with $Ψ ≤ Z$. By {five} each of the others lowers $Ψ$ by at
 least $κZ^(1 - γ) ≥ Z/K$, so there are $O(K)$ in all. """
+ORDER_FROM_N = """As $τ ≥ n$, every inner iteration starts with $Ψ(v) ≥ n$. By {two} and {four}, as in the
+proof of {five}, it lowers $Ψ(v)$ by at least $$K = {K}$$. By {six}, $Ψ_0 = O(Z)$ with $Z = {Z}$. So each of
+the $O(log(n/ε))$ outer iterations has $O(Z/K)$ inner ones. It is {machine} that, for all these parameters and
+large $n$, $$Z/K ≤ {bound}$$. """
+
+MEMBER = """For large $n$ these parameters lie in their ranges. Put them into {theorem}, whose constant does
+not depend on them. """
+
+BY_INTEGRAL = """The first row takes $Ψ_0 = nψ(ϱ(τ/n)/√(1 - θ))$ from [[Theorem 3.2]]. $D$ increases, by
+[[Lemma 4.7]] and as $ψ′(ϱ(Ψ))$ does. So by [[(33)]] each inner iteration but the last passes over an interval
+above $τ$ on which the integral of $1/D$ is at least $1$. Their number is thus at most the integral from $τ$
+to $Ψ_0$, rounded up. """
+BY_KAPPA = """The row of $κ$ and $γ$ is $Ψ_0^γ/(κγ)$ as in {seven}, with $Ψ_0$ as in {six}, both with the
+sharpest constants at these values. """

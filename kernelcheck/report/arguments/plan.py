@@ -19,7 +19,7 @@ from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.report.arguments.forms import is_small, negated, size
 from kernelcheck.report.arguments.names import Names
 from kernelcheck.report.arguments.signs import Sight, Signs
-from kernelcheck.report.document import Display, line
+from kernelcheck.report.document import Display, joined, line
 from kernelcheck.report.document import Span as Words
 from kernelcheck.report.notation.arrange import domain, equation, formula
 from kernelcheck.report.notation.tree import Node
@@ -28,7 +28,6 @@ from kernelcheck.report.numbering import Flow
 _AT_A_GLANCE = 30  # characters of a form that is better than any chain
 _IN_PASSING = 20  # characters of a plain inequality that is only mentioned
 EQUAL = line(" with equality")
-_BY_RANGES = line(" by the ranges of the variables")
 _OPERATIONS = {"log": "Taking logarithms in", "exp": "Taking exponentials in", "reciprocal": "Inverting"}
 
 
@@ -95,8 +94,13 @@ class Planner:
         if sight is not None:
             return self._seen_in(relation, sight)
         if self.signs.is_plain(relation):
-            return Deduction(relation, _BY_RANGES)
+            return self._by_ranges(relation)
         return Deduction(relation, self._by_calculus(f, is_strict(relation)) if free else ())
+
+    def _by_ranges(self, relation: Relation) -> Deduction:
+        spans = (span for span in self.context.domain[::-1] if span.variable in symbols_of(gap(relation)))
+        ranges = joined(domain([r for span in spans for r in span.relations()]), last=" and ")
+        return Deduction(relation, line(" as ", ranges) if ranges else line(" clearly"))
 
     def _seen_in(self, relation: Relation, sight: Sight) -> Deduction:
         uses = [self.recall(r) or self._seen.setdefault(r, Deduction(r)) for r in sight.given]
@@ -139,7 +143,12 @@ class Planner:
     def _chain(self, proof: Proof, relation: Relation) -> Deduction | None:
         weighted = weights_of(proof)
         assumed = any(premise.rule == "hypothesis" for _, premise in weighted)
-        if len(weighted) > 1 and not assumed and not all(k.is_Rational for k, _ in weighted):
+        if (
+            len(weighted) > 1
+            and self.given is not None
+            and not assumed
+            and not all(k.is_Rational for k, _ in weighted)
+        ):
             mains = [self._uses(premise, keep=True) for _, premise in weighted]
             others = [p for p in proof.premises if all(p is not premise for _, premise in weighted)]
             if all(len(uses) == 1 for uses in mains):
@@ -168,24 +177,21 @@ class Planner:
             trivial = not keep and (0 in sides(claim) or not symbols_of(gap(claim)) or gap(claim) == 0)
             if trivial or (not keep and self.names.size(claim) <= _IN_PASSING):
                 return [] if trivial else [self.names.relation(claim)]
-            return [self._seen.setdefault(claim, Deduction(claim, _BY_RANGES))]
+            return [self._seen.setdefault(claim, self._by_ranges(claim))]
         if (earlier := self.recall(claim)) is not None:
             return [earlier]
         core = _core(proof)
-        slight = core.data.get("function") in (
-            "Add",
-            "Mul",
-            "reciprocal",
-            *["Pow"] * bool(parent and parent.rule == "monotone"),
-        )
-        scaled = len(weighted := weights_of(core)) == 1 and T not in symbols_of(weighted[0][0])
-        if (
-            parent is not None
-            and (slight or (scaled and parent.rule == "combination"))
-            and claim not in self._seen
-        ):
+        if parent is not None and _is_slight(core, parent) and claim not in self._seen:
             return [use for premise in core.premises for use in self._uses(premise, core)]
         return [self.deduce(proof, claim)]
+
+
+def _is_slight(step: Proof, parent: Proof) -> bool:
+    if step.rule == "monotone":
+        function = step.data["function"]
+        return function in ("Add", "Mul", "reciprocal") or (function == "Pow" and parent.rule == "monotone")
+    weighted = weights_of(step)
+    return parent.rule == "combination" and len(weighted) == 1 and T not in symbols_of(weighted[0][0])
 
 
 def _core(proof: Proof) -> Proof:

@@ -155,14 +155,15 @@ class Steps:
         flow, meaning = self._default_step(), names.define(names.function("G", delta), G)
         named = (meaning,) if is_short(meaning) else self.say("$G(δ)$ is the right side there")
         flow += self.say("By {two} that is at least $δ^2/G(δ)$, where {named}. ", two=step(2), named=named)
-        flow += self.say("This rises with $δ$ if $δG′(δ) ≤ 2G(δ)$. ") + self._rises(rises, G, delta)
+        flow += self.say("That quotient rises with $δ$ if $δG′(δ) ≤ 2G(δ)$. ") + self._rises(rises, G, delta)
         proximity, source = (
             premise(proof, "proximity"),
-            "[[Theorem 4.9]]" + " and {four}" * (not d.has(VARRHO)),
+            "[[Theorem 4.9]], whose bound rises with $Ψ(v)$" + ", and {four}" * (not d.has(VARRHO)),
         )
         source = "{four}" if proximity and proximity.rule == "strong_convexity" else source
+        there = names.math("δ = d" if d.has(VARRHO) else "δ = ψ′(ϱ(Ψ))/2 ≥ d")
         bound = Display(names.relation(Relation(letter, "==", d)), loose=True)
-        flow += self.say(passages.DESCENT, source=self.say(source, four=step(4)), d=bound)
+        flow += self.say(passages.DESCENT, source=self.say(source, four=step(4)), d=bound, there=there)
         names.define(names.function("G", letter), put(G, {delta: d}))
         shown = Relation(letter**2 / names.function("G", letter), ">=", sides(relation_of(last.statement))[0])
         return flow + self.narrator.argue(last, shown)
@@ -183,7 +184,9 @@ class Steps:
         ]
         if any(root.by_machine or size(root.form or ZERO) > _LONG_FORM for _, root in plans):
             return ("That is ", *BY_MACHINE, ". ")
-        flow = self.say("It is enough that $δg′(δ)/g(δ) ≤ 2$ for each term $g$ of $G$. ")
+        flow = self.say(
+            "It is enough that $δg′(δ)/g(δ) ≤ 2$ for each term $g$ of $G$, which is clear for a linear one. "
+        )
         for context, root in plans:
             flow += self.narrator.tell(context, root, root.relation)
         return flow

@@ -37,7 +37,7 @@ class Tree:
         used = [str(number) for number in dict.fromkeys(map(self._numbers.get, step.premises)) if number]
         source = [" from ", joined(used)] if used else []
         cuts = (
-            [" at ", joined(prose(number_text(cut)) for cut in step.data["cuts"])]
+            [" at ", joined(prose(number_text(cut)) for cut in step.data.get("cuts", ()))]
             if step.rule == "boxes"
             else []
         )

@@ -92,7 +92,7 @@ def section(telling: Telling) -> Iterator[Block]:
         return
     yield Heading(line("Referee's report"))
     yield note(
-        f"Of {plural(len(analysis.kernel.claims), 'claim')}: ",
+        f"Of {plural(len(analysis.kernel.claims), 'claim')}, with the labels that they were given: ",
         _tally(analysis),
         ". ",
         joined(_main_theorem(analysis), " "),
@@ -115,9 +115,12 @@ def _main_theorem(analysis: Analysis) -> Iterator[Line]:
         yield line("No order is claimed, so there is no main theorem to judge.")
     elif all(audit.outcome == "confirmed" for audit in orders):
         yield line(Marked(f"The main theorem {'survives' if analysis.false_claims else 'holds'}:", "good"))
-        yield line(
-            f"the claimed order{'s are' if orders[1:] else ' is'} derived above, from none of the claims."
-        )
+        verb = "orders follow" if orders[1:] else "order follows"
+        yield line(f"the claimed {verb} from the analysis above, which uses none of the claims.")
+        if analysis.kernel.problem in ("sdo", "cqsdo"):
+            yield line(
+                "That analysis is of linear optimization. The steps for matrices are not checked here."
+            )
     else:
         for outcome, (verdict, tone, why) in _VERDICTS.items():
             if labels := [f"“{audit.claim.label}”" for audit in orders if audit.outcome == outcome]:

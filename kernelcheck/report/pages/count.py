@@ -9,12 +9,13 @@ from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.statement import Fact
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
-from kernelcheck.report.arguments.passages import LOWERS
-from kernelcheck.report.arguments.steps import BARRIER, Steps
-from kernelcheck.report.document import Block, Heading, Line, Marked, Statement, Table, joined, line
+from kernelcheck.report.arguments.passages import BY_INTEGRAL, BY_KAPPA, LOWERS
+from kernelcheck.report.arguments.steps import BARRIER, Steps, step, terms
+from kernelcheck.report.document import NOTHING, Block, Heading, Line, Marked, Statement, Table, joined, line
 from kernelcheck.report.notation.arrange import chains, equation, exact, formula, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.phrases import assigned, column, count, decimal, given, note, status
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.result import Analysis
@@ -84,19 +85,27 @@ def section(telling: Telling) -> Iterator[Block]:
     if (bound := analysis.bound) is None:
         return
     yield Heading(line("The count"))
-    psi0 = equation(symbol("Psi0"), decimal(bound.psi0, 6, "up"), "≤")
-    word = status(bound.status, analysis.conditional)
-    how = [" The bounds below are ", BY_MACHINE if word.text == "proved" else word, "."]
-    yield note(
-        "At ", asked(analysis), at_values(analysis), ", we have ", psi0, ", and there are ",
-        count(bound.outer), " outer iterations.", how * (telling.detail.proofs and not analysis.outdated),
-    )  # fmt: skip
-    rows = [(prose("the integral of 1/D from τ to Ψ₀"), line(count(bound.inner)), line(count(bound.total)))]
+    outer = [count(bound.outer), " outer iterations."]
+    yield note("At ", asked(analysis), at_values(analysis), ", there are ", outer)
+    by_integral = not bound.proofs or bound.proofs[0].rule == "riemann_sum"
+    figures = [(prose("the integral of 1/D"), _upper(bound.psi0), bound.inner, bound.total)] * by_integral
     if bound.inner_by_kappa is not None and bound.total_by_kappa is not None:
-        rows.append((prose("κ and γ"), line(count(bound.inner_by_kappa)), line(count(bound.total_by_kappa))))
-    columns = (
-        column("Inner iterations, bounded by", wide=True),
-        column("Per outer", "right"),
-        column("In all", "right"),
-    )
+        psi0 = _upper(float(terms(bound.proofs[-1])[4])) if bound.proofs else NOTHING
+        figures.append((prose("κ and γ"), psi0, bound.inner_by_kappa, bound.total_by_kappa))
+    titles = ("Ψ₀ at most", "Per outer", "In all")
+    columns = (column("Inner iterations, bounded by", wide=True), *(column(t, "right") for t in titles))
+    rows = ((how, psi0, line(count(inner)), line(count(total))) for how, psi0, inner, total in figures)
     yield Table(columns, tuple(rows))
+    if telling.detail.proofs and bound.proofs:
+        word = status(bound.status, analysis.conditional)
+        text = BY_INTEGRAL * by_integral + BY_KAPPA * (bound.inner_by_kappa is not None)
+        K = analysis.settings.handicap
+        text += "Each is multiplied by the factor of the handicap. " * bool(K.is_number and K != 0)
+        how = BY_MACHINE if word.text == "proved" else word
+        yield from paragraphs(
+            telling.say(text + "The figures are {how}.", how=how, six=step(6), seven=step(7))
+        )
+
+
+def _upper(value: float) -> Line:
+    return line(decimal(value, 6, "up"))

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-import sympy as sp
-
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.statement import Fact
 from kernelcheck.report.arguments.orders import THEOREM, Orders
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.document import Block, Display, Line, Paragraph, Statement, joined, line
 from kernelcheck.report.notation.arrange import domain, formula, order
+from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned, given, note, sentence
 from kernelcheck.report.pages.scheme import constants, sharper
@@ -20,7 +19,7 @@ from kernelcheck.theory.results import Choice, Complexity, Family, Scheme
 
 Found = Complexity | Family | Choice
 _METHODS = {
-    "large_update": "$θ = Θ(1)$ and $1 ≤ τ = O(n)$",
+    "large_update": "a fixed $θ < 1$ and $1 ≤ τ = O(n)$",
     "small_update": "$θ = Θ(1/√n)$ and $1 ≤ τ = O(1)$",
 }
 _METHODS_OF_0_1 = {
@@ -54,7 +53,7 @@ def best_choice(found: Complexity | None) -> Choice | None:
 
 def handicap(analysis: Analysis) -> Iterator[Line]:
     if (K := analysis.settings.handicap) != 0:
-        factor = formula(sp.Add(1, 2 * K, evaluate=False))
+        factor = formula(1 + 2 * K)
         yield line("For the handicap ", formula(K), ", each order has the further factor ", factor, ".")
         if not K.is_number:
             yield line("The count is for the handicap 0.")
@@ -65,8 +64,11 @@ def theorems(telling: Telling, main: Scheme | None) -> Iterator[Block]:
     if (found := analysis.complexity) is not None:
         first = found if found.family is None else found.family
         body = list(_orders(telling, first))
-        if isinstance(first, Family) and first.verdict.proofs:
-            body.append(note("The constants in these orders do not depend on the parameters."))
+        if first.verdict.proofs:
+            uniform = " The constants in the orders do not depend on the parameters." * isinstance(
+                first, Family
+            )
+            body += paragraphs(telling.say("Here $n → ∞$ and $ε ≤ n/2$." + uniform))
         body += map(note, handicap(analysis))
         title = line("Step 8. The orders")
         yield telling.statement("theorem", title, [first.verdict], body, retold.proof_of, THEOREM.label)
@@ -107,7 +109,7 @@ def _other(telling: Telling, main: Scheme | None) -> Iterator[Statement]:
     other = scheme and (scheme.family if main is scheme else scheme)
     values = {p.symbol: analysis.parameters[p.name] for p in analysis.kernel.parameters}
     lemmas = sharper(other, main, values) if other and main else []
-    lemmas = [lemma for lemma in lemmas if lemma.step == 5 or not telling.detail.paper]
+    lemmas = [lemma for lemma in lemmas if lemma.step == 5][:1] if telling.detail.paper else lemmas
     body: list[Paragraph | Display] = [
         Display(telling.names.relation(r), given(lemma.given)) for lemma in lemmas for r in lemma.relations
     ]

@@ -25,19 +25,22 @@ from kernelcheck.theory.reading import FORMULAS_OF_STEP
 from kernelcheck.theory.results import Lemma, Scheme
 
 _TITLES = {
-    1: "The inverse of -ψ′/2", 2: "The decrease at the default step", 3: "The inverse of ψ",
+    1: "The inverse of -ψ′/2", 2: "The default step", 3: "The inverse of ψ",
     4: "δ in terms of Ψ", 5: "The decrease in terms of Ψ", 6: "Ψ₀, after a μ-update", 7: "The total",
 }  # fmt: skip
 _NOTATION = """$ρ$ inverts $-ψ′/2$ for $t ≤ 1$, and $ϱ$ inverts $ψ$ for $t ≥ 1$. The default step is
 $1/ψ″(ρ(2δ))$. Its decrease is measured by $$D(Ψ) = {decrease}$$."""
-_FRAMEWORK = """We follow the scheme of [[Section 6.1]], for the algorithm of its Figure 1. For a positive
-vector $v$ with $n$ entries, let $Ψ(v) = ∑_i ψ(v_i)$ and $δ(v) = ‖∇Ψ(v)‖/2$; we also write $Ψ$ and $δ$ for
-their values. The function """
+_FRAMEWORK = """We follow the scheme of [[Section 6.1]], for the algorithm of its Figure 1, which solves a
+linear optimization problem in $n$ variables to the accuracy $ε$. For a positive vector $v$, let
+$Ψ(v) = ∑_i ψ(v_i)$ and $δ(v) = ‖∇Ψ(v)‖/2$. An outer iteration multiplies $μ$ by $1 - θ$, where $0 < θ < 1$.
+Inner iterations with the default step then lower $Ψ(v)$, from at most $Ψ_0$ to at most $τ$. Alone, $Ψ$ and
+$δ$ stand for numbers. The function """
 _ON_VECTORS = {
-    4: "Moreover, $δ(v)$ has the same lower bound whenever $Ψ(v) ≥ Ψ$.",
-    5: "Moreover, the default step lowers $Ψ(v)$ by at least as much whenever $Ψ(v) ≥ Ψ$",
+    4: "Moreover, $δ(v)$ has the same lower bound for each $v$ with $Ψ(v)$ at least this $Ψ$.",
+    5: "Moreover, the default step lowers $Ψ(v)$ by at least as much, if $Ψ(v)$ is at least this $Ψ$",
     6: "Moreover, if $Ψ(v) ≤ τ$, then each right side bounds $Ψ(v/√(1 - θ))$, and so may serve as $Ψ_0$.",
 }
+_STANDING = "$0 < θ < 1$, and let $Ψ_0$ bound $Ψ(v)$ after every $μ$-update."
 _LONG = 16  # characters of a denominator that is given a letter
 
 
@@ -84,7 +87,7 @@ def _body(telling: Telling, scheme: Scheme, number: int) -> Iterator[Paragraph |
         yield from blocks
         proofs = [proof for lemma in group for proof in lemma.verdict.proofs]
         if telling.detail.proofs and proofs and not i and all(p.rule == "worst_vector" for p in proofs):
-            ending = "." if not proofs[0].data["cap"] else " and the finite barrier's requirement is met."
+            ending = " and the finite barrier's requirement is met." if proofs[0].data.get("cap") else "."
             yield from paragraphs(telling.say(_ON_VECTORS[number] + ending * (number == 5)))
 
 
@@ -138,16 +141,16 @@ def _total(telling: Telling, scheme: Scheme, lemma: Lemma) -> Iterator[Paragraph
     if telling.detail.paper:
         lead, _ = telling.stated([(claim, lemma.given)])
         assert isinstance(lead, Paragraph)
-        yield note(
-            "Let ", constants(telling, scheme), ". ", lead.text, " the number of inner iterations is at most"
-        )
-        yield Display(formula(bound), stop=".")
+        opening = telling.say("Let {constants}. Let " + _STANDING, constants=constants(telling, scheme))
+        yield from paragraphs((*opening, " ", *lead.text, " the number of inner iterations is at most"))
+        yield Display(names.node(bound), stop=".")
     else:
-        yield Display(equation(formula(claim.lhs), formula(bound), "≤"), given(lemma.given))
+        yield Display(equation(formula(claim.lhs), names.node(bound), "≤"), given(lemma.given))
         yield note("with ", constants(telling, scheme), ", by Lemma 5.1 of Bai, El Ghami and Roos.")
+        yield from paragraphs(telling.say("Here $0 < θ < 1$, and $Ψ_0$ is a bound from the step before."))
     if (K := telling.analysis.settings.handicap) != 0:
-        text = "This is for the handicap {K}, which divides the decrease by at most {factor}."
-        yield from paragraphs(telling.say(text, K=K, factor=formula(sp.Add(1, 2 * K, evaluate=False))))
+        text = "The factor {factor} is for the handicap {K}, which divides each decrease by at most that."
+        yield from paragraphs(telling.say(text, K=K, factor=1 + 2 * K))
 
 
 def constants(telling: Telling, scheme: Scheme) -> Line:

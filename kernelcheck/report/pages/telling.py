@@ -10,6 +10,7 @@ from kernelcheck.proof.theorem import Proof
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.names import Names
+from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.arguments.tree import Tree
 from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, Statement, joined
 from kernelcheck.report.notation.arrange import chains, domain
@@ -51,7 +52,10 @@ class Telling:
         marked = status(word, self.analysis.conditional if conditional is None else conditional)
         body, proofs = tuple(body), [proof for verdict in verdicts for proof in verdict.proofs]
         wanted = self.detail.proofs and all(verdict.proofs for verdict in verdicts)
-        proof = paragraphs(retell(proofs)) if wanted else ()
+        try:
+            proof = paragraphs(retell(proofs)) if wanted else ()
+        except (LookupError, ValueError):  # a saved tree of a shape for which there are no words
+            proof = paragraphs(LEFT_TO_MACHINE)
         return Statement(kind, title, marked, body, proof, self.argument(*verdicts), label)
 
     def argument(self, *verdicts: Verdict) -> tuple[Item, ...]:

@@ -28,7 +28,9 @@ def for_a_calculator(refutation: Proof) -> Line:
         and isinstance(fails.claim, Relation)
     ):
         return ()
-    point = {span.variable: x for span, x in zip(fails.domain, refutation.data["point"], strict=True)}
+    point = {
+        span.variable: x for span, x in zip(fails.domain, refutation.data.get("point", ()), strict=False)
+    }
     subject = Subject(Statement(fails.claim, tuple(map(Span.at, point, point.values())), (), kernel))
     sides, values = (fails.claim.lhs, fails.claim.rhs), []
     parts = (g for side in sides for g in sp.postorder_traversal(without_decrease(side)))

@@ -37,7 +37,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{3pt plus 1pt}"""
 # A long formula in the text needs room between the lines, and some freedom where they break.
-_SPACING = r"\lineskip=3pt \lineskiplimit=1pt \emergencystretch=4em"
+_SPACING = r"\lineskip=3pt \lineskiplimit=1pt \emergencystretch=15em"
 _DISPLAY_SKIPS = r"\abovedisplayskip=6pt plus 2pt minus 2pt \belowdisplayskip=\abovedisplayskip"
 
 # In characters of 5 pt: the lines of our own page, and of LaTeX's default one, which others may use.
@@ -48,6 +48,7 @@ _OWN_TABLE, _PASTED_TABLE, _SMALL_TABLE = (
     Room(91, 78, r"\scriptsize\setlength{\tabcolsep}{3pt}", 1.5),
 )
 _TONES = {"bad": r"\textbf", "strong": r"\textbf", "open": r"\emph", "code": r"\texttt"}
+_SHORT_LABEL = 14
 _NAMES = {"unproved": "Unproved statement"}
 
 
@@ -151,12 +152,15 @@ class _Page:
         return ""
 
     def _facts(self, rows: tuple[tuple[str, tuple[Line, ...]], ...]) -> Iterator[str]:
-        """A label is set as text, so that a long one can break."""
-        yield r"\begin{list}{}{\leftmargin=3em \itemindent=-2em \itemsep=1pt \parsep=0pt}\raggedright\upshape"
+        """Short labels stand in a column. A long one is set as text, so that it can break."""
+        longest = max(len(label) for label, _ in rows)
+        margin = rf"\leftmargin={0.6 * longest + 2:.1f}em \labelwidth=\leftmargin \labelsep=0pt"
+        margin = margin if longest <= _SHORT_LABEL else r"\leftmargin=3em \itemindent=-2em"
+        yield rf"\begin{{list}}{{}}{{{margin} \itemsep=1pt \parsep=0pt}}\raggedright\upshape"
         for label, lines in rows:
-            yield rf"\item \textbf{{{tex_text(label)}}}\quad " + " \\\\\n  ".join(
-                self.line(text, 0.65 * self._characters) for text in lines
-            )
+            head = rf"\textbf{{{tex_text(label)}}}"
+            head = rf"\item[\quad{head}\hfill] " if longest <= _SHORT_LABEL else rf"\item {head}\quad "
+            yield head + " \\\\\n  ".join(self.line(text, 0.6 * self._characters) for text in lines)
         yield r"\end{list}"
 
     def _statement(self, statement: Statement) -> Iterator[str]:
