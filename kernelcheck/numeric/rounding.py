@@ -1,6 +1,7 @@
 """Short decimal numbers on the safe side of a ball."""
 
 import math
+from fractions import Fraction
 
 import sympy as sp
 from flint import arb
@@ -47,4 +48,5 @@ def exact_text(number: sp.Expr) -> str:
 def _decade(value: sp.Rational) -> int:
     """⌊log₁₀ value⌋."""
     guess = math.floor(math.log10(value.p) - math.log10(value.q))
-    return next(k for k in (guess + 1, guess, guess - 1) if sp.Integer(10) ** k <= value)
+    exact = Fraction(value.p, value.q)
+    return next(k for k in (guess + 1, guess, guess - 1) if Fraction(10) ** k <= exact)

@@ -208,10 +208,10 @@ def _check(statement: Statement) -> None:
 def _check_span(span: Span, before: set[sp.Symbol]) -> None:
     require(_is_formula(span.variable) and span.variable.is_Symbol, "a span has no variable")
     require(span.variable not in before and span.depends_on <= before, "the spans are out of order")
-    ends = (span.lo, span.lo_closed, -sp.oo), (span.hi, span.hi_closed, sp.oo)
+    ends = (span.lo, span.lo_closed, sp.S.NegativeInfinity), (span.hi, span.hi_closed, sp.oo)
     for point, closed, far in ends:
-        plain = _is_formula(point) and not point.has(Along, *KERNEL_FUNCTIONS)
-        require(type(closed) is bool and (plain or (point == far and not closed)), "a span has a bad end")
+        plain = _is_formula(point) and not (point.args and point.has(Along, *KERNEL_FUNCTIONS))
+        require(type(closed) is bool and (plain or (point is far and not closed)), "a span has a bad end")
 
 
 @lru_cache(maxsize=16384)

@@ -33,7 +33,7 @@ class End(NamedTuple):
 
     @property
     def finite(self) -> bool:
-        return self.point not in (sp.oo, -sp.oo)
+        return self.point is not sp.oo and self.point is not sp.S.NegativeInfinity
 
     def at(self, y: sp.Expr) -> sp.Expr:
         return self.point + self.inward / y if self.finite else -self.inward * y

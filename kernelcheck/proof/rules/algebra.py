@@ -55,9 +55,10 @@ def identity(f: sp.Expr, goal: Statement, otherwise: str) -> list[Statement]:
     """
     bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
     if not is_zero(f):
+        plain = {g: g.args[0] for g in f.atoms(sp.Abs) if is_evident(positive(g.args[0], False), goal.domain)}
         factors = {g.as_base_exp()[0] for u in bases if u.is_Mul or u.is_Pow for g in sp.Mul.make_args(u)}
         positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), goal.domain))
-        require(positives and is_zero(f, positives), otherwise)
+        require((positives or plain) and is_zero(f.xreplace(plain), positives), otherwise)
     signs = dict.fromkeys(
         positive(o.arguments[0], False)
         for o in in_turn(operations(f))

@@ -1,17 +1,21 @@
 """A short formula S with f ≤ C·S, which grows as f does: q·√n·log n for 3(q + 1)√(2n)·(2 + log(1 + 4√n))."""
 
-from itertools import combinations, product
+import math
+from contextlib import suppress
+from itertools import combinations, permutations, product
 
 import sympy as sp
 
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import symbols_of
-from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import round_up
 from kernelcheck.proof.exact.polynomials import distribute, expanded_log, spelling
-from kernelcheck.proof.statement import ONE, Statement
+from kernelcheck.proof.exact.ranges import range_of
+from kernelcheck.proof.statement import ONE, Statement, ranges_of
 from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
-from kernelcheck.proof.tactics.estimates import Chain, raised
+from kernelcheck.proof.tactics.estimates import Chain, NoBound, raised
 from kernelcheck.proof.tactics.search import Search
 
 _NEAR, _FAR = 5, 14  # a ratio is taken for bounded if it hardly grows between 10^±5 and 10^±14
@@ -82,14 +86,31 @@ class Magnitudes(Chain):
             return bound
         if f.is_Mul or (f.is_Pow and self._size in symbols_of(f)):
             return f
+        if f.is_Add and (fewer := self._absorbed(f)) != f:
+            self.through(f, fewer, short := self._shortened(fewer))
+            return short
         for short in self._candidates(f):
             if short == f or (f.is_Add and f.as_content_primitive()[1] == short):
                 break
             terms = self._terms(f)
             own = terms is not None and set(sp.Add.make_args(short)) <= set(sp.Add.make_args(terms))
             alike = short == terms or (self.is_bounded(f, short) and (own or self.is_bounded(short, f)))
-            if alike and (fit := simple_constant(self.search, self.context.domain, f, short)):
-                return joined([fit.constant, short])
+            if alike:  # one attempt: the other candidates are no easier
+                fit = simple_constant(self.search, self.context.domain, f, short)
+                return f if fit is None else joined([fit.constant, short])
+        return f
+
+    def _absorbed(self, f: sp.Add) -> sp.Expr:
+        """A sum with one term taken up by another, whose ratio to it is evidently bounded."""
+        for small, large in permutations(f.args, 2) if all(map(self._is_positive, f.args)) else ():
+            ratio = joined([small, raised(large, -ONE)])
+            with suppress(NotEnclosed, NoBound):
+                top = range_of(ratio, ranges_of(self.context.domain)).hi
+                if top < 1000 and symbols_of(large):
+                    c = sp.Rational(math.ceil(4 * top), 4)
+                    fewer = sp.Add(*(g for g in f.args if g not in (small, large)), joined([1 + c, large]))
+                    self.combine(f, fewer, [(large, Relation(ratio, "<=", c))])
+                    return fewer if len(sp.Add.make_args(fewer)) < len(f.args) else f
         return f
 
     def _candidates(self, f: sp.Expr) -> list[sp.Expr]:

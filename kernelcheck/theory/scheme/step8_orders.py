@@ -44,7 +44,10 @@ def bound_order_from_n(setup: Setup, K: sp.Expr, update: Update) -> Theorem:
 def _simplified(setup: Setup, count: sp.Expr) -> tuple[sp.Expr, sp.Expr, Span]:
     if setup.free:
         magnitudes = Magnitudes(setup.search, setup.chain(LARGE_N).context, N)
-        return *magnitudes.split(count), LARGE_N
+        try:
+            return *magnitudes.split(count), LARGE_N
+        except NoBound:  # the count as it stands is an order too
+            return ONE, count, LARGE_N
     order = Order.of(count * OUTER)
     if order is None:
         raise NoBound("the count has no order in powers and logarithms of n")
