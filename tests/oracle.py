@@ -115,7 +115,7 @@ class Exact:
             return mp.asinh(mp.log(max(key(mp.exp(side * u)), mp.eps * s) / s))
 
         if s <= 0:
-            return mp.one if s == 0 else mp.nan
+            return mp.mpf(1) if s == 0 else mp.nan
         high = mp.mpf(2) ** -24
         while excess(high) < 0:
             high *= 2

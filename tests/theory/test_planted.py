@@ -4,6 +4,7 @@ Each is true nearly everywhere: in particular at the parameters' values, and at 
 """
 
 import random
+import re
 import sys
 from collections import Counter
 
@@ -31,14 +32,7 @@ GROWING = [
     "sqrt(p*q)",
 ]
 POSITIVE = ["1", "t", "exp(-t)", "1 + sin(t)^2", "q", "1/(t + p)", "Integral(x^q, (x, 1, 2))", "d2psi(t)"]
-NEGATIVE = [
-    "sqrt(s^2)/s",
-    "sqrt(s*(s-1))/s",
-    "sqrt(s^2*p)/s",
-    "(s^2)^(3/2)/s^3",
-    "atan(1/s)",
-    "s*sqrt(s/(s-1))",
-]
+NEGATIVE = ["sqrt(s*(s-1))/s", "sqrt(s*(s-p))/s", "sqrt((s-1)/s)*s", "atan(1/s) - 1", "s*sqrt(s/(s-1))"]
 
 
 def planted(rng):
@@ -72,7 +66,7 @@ def outcome(seed):
     rng = random.Random(seed)
     ranges = {name: {"range": f"{name} >= 1", "value": rng.choice([1, 2])} for name in "pq"}
     case, (states, given) = {"psi": rng.choice(FAMILIES), "parameters": ranges}, planted(rng)
-    claim = {"states": states, **({"given": given} if given else {})}
+    claim = {"states": states, **({"given": given} if given and re.search(r"\b[st]\b", states) else {})}
     found = judge(case, effort=0.1, **claim)
     assert found.outcome != "confirmed", (case, claim)
     if found.outcome == "false":
@@ -86,7 +80,7 @@ def holds_up(kernel, audit, verdict):
     (relation,), spans = audit.claim.relations, verdict.proofs[0].statement.claim.domain
     with mp.workdps(60):
         values = {span.variable: oracle.number(verdict.witness[span.variable.name]) for span in spans}
-        if any(oracle.violation(r, values) for r in audit.family_given):
+        if any(oracle.violation(r, values, None, 1e-50 * ("=" in r.op)) for r in audit.family_given):
             return False
         typed = (
             getattr(sp, o.name)(*o.arguments, evaluate=False)
