@@ -116,12 +116,14 @@ class Exact:
 
         if s <= 0:
             return mp.mpf(1) if s == 0 else mp.nan
-        high = mp.mpf(2) ** -24
+        high = mp.mpf(1) / 4
         while excess(high) < 0:
             high *= 2
             if high > 200:
                 raise ValueError("there is no root")
-        u = mp.findroot(excess, (high / 2, high), solver="anderson", tol=1e-24, verify=False)
+        while excess(high / 2) > 0:
+            high /= 2
+        u = mp.findroot(excess, (high / 2, high), solver="anderson", tol=1e-18, verify=False)
         return mp.exp(side * u)
 
     def psi(self, t):

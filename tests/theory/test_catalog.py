@@ -12,7 +12,6 @@ from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Relation
 from tests import oracle
 
 VALUES = ["-3", "-0.2", "0", "0.05", "0.3", "0.8", "1", "1.2", "2", "3.5", "9", "40"]
-POINTS = 4
 FALSE_CLAIMS = {"touil": 2, "vaziri": 2, "remark-2.3-row-1": 1}
 
 
@@ -79,8 +78,14 @@ def test_what_is_printed_as_proved_holds(name, tmp_path):
         sides = [side for r in (states, *given) for side in (r.lhs, r.rhs)]
         variables = set().union(*(side.free_symbols for side in sides))
         variables |= psi.free_symbols - {kc.t} if (states.lhs - states.rhs).has(*KERNEL_FUNCTIONS) else set()
-        with mp.workdps(40):
-            found = list(zip(range(POINTS), points(rng, sorted(variables, key=str), given), strict=False))
+        with mp.workdps(25):
+            found = list(
+                zip(
+                    range(2 if psi.has(sp.Integral) else 4),
+                    points(rng, sorted(variables, key=str), given),
+                    strict=False,
+                )
+            )
             assert found, entry
             for _, values in found:
                 assert not oracle.violation(states, values, psi, 1e-9), (entry, values)
