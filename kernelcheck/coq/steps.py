@@ -1,0 +1,212 @@
+"""One translation for each rule on ρ, ϱ and D.
+
+A fact on all vectors v is translated at the worst one, v = (ϱ(Ψ), 1, …, 1), where it is an inequality in
+numbers. So Coq's theorems speak of ρ, ϱ and D, and not of the algorithm.
+"""
+
+import sympy as sp
+
+from kernelcheck.coq.conditions import for_all
+from kernelcheck.coq.derivatives import derivative, slope
+from kernelcheck.coq.explicit import Translation, premises, relations
+from kernelcheck.coq.identities import equal
+from kernelcheck.coq.reasoning import Reasoner
+from kernelcheck.coq.script import Claim, less
+from kernelcheck.coq.terms import ONE, ZERO, Term, Untranslatable, call, function, number, sqrt, variable
+from kernelcheck.formula.symbols import DECREASE, DPSI, PSI, VARRHO, Relation, T
+from kernelcheck.proof.statement import ZERO as NOUGHT
+from kernelcheck.proof.statement import Fact, Span
+from kernelcheck.proof.theorem import Proof
+from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, UP_TO_ONE, Subject
+
+
+def at_worst_vector(fact: Fact) -> Relation | None:
+    if fact.name not in ("proximity", "descent"):
+        return None
+    bound, Psi = fact.terms
+    return Relation(DPSI(VARRHO(Psi)) / 2 if fact.name == "proximity" else DECREASE(Psi), ">=", bound)
+
+
+def _convex(scope: Reasoner) -> str:
+    """What the library's lemmas on the inverse functions ask first."""
+    return " ".join(map(scope.holds, ("smooth", "11-a", "11-b")))
+
+
+def _key(scope: Reasoner, name: str, t: Term) -> Term:
+    """What ρ or ϱ inverts."""
+    f = scope.source.kernel
+    return -call("D1", f, t) / 2 if name == "rho" else call(str(f.label), *f.args, t)
+
+
+def _solves(scope: Reasoner, root: Term) -> None:
+    """Notes that ρ(s) or ϱ(s) solves its equation, on its side of 1."""
+    name, s = str(root.label), root.args[-1]
+    unbounded = f" {scope.holds('11-c')}" if name == "rho" else ""
+    rest = f"({name}_solves {_convex(scope)} {s}{unbounded} {scope.show(less(ZERO, s, False))})"
+    for claim in [less(ZERO, root), less(root, ONE, False)] if name == "rho" else [less(ONE, root, False)]:
+        scope.have(claim, f"proj1 {rest}")
+        rest = f"(proj2 {rest})"
+    scope.have(Claim(_key(scope, name, root), "=", s), rest[1:-1])
+
+
+def inverse(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    """The last premise holds at t = ρ(kx) or ϱ(kx), which lies in the span as the function is monotone."""
+    root, span, x = scope.term(proof.data["call"]), proof.data["span"], proof.data["variable"]
+    name, s, t = str(root.label), root.args[-1], variable(span.variable)
+    if any(part.label == "decrease" for side in goal[::2] for part in side.parts()):
+        raise Untranslatable("it uses a numerical inverse")
+    for premise in relations(proof)[:-1]:
+        scope.premise(premise)
+    _solves(scope, root)
+    solved = scope.show(Claim(_key(scope, name, root), "=", s))
+    for bound in (scope.claim(relation).put({t: root}) for relation in span.relations()):
+        if scope.known(bound) is None and scope.evident(bound) is None:
+            small, large = bound[::2] if name == "varrho" else bound[::-2]
+            keys = less(_key(scope, name, small), _key(scope, name, large), bound.strict)
+            stated = keys.put({_key(scope, name, root): s})
+            sides = (
+                solved if side == root else f"(eq_refl {_key(scope, name, side)})" for side in (small, large)
+            )
+            scope.explicit = True
+            ordered = f"(rewritten {bound.flag} _ _ _ _ {' '.join(sides)} {scope.show(stated)})"
+            if name == "varrho":
+                lemma, inside = f"f_reflects {_convex(scope)}", less(ONE, bound.large, False)
+            else:
+                lemma, inside = (
+                    f"D1_reflects {scope.holds('smooth')} {scope.holds('11-b')}",
+                    less(ZERO, bound.large),
+                )
+            scope.have(bound, f"{lemma} {bound.flag} _ _ {scope.show(inside)} {ordered}")
+    # With t as a variable, the side conditions on the formulas are those of the premise.
+    case, key = scope.case(), _key(scope, name, t)
+    case.enter((*scope.domain, span), scope.given)
+    case.assume(Claim(key, "=", s))
+    case.values.pop(key, None)
+    case.explicit = True
+    k, formula = x / proof.data["call"].args[0], PSI if name == "varrho" else lambda t: -DPSI(t) / 2
+    case.solve_for(x, Subject(proof.statement).meaning(formula(span.variable) * k), Claim(key, "=", s), -k)
+    general = goal.put({root: t})
+    implication = scope.discharge(case, general, case.follows(general, case.premise(proof.premises[-1])))
+    reasons = " ".join(scope.show(claim.put({t: root})) for claim in case.hypotheses)
+    return f"({implication} {root} {reasons})"
+
+
+def solution(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    premises(scope, proof)
+    root, t = goal[::2] if goal.small.label in ("rho", "varrho") else goal[::-2]
+    name, s = str(root.label), root.args[-1]
+    sides = [less(ZERO, t), less(t, ONE, False)] if name == "rho" else [less(ONE, t, False)]
+    solved = scope.follows(Claim(_key(scope, name, t), "=", s), scope.premise(relations(proof)[0]))
+    given = _convex(scope) if name == "varrho" else f"{scope.holds('smooth')} {scope.holds('11-b')}"
+    scope.have(Claim(root, "=", t), f"{name}_is {given} {s} {t} {' '.join(map(scope.show, sides))} {solved}")
+    return scope.show(goal)
+
+
+def _growth(scope: Reasoner, proof: Proof, *keys: str) -> list[Term]:
+    for premise in relations(proof)[:-1]:
+        scope.premise(premise)
+    return [scope.term(proof.data[key]) for key in keys]
+
+
+def varrho_lower(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    (s, M, p), f, t = _growth(scope, proof, "s", "M", "p"), scope.source.kernel, variable(T)
+    steep = for_all(
+        scope, FROM_ONE, less(call("D1", f, t), M * call("Rpower", t, p), False), proof.premises[-1]
+    )
+    signs = " ".join(map(scope.show, (less(ZERO, s, False), less(ZERO, M), less(ZERO, p, False))))
+    bound = less(call("Rpower", ONE + (p + 1) * s / M, ONE / (p + 1)), goal.large, False)
+    scope.have(bound, f"varrho_lower {_convex(scope)} {s} {M} {p} {signs} {steep}")
+    return scope.follows(goal, bound)
+
+
+def varrho_upper(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    (s, m, p), f, t = _growth(scope, proof, "s", "m", "p"), scope.source.kernel, variable(T)
+    least = less(m * (t - 1) * call("Rpower", t, p - 1), call("D1", f, t), False)
+    steep, case, a = for_all(scope, FROM_ONE, least, proof.premises[-1]), scope.case(), number(2) * s / m
+    signs = f"{case.assume(less(ZERO, s))} {case.show(less(ZERO, m))}"
+    if p == ONE:
+        bound, lemma = ONE + sqrt(a), f"varrho_upper_quadratic {_convex(scope)} {s} {m} {signs}"
+    else:
+        signs += f" {case.show(less(ZERO, p, False))} {case.show(less(p, ONE, False))}"
+        bound = ONE + sqrt(a) + call("Rpower", a, ONE / (p + 1))
+        lemma = f"varrho_upper {_convex(scope)} {s} {m} {p} {signs}"
+    case.have(fact := less(goal.small, bound, False), f"{lemma} {steep}")
+    beyond = scope.discharge(case, goal, case.follows(goal, fact))
+    at_zero = f"{scope.show(less(ZERO, s, False))} {scope.show(less(ONE, goal.large, False))}"
+    return f"(varrho_at_zero {_convex(scope)} {s} {goal.large} {at_zero} {beyond})"
+
+
+def worst_vector(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    if proof.data["name"] == "update":
+        raise Untranslatable("the bound on Ψ₀ has no translation")
+    return scope.follows(goal, scope.premise(proof.premises[2]))
+
+
+def by_relation(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    """At the worst vector, Theorem 4.9 and Lemma 4.7 say no more than their last premise."""
+    return scope.known(goal) or scope.follows(goal, scope.premise(proof.premises[-1]))
+
+
+def at_least(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    for premise in proof.premises:
+        scope.premise(premise)
+    return scope.show(goal)
+
+
+def strong_convexity(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    assert isinstance(proof.statement.claim, Fact)
+    f, m, (d, Psi) = (
+        scope.source.kernel,
+        scope.term(proof.data["m"]),
+        map(scope.term, proof.statement.claim.terms),
+    )
+    positive, curved, level = relations(proof)
+    scope.premise(positive)
+    scope.premise(level)
+    convex = for_all(scope, POSITIVE, less(m, call("D2", f, variable(T)), False), curved)
+    reasons = f"{scope.show(less(ZERO, Psi, False))} {convex} {equal(scope, d**2, m * Psi / 2)}"
+    return f"(strong_convexity {_convex(scope)} {m} {Psi} {d} {reasons})"
+
+
+def descent(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    curved, rises, positive, away, enough = relations(proof)
+    f, delta, Psi = scope.source.kernel, Subject(proof.statement).delta, goal.large.args[-1]
+    G, d, x, t = scope.term(proof.data["G"]), scope.term(proof.data["d"]), variable(delta), variable(T)
+    for premise in (proof.premises[-3], away, enough):
+        scope.premise(premise)
+    case = scope.case().enter((*scope.domain, Span(delta, NOUGHT, sp.oo, True), UP_TO_ONE), scope.given)
+    case.assume(key := Claim(x, "=", -call("D1", f, t) / 4))
+    case.values.pop(x)
+    case.explicit = True
+    case.solve_for(delta, Subject(proof.statement).meaning(-DPSI(T) / 4), key, sp.S.One)
+    claim = less(call("D2", f, t), G, False)
+    reasons = [scope.discharge(case, claim, case.follows(claim, case.premise(curved)))]
+    case = scope.case().enter((*scope.domain, Span(delta, NOUGHT)), scope.given)
+    value, derived = derivative(case, G, x)
+    reasons.append(scope.discharge(case, slope(G, x, value), derived))
+    for claim, premise in ((less(ZERO, G), positive), (less(ZERO, number(2) * G - x * value, False), rises)):
+        reasons.append(scope.discharge(case, claim, case.follows(claim, case.premise(premise))))
+    near = less(d, call("D1", f, call("varrho", f, Psi)) / 2, False)
+    signs = " ".join(map(scope.show, (less(ZERO, Psi, False), less(ZERO, d), near)))
+    bound = less(d**2 / G.put({x: d}), goal.large, False)
+    functions = f"{function(x, G)} {function(x, value)}"
+    scope.have(
+        bound,
+        f"descent {_convex(scope)} {functions} {Psi} {d} {scope.holds('11-c')} {signs} {' '.join(reasons)}",
+    )
+    scope.follows(first := less(goal.small, bound.small, False), scope.premise(enough))
+    return scope.show(scope.chain(first, bound))
+
+
+TRANSLATIONS: dict[str, Translation] = {
+    "at_least": at_least,
+    "descent": descent,
+    "inverse": inverse,
+    "lemma_4_7": by_relation,
+    "solution": solution,
+    "strong_convexity": strong_convexity,
+    "theorem_4_9": by_relation,
+    "varrho_lower": varrho_lower,
+    "varrho_upper": varrho_upper,
+    "worst_vector": worst_vector,
+}
