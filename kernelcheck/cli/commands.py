@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from kernelcheck.cli import options, solving, theory
+from kernelcheck.cli.coq import ProofDestination
 from kernelcheck.cli.options import (
     As,
     Columns,
@@ -62,7 +63,7 @@ def render(
     plot_format: PlotsAs = "png",
 ) -> None:
     """Print a saved result in any format, without recomputing."""
-    destination = Destination(format, output, plots, plot_format, (str(saved),))
+    destination = ProofDestination(format, output, plots, plot_format, (str(saved),))
     from kernelcheck import ComplexityTable, load_result
 
     result = load_result(saved)

@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 
 _SUFFIXES: dict[str, Format] = {
     ".json": "json", ".md": "markdown", ".tex": "latex",
-    ".html": "html", ".htm": "html", ".csv": "csv",
+    ".html": "html", ".htm": "html", ".csv": "csv", ".v": "coq",
 }  # fmt: skip
 _WIDEST = 200
 
 
 class Destination:
     """Made before the work starts, so that a path that cannot be written costs no time."""
+
+    takes_coq = False
 
     def __init__(
         self,
@@ -42,6 +44,8 @@ class Destination:
         if format is None and suffix[1:] in get_args(Image):
             raise InputError(f"A report is not a {suffix} file. Use --plots for images, or --format latex.")
         self._format = format or _SUFFIXES.get(suffix, "text")
+        if self._format == "coq" and not self.takes_coq:
+            raise InputError("Only check, analyze and render write for Coq.")
         if self._output is not None:
             files.check_file(self._output, inputs)
         if plots is not None:

@@ -7,6 +7,7 @@ import typer
 
 import kernelcheck
 from kernelcheck.cli import options
+from kernelcheck.cli.coq import Coqc, ProofDestination
 from kernelcheck.cli.options import (
     ANALYSIS_SECONDS,
     TUNING_SECONDS,
@@ -54,12 +55,14 @@ def check(
     plots: Plots = None,
     plot_format: PlotsAs = "png",
     quiet: Quiet = False,
+    coqc: Coqc = False,
 ) -> None:
     """Decide the conditions.
 
     Exits with 0 if the kernel is eligible, 1 if it is not, and 3 if that is undecided.
     """
-    destination = Destination(format, output, plots, plot_format, (kernel,))
+    destination = ProofDestination(format, output, plots, plot_format, (kernel,))
+    destination.checking(coqc, timeout, quiet)
     with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.check(
             kernel, parameters=options.settings(values), assume=assume or (), n=n,
@@ -94,13 +97,15 @@ def analyze(
     plots: Plots = None,
     plot_format: PlotsAs = "png",
     quiet: Quiet = False,
+    coqc: Coqc = False,
 ) -> None:
     """Derive the complexity, check the claims, and run the solver.
 
     Exits with 0 once the analysis is complete, whatever it found, with 1 if a run exceeds its
     certified bound, and with 3 if time ran out.
     """
-    destination = Destination(format, output, plots, plot_format, (kernel,))
+    destination = ProofDestination(format, output, plots, plot_format, (kernel,))
+    destination.checking(coqc, timeout, quiet)
     with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.analyze(
             kernel, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,

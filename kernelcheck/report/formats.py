@@ -28,7 +28,7 @@ from kernelcheck.theory.results import Tuning
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv"]
+Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv", "coq"]
 Shown: TypeAlias = Result | Kernel | tuple[Kernel, ...]
 
 
@@ -56,6 +56,10 @@ def render(
         columns = column_names(columns)
     if format == "json":
         return dumps(_data(result)) + "\n"
+    if format == "coq":
+        from kernelcheck.coq.theorems import to_coq
+
+        return to_coq(result).text
     if format == "csv":
         return records.write_csv(_records(result))
     document = document_of(result, format, explain, transpose, columns)
