@@ -1,0 +1,127 @@
+"""What is written for Coq, and what the command says of it. None of this needs Coq."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import kernelcheck as kc
+from kernelcheck.cli import main
+from kernelcheck.coq import translator
+from kernelcheck.coq.document import comment
+from kernelcheck.coq.theorems import NotExported, to_coq
+from kernelcheck.proof import rules, theorem
+
+checked = cache(kc.check)
+
+
+def head(text):
+    return text.partition("Module Proofs.")[0]
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path))  # no coqc
+
+
+def fake_coqc(folder, script):
+    (folder / "coqc").write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "coqc").chmod(0o755)
+
+
+def test_the_file_opens_with_what_a_reader_must_check():
+    text = kc.render(checked("bai-3"), "coq")
+    opening = " ".join(head(text).split())
+    assert "Definition psi (q t : R) : R :=" in opening and "Rpower t (1 - q)" in opening
+    assert "forall q : R, 1 < q -> (forall t : R, 0 < t ->" in opening and "q - 1 <> 0" in opening
+    assert "eligible (psi q)." in opening and len(head(text).splitlines()) < 45
+    assert "Theorem psi_eligible : psi_eligible_statement." in text
+    assert not re.search(r"\b(Admitted|admit|Axiom|Parameter|Conjecture)\b", text)
+
+
+def test_an_operation_that_cancelled_is_still_stated_to_be_defined():
+    assert "t ^ 2 + 1 - t <> 0" in head(
+        to_coq(kc.check("t^2/2 - log(t) + (t^2 - t + 1)/(t^2 - t + 1) - 3/2")).text
+    )
+
+
+def test_a_kernel_that_is_not_eligible_gets_its_witness():
+    file = to_coq(checked("remark-2.3-row-3"))
+    assert file.theorems == ("psi_not_eligible", "psi_witness") and "psi_eligible" not in file.text
+    assert re.search(r"0 <= D3 psi \S+", head(file.text))
+
+
+def test_a_saved_result_gives_the_same_file(tmp_path):
+    (tmp_path / "saved.json").write_text(kc.render(checked("zhang"), "json"), encoding="utf-8")
+    assert main(["render", "saved.json", "-o", "saved.v"]) == 0
+    assert (tmp_path / "saved.v").read_text(encoding="utf-8") == kc.render(checked("zhang"), "coq")
+
+
+@pytest.mark.parametrize("text", ["*) Axiom no : False. (*", '"', "(*)", "(**))", "a\n*\n)\x00", "("])
+def test_any_text_stays_one_comment(text):
+    inside = comment(text).removeprefix("(* ").removesuffix(" *)")
+    assert not re.search(r'\(\*|\*\)|"|\x00', inside)
+
+
+def test_each_rule_for_explicit_formulas_has_a_translation():
+    names = {name for name, rule in theorem._RULES.items() if rule.__module__.startswith(rules.__name__)}
+    # Definedness is proved where it is used, a refutation starts below its witness, and a sample is no proof.
+    assert names - set(translator.TRANSLATIONS) == {"defined", "undefined", "witness", "sampled"}
+
+
+def test_a_step_with_no_translation_gives_exit_3_and_no_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.delitem(translator.TRANSLATIONS, "coefficients")
+    assert main(["check", "logarithmic", "-o", "proof.v"]) == 3
+    assert "in the step `coefficients`" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_further_theorem_is_left_out_and_the_user_is_told(monkeypatch, capsys):
+    monkeypatch.delitem(translator.TRANSLATIONS, "descent")
+    assert main(["analyze", "logarithmic", "--no-run", "--format", "coq"]) == 0
+    text, said = capsys.readouterr()
+    assert "Theorem decrease_lower is left out: in the step `descent`" in said
+    assert "Theorem varrho_upper :" in text and "Theorem decrease_lower :" not in text
+
+
+def test_an_undecided_kernel_is_not_exported():
+    result = checked("logarithmic")
+    rest = {name: condition for name, condition in result.conditions.items() if name != "14-d"}
+    with pytest.raises(NotExported, match=r"\(14-d\) is neither proved nor refuted"):
+        to_coq(replace(result, eligible=None, conditions=rest))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("table logarithmic -o table.v", "Only check, analyze and render"),
+        ("check logarithmic --coqc", "needs --format coq"),
+        ("check logarithmic -o proof.v --coqc", "not on the path"),
+    ],
+)
+def test_what_cannot_work_is_refused_at_once(arguments, message, capsys):
+    assert main(arguments.split()) == 2 and message in capsys.readouterr().err
+
+
+def test_coqc_is_offered_only_where_it_is_present(tmp_path, capsys):
+    assert main(["check", "logarithmic", "-o", "proof.v"]) == 0 and capsys.readouterr().err == ""
+    fake_coqc(tmp_path, "exit 1")
+    assert main(["check", "logarithmic", "-o", "my-proof.v"]) == 0
+    said = capsys.readouterr().err
+    assert "--coqc" in said and "will not take the name my-proof.v" in said
+
+
+@pytest.mark.parametrize(
+    ("script", "code", "message"),
+    [
+        ("echo Axioms:; echo Classical_Prop.classic : P", 0, "coqc accepts psi_eligible"),
+        ("echo Axioms:; echo cheat : False", 3, "rejects the file: the theorems rest on cheat"),
+        ("echo Error: Numerical evaluation failed >&2; exit 1", 3, "rejects the file: Error: Numerical"),
+        ("echo Error: Cannot find a physical path >&2; exit 1", 3, "gave no verdict: it lacks Coquelicot"),
+    ],
+)
+def test_the_verdict_of_coqc_is_shown(script, code, message, tmp_path, capsys):
+    fake_coqc(tmp_path, script)
+    assert main(["check", "logarithmic", "-o", "proof.v", "--coqc"]) == code
+    assert message in capsys.readouterr().err and (tmp_path / "proof.v").exists()
