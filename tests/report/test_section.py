@@ -4,11 +4,13 @@ import random
 import re
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 import sympy as sp
 
 from kernelcheck import ComplexityTable, InputError, analyze, render
+from kernelcheck.cli import main
 from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.load import load_kernel
 from kernelcheck.proof.statement import Span, Statement, gap, is_strict, positive
@@ -225,3 +227,10 @@ def test_columns_are_chosen_but_csv_keeps_all(saved):
         render(table, columns="psi,size")
     with pytest.raises(InputError, match="Only a complexity table"):
         render(saved["run"], columns="psi")
+
+
+def test_the_flag_for_columns(capsys):
+    table = str(Path(__file__).parent / "schema-1" / "table.json")
+    assert main(["render", table, "--sort", "count"]) == 0 and "Count" in capsys.readouterr().out
+    assert main(["render", table, "--columns", "gamma"]) == 0 and "update" not in capsys.readouterr().out
+    assert main(["table", "--columns", "size"]) == 2 and "no column 'size'" in capsys.readouterr().err
