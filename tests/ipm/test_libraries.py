@@ -34,3 +34,21 @@ def test_every_catalog_kernel_solves_afiro_and_truss1(libraries, name):
         result = run(load_problem(libraries / file), load_kernel(name), theta=0.9, step="search")
         assert result.status == "optimal"
         assert result.objective == pytest.approx(optimum, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("file", "optimum"),
+    [
+        ("problems-conic/nb.mat.gz", pytest.approx(-0.0507031, abs=1e-7)),
+        ("problems-conic/nql30.mat.gz", pytest.approx(-0.94603, abs=1e-5)),
+        ("problems-large/hinf10.dat-s.gz", pytest.approx(109, abs=1)),
+        ("problems-large/degen3.mps.gz", pytest.approx(-987.294)),
+        ("problems-large/ceria3d.mps.gz", None),
+    ],
+)
+def test_harder_problems_with_the_logarithmic_kernel(libraries, file, optimum):
+    result = run(load_problem(libraries.parent / file), load_kernel("logarithmic"), theta=0.9, step="search")
+    assert (result.status, result.objective) == (
+        "optimal" if optimum is not None else "primal_infeasible",
+        optimum,
+    )

@@ -12,7 +12,7 @@ from kernelcheck.ipm.newton.lu import LU
 from kernelcheck.ipm.newton.system import System
 from kernelcheck.ipm.result import Array
 
-_SHIFT = 1e-22  # of M; without it, y drifts along dependent rows
+_SHIFT, _LEAST_SHIFT = 1e-22, 1e-30  # of M: the first stops y drifting along dependent rows
 _PIVOT = 1e-6  # near the least singular value of Ā, so that LU pivots on Ā where it matters
 
 
@@ -20,6 +20,7 @@ class AugmentedSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
         self._cones = cone.second_order
+        self._shift = _SHIFT
         self._lu: LU | None = None
 
     def factor(self, point: Point) -> None:
@@ -37,7 +38,10 @@ class AugmentedSystem(System):
         self._rows = 1 / np.where(squares > 0, np.sqrt(squares), 1.0)
         rows = sparse.diags_array(self._rows)
         scaled = rows @ scaled
-        blocks = [[_PIVOT * sparse.eye_array(n), scaled.T], [scaled, -_SHIFT / _PIVOT * sparse.eye_array(m)]]
+        blocks = [
+            [_PIVOT * sparse.eye_array(n), scaled.T],
+            [scaled, -self._shift / _PIVOT * sparse.eye_array(m)],
+        ]
         if cones.count:
             images, minus = rows @ images, -sparse.eye_array(2 * cones.count)
             blocks = [[*blocks[0], F, None], [*blocks[1], None, images]]
@@ -46,6 +50,16 @@ class AugmentedSystem(System):
         self._lu = self._lu or LU(matrix, 0.01)
         self._lu.factor(matrix)
         self._solve, self._size = self._lu.solve, matrix.shape[0]
+
+    def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
+        solution = super().solve(r, g, tolerance)
+        if (
+            solution[2] > 30 * tolerance and self._shift > _LEAST_SHIFT
+        ):  # it hides rows that are not dependent
+            self._shift = _LEAST_SHIFT
+            self.factor(self.point)
+            return super().solve(r, g, tolerance)
+        return solution
 
     def inverse(self, r: Array) -> Array:
         return self.correction(r)[0]

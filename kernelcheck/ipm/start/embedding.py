@@ -34,7 +34,7 @@ SURE = 1e-6  # a tolerance for `StandardForm.confirms` that lets a run end
 _EXACT = 1e-10  # a ray whose rows hold to this share of their terms needs no small residual
 _ACCURACY = 1e-3  # of AΔx, as a share of the residual
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
-_LAG = 3  # which is harmless until the error is this many times what the residual should be by now
+_LAG = 3  # where the cure is costly, wait until the error is this many times what the residual should be
 
 
 class Embedding(Path):
@@ -83,7 +83,8 @@ class Embedding(Path):
         floor = 2e-15 * math.sqrt(terms @ terms)
         size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, g - eta * r_d), (r_p, -2 * lam - r_d)]
-        limit = max(_TROUBLE * size, _LAG * (self._nu * self._first_r_p + gap / point.cone.n))
+        lag = _LAG * (self._nu * self._first_r_p + gap / point.cone.n) if self._costly else 0.0
+        limit = max(_TROUBLE * size, lag)
         (x1, y1, _), (x2, y2, _) = self._solve(sides, _ACCURACY * size + floor, limit + 100 * floor)
         s1, s2 = g - x1, -2 * lam - x2
 

@@ -13,7 +13,9 @@ from kernelcheck.ipm.result import Array
 
 # An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
 # optimal y. The path then crawls until S is large, unless S was large to begin with.
-_DUAL_ROOM = 1e5
+# But the room costs digits of C, so a small problem, whose path is short, gets less.
+_DUAL_ROOM = 1e3, 1e5
+_PENALTY = 10  # a cost this many times the median is taken for a penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +33,15 @@ def choose_units(form: StandardForm) -> Units:
     rows, columns = _tame(form, *_equilibrate(form.A, cone))
     if form.omega is not None and not cone.stacks:
         columns = _balance(form.omega, columns, np.bincount(form.A.indices, minlength=cone.size) == 0)
-    size = _geometric if form.omega is None and cone.linear == cone.size else _magnitude
+    size = _magnitude
+    if form.omega is None and cone.linear == cone.size:
+        size, columns = _geometric, _tame_costs(columns, form.c)
     primal, dual = size(rows * form.b), size(cone.norms(columns * form.c))
     if form.omega is not None and (curvature := _magnitude(form.omega.sizes(columns))):
         primal = primal or dual / curvature
         dual = max(dual, curvature * (primal or 1.0))
     elif any(stack.order > 2 for stack in cone.stacks):
-        dual = (dual or 1.0) * _DUAL_ROOM
+        dual = (dual or 1.0) * min(max(10 * cone.n**2, _DUAL_ROOM[0]), _DUAL_ROOM[1])
     return Units(rows, columns, (primal or 1.0), (dual or 1.0))
 
 
@@ -90,6 +94,14 @@ def _tame(form: StandardForm, rows: Array, columns: Array) -> tuple[Array, Array
     columns = columns.copy()
     columns[A.col[slack]] *= excess[A.row[slack]]
     return rows / excess, columns
+
+
+def _tame_costs(columns: Array, c: Array) -> Array:
+    """A huge cost is most likely a penalty, whose variable ends at 0. So it gets a smaller unit."""
+    costs = columns * c
+    if not (costs > 0).any():
+        return columns
+    return columns / np.maximum(costs / (_PENALTY * np.median(np.abs(costs[costs != 0]))), 1)
 
 
 def _balance(omega: Omega, columns: Array, idle: NDArray[np.bool_]) -> Array:
