@@ -15,15 +15,19 @@ import sympy as sp
 from kernelcheck import load_kernel
 from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.formula.symbols import T
-from kernelcheck.theory.conditions import INEQUALITIES, conditions_of
+from kernelcheck.numeric.certain import certain
+from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.prover import KernelProver
 
-REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "kernels.json"
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "kernels.json"
 QUESTIONS = ("14-a", "14-b", "14-c", "14-d")
 PEER_SECONDS = 5
 
 
+@certain()
 def ours(kernel):
-    conditions = conditions_of(kernel)
+    conditions = Conditions(KernelProver(), subject_of(kernel, 100))
     return [{"proved": True, "refuted": False}.get(conditions[name].status) for name in QUESTIONS]
 
 
@@ -48,17 +52,15 @@ def ask_sympy(f, span):
 
 
 def main():
-    if not REFERENCE.exists():
-        print("Skipped: ../shared/reference is absent.")
-        return 0
-    groups = json.loads(REFERENCE.read_text())
+    entries = json.loads(REFERENCE.read_text(encoding="utf-8"))
+    papers = entries[:19]
     with tempfile.TemporaryDirectory() as folder:
         files = {}
-        for entry in (*groups["papers"], *groups["further"]):
+        for entry in entries:
             files[entry["name"]] = path = Path(folder, f"{entry['name']}.yaml")
             path.write_text(json.dumps({"psi": entry["psi"], "parameters": entry["parameters"]}))
-        kernels = [load_kernel(files[entry["name"]]).at(100) for entry in groups["papers"]]
-        truth = [entry["holds"][name] for entry in groups["papers"] for name in QUESTIONS]
+        kernels = [load_kernel(files[entry["name"]]).at(100) for entry in papers]
+        truth = [entry["holds"][name] for entry in papers for name in QUESTIONS]
         right, seconds = {}, {}
         for method in (ours, plain_sympy):
             sp.core.cache.clear_cache()

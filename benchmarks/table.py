@@ -2,14 +2,18 @@
 
     python benchmarks/table.py
 
-Exits 1 if the catalog takes over 60 s, or if ten times the kernels take over 12 times the CPU time.
+The catalog's peer is release 0.1.0, which is taken from the git history and needs pydantic. Exits 1 if the
+catalog takes over half of that one's processor time, or if ten times the kernels take over 12 times as much.
 """
 
+import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 from analyze import measure
 
-SECONDS, GROWTH, SMALL = 60, 12, 8
+RELEASE, SHARE, GROWTH, SMALL = "ed29a81", 0.5, 12, 8
 
 
 def kernels(count):
@@ -23,15 +27,21 @@ def kernels(count):
     return [formulas[k % len(formulas)].replace("{c}", f"({k + 20}/20)") for k in range(count)]
 
 
+def table(name, sources=(), folder=None):
+    wall, cpu, megabytes = measure("table", *sources, "--jobs", "2", "--strict", folder=folder)
+    print(f"{name:20} {wall:6.1f} s  {cpu:6.1f} s CPU  {megabytes:4.0f} MB a process", flush=True)
+    return cpu
+
+
 def main():
-    timings = []
-    for name, sources in (("the catalog", []), *((f"{k} kernels", kernels(k)) for k in (SMALL, 10 * SMALL))):
-        wall, cpu, megabytes = measure("table", *sources, "--jobs", "2", "--strict")
-        print(f"{name:12} {wall:6.1f} s  {cpu:6.1f} s CPU  {megabytes:4.0f} MB a process", flush=True)
-        timings.append((wall, cpu))
-    growth = timings[2][1] / timings[1][1]
-    print(f"Ten times the kernels take {growth:.1f} times the CPU time.")
-    return int(timings[0][0] > SECONDS or growth > GROWTH)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        share = table("the catalog") / table("the same by 0.1.0", folder=folder)
+    print(f"The catalog takes {share:.2f} of the CPU time that it took.", flush=True)
+    few, many = (table(f"{k} kernels", kernels(k)) for k in (SMALL, 10 * SMALL))
+    print(f"Ten times the kernels take {many / few:.1f} times the CPU time.")
+    return int(share > SHARE or many > GROWTH * few)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ BASE = ("errors", "frozen", "display", "deadline", "processes")
 LAYERS = (
     BASE, ("formula",), ("numeric",), ("kernel",), ("proof",), ("theory",), ("ipm",), ("settings", "result"),
     ("summary", "experiments", "export", "toolkit"), ("analysis",), ("tables",), ("coq",), ("report",),
-    ("verification",), ("cli",), ("__init__", "__main__"),
+    ("rereading", "verification"), ("cli",), ("__init__", "__main__"),
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}

@@ -6,11 +6,13 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck import analyze, render, symbol, verify
+from kernelcheck import analyze, load_kernel, render, symbol, verify
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import EPSILON, PSI0, TAU, THETA, N, S
+from kernelcheck.numeric.certain import certain
+from kernelcheck.theory.orders import OUTER
 from tests import oracle
-from tests.cases import FAMILIES, kernel_of
+from tests.cases import FAMILIES, KERNELS, kernel_of, orders_of
 
 SLACK = 1 + 1e-7  # the reference values have nine digits
 
@@ -52,3 +54,30 @@ def check_bounds(family, own, member):
         inner = psi0**gamma / (gamma * value(family.kappa, {**own, PSI0: psi0}))
         assert psi0 * SLACK >= bound["psi0"]
         assert bound["inner_integral"] <= inner <= 50 * bound["inner_integral"], member["values"]
+
+
+@pytest.mark.parametrize(
+    ("psi", "ranges", "order"),
+    [
+        ("(t^(p+1)-1)/(p+1) - log(t)", ["0 <= p <= 1"], "n"),
+        ("t - 1 + (exp(q*(1/t-1)) - 1)/q", ["q >= 1"], "q*n"),
+        ("p*(t^2-1)/2 + exp(p*(1/t-1)) - 1", ["p >= 1"], "p^(3/2)*sqrt(n)*(1 + log(n)/p)^2"),
+        ("(t^2-1)/2 + (q^(1/t-1) - 1)/log(q)", ["q >= 3"], "sqrt(n)*log(q)*(1 + log(n)/log(q))^2"),
+        ("(t^2-1)/2 - Integral(((e-1)/(exp(x)-1))^p, (x, 1, t))", ["p >= 1"], "p*n^((p+1)/(2*p))"),
+        ("(t^2-1)/2 - Integral(x^(-q)*exp(1/x-1), (x, 1, t))", ["q >= 0"], "sqrt(n)*(q*log(n) + log(n)^2)"),
+    ],
+)
+def test_further_families(psi, ranges, order):
+    (name,) = set("pq") & set(ranges[0])
+    with certain():
+        family = orders_of(
+            load_kernel(psi, parameters={name: 3 if "3" in ranges[0] else 1}, assume=ranges)
+        ).family
+    assert family.verdict.proved and sp.simplify(family.large_update / (parse_expression(order) * OUTER)) == 1
+
+
+def test_a_finite_barrier_has_its_requirement_as_a_hypothesis():
+    result = analyze(kernel_of(KERNELS["finite-exp"]), run=False)
+    family, orders = result.scheme.family, result.complexity
+    assert family.status == "proved" and PSI0 in [relation.lhs for relation in family.given]
+    assert orders.verdict.proved and orders.given[0].rhs.has(sp.log(N))
