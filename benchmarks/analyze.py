@@ -48,7 +48,7 @@ def main():
             walls, _, peaks = zip(*(measure("analyze", kernel, "-o", saved) for _ in range(3)), strict=True)
             wall, replay = statistics.median(walls), run("-m", "kernelcheck", "verify", saved)[0]
             print(
-                f"{kernel}: {wall:.1f} s, {wall / unit:.1f} imports, {max(peaks):.0f} MB; verify {replay:.1f} s"
+                f"{kernel}: {wall:.1f} s, {wall / unit:.1f} imports, {max(peaks):.0f} MB, verify {replay:.1f}"
             )
             missed |= wall > IMPORTS * unit or max(peaks) > MEGABYTES or replay > wall
     return int(missed)

@@ -73,7 +73,10 @@ def test_further_families(psi, ranges, order):
         family = orders_of(
             load_kernel(psi, parameters={name: 3 if "3" in ranges[0] else 1}, assume=ranges)
         ).family
-    assert family.verdict.proved and sp.simplify(family.large_update / (parse_expression(order) * OUTER)) == 1
+    assert (
+        family.verdict.proved
+        and sp.simplify(family.large_update / (parse_expression(order.replace("^", "**")) * OUTER)) == 1
+    )
 
 
 def test_a_finite_barrier_has_its_requirement_as_a_hypothesis():
