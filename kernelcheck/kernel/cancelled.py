@@ -17,11 +17,11 @@ def cancelled_in(steps: Iterable[Application], *formulas: sp.Expr) -> tuple[Oper
     """Of the steps that built these formulas, those that may fail and left no trace in them."""
     typed = []
     for function, arguments in steps:
-        if function is sp.Integral:  # its limits must be positive, as the integrand was read for x > 0
+        operation = Operation(getattr(function, "__name__", ""), arguments)
+        if operation.name == "Integral":  # its limits must be positive, as the integrand was read for x > 0
             limits = (end for end in arguments if not (end.is_positive or end.has(sp.Dummy, sp.Integral)))
             typed += [Operation("Integral", (sp.Integral(X, (X, 1, end)),)) for end in limits]
             continue
-        operation = Operation(getattr(function, "__name__", ""), arguments)
         if not operation.may_fail:
             continue
         inner = {x for argument in arguments for x in argument.free_symbols if x.is_Dummy}

@@ -82,7 +82,7 @@ def scheme_of(
 def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, capped: bool) -> Domain:
     """The step's variables, on all that its formula is reported for. Only a finite barrier bounds them."""
     variable = {1: subject.s, 2: subject.delta, 3: subject.s, 7: subject.Psi0}.get(step, subject.Psi)
-    own = SETTINGS
+    own: Domain = SETTINGS
     if step != 6:
         span = statement.span(variable)
         lo = span.lo if step == 5 else least if step > 3 else ZERO  # κ is read off step 7

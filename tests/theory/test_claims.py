@@ -79,7 +79,7 @@ def test_touil_has_two_false_lemmas_and_its_order_stands():
     first, second = result.false_claims
     assert (first.claim.label, second.claim.label) == ("Lemma 3.3 (i), left", "Lemma 3.4 (i), right")
     assert float(first.sides[0]) > float(first.sides[1]) and abs(float(first.crossing) - 5.265) < 0.002
-    assert sp.Rational(144, 100) <= first.corrected.lhs.as_coeff_Mul()[0] <= sp.Rational(1451, 1000)
+    assert first.corrected.lhs.as_coeff_Mul()[0] == sp.Rational(145, 100)
     assert {a.status for a in result.claims} == {"proved", "refuted", "matches"}
 
 

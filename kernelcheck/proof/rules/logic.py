@@ -63,7 +63,7 @@ def value(goal: Statement, variable: sp.Symbol, point: sp.Expr) -> Iterator[Stat
     """The variable is equal to the point, so put that in. What then cancels must still be defined."""
     require(goal.kernel is None and variable != X, "the variable has no value")
     require(not symbols_of(point) & {variable, X}, "the value depends on the variable")
-    moving = getattr(goal.claim, "smooth_in", frozenset())
+    moving: frozenset[sp.Symbol] = getattr(goal.claim, "smooth_in", frozenset())
     require(not moving & {variable, *symbols_of(point)}, "smoothness is not a matter of one value")
     yield goal.that(Relation(variable, "==", point))
     yield from _moved(goal, {variable: point}, tuple(s for s in goal.domain if s.variable != variable))

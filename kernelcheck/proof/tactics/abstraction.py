@@ -30,6 +30,9 @@ Moved = frozenset[sp.Symbol]
 
 def by_coefficients(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
     """f > 0 or f ≥ 0 from coefficients of one sign. Those that hold other variables are new goals."""
+    multiples = (g for u in function_of(goal).atoms(sp.Pow, sp.exp) for g in _times_logs(u))
+    if any(abs(g.as_coeff_Mul()[0].p) > 10**4 for g in multiples):
+        return Open()  # under exp, SymPy would write c·log t as a polynomial of the degree c
     named = Abstraction(search, goal, moved, level)
     general = positive(named.shape, is_strict(relation_of(goal)))
     if not named.spans:
@@ -49,6 +52,11 @@ def by_coefficients(search: Search, goal: Statement, moved: Moved, level: int) -
     if not found or special == goal.claim:
         return found
     return search.by("combination", goal, shape=part(0), parts=(special,))
+
+
+def _times_logs(power: sp.Expr) -> list[sp.Expr]:
+    products = () if power.as_base_exp()[1].is_Integer else power.atoms(sp.Mul)
+    return [g for g in products if any(isinstance(factor, sp.log) for factor in g.args)]
 
 
 def _coefficients(search: Search, goal: Statement, moved: Moved) -> Result:

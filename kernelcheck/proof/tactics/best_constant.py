@@ -35,11 +35,18 @@ class Fit(NamedTuple):
 
 
 def least_constant(
-    search: Search, small: sp.Expr, large: sp.Expr, span: Span, attempt: Attempt, power: int = 1
+    search: Search,
+    small: sp.Expr,
+    large: sp.Expr,
+    span: Span,
+    attempt: Attempt,
+    power: int = 1,
+    sharp: bool = False,
 ) -> Fit | None:
     """A C close to sup small/large in one variable, for which `attempt` succeeds.
 
-    C^(1/power) is a short number. None if the ratio is unbounded or no constant could be proved.
+    C^(1/power) is a short number. With `sharp`, the nearest is tried first.
+    None if the ratio is unbounded or no constant could be proved.
     """
     ratio = _Ratio(small, large, span)
     best = ratio.supremum()
@@ -50,9 +57,13 @@ def least_constant(
         exact = 0 < simple.p < 1000 and abs(constant(simple) / best - 1) < 1e-7
     if exact and isinstance(found := attempt(search.fresh(0.1), simple), Theorem):
         return Fit(simple, found)
-    for margin in _MARGINS:
+    tried = set()
+    for margin in (1e-5,) * sharp + _MARGINS:
         with precision():
             c = (round_up if power > 0 else round_down)((best * (1 + margin)) ** (arb(1) / power), 3) ** power
+        if c in tried:
+            continue
+        tried.add(c)
         if isinstance(found := attempt(search.fresh(0.5), c), Theorem):
             return Fit(c, found)
         if found.point is not None and span.variable in found.point:

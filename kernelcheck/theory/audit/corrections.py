@@ -108,7 +108,13 @@ def corrected(search: KernelProver, refutation: Theorem) -> Theorem | None:
         small, large = (in_one_variable(other - kept), in_one_variable(scaled))[:: 1 if upper else -1]
         stretch = span if change is None else change[2]
         fit = least_constant(
-            search, small, large, stretch, lambda inner, C: inner.prove(mended(C)), 1 if upper else -1
+            search,
+            small,
+            large,
+            stretch,
+            lambda inner, C: inner.prove(mended(C)),
+            1 if upper else -1,
+            sharp=True,
         )
         if fit is not None:
             return fit.theorem
