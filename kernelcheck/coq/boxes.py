@@ -15,7 +15,7 @@ import sympy as sp
 from flint import arb
 
 from kernelcheck.coq.expansions import TooWide, by_dominant_term
-from kernelcheck.coq.intervals import PRECISIONS, on_boxes, rounded
+from kernelcheck.coq.intervals import PRECISIONS, Method, on_boxes, rounded
 from kernelcheck.coq.ranges import ROUGH, Ranges
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.samples import Samples
@@ -32,14 +32,13 @@ from kernelcheck.proof.theorem import Proof
 
 _STRETCHES = 6
 _TAYLOR_COST = 200  # of a box with a Taylor model, in plain boxes
-_FEW_BOXES, _MOST_BOXES = 400, 25_000  # plain ones, in a stretch
+_PLAIN_BOXES, _FEW_BOXES, _MOST_BOXES = 100, 400, 25_000  # plain ones, in a stretch
 _MOST_EXTRA = 2  # terms of a series
-_DEGREE = 4
 
 
 class _Way(NamedTuple):
     f: sp.Expr
-    taylor: bool
+    method: Method
 
 
 def boxes(scope: Reasoner, goal: Claim, proof: Proof) -> str:
@@ -52,7 +51,7 @@ def cover(scope: Reasoner, goal: Claim, f: sp.Expr, cuts: Sequence[sp.Rational])
     if f.has(sp.Integral):
         raise Untranslatable("boxes around an integral have no translation")
     if symbols_of(f) - {span.variable}:
-        return _on(scope, goal, _Way(f, False), cuts)
+        return _on(scope, goal, _Way(f, "boxes"), cuts)
     forms = list(dict.fromkeys(_spellings(f, span.variable)))
     step = -(-(len(cuts) - 1) // _STRETCHES)
     marks = [cuts[0], *(c for c in cuts[step:-1:step] if span.interior.contains(c)), cuts[-1]]
@@ -97,7 +96,7 @@ def _on(scope: Reasoner, goal: Claim, way: _Way | Lemma, cuts: Sequence[sp.Ratio
         assert isinstance(lo, Fraction) and isinstance(hi, Fraction)  # or the rule had not applied
         box[parameter] = rounded(lo, ROUGH, False), rounded(hi, ROUGH, True)
     bits = max(_bits(scope, f, x, cut) for cut in cuts)
-    return scope.follows(goal, scope.use(on_boxes(scope.book, f, box, bits, _DEGREE * way.taylor)))
+    return scope.follows(goal, scope.use(on_boxes(scope.book, f, box, bits, way.method)))
 
 
 def _bits(scope: Reasoner, f: Term, x: Term, point: sp.Rational) -> int:
@@ -135,18 +134,21 @@ def _cheapest(forms: list[sp.Expr], x: sp.Symbol, a: sp.Rational, b: sp.Rational
     """Tries each way with a budget that grows."""
     budget = 24
     while budget <= most:
-        for way in (_Way(f, taylor) for taylor in (False, True)[: 1 + (budget > _FEW_BOXES)] for f in forms):
-            if _suffices(way, x, a, b, budget // (_TAYLOR_COST if way.taylor else 1)):
-                return way
+        for f in forms:
+            if _suffices(f, x, a, b, budget, taylor=False):  # slopes cost more in each box, but save many
+                return _Way(f, "boxes" if budget <= _PLAIN_BOXES else "slope_boxes")
+        for f in forms if budget > _FEW_BOXES else ():
+            if _suffices(f, x, a, b, budget // _TAYLOR_COST, taylor=True):
+                return _Way(f, "taylor_boxes")
         budget *= 4
     return None
 
 
-def _suffices(way: _Way, x: sp.Symbol, a: sp.Rational, b: sp.Rational, boxes: int) -> bool:
+def _suffices(f: sp.Expr, x: sp.Symbol, a: sp.Rational, b: sp.Rational, boxes: int, taylor: bool) -> bool:
     pending = [(a, b)]
     for _ in range(boxes):
         lo, hi = pending.pop()
-        if (found := enclosure(way.f, x, lo, hi, way.taylor, None)) is None or found.sign <= 0:
+        if (found := enclosure(f, x, lo, hi, taylor, None)) is None or found.sign <= 0:
             pending += [(lo, (lo + hi) / 2), ((lo + hi) / 2, hi)]
         if not pending:
             return True

@@ -19,7 +19,7 @@ _INTEGRAL = "Definition integral (f : R -> R) (t : R) : R := RInt f 1 t.  (* fro
 _OPTIONAL = {
     "tails": "taylor|ln_loses|taken_out",
     "inverses": "rho|varrho|decrease|invertible",
-    "intervals": "boxes|taylor_boxes",
+    "intervals": "boxes|slope_boxes|taylor_boxes",
 }
 
 

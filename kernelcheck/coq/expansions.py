@@ -95,8 +95,10 @@ class Expansion(Algebra):
             self._depth += 1
             if self._depth > _DEEPEST:
                 raise Untranslatable("the scales cannot be compared")
-            self._leading[f] = self._split(f)
-            self._depth -= 1
+            try:
+                self._leading[f] = self._split(f)
+            finally:
+                self._depth -= 1
         return self._leading[f]
 
     def equation(self, f: Term) -> Equation | None:
@@ -121,8 +123,14 @@ class Expansion(Algebra):
             return self._plainly(f, -ONE / self._slower[u])
         if self.same(u, ZERO):
             return self._via(f, ZERO, call(name, ZERO), "eq_refl")
-        lead = self.leading(u)
+        try:
+            lead = self.leading(u)
+        except Cancels:
+            if name == "ln" or not self._vanishes(u):
+                raise
+            return self._taylor(f, u, ZERO)  # how fast u tends to 0 does not matter here
         trend = self._trend(lead.monomial)
+        self._publish(u)
         if name == "ln" and trend:
             return self._plainly(f, self._logarithm_of(lead.monomial) + ln(lead.rest))
         if trend <= 0:
@@ -177,7 +185,6 @@ class Expansion(Algebra):
         if not any(self.atoms[i].variables for i in self.reduced(u).atoms):
             return self._via(f, centre, call(name, centre), "eq_refl")
         terms = self._order + is_nil(self._value(call(name, centre)))
-        self._publish(u)
         found = taylor.expand(self.reasoner, name, u, centre, terms)
         if found is None:
             raise TooWide
@@ -211,9 +218,21 @@ class Expansion(Algebra):
         if found is not None and found[0] * self._root_of_scales <= _FINEST:
             raise Fractional(found[0] * self._root_of_scales)
         k = self._root_of_scales * (1 if self._value(lead.limit) < 0 else -1)
-        self._publish(z)
         logarithm = z * Fraction(1, k)
         return self._plainly(f, product([(self._scale(exp(logarithm), logarithm), k)]))
+
+    def _vanishes(self, f: Term) -> bool:
+        """Whether f tends to 0, though its leading terms cancel. If so, its range is made a fact."""
+        found = self.reduced(f)
+        top, bottom = self._spelled(found.top), self._spelled(found.bottom)
+        at_end = self._limits | dict.fromkeys(self._logs, ZERO)
+        if not is_nil(self._value(top.put(at_end))) or is_nil(self._value(bottom.put(at_end))):
+            return False
+        ranges = self._ranges()
+        if not excludes_zero(ranges.of(bottom)):
+            raise TooWide
+        ranges.carry(f, top / bottom, self.prove(f, top / bottom))
+        return True
 
     def _publish(self, f: Term) -> None:
         """Makes the range of f a fact."""

@@ -217,7 +217,7 @@ class Algebra:
         """If u^m is a product of known exponentials, then m·ln u is that sum."""
         new = Exponential(u, f, f"(exp_of_ln {u} {self.scope.show(less(ZERO, u))})")
         last = self.ratio(u)
-        for factor in _factors(u):
+        for factor in (*_factors(u), *(self.atoms[i] for i in last.atoms if self.atoms[i].op == "var")):
             if (
                 factor != u
                 and factor.rational is None

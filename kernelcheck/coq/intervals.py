@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from typing import Literal
 
 from kernelcheck.coq.samples import Samples, as_fraction
 from kernelcheck.coq.script import Book, Claim, Lemma, less, listed
@@ -23,6 +24,8 @@ from kernelcheck.coq.terms import (
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.proof.exact.ranges import Range
 
+# The library's tactics: with plain intervals, with the mean value theorem, and with Taylor models.
+Method = Literal["boxes", "slope_boxes", "taylor_boxes"]
 _GUARD = 10  # bits
 _DEPTH = 60  # of a bisection
 PRECISIONS = (20, 24, 30, 45, 60, 120, 250, 500, 1000, 2000)
@@ -135,9 +138,9 @@ def ball(book: Book, claim: Claim) -> str:
 
 
 def on_boxes(
-    book: Book, f: Term, box: Mapping[Term, tuple[Fraction, Fraction]], bits: int, degree: int
+    book: Book, f: Term, box: Mapping[Term, tuple[Fraction, Fraction]], bits: int, method: Method
 ) -> Lemma:
-    """0 < f on a box, which Interval bisects by itself. With a degree it uses Taylor models.
+    """0 < f on a box, which Interval bisects by itself.
 
     Interval would evaluate a constant anew in each box, and exp(-u) beside exp(u). Both are spared it.
     """
@@ -151,11 +154,7 @@ def on_boxes(
             lines.append(f"pose (c_{i} := {c.text}). pose proof ({lemma} : {lo} <= c_{i} <= {hi}).")
     lines.append(f"change_no_check (0 < {primitive(plain).text}).")
     lines += (f"clearbody {x}." for x in sorted(plain.variables - f.variables, key=str))
-    tactic = (
-        f"taylor_boxes {names} {bits}%positive {degree}%nat"
-        if degree
-        else f"boxes {listed(box)} {bits}%positive"
-    )
+    tactic = f"{method} {listed(box) if method == 'boxes' else names} {bits}%positive"
     lines.append(f"rewrite ?exp_Ropp. {tactic} {_DEPTH}%nat.")
     statement = f"forall {names} : R, {' -> '.join(map(str, hypotheses))} -> 0 < {f.text}"
     return Lemma(book.add(statement, "\n".join(lines), "boxes"), tuple(box), hypotheses, less(ZERO, f))

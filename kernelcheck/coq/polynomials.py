@@ -1,6 +1,7 @@
 """Quotients of polynomials in atoms, and integer relations between them."""
 
 import math
+import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -133,8 +134,14 @@ def dependence(vectors: Sequence[Vector]) -> tuple[int, list[int]] | None:
         [*(int(vector.get(key, 0) * scale) for key in keys), *(int(i == j) for j in range(n))]
         for i, vector in enumerate(ordered)
     ]
-    for row in fmpz_mat(rows).hnf().tolist():
-        m, *rest = map(int, row[len(keys) :])
-        if m and not any(row[: len(keys)]):
-            return m, [-k for k in rest]
-    return None
+    relations = [
+        list(map(int, row[len(keys) :])) for row in fmpz_mat(rows).hnf().tolist() if not any(row[: len(keys)])
+    ]
+    if not relations or not relations[0][0]:
+        return None
+    found, *among_others = relations
+    for row in fmpz_mat(among_others).lll().tolist()[::-1] if among_others else ():  # to keep the k small
+        other = list(map(int, row))
+        times = round(Fraction(sum(map(operator.mul, found, other)), sum(k * k for k in other)))
+        found = [a - times * b for a, b in zip(found, other, strict=True)]
+    return found[0], [-k for k in found[1:]]

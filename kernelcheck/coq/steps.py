@@ -108,11 +108,21 @@ def _growth(scope: Reasoner, proof: Proof, *keys: str) -> list[Term]:
     return [scope.term(proof.data[key]) for key in keys]
 
 
+def _slope_at_most(scope: Reasoner, M: Term, p: Term, premise: Proof) -> str:
+    t = variable(T)
+    claim = less(call("D1", scope.source.kernel, t), M * call("Rpower", t, p), False)
+    return for_all(scope, FROM_ONE, claim, premise)
+
+
+def _slope_at_least(scope: Reasoner, m: Term, p: Term, premise: Proof) -> str:
+    t = variable(T)
+    claim = less(m * (t - 1) * call("Rpower", t, p - 1), call("D1", scope.source.kernel, t), False)
+    return for_all(scope, FROM_ONE, claim, premise)
+
+
 def varrho_lower(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    (s, M, p), f, t = _growth(scope, proof, "s", "M", "p"), scope.source.kernel, variable(T)
-    steep = for_all(
-        scope, FROM_ONE, less(call("D1", f, t), M * call("Rpower", t, p), False), proof.premises[-1]
-    )
+    s, M, p = _growth(scope, proof, "s", "M", "p")
+    steep = _slope_at_most(scope, M, p, proof.premises[-1])
     signs = " ".join(map(scope.show, (less(ZERO, s, False), less(ZERO, M), less(ZERO, p, False))))
     bound = less(call("Rpower", ONE + (p + 1) * s / M, ONE / (p + 1)), goal.large, False)
     scope.have(bound, f"varrho_lower {_convex(scope)} {s} {M} {p} {signs} {steep}")
@@ -120,9 +130,8 @@ def varrho_lower(scope: Reasoner, goal: Claim, proof: Proof) -> str:
 
 
 def varrho_upper(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    (s, m, p), f, t = _growth(scope, proof, "s", "m", "p"), scope.source.kernel, variable(T)
-    least = less(m * (t - 1) * call("Rpower", t, p - 1), call("D1", f, t), False)
-    steep, case, a = for_all(scope, FROM_ONE, least, proof.premises[-1]), scope.case(), number(2) * s / m
+    s, m, p = _growth(scope, proof, "s", "m", "p")
+    steep, case, a = _slope_at_least(scope, m, p, proof.premises[-1]), scope.case(), number(2) * s / m
     signs = f"{case.assume(less(ZERO, s))} {case.show(less(ZERO, m))}"
     if p == ONE:
         bound, lemma = ONE + sqrt(a), f"varrho_upper_quadratic {_convex(scope)} {s} {m} {signs}"
@@ -134,6 +143,21 @@ def varrho_upper(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     beyond = scope.discharge(case, goal, case.follows(goal, fact))
     at_zero = f"{scope.show(less(ZERO, s, False))} {scope.show(less(ONE, goal.large, False))}"
     return f"(varrho_at_zero {_convex(scope)} {s} {goal.large} {at_zero} {beyond})"
+
+
+def slope_at_varrho(scope: Reasoner, goal: Claim, proof: Proof) -> str:
+    *signs, from_below, from_above = relations(proof)
+    for premise in signs:
+        scope.premise(premise)
+    Psi, c, m, M, p = (scope.term(proof.data[key]) for key in ("Psi", "c", "m", "M", "p"))
+    share = less(c, ONE - ONE / sqrt(ONE + number(2) / M), False)
+    scope.follows(share, scope.premise(signs[-1]))
+    needs = [less(ONE, Psi, False), less(ZERO, m), less(ZERO, M), less(ZERO, p, False), less(p, ONE, False)]
+    reasons = [*map(scope.show, (*needs, less(ZERO, c, False), share))]
+    reasons += _slope_at_least(scope, m, p, from_below), _slope_at_most(scope, M, p, from_above)
+    bound = less(c * m / 2 * call("Rpower", Psi / M, p / (p + 1)), goal.large, False)
+    scope.have(bound, f"slope_at_varrho {_convex(scope)} {Psi} {c} {m} {M} {p} {' '.join(reasons)}")
+    return scope.follows(goal, bound)
 
 
 def worst_vector(scope: Reasoner, goal: Claim, proof: Proof) -> str:
@@ -203,6 +227,7 @@ TRANSLATIONS: dict[str, Translation] = {
     "descent": descent,
     "inverse": inverse,
     "lemma_4_7": by_relation,
+    "slope_at_varrho": slope_at_varrho,
     "solution": solution,
     "strong_convexity": strong_convexity,
     "theorem_4_9": by_relation,

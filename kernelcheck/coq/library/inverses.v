@@ -126,6 +126,33 @@ Proof.
   replace (a * t / (t * k)) with (a / (t * k) + x * (a / (t * k))) in W by (unfold x; field; lra). nra.
 Qed.
 
+(* f'(t) >= m t^p (1 - 1/t), where t^(p + 1) >= Psi/M and t^2 >= 1 + 2/M. *)
+Lemma slope_at_varrho Psi c m M p : 1 <= Psi -> 0 < m -> 0 < M -> 0 <= p -> p <= 1 ->
+  0 <= c -> c <= 1 - 1 / sqrt (1 + 2 / M) ->
+  (forall t, 1 <= t -> m * (t - 1) * Rpower t (p - 1) <= D1 f t) ->
+  (forall t, 1 <= t -> D1 f t <= M * Rpower t p) ->
+  c * m / 2 * Rpower (Psi / M) (p / (p + 1)) <= D1 f (varrho f Psi) / 2.
+Proof.
+  intros P Pm PM P0 P1 C0 C Lo Hi. destruct (varrho_solves Psi) as [T _]; [lra|].
+  assert (Linear : forall t, 1 <= t -> D1 f t <= M * Rpower t 1).
+  { intros t X. pose proof (Hi t X). pose proof (Rle_Rpower t p 1 X P1). nra. }
+  apply (varrho_lower Psi) in Hi, Linear; try lra. specialize (Lo _ T). set (t := varrho f Psi) in *.
+  pose proof (Rinv_0_lt_compat M PM) as I. unfold Rdiv in Hi, Linear.
+  assert (Root : sqrt (1 + 2 / M) <= t).
+  { replace (1 * / (1 + 1)) with (/ 2) in Linear by lra. rewrite Rpower_sqrt in Linear by nra.
+    eapply Rle_trans; [apply sqrt_le_1_alt|exact Linear]. nra. }
+  assert (Share : c <= 1 - / t) by (apply Rinv_le_contravar in Root; [lra|apply sqrt_lt_R0; lra]).
+  assert (Power : Rpower (Psi / M) (p / (p + 1)) <= Rpower t p).
+  { replace (p / (p + 1)) with (1 * / (p + 1) * p) by lra. rewrite <- Rpower_mult.
+    assert (0 < Psi * / M) by nra. pose proof (Rinv_0_lt_compat (p + 1)).
+    apply Rle_Rpower_l; [easy|]. split; [apply exp_pos|].
+    eapply Rle_trans; [apply Rle_Rpower_l|exact Hi]; nra. }
+  replace p with (p - 1 + 1) in Power at 3 by ring. rewrite Rpower_next in Power by lra.
+  pose proof (Rmult_le_compat _ _ _ _ C0 (Rlt_le _ _ (exp_pos _)) Share Power) as Both.
+  replace ((1 - / t) * _) with ((t - 1) * Rpower t (p - 1)) in Both by (field; lra).
+  apply (Rmult_le_compat_l m) in Both; unfold Rpower in *; lra.
+Qed.
+
 (* f'^2 - 2 m f rises from 1 on. *)
 Lemma strong_convexity m Psi d : 0 <= Psi -> (forall t, 0 < t -> m <= D2 f t) -> d ^ 2 = m * Psi / 2 ->
   d <= D1 f (varrho f Psi) / 2.
