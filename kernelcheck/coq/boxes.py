@@ -106,7 +106,7 @@ def _bits(scope: Reasoner, f: Term, x: Term, point: sp.Rational) -> int:
         for parameter in f.variables:
             samples.fix(parameter, scope.sample(parameter))
         with precision(bits):
-            samples.fix(x, to_ball(point) * (1 + arb(0, 2.0**-bits)))
+            samples.fix(x, to_ball(point) * (1 + arb(0, 1) / 2**bits))
         if samples.value(f).rel_accuracy_bits() >= 8:
             return bits
     raise Untranslatable("too many digits cancel")

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb
 
 from kernelcheck.coq.terms import PI, Term, arithmetic, unfolded, variable
-from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.intervals import integer_power, precision
 from kernelcheck.proof.statement import Domain
 
 BITS = 400
@@ -53,7 +53,7 @@ class Samples:
             return arb.pi() if f == PI else arb(int(f.label))
         if not f.is_atom:
             args = [self.value(part) for part in f.args]
-            return abs(args[0]) ** f.label if f.op == "^" and int(f.label) % 2 == 0 else arithmetic(f, args)
+            return integer_power(args[0], int(f.label)) if f.op == "^" else arithmetic(f, args)
         if (formula := unfolded(f) or self._formula_of(f)) is not None:
             return self.value(formula)
         u = self.value(f.args[-1])

@@ -65,6 +65,11 @@ def test_any_text_stays_one_comment(text):
     assert not re.search(r'\(\*|\*\)|"|\x00', inside)
 
 
+def test_a_square_that_is_zero_at_a_cut_asks_for_no_more_digits():
+    text = to_coq(kc.check("t*log(t) - t + 1 + (t - 1)^2/t")).text
+    assert max(map(int, re.findall(r"boxes \S+ (\d+)%positive 60", text))) <= 30
+
+
 def test_each_rule_for_explicit_formulas_has_a_translation():
     names = {name for name, rule in theorem._RULES.items() if rule.__module__.startswith(rules.__name__)}
     # Definedness is proved where it is used, a refutation starts below its witness, and a sample is no proof.
