@@ -166,8 +166,8 @@ Qed.
 (* The slope of a formula in functions whose slopes are hypotheses, for the proofs in this library. *)
 Ltac differentiate :=
   lazymatch goal with
-  | |- slope (fun _ => ?c) ?x _ => exact (slope_const c x)
-  | |- slope (fun x => x) ?x _ => exact (slope_id x)
+  | |- slope (fun _ => ?c) ?y _ => exact (slope_const c y)
+  | |- slope (fun x => x) ?y _ => exact (slope_id y)
   | |- slope (fun x => - @?f x) _ _ => eapply (slope_neg (f := f)); differentiate
   | |- slope (fun x => @?f x + @?g x) _ _ => eapply (slope_add (f := f) (g := g)); differentiate
   | |- slope (fun x => @?f x - @?g x) _ _ => eapply (slope_sub (f := f) (g := g)); differentiate

@@ -3,7 +3,6 @@
 From Coq Require Lra List Bool QArith Qreals Classical_Prop.
 Import Lra List Bool QArith Qreals ListNotations.
 Open Scope R_scope.
-Unset Lra Cache.
 Unset Nra Cache.
 
 (* Arithmetic on atoms, which are numbered from 1 in a list of real numbers. *)
