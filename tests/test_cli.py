@@ -233,3 +233,10 @@ def test_stopping_a_table_leaves_no_process_and_no_file(tmp_path, number):
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 128 + number and os.listdir(tmp_path) == []
     assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
+
+
+def test_a_claim_and_a_handicap_from_the_command_line(capsys):
+    claim = ["--claim", "psi(t) <= (t - 1)^2/2, t >= 1"]
+    assert main(["analyze", LOG, *claim, "--handicap", "K", "--no-run", "--strict", "--format", "json"]) == 1
+    result = json.loads(capsys.readouterr().out)
+    assert result["claims"][0]["outcome"] == "false" and "2*K + 1" in result["scheme"]["total"]

@@ -32,6 +32,8 @@ def normalised(f):
         ("(t^2-1)/2 - Integral(exp(exp(1/x-1)-1), (x, 1, t))", ""),
         ("psi'(t) = t - (log(2)/log(1+t))^3", ""),
         ("psi''(t) = 1 + 1/(t^3+t^2) + 1/t^(5/2)", ""),
+        ("(t^2-1)/2 + sqrt(pi)/(2*e)*(erfi(1/t) - erfi(1))", ""),
+        ("(t^2-1)/2 - e*sqrt(pi)/2*(erf(t) - erf(1))", "11-c 14-a 14-c e-convex"),
         ("t - 1 - log(t)", "14-b"),
         ("(t^2-1)/2 - log(t)/t", "14-b 14-c 14-e"),
         ("(t^2-1)/2 + 2*(1-sqrt(t))", "11-c 14-a 14-d e-convex"),

@@ -1,5 +1,6 @@
 """Each lemma on kernels: a right use is accepted, and one with a false hypothesis is not."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -19,11 +20,12 @@ from kernelcheck.formula.symbols import (
     Relation,
     S,
     T,
+    X,
 )  # fmt: skip
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof import theorem
 from kernelcheck.proof.rules.definedness import is_defined
-from kernelcheck.proof.statement import ONE, ZERO, Fact, Fails, Span, Statement
+from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span, Statement
 from kernelcheck.theory.lemmas import inverses, steps
 from kernelcheck.theory.lemmas.conditions import in_two_variables
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE, definition_of
@@ -232,3 +234,15 @@ def test_a_false_hypothesis_is_rejected(name):
 
 def test_every_lemma_is_listed():
     assert {name for name, rule in theorem._RULES.items() if ".lemmas." in rule.__module__} == set(USES)
+
+
+def test_the_constants_of_a_count_may_not_hold_its_own_n():
+    goal = replace(count(21, 1), domain=(Span.at(N, ONE),))
+    with pytest.raises(theorem.Rejected, match="other variables"):
+        theorem.needs("count_by_kappa", goal, **BY_KAPPA | {"update": (ONE, N**-2, ONE)})
+
+
+def test_a_kernel_whose_integral_does_not_end_at_t_has_no_antiderivative():
+    slope = Definition(sp.Integral(1 + X, (X, 1, T**2)), 1)
+    with pytest.raises(theorem.Rejected):
+        theorem.needs("unfold", Statement(Relation(PSI(2), ">=", sp.S(5)), kernel=slope))
