@@ -3,6 +3,7 @@
 import math
 import random
 
+import mpmath as mp
 import pytest
 import sympy as sp
 
@@ -10,12 +11,17 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression, parse_number
 from kernelcheck.formula.symbols import DECREASE, EPSILON, PSI, RHO, N, T, X
 from kernelcheck.kernel.calculus import derivative
-from kernelcheck.kernel.cancelled import approximate
 from kernelcheck.kernel.load import load_kernel
+from tests import oracle
 
 Q = sp.Symbol("q", real=True)
 SIGMA = sp.Symbol("sigma", real=True)
 VALUE = sp.Rational(7, 4)
+
+
+def approximate(f, t, other):
+    """With `other` for every symbol but t."""
+    return float(oracle.evaluate(f, {**dict.fromkeys(f.free_symbols, mp.mpf(other)), T: mp.mpf(t)}))
 
 
 def positive(rng: random.Random, depth: int) -> sp.Expr:

@@ -215,6 +215,7 @@ def test_the_content_shows_the_format_and_the_limit_holds(data, tmp_path, monkey
         (zipped(b"NAME", ["a", "b"]), "holds 2 files"),
         (b"BZh9 but no more", "bzip2 data is truncated or damaged"),
     ],
+    ids=range(7),  # an archive holds its time, and every worker must collect the same names
 )
 def test_other_files_are_named_for_what_they_are(tmp_path, content, message):
     (tmp_path / "model.txt").write_bytes(content)
