@@ -172,7 +172,8 @@ def describe_fault(found: Open) -> str | None:
     g = gap(found.failed.claim)
     point = {x: value for x, value in found.point.items() if x in symbols_of(g)}
     if not point:
-        return f"{g} is not positive" if exact_sign_at(g, T, ONE) in (0, -1) else None
+        at = "".join(f" at {name} = {exact_text(value)}" for name, value in found.point.items())
+        return f"a term is undefined{at}" if exact_sign_at(g, T, ONE) in (0, -1) else None
     *others, (x, bad) = point.items()
     along = put(g, dict(others))
     if (side := exact_sign_at(along, x, bad)) not in (0, -1):

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from kernelcheck import check
 from kernelcheck.errors import InputError
 from kernelcheck.kernel.load import load_kernel
 
@@ -111,19 +112,20 @@ def test_the_cause_is_named(text, cause):
     ("text", "place"),
     [
         ("t + (t-2)/(t-2)", "at t = 2"),
-        ("t + (t^2-2)/(t^2-2)", "between t = 1.4 and 1.45"),
-        ("sqrt(t-2)^2", "t - 2 is not positive"),
-        ("exp(log(t-1))", "t - 1 is not positive"),
-        ("t + 0*log(3-t)", "3 - t is not positive"),
-        ("sin(asin(t))", "1 - t is not positive"),
-        (r"\int_1^t \frac{x-2}{x-2}dx", "at t = 2"),
+        ("t + (t^2-2)/(t^2-2)", "0 at t ≈ 1.41421"),
+        ("sqrt(t-2)^2", "t - 2 is 0 at t ≈ 2,"),
+        ("exp(log(t-1))", "t - 1 is 0 at t ≈ 1,"),
+        ("t + 0*log(3-t)", "3 - t is 0 at t ≈ 3,"),
+        ("sin(asin(t))", "1 - t**2 is 0 at t ≈ 1,"),
+        (r"\int_1^t \frac{x-2}{x-2}dx", "at x = 2"),
         ("(t-1)^q/(t-1), q = 3", "at t = 1"),
         ("t*(q-1)/(q-1), q = 1", "at q = 1"),
         ("(t^(1-q)-1)/(q-1), q = 1", "divides by zero at q = 1"),
     ],
 )
 def test_simplification_hides_nothing(text, place):
-    assert place in refusal(text)
+    with pytest.raises(InputError, match=re.escape(place)):
+        check(text)
 
 
 def test_a_harmless_cancellation_is_kept():
