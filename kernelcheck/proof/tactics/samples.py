@@ -12,7 +12,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import X
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import in_basic_functions, put, symbols_of
+from kernelcheck.numeric.exact import in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import round_down, round_up
 from kernelcheck.proof.exact.signs import sign
@@ -240,10 +240,6 @@ def as_float(c: sp.Expr) -> float:
 def grid_of(domain: Domain) -> Grid:
     """The last variable is sampled further out than the parameters before it."""
     return Grid(domain, [_choices(span, 17 if span is domain[-1] else 13) for span in domain], 1200)
-
-
-def value_of(f: sp.Expr, point: Point) -> float:
-    return as_float(put(f, point))
 
 
 @lru_cache(maxsize=64)
