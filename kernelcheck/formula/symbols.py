@@ -4,6 +4,7 @@ Any other name, such as a parameter or a claim's variable, is `Symbol(name, real
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import sympy as sp
@@ -29,6 +30,8 @@ RHO = sp.Function("rho")
 VARRHO = sp.Function("varrho")
 DECREASE = sp.Function("decrease")
 KERNEL_FUNCTIONS = (PSI, DPSI, D2PSI, D3PSI, RHO, VARRHO, DECREASE)
+for _function in KERNEL_FUNCTIONS:  # SymPy would work out this key for every hash and comparison
+    _function.class_key = partial(tuple, _function.class_key())
 
 # With sums, products, powers and `Integral(f(x), (x, 1, t))`, all that a formula may hold.
 FUNCTIONS = (

@@ -4,16 +4,19 @@ Every method returns an enclosure of the true value or raises NotEnclosed. A res
 the expression is defined on the whole input. Call them inside `precision()`.
 """
 
-from functools import lru_cache, reduce
-from operator import add, mul
+from collections.abc import Callable
+from functools import partial, reduce
+from operator import add, methodcaller, mul
+from types import NoneType
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric import jets
 from kernelcheck.numeric.exact import in_basic_functions, single_occurrence, symbols_of
-from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, integer_power, to_ball
+from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, finite, integer_power, to_ball
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
 
@@ -34,35 +37,35 @@ class Program:
 
     def __init__(self, expression: sp.Expr, variable: sp.Symbol | None) -> None:
         self._variable = variable
-        self._nodes: list[_Node] = []
-        self._index: dict[sp.Expr, int] = {}
-        self._constants: dict[int, list[Any]] = {}  # by precision
-        self._compile(expression)
+        self._nodes = [_Node("variable", ())]
+        self._index: dict[sp.Expr | None, int] = {variable: 0}
+        self._constants: dict[object, list[Any]] = {}
+        self._result = self._compile(expression, parts=True)
+        self._steps = [(i, _scalar(node), node.args) for i, node in enumerate(self._nodes) if node.args]
 
     def __len__(self) -> int:
         return len(self._nodes)
 
-    def _compile(self, g: sp.Expr) -> int:
+    def _compile(self, g: sp.Expr, parts: bool = False) -> int:
+        """The place of g's node. A constant is one node, unless its `parts` are asked for."""
         if g not in self._index:
-            node = self._node(g)
+            fixed = g.is_Atom or (
+                self._variable not in symbols_of(g) and not (parts and self._variable is None)
+            )
+            node = _Node("constant", (), g) if fixed else self._node(g)
             if isinstance(node, _Node):
                 self._nodes.append(node)
             self._index[g] = len(self._nodes) - 1 if isinstance(node, _Node) else node
         return self._index[g]
 
     def _node(self, g: sp.Expr) -> _Node | int:
-        if g == self._variable:
-            return _Node("variable", ())
-        if g.is_Atom or (self._variable is not None and self._variable not in symbols_of(g)):
-            return _Node("constant", (), g)
-        if (
-            g.is_Mul
-            and self._variable is not None
-            and (once := single_occurrence(g, self._variable)) is not None
-        ):
+        x = self._variable
+        if g.is_Mul and x is not None and (once := single_occurrence(g, x)) is not None:
             return self._compile(once)
         if g.is_Add or g.is_Mul:
-            return _Node("add" if g.is_Add else "mul", tuple(map(self._compile, g.args)))
+            fixed = [a for a in g.args if x is not None and x not in symbols_of(a)]
+            terms = [a for a in g.args if a not in fixed] + [g._new_rawargs(*fixed)] * bool(fixed)
+            return _Node("add" if g.is_Add else "mul", tuple(map(self._compile, terms)))
         if g.is_Pow:
             base, power = g.args
             if power.is_Integer:
@@ -87,56 +90,44 @@ class Program:
             raise NotEnclosed
         return self._compile(rewritten)
 
+    def _start(self, x: Any, kind: object, convert: Callable[[arb], Any]) -> list[Any]:
+        """A place for each node's value, with the variable and the constants filled in."""
+        if (key := (kind, ctx.prec)) not in self._constants:
+            self._constants[key] = [
+                convert(constant(node.data)) if node.op == "constant" else None for node in self._nodes[1:]
+            ]
+        return [x, *self._constants[key]]
+
     def ball(self, x: arb | acb) -> Any:
         """The value at a real ball, or at a complex ball on which the expression is analytic."""
-        if ctx.prec not in self._constants:
-            self._constants[ctx.prec] = [
-                constant(node.data) if node.op == "constant" else None for node in self._nodes
-            ]
-        values = list(self._constants[ctx.prec])
-        for i, node in enumerate(self._nodes):
-            op, args, _ = node
-            if op == "constant":
-                continue
-            if op == "variable":
-                value = x
-            elif op == "mul":
-                value = values[args[0]]
-                for j in args[1:]:
-                    value *= values[j]
-            elif op == "add":
-                value = values[args[0]]
-                for j in args[1:]:
-                    value += values[j]
-            else:
-                value = _scalar(node, values[args[0]], values[args[-1]])
-            if not value.is_finite():
-                raise NotEnclosed
+        values = self._start(finite(x), "ball", finite)
+        for i, function, args in self._steps:
+            value = values[args[0]]
+            if len(args) == 1:
+                value = finite(function(value))
+            for j in args[1:]:
+                value = function(value, values[j])
             values[i] = value
-        return values[-1]
+        return values[self._result]
 
     def series(self, x: arb_series, length: int) -> arb_series:
         """The composition with a Taylor series, to `length` coefficients."""
-        result = self._series(x, length)[-1]
+        result = self._series(x, length)[self._result]
         if result is None:
             raise NotEnclosed
         return result
 
     def _series(self, x: arb_series, length: int) -> list[arb_series | None]:
+        """None for each node that has no series."""
         if length > ctx.cap:
             raise ValueError("Arb would cut the series short: use precision()")
-        values: list[arb_series | None] = []
-        for node in self._nodes:
-            args = [values[i] for i in node.args]
+        values = self._start(x, length, lambda c: arb_series([c], prec=length))
+        for i, _, args in self._steps:
+            known = [values[j] for j in args]
             try:
-                if node.op == "variable":
-                    values.append(x)
-                elif any(a is None for a in args):
-                    values.append(None)
-                else:
-                    values.append(jets.checked(_jet(node, args, length)))
+                values[i] = None if NoneType in map(type, known) else _jet(self._nodes[i], known, length)
             except NotEnclosed:
-                values.append(None)
+                continue
         return values
 
     def range(self, box: Interval, taylor: bool = False) -> Interval:
@@ -146,16 +137,17 @@ class Program:
             radius = max((box.hi - middle).upper(), (middle - box.lo).upper())
             centre = self._series(arb_series([middle, 1], prec=TAYLOR_ORDER), TAYLOR_ORDER)
             whole = self._series(arb_series([box.ball, 1], prec=TAYLOR_ORDER + 1), TAYLOR_ORDER + 1)
-        values: list[Interval] = []
-        for node in self._nodes:
-            value = box if node.op == "variable" else _interval(node, [values[i] for i in node.args])
-            if taylor and node.op == "add":
-                value = value.meet(_sum_range([(values[i], centre[i], whole[i]) for i in node.args], radius))
-            values.append(value)
-        return values[-1]
+        values = self._start(box, "range", Interval.around)
+        for i, _, args in self._steps:
+            values[i] = _interval(self._nodes[i], [values[j] for j in args])
+            if taylor and self._nodes[i].op == "add":
+                values[i] = values[i].meet(
+                    _sum_range([(values[j], centre[j], whole[j]) for j in args], radius)
+                )
+        return values[self._result]
 
 
-@lru_cache(maxsize=2048)
+@memo(2048)
 def program(expression: sp.Expr, variable: sp.Symbol | None) -> Program:
     return Program(expression, variable)
 
@@ -165,7 +157,7 @@ def constant(expression: sp.Expr) -> arb:
     return _constant(expression, ctx.prec)
 
 
-@lru_cache(maxsize=16384)
+@memo(65536)
 def _constant(expression: sp.Expr, _bits: int) -> arb:
     if expression.is_Rational:
         return to_ball(expression)
@@ -180,47 +172,56 @@ def _constant(expression: sp.Expr, _bits: int) -> arb:
     return Program(expression, None).ball(arb(0))
 
 
-@lru_cache(maxsize=256)
+@memo(256)
 def _primitive(integrand: sp.Expr, x: sp.Symbol) -> Primitive:
     compiled = program(integrand, x)
     return Primitive(compiled.ball, compiled.range)
 
 
-def _scalar(node: _Node, u: Any, v: Any = None) -> Any:
+def _scalar(node: _Node) -> Callable[..., Any]:
+    """The node's function on balls. On complex ones it stays clear of the branch cuts."""
     op = node.op
-    if op == "power":
-        return integer_power(u, node.data)
-    # On complex balls, stay clear of the branch cuts.
-    if op in ("log", "real_power") and not u.real > 0:
-        raise NotEnclosed
-    if op == "atan" and not (abs(u.imag) < 1 or abs(u.real) > 0):
-        raise NotEnclosed
-    if op == "real_power":
-        return (u.log() * v).exp()
-    if op in NATIVE:
-        return getattr(u, op)()
-    if isinstance(u, acb):
-        raise NotEnclosed
-    if op == "integral":
-        primitive, integrand = node.data
-        return primitive(u.mid()) + integrand.ball(u) * (u - u.mid())
-    return _interval(node, [Interval.around(u)]).ball
+
+    def log(u: Any) -> Any:
+        if not u.real > 0:
+            raise NotEnclosed
+        return u.log()
+
+    def other(u: Any) -> Any:
+        if op == "atan" and (abs(u.imag) < 1 or abs(u.real) > 0):
+            return u.atan()
+        if op == "atan" or isinstance(u, acb):
+            raise NotEnclosed
+        if op == "integral":
+            primitive, integrand = node.data
+            return primitive(u.mid()) + integrand.ball(u) * (u - u.mid())
+        return _interval(node, [Interval.around(u)]).ball
+
+    own: dict[str, Callable[..., Any]] = {
+        "add": add,
+        "mul": mul,
+        "power": partial(integer_power, k=node.data),
+        "real_power": lambda u, v: finite((log(u) * v).exp()),
+        "log": log,
+    }
+    return own.get(op) or (methodcaller(op) if op in NATIVE and op != "atan" else other)
 
 
 def _jet(node: _Node, args: list[Any], length: int) -> arb_series:
-    op = node.op
-    if op == "constant":
-        return arb_series([constant(node.data)], prec=length)
-    if op in ("add", "mul"):
-        return reduce(add if op == "add" else mul, args)
-    u = args[0]
+    if node.op in ("add", "mul"):
+        return reduce(add if node.op == "add" else mul, args)
+    return jets.checked(_of_series(node, args, length))
+
+
+def _of_series(node: _Node, args: list[Any], length: int) -> arb_series:
+    op, u = node.op, args[0]
     if op == "power":
         return jets.power(u, node.data)
     if op == "real_power":
         return (jets.checked(jets.apply("log", u)) * args[1]).exp()
     if op == "integral":
         slope = node.data[1].series(u, length) * u.derivative()
-        return jets.with_constant(slope.integral(), _scalar(node, u[0]), length)
+        return jets.with_constant(slope.integral(), _scalar(node)(u[0]), length)
     if op == "along":
         value, key, direction = node.data
         y = solve(key.ball, direction, Interval.around(u[0])).ball
@@ -233,14 +234,9 @@ def _jet(node: _Node, args: list[Any], length: int) -> arb_series:
 
 
 def _interval(node: _Node, args: list[Interval]) -> Interval:
-    op = node.op
-    if op == "constant":
-        return Interval.around(constant(node.data))
-    u = args[0]
+    op, u = node.op, args[0]
     if op in ("add", "mul"):
-        for v in args[1:]:
-            u = u.plus(v) if op == "add" else u.times(v)
-        return u
+        return reduce(Interval.plus if op == "add" else Interval.times, args)
     if op == "power":
         return u.power(node.data)
     if op == "real_power":

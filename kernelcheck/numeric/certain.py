@@ -2,7 +2,8 @@
 
 SymPy rewrites as it builds: √(c²) becomes c or -c, by a float of c that may have no correct digit. No
 check afterwards can tell, so inside `certain()` its two sources of such floats are answered by Arb.
-It also refuses to write out a power such as 9^(10^10), which would never end.
+It also skips two searches: for the sign of a sum by calculus, which is for the rules to prove, and for an
+infinite term in a base. And it refuses to write out a power such as 9^(10^10), which would never end.
 Outside, and in other threads, SymPy behaves as it always does.
 """
 
@@ -18,12 +19,15 @@ from mpmath.libmp import from_man_exp
 from sympy.core.cache import clear_cache
 
 from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import is_undefined
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 
 _ACTIVE: ContextVar[bool] = ContextVar("certain", default=False)
 _EVALF: Any = import_module("sympy.core.evalf")
 _own_sign, _own_digits = sp.Expr._eval_is_extended_positive_negative, _EVALF.evalf
 _own_power = {True: sp.Integer._eval_power, False: sp.Rational._eval_power}
+_TOOLS: Any = import_module("sympy.core.exprtools")
+_own_calculus, _own_power_of_sum = _TOOLS._monotonic_sign, sp.Add._eval_power
 _LONGEST = 4_000_000  # bits
 
 
@@ -76,6 +80,13 @@ def _power(base: sp.Rational, e: sp.Expr) -> sp.Expr | None:
     return _own_power[base.is_Integer](base, e)
 
 
+def _power_of_sum(base: sp.Add, e: sp.Expr) -> sp.Expr | None:
+    """SymPy rewrites only those that are infinite or complex."""
+    return None if _ACTIVE.get() and not is_undefined(base) else _own_power_of_sum(base, e)
+
+
+_TOOLS._monotonic_sign = lambda f: None if _ACTIVE.get() else _own_calculus(f)
+sp.Add._eval_power = _power_of_sum
 sp.Rational._eval_power = sp.Integer._eval_power = _power
 sp.Expr._eval_is_extended_positive_negative = _sign
 _EVALF.evalf = _digits

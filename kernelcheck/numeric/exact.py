@@ -1,9 +1,12 @@
 """Exact operations on expressions that may hold integrals."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 
 import sympy as sp
+
+from kernelcheck.memo import memo
+
+_NOT_REAL = (*map(type, (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)), sp.AccumBounds)
 
 
 def value_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:
@@ -12,16 +15,37 @@ def value_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:
 
 
 def put(f: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """f with all these values put in at once. Empty integrals vanish."""
-    result = f.xreplace(values)
-    if result is f:
-        return f
-    return result.xreplace(
-        {g: sp.S.Zero for g in result.atoms(sp.Integral) if g.limits[0][1] == g.limits[0][2]}
-    )
+    """f with all these values put for its free symbols at once. Empty integrals vanish."""
+    used = frozenset((x, values[x]) for x in symbols_of(f) if x in values)
+    return _put(f, used) if used else f
 
 
-@lru_cache(maxsize=65536)
+@memo(32768)
+def _put(f: sp.Expr, used: frozenset[tuple[sp.Symbol, sp.Expr]]) -> sp.Expr:
+    values = dict(used)
+    if not f.args:
+        return sp.sympify(values[f], strict=True)
+    result = f.func(*(put(g, values) for g in f.args))
+    empty = isinstance(result, sp.Integral) and result.limits[0][1] == result.limits[0][2]
+    return sp.S.Zero if empty else result
+
+
+def has(f: sp.Expr, *kinds: type) -> bool:
+    """Whether a part of f is of one of these classes, which SymPy would search for anew at every call."""
+    return not _kinds(f).isdisjoint(kinds)
+
+
+def is_undefined(f: sp.Expr) -> bool:
+    """Whether SymPy has put an infinity, i or the like in place of a term that has no real value."""
+    return has(f, *_NOT_REAL)
+
+
+@memo(65536)
+def _kinds(f: sp.Basic) -> frozenset[type]:
+    return frozenset({type(f)}).union(*map(_kinds, f.args))
+
+
+@memo(65536)
 def symbols_of(f: sp.Expr) -> frozenset[sp.Symbol]:
     """The free symbols, which SymPy would collect anew at every node."""
     if f.is_Add or f.is_Mul or f.is_Pow or f.is_Function:
@@ -29,15 +53,12 @@ def symbols_of(f: sp.Expr) -> frozenset[sp.Symbol]:
     return frozenset(f.free_symbols)
 
 
-@lru_cache(maxsize=2048)
+@memo(16384)
 def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative, without the assumption queries that make `sympy.diff` slow."""
-    known: dict[sp.Expr, sp.Expr] = {}
 
     def d(g: sp.Expr) -> sp.Expr:
-        if g not in known:
-            known[g] = rule(g) if variable in symbols_of(g) else sp.S.Zero
-        return known[g]
+        return differentiate(g, variable)
 
     def rule(g: sp.Expr) -> sp.Expr:
         if g == variable:
@@ -62,7 +83,7 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             return under + (0 if d(upper) == 0 else g.function.xreplace({x: upper}) * d(upper))
         return sp.Add(*(g.fdiff(i + 1) * d(a) for i, a in enumerate(g.args) if d(a) != 0))
 
-    return d(f)
+    return rule(f) if variable in symbols_of(f) else sp.S.Zero
 
 
 def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
@@ -91,7 +112,7 @@ def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
     return rules[g.func]() if g.func in rules else None
 
 
-@lru_cache(maxsize=8192)
+@memo(8192)
 def single_occurrence(g: sp.Mul, t: sp.Symbol) -> sp.Expr | None:
     """k(at + b)/(ct + d) as ka/c + k(b - ad/c)/(ct + d), whose range intervals give exactly."""
     varying = [factor for factor in g.args if t in symbols_of(factor)]

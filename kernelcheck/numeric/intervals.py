@@ -5,6 +5,7 @@ A wide ball around positive numbers reaches below 0. An interval such as [1e-40,
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import NamedTuple
 
 import sympy as sp
@@ -39,12 +40,16 @@ def to_ball(number: sp.Rational) -> arb:
     return arb(fmpq(int(number.p), int(number.q)))
 
 
-def to_rational(point: arb) -> sp.Rational:
+def to_fraction(point: arb) -> Fraction:
     """The exact value of a ball's midpoint."""
-    mantissa, exponent = finite(point).mid().man_exp()
+    mantissa, exponent = map(int, finite(point).mid().man_exp())
     if abs(exponent) > 100_000:
         raise NotEnclosed
-    return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
+    return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+
+
+def to_rational(point: arb) -> sp.Rational:
+    return sp.Rational(*to_fraction(point).as_integer_ratio())
 
 
 class Between(sp.AtomicExpr):
@@ -76,7 +81,7 @@ class Interval(NamedTuple):
         """The least interval that holds all the balls."""
         if len(balls) == 1:
             return Interval(finite(balls[0]).lower(), balls[0].upper())
-        return Interval(min(finite(b).lower() for b in balls), max(b.upper() for b in balls))
+        return Interval(min(map(arb.lower, map(finite, balls))), max(map(arb.upper, balls)))
 
     @property
     def ball(self) -> arb:
@@ -93,8 +98,10 @@ class Interval(NamedTuple):
     def times(self, other: "Interval") -> "Interval":
         a, b = self
         c, d = other
-        if a >= 0 and c >= 0:
-            return Interval((a * c).lower(), (b * d).upper())
+        if c >= 0:
+            return Interval((a * (c if a >= 0 else d)).lower(), (b * (d if b >= 0 else c)).upper())
+        if a >= 0:
+            return other.times(self)
         return Interval.around(a * c, a * d, b * c, b * d)
 
     def meet(self, other: "Interval") -> "Interval":

@@ -2,7 +2,7 @@
 
 from flint import arb, arb_series
 
-from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite, integer_power
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, integer_power
 
 
 def reciprocal(u: arb_series) -> arb_series:
@@ -33,7 +33,8 @@ def apply(name: str, u: arb_series) -> arb_series:
 
 def checked(u: arb_series) -> arb_series:
     """A product with an exact zero would hide a nan, so stop at the first one."""
-    finite(sum(u.coeffs(), arb(0)))
+    if not all(map(arb.is_finite, u.coeffs())):
+        raise NotEnclosed
     return u
 
 

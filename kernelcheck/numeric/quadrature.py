@@ -1,8 +1,9 @@
 """Rigorous values of F(t) = ∫ f(x) dx from 1 to t."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpz
 
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, finite
 
@@ -20,13 +21,19 @@ class Primitive:
     def __init__(self, integrand: Callable[[acb], acb], bounds: Callable[[Interval], Interval]) -> None:
         self._integrand, self._bounds = integrand, bounds
         self._anchors: dict[tuple[int, int], arb] = {}
+        self._at = lru_cache(maxsize=1024)(self._exact)  # boxes share their ends
 
     def __call__(self, t: arb) -> arb:
         if not t > 0:
             raise NotEnclosed
+        return finite(self._at(t.mid().man_exp(), ctx.prec) if t.is_exact() else self._from_anchor(t))
+
+    def _exact(self, point: tuple[fmpz, fmpz], _bits: int) -> arb:
+        return self._from_anchor(arb(point))
+
+    def _from_anchor(self, t: arb) -> arb:
         s = t.log()
-        k = int(float(s.mid()) * ANCHORS_PER_UNIT)
-        return finite(self._extend(k, s))
+        return self._extend(int(float(s.mid()) * ANCHORS_PER_UNIT), s)
 
     def _anchor(self, k: int) -> arb:
         if k == 0:

@@ -6,16 +6,16 @@ from fractions import Fraction
 import sympy as sp
 from flint import arb
 
-from kernelcheck.numeric.intervals import finite, to_rational
+from kernelcheck.numeric.intervals import finite, to_fraction
 
 
 def round_up(ball: arb, digits: int) -> sp.Rational:
     """The least number of that many significant digits at or above the whole ball."""
-    value = to_rational(finite(ball).upper())
+    value = to_fraction(finite(ball).upper())
     if value == 0:
-        return value
-    unit = sp.Integer(10) ** (_decade(abs(value)) + 1 - digits)
-    return sp.ceiling(value / unit) * unit
+        return sp.S.Zero
+    unit = Fraction(10) ** (_decade(abs(value)) + 1 - digits)
+    return sp.Rational(*(math.ceil(value / unit) * unit).as_integer_ratio())
 
 
 def round_down(ball: arb, digits: int) -> sp.Rational:
@@ -31,7 +31,7 @@ def exact_text(number: sp.Expr) -> str:
     """An exact number in its shortest form: 6, 5.27, 1/3 or 1e-31."""
     if not number.is_Rational or number == 0:
         return str(number)
-    decade = _decade(abs(number))
+    decade = _decade(abs(Fraction(number.p, number.q)))
     for places in range(40):
         scaled = abs(number) * sp.Integer(10) ** (places - decade)
         if scaled.is_Integer:
@@ -45,8 +45,7 @@ def exact_text(number: sp.Expr) -> str:
     return str(number)
 
 
-def _decade(value: sp.Rational) -> int:
+def _decade(value: Fraction) -> int:
     """⌊log₁₀ value⌋."""
-    guess = math.floor(math.log10(value.p) - math.log10(value.q))
-    exact = Fraction(value.p, value.q)
-    return next(k for k in (guess + 1, guess, guess - 1) if Fraction(10) ** k <= exact)
+    guess = math.floor(math.log10(value.numerator) - math.log10(value.denominator))
+    return next(k for k in (guess + 1, guess, guess - 1) if Fraction(10) ** k <= value)

@@ -7,16 +7,17 @@ with `positive=True`, as t is, takes only positive values, whatever its span.
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TypeAlias
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import Operation, Operator, Relation
+from kernelcheck.memo import memo
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.asymptotics.expansion import End
-from kernelcheck.proof.exact.ranges import Range, range_of
+from kernelcheck.proof.exact.ranges import Range, Ranges, range_of
 from kernelcheck.proof.exact.signs import sign
 
 Values: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -45,7 +46,7 @@ class Span:
     def is_point(self) -> bool:
         return self.lo == self.hi and self.lo_closed and self.hi_closed
 
-    @property
+    @cached_property
     def ends(self) -> tuple[End, End]:
         return End(self.lo, 1), End(self.hi, -1)
 
@@ -57,7 +58,7 @@ class Span:
     def interior(self) -> "Span":
         return replace(self, lo_closed=False, hi_closed=False)
 
-    @property
+    @cached_property
     def depends_on(self) -> frozenset[sp.Symbol]:
         return symbols_of(self.lo) | symbols_of(self.hi)
 
@@ -174,7 +175,7 @@ def sides(relation: Relation) -> tuple[sp.Expr, sp.Expr]:
     return (relation.lhs, relation.rhs) if "<" in relation.op else (relation.rhs, relation.lhs)
 
 
-@lru_cache(maxsize=8192)
+@memo(8192)
 def gap(relation: Relation) -> sp.Expr:
     """The larger side less the smaller."""
     small, large = sides(relation)
@@ -206,7 +207,7 @@ def expressions(claim: Claim) -> Iterator[sp.Expr]:
             yield from (f for part in parts for f in expressions(part))
 
 
-@lru_cache(maxsize=4096)
+@memo(4096)
 def ranges_of(domain: Domain) -> Mapping[sp.Expr, Range]:
     """For each variable, a range that holds all its values."""
     known: dict[sp.Expr, Range] = {}
@@ -221,10 +222,10 @@ def ranges_of(domain: Domain) -> Mapping[sp.Expr, Range]:
         if span.variable.is_positive and found.lo <= 0:
             found = found._replace(lo=range_of(ZERO, {}).lo, lo_closed=False)
         known[span.variable] = found if found.lo <= found.hi else Range()  # an empty span
-    return known
+    return Ranges(known)
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def is_evident(relation: Relation, domain: Domain) -> bool:
     """Whether the ranges of the two sides, or of their difference, show the relation."""
     try:

@@ -7,17 +7,18 @@ of those statements. So a theorem is true if the rules are right, whoever found 
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Any, Literal, NoReturn, TypeVar, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Relation, T, X
 from kernelcheck.frozen import FrozenMap
+from kernelcheck.memo import memo
 from kernelcheck.numeric.certain import certain
-from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
-from kernelcheck.proof.statement import Defined, Fact, Fails, Span, Statement, expressions
+from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement, expressions
 
 Rule = TypeVar("Rule", bound=Callable[..., Iterable[Statement]])
 TRUSTED = ("kernelcheck.proof.rules.", "kernelcheck.theory.lemmas.")  # the packages that may define rules
@@ -121,7 +122,7 @@ def replay(proofs: Iterable[Proof]) -> Mapping[Proof, Theorem]:
     return theorems
 
 
-@lru_cache(maxsize=8192)
+@memo(8192)
 def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> tuple[Statement, ...]:
     require(name in _RULES, "there is no such rule")
     try:
@@ -171,7 +172,7 @@ def _is(value: Any, kind: Any) -> bool:
     return isinstance(value, kind) and (not isinstance(value, sp.Basic) or _is_formula(value))
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def _check(statement: Statement) -> None:
     """That the statement has a meaning: it is made of real formulas, and each symbol has one span."""
     claim, kernel = statement.claim, statement.kernel
@@ -191,18 +192,21 @@ def _check(statement: Statement) -> None:
     )
     for variable, binder in ((X, sp.Integral), (Y, Along)):
         require(
-            variable not in bound or not any(f.has(binder) for f in formulas), "a bound name is also free"
+            variable not in bound or not any(has(f, binder) for f in formulas), "a bound name is also free"
         )
     if kernel is None:
-        explicit = not isinstance(claim, Fact) and not any(map(_speaks_of_kernel, formulas))
+        explicit = not isinstance(claim, Fact) and not any(has(f, *KERNEL_FUNCTIONS) for f in formulas)
         require(explicit, "it speaks of a kernel, but defines none")
     else:
-        parts = [kernel.formula, *expressions(Defined(kernel.cancelled))]
-        sound = all(_is_formula(f) and not f.has(Along, *KERNEL_FUNCTIONS) for f in parts)
-        require(
-            sound and kernel.order in (0, 1, 2) and X not in symbols_of(kernel.formula), "it has no kernel"
-        )
-        require(all(symbols_of(f) <= bound | {T, X} for f in parts), "a parameter has no span")
+        require(_symbols_of_kernel(kernel) <= bound | {T, X}, "a parameter has no span")
+
+
+@memo(64)
+def _symbols_of_kernel(kernel: Definition) -> frozenset[sp.Symbol]:
+    parts = [kernel.formula, *expressions(Defined(kernel.cancelled))]
+    sound = all(_is_formula(f) and not has(f, Along, *KERNEL_FUNCTIONS) for f in parts)
+    require(sound and kernel.order in (0, 1, 2) and X not in symbols_of(kernel.formula), "it has no kernel")
+    return frozenset().union(*map(symbols_of, parts))
 
 
 def _check_span(span: Span, before: set[sp.Symbol]) -> None:
@@ -210,16 +214,11 @@ def _check_span(span: Span, before: set[sp.Symbol]) -> None:
     require(span.variable not in before and span.depends_on <= before, "the spans are out of order")
     ends = (span.lo, span.lo_closed, sp.S.NegativeInfinity), (span.hi, span.hi_closed, sp.oo)
     for point, closed, far in ends:
-        plain = _is_formula(point) and not (point.args and point.has(Along, *KERNEL_FUNCTIONS))
+        plain = _is_formula(point) and not (point.args and has(point, Along, *KERNEL_FUNCTIONS))
         require(type(closed) is bool and (plain or (point is far and not closed)), "a span has a bad end")
 
 
-@lru_cache(maxsize=16384)
-def _speaks_of_kernel(f: sp.Expr) -> bool:
-    return f.func in KERNEL_FUNCTIONS or any(map(_speaks_of_kernel, f.args))
-
-
-@lru_cache(maxsize=65536)
+@memo(65536)
 def _is_formula(f: sp.Expr) -> bool:
     """Exact numbers, real symbols, the listed functions, and single integrals from 1."""
     if not f.args:
@@ -227,7 +226,7 @@ def _is_formula(f: sp.Expr) -> bool:
     if isinstance(f, sp.Integral):
         (x, lower, upper), *more = f.limits
         simple = not more and (x, lower) == (X, 1) and X not in symbols_of(upper)
-        inner = f.function.has(sp.Integral, Along, *KERNEL_FUNCTIONS)
+        inner = has(f.function, sp.Integral, Along, *KERNEL_FUNCTIONS)
         return simple and not inner and _is_formula(f.function) and _is_formula(upper)
     if isinstance(f, Along) and not (f.args[2] in (1, -1) and Y not in symbols_of(f.args[3])):
         return False

@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
@@ -64,7 +64,7 @@ class KernelProver(Prover):
                 )
             return self._facts[goal]
         calls = any(operation.name in KERNEL_CALLS for operation in getattr(claim, "operations", ()))
-        if not calls and not any(f.has(*KERNEL_FUNCTIONS) for f in expressions(claim)):
+        if not calls and not any(has(f, *KERNEL_FUNCTIONS) for f in expressions(claim)):
             return self.prove(replace(goal, kernel=None))
         if isinstance(claim, Defined):
             return self._calls(goal) if calls else self.by("defined", goal)
@@ -153,7 +153,7 @@ class KernelProver(Prover):
             for name in ("2.1", "2.2", "14-e"):
                 if found := self.by("two_variables", goal, name=name, a=a, b=b):
                     return found
-        if not gap(claim).has(RHO, VARRHO, DECREASE):
+        if not has(gap(claim), RHO, VARRHO, DECREASE):
             return self.by("unfold", goal)
         if claim.op == "==" and (found := self.by("solution", goal)):
             return found
@@ -212,7 +212,7 @@ def changes(subject: Subject, f: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, 
     for call in sorted(without_decrease(f).atoms(RHO, VARRHO), key=spelling):
         for old in (s for s in subject.goal.domain if s not in subject.parameters and not s.is_point):
             k = call.args[0] / old.variable
-            if old.variable in symbols_of(k) or k.has(*KERNEL_FUNCTIONS):
+            if old.variable in symbols_of(k) or has(k, *KERNEL_FUNCTIONS):
                 continue
             inverse = branch(subject.kernel, call.func)
             near, far = (ONE, old.lo != 0 or old.lo_closed), (sp.oo if inverse.side > 0 else ZERO, False)

@@ -6,6 +6,8 @@ from itertools import islice
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
+from kernelcheck.memo import memo
+from kernelcheck.numeric.exact import has
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.statement import Domain, Fact, Span
@@ -127,14 +129,16 @@ def _shown(step: Proof) -> tuple[Relation, ...]:
     return tuple(r for r in relations if _readable(r.lhs) and _readable(r.rhs))
 
 
+@memo(4096)
 def _readable(f: sp.Expr) -> bool:
-    return next(islice(sp.preorder_traversal(f), _LONGEST, None), None) is None and not f.has(Along)
+    return next(islice(sp.preorder_traversal(f), _LONGEST, None), None) is None and not has(f, Along)
 
 
 def domain_text(domain: Domain) -> str:
     return ", ".join(span_text(span) for span in domain[::-1] if _readable(span.lo) and _readable(span.hi))
 
 
+@memo(1024)
 def span_text(span: Span) -> str:
     lo, hi, x = number_text(span.lo), number_text(span.hi), span.variable
     if span.is_point:

@@ -238,7 +238,7 @@ CORE = (
     "proof.asymptotics",
     "theory.lemmas",
 )
-BELOW_CORE = ("errors", "frozen", "formula.symbols", "numeric", "kernel.model")
+BELOW_CORE = ("memo", "errors", "frozen", "formula.symbols", "numeric", "kernel.model")
 
 
 @cache

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import program
-from kernelcheck.numeric.exact import differentiate, in_basic_functions, symbols_of
+from kernelcheck.numeric.exact import differentiate, has, in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import UNIT, Between, Interval, NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.proof.asymptotics.antiderivative import integrate
@@ -275,7 +275,7 @@ class Expansion:
         return self.arithmetic.multiply(self(order.expression(u)), Series((), ((ONE, ratio),)))
 
 
-@lru_cache(maxsize=512)
+@memo(512)
 def _coefficient(g: sp.Expr, k: int) -> sp.Expr:
     """The k-th derivative over k!."""
     if k == 0:
@@ -302,7 +302,7 @@ class Dominant(NamedTuple):
     length: int  # of the series that shows it
 
 
-@lru_cache(maxsize=1024)
+@memo(1024)
 def leading_term(
     f: sp.Expr, variable: sp.Symbol, end: End, k: int, length: int, values: _Values = ()
 ) -> Dominant:
@@ -310,9 +310,14 @@ def leading_term(
     if not (0 < k <= 10 * _STARTS[-1] and length in _LENGTHS):
         raise NoExpansion
     with precision(tail_precision(k)):
-        tail = Tail(arb(2) ** k, dict(values))
-        lead = Expansion(variable, end, tail, length).leading(f)
-        return Dominant(lead._replace(scale=lead.scale.simplified()), k, tail, length)
+        expansion = _expansion(variable, end, k, length, values)
+        lead = expansion.leading(f)
+        return Dominant(lead._replace(scale=lead.scale.simplified()), k, expansion.tail, length)
+
+
+@memo(128)  # the claims on one kernel share most of their terms
+def _expansion(variable: sp.Symbol, end: End, k: int, length: int, values: _Values) -> Expansion:
+    return Expansion(variable, end, Tail(arb(2) ** k, dict(values)), length)
 
 
 def dominant_term(
@@ -326,7 +331,7 @@ def dominant_term(
     return _dominant_term(f, variable, end, least, tuple((values or {}).items()))
 
 
-@lru_cache(maxsize=1024)
+@memo(1024)
 def _dominant_term(f: sp.Expr, variable: sp.Symbol, end: End, least: int, values: _Values) -> Dominant | None:
     step, stubborn = 0, set()
     for k in sorted({max(k, least) for k in _STARTS}):
@@ -347,7 +352,7 @@ def _dominant_term(f: sp.Expr, variable: sp.Symbol, end: End, least: int, values
                     stubborn.add(left)
                     step -= 1
                 if cancelled.args in stubborn:
-                    if k > 12 and f.has(sp.Integral, Between) and not f.has(Along):
+                    if k > 12 and has(f, sp.Integral, Between) and not has(f, Along):
                         return None  # constants that cancel, and are known only as balls
                     break
                 if step + 1 == len(_LENGTHS):

@@ -6,11 +6,12 @@ Its logarithm is a sum of simpler scales, and the largest of them decides whethe
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import sympy as sp
 from flint import arb
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import UNIT, Interval, NotEnclosed
 from kernelcheck.proof.exact.signs import plainest, sign
@@ -63,10 +64,10 @@ class Scale:
         return Scale(exponents=frozenset({(large, c)}))
 
     def times(self, other: "Scale") -> "Scale":
-        return (_product if self.is_plain and other.is_plain else _product.__wrapped__)(self, other)
+        return (_known_product if self.is_plain and other.is_plain else _product)(self, other)
 
     def power(self, p: sp.Expr) -> "Scale":
-        return (_power if self.is_plain else _power.__wrapped__)(self, p)
+        return (_known_power if self.is_plain else _power)(self, p)
 
     def over(self, other: "Scale") -> "Scale":
         return self.times(other._reciprocal)
@@ -109,12 +110,11 @@ def tidy(c: sp.Expr) -> sp.Expr:
     return c if c.is_Rational else _expanded(c)
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def _expanded(c: sp.Expr) -> sp.Expr:
     return sp.expand_mul(c, deep=False)
 
 
-@lru_cache(maxsize=65536)
 def _product(a: Scale, b: Scale) -> Scale:
     merged = dict(a.exponents)
     for large, c in b.exponents:
@@ -123,10 +123,12 @@ def _product(a: Scale, b: Scale) -> Scale:
     return _shared(Scale(powers, frozenset((large, c) for large, c in merged.items() if c != 0)))
 
 
-@lru_cache(maxsize=16384)
 def _power(a: Scale, p: sp.Expr) -> Scale:
     exponents = frozenset((large, tidy(c * p)) for large, c in a.exponents if p != 0)
     return _shared(Scale(tuple(tidy(q * p) for q in a.powers), exponents))
+
+
+_known_product, _known_power = memo(65536)(_product), memo(16384)(_power)
 
 
 def _shared(m: Scale) -> Scale:
@@ -134,12 +136,12 @@ def _shared(m: Scale) -> Scale:
     return _first(m) if m.is_plain else m
 
 
-@lru_cache(maxsize=65536)
+@memo(65536)
 def _first(m: Scale) -> Scale:
     return m
 
 
-@lru_cache(maxsize=1024)
+@memo(1024)
 def _written(large: "Scale | Exponent") -> sp.Expr:
     return (
         large.expression if isinstance(large, Exponent) else large.expression(sp.Symbol("y", positive=True))

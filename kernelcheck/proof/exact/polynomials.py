@@ -5,13 +5,14 @@ Treating those parts as independent can miss an identity, but cannot invent one.
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial, reduce
+from functools import partial, reduce
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-from kernelcheck.numeric.exact import in_basic_functions, symbols_of
+from kernelcheck.memo import memo
+from kernelcheck.numeric.exact import in_basic_functions, is_undefined, symbols_of
 
 MOST_TERMS = 20_000
 HIGHEST_POWER = 400
@@ -94,7 +95,7 @@ class Quotient:
         return self._ring.from_dict(terms)
 
 
-@lru_cache(maxsize=65536)
+@memo(65536)
 def spelling(f: sp.Basic) -> str:
     """A sort key that is the same in every process, and much cheaper than SymPy's."""
     if f.args:
@@ -110,7 +111,7 @@ def rational(c: fmpq) -> sp.Rational:
     return sp.Rational(int(c.p), int(c.q))
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def generators(g: sp.Expr) -> frozenset[sp.Expr]:
     """The parts in which g is a rational function."""
     if g.is_Add or g.is_Mul:
@@ -120,7 +121,7 @@ def generators(g: sp.Expr) -> frozenset[sp.Expr]:
     return frozenset(() if g.is_Rational else {g})
 
 
-@lru_cache(maxsize=1024)
+@memo(1024)
 def distribute(f: sp.Expr, most: int = 600) -> sp.Expr:
     """f multiplied out, so that like terms cancel. Denominators and arguments are left alone."""
 
@@ -147,7 +148,7 @@ def distribute(f: sp.Expr, most: int = 600) -> sp.Expr:
         return f
 
 
-@lru_cache(maxsize=8192)
+@memo(8192)
 def expanded_log(base: sp.Expr, positives: Known = frozenset()) -> sp.Expr:
     """log(base) for a positive base, with positive factors and prime powers taken apart."""
     if base.is_Rational and max(base.p, base.q) < 10**12:
@@ -173,16 +174,16 @@ def _is_positive(g: sp.Expr, positives: Known) -> bool:
     return g in positives or isinstance(g, sp.exp) or bool((g.is_Atom or not symbols_of(g)) and g.is_positive)
 
 
-@lru_cache(maxsize=4096)
+@memo(4096)
 def is_plainly_zero(f: sp.Expr) -> bool:
     """By the arithmetic of fractions alone. Raises TooLarge or ZeroDivisionError."""
     return bool(Quotient(f).numerator.is_zero())
 
 
-@lru_cache(maxsize=4096)
+@memo(4096)
 def is_zero(f: sp.Expr, positives: Known = frozenset()) -> bool:
     """True only if f is exactly 0 wherever it is defined and the `positives` are positive."""
-    if f.is_Rational or f.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    if f.is_Rational or is_undefined(f):
         return f == 0
     try:
         return is_plainly_zero(f) or _Exponentials(positives).vanishes(f)

@@ -14,7 +14,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import in_basic_functions, symbols_of
+from kernelcheck.numeric.exact import has, in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along
 
@@ -52,6 +52,8 @@ class Range(NamedTuple):
         return Range(_sum(self.lo, other.lo), _sum(self.hi, other.hi), *closed)
 
     def times(self, other: "Range") -> "Range":
+        if self.lo >= 0 and other.lo >= 0:
+            return Range.around(*map(_product, self.edges, other.edges))
         return Range.around(*(_product(a, b) for a in self.edges for b in other.edges))
 
     def power(self, k: int) -> "Range":
@@ -93,41 +95,42 @@ class Range(NamedTuple):
         return Range(lo[0], hi[0], lo[1] and _finite(lo[0]), hi[1] and _finite(hi[0]))
 
 
-def range_of(f: sp.Expr, known: Mapping[sp.Expr, Range]) -> Range:
-    """`known` has the range of each free symbol. Raises NotEnclosed unless f is evidently defined."""
-    found = dict(known)
+class Ranges(dict[sp.Expr, Range]):
+    """The range of each variable, and of each expression in them that has been asked for."""
 
-    def of(g: sp.Expr) -> Range:
-        if g not in found:
-            found[g] = rule(g)
-        return found[g]
+    def __missing__(self, g: sp.Expr) -> Range:
+        found = self[g] = self._rule(g)
+        return found
 
-    def rule(g: sp.Expr) -> Range:
+    def _rule(self, g: sp.Expr) -> Range:
         if g.is_Rational:
             return _exactly(Fraction(int(g.p), int(g.q)))
         if g.is_Add or g.is_Mul:
-            return reduce(Range.plus if g.is_Add else Range.times, map(of, g.args))
+            return reduce(Range.plus if g.is_Add else Range.times, (self[a] for a in g.args))
         if g.is_Pow and g.exp.is_Integer:
-            return of(g.base).power(int(g.exp))
+            return self[g.base].power(int(g.exp))
         if g.is_Pow:
-            base, power = of(g.base), of(g.exp)
+            base, power = self[g.base], self[g.exp]
             if base.hi > base.lo == 0 and base.lo_closed and power.above_zero():  # 0^e is 0
                 rest = base._replace(lo_closed=False).apply("log").times(power).apply("exp")
                 return rest._replace(lo=Fraction(0), lo_closed=True)
             return base.apply("log").times(power).apply("exp")
-        if not symbols_of(g) and not g.has(Along):
+        if not symbols_of(g) and not has(g, Along):
             return _of(Interval.around(constant(g)))
         name = type(g).__name__
         if name in (*_RISING, "cosh", "sin", "cos", "tan", "cot"):
-            return of(g.args[0]).apply(name)
+            return self[g.args[0]].apply(name)
         if name == "coth":
-            return of(g.args[0]).apply("tanh").power(-1)
+            return self[g.args[0]].apply("tanh").power(-1)
         if (basic := in_basic_functions(g)) is None:
             raise NotEnclosed
-        return of(basic)
+        return self[basic]
 
+
+def range_of(f: sp.Expr, known: Mapping[sp.Expr, Range]) -> Range:
+    """`known` has the range of each free symbol. Raises NotEnclosed unless f is evidently defined."""
     with precision():
-        return of(f)
+        return (known if isinstance(known, Ranges) else Ranges(known))[f]
 
 
 def _exactly(x: int | Fraction) -> Range:

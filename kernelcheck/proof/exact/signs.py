@@ -1,16 +1,15 @@
 """The exact sign of a constant."""
 
-from functools import lru_cache
-
 import sympy as sp
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_rational
 from kernelcheck.proof.exact.polynomials import is_zero
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def sign(c: sp.Expr) -> int | None:
     """1, 0 or -1, or None if neither balls nor algebra can tell."""
     if c.is_Rational:
@@ -27,7 +26,7 @@ def sign(c: sp.Expr) -> int | None:
             return found
         if is_zero(c):
             return 0
-        if c.has(Between) or (bits > 128 and c.has(sp.Integral)):
+        if has(c, Between) or (bits > 128 and has(c, sp.Integral)):
             break
     return None
 

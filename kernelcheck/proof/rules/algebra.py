@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.numeric.intervals import integer_power, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.exact.polynomials import Quotient, is_plainly_zero, is_zero
@@ -78,7 +78,7 @@ def evident(goal: Statement) -> Iterator[Statement]:
     """The ranges of the terms show it, as for a sum of positive products. A constant's ball decides."""
     claim = relation_of(goal)
     if not is_evident(claim, goal.domain):
-        signs = [None if f.has(Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))]
+        signs = [None if has(f, Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))]
         allowed = (0,) if claim.op == "==" else (1,) if is_strict(claim) else (0, 1)
         require(None not in signs and signs[2] in allowed, "it is not evident")
     yield from ()
@@ -93,7 +93,8 @@ def combination(
     A part is an inequality, and stands for the difference of its sides, or it is any defined term.
     With no parts this is an identity; with the shape _0 + _1 it chains two inequalities.
     """
-    claim, known, terms = relation_of(goal), dict(ranges_of(goal.domain)), {}
+    claim, terms = relation_of(goal), {}
+    known = {span.variable: ranges_of(goal.domain)[span.variable] for span in goal.domain}
     for i, entry in enumerate(parts):
         require(part(i) not in known, "a variable has the name of a part")
         terms[part(i)], known[part(i)] = entry, Range()

@@ -4,13 +4,13 @@ An enclosure also shows that f is defined. Parameters with bounded spans enter a
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_ball
 from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.asymptotics.expansion import tail_precision
@@ -65,7 +65,7 @@ def in_last_variable(goal: Statement) -> tuple[sp.Expr, Span]:
     return put(function_of(goal), unknowns), span
 
 
-@lru_cache(maxsize=8192)  # the search has just computed them
+@memo(8192)  # the search has just computed them
 def enclosure(
     f: sp.Expr, x: sp.Symbol, a: sp.Rational, b: sp.Rational, taylor: bool, guide: sp.Rational | None
 ) -> Interval | None:
@@ -88,6 +88,6 @@ def bits_for(a: sp.Rational, b: sp.Rational) -> int:
 
 def _inverse_functions(f: sp.Expr) -> Iterator[Statement]:
     """A ball for an inverse function brackets a root, which these make the only one."""
-    for operation in in_turn(operations(f)) if f.has(Along) else ():
+    for operation in in_turn(operations(f)) if has(f, Along) else ():
         if operation.name == "Along":
             yield from invertible(*operation.arguments[0].args)

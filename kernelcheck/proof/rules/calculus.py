@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation, X
-from kernelcheck.numeric.exact import differentiate
+from kernelcheck.numeric.exact import differentiate, has
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.exact.polynomials import distribute, is_plainly_zero
 from kernelcheck.proof.rules.algebra import function_of, relation_of
@@ -23,13 +23,13 @@ def derivative(goal: Statement, variable: sp.Symbol, lower: bool, steep: bool) -
     """
     f, strict, span = function_of(goal), is_strict(relation_of(goal)), goal.span(variable)
     end, closed = (span.ends[0], span.lo_closed) if lower else (span.ends[1], span.hi_closed)
-    require(end.finite and not (steep and closed) and not f.has(Along), "there is no such end")
+    require(end.finite and not (steep and closed) and not has(f, Along), "there is no such end")
     require(all(variable not in s.depends_on for s in goal.domain), "another span moves with the variable")
     whole = Statement(goal.claim, goal.domain)
     if variable.is_positive:
         yield whole.that(positive(end.point))
     slope = end.inward * differentiate(f, variable)
-    slope = distribute(slope) if f.has(sp.Integral) else slope  # so that integrals cancel
+    slope = distribute(slope) if has(f, sp.Integral) else slope  # so that integrals cancel
     yield whole.on(Span.at(variable, end.point)).that(positive(f, strict and not steep))
     yield whole.on(span.interior).that(positive(slope, strict and steep))
     yield whole.on(span.interior).that(is_defined(f, smooth_in=variable))

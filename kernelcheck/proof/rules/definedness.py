@@ -6,12 +6,12 @@ continuous; where it holds strictly, the formula is smooth.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Operation, Relation, X
-from kernelcheck.numeric.exact import differentiate, put, symbols_of
+from kernelcheck.memo import memo
+from kernelcheck.numeric.exact import differentiate, has, put, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.asymptotics.comparison import trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, dominant_term
@@ -97,7 +97,7 @@ def _integrable(goal: Statement, integrand: sp.Expr, upper: sp.Expr) -> Iterator
     yield goal.that(positive(upper))
     inside = Defined(operations(integrand), goal.claim.smooth_in | {X})
     for lo, hi in ((ONE, upper), (upper, ONE)):
-        stretch = Span(X, ZERO) if upper.has(Along, sp.Integral) else Span(X, lo, hi, True, True)
+        stretch = Span(X, ZERO) if has(upper, Along, sp.Integral) else Span(X, lo, hi, True, True)
         yield Statement(inside, (*(s for s in goal.domain if s.variable != X), stretch))
 
 
@@ -113,7 +113,7 @@ def is_defined(*terms: sp.Expr, smooth_in: sp.Symbol | None = None) -> Defined:
     return Defined(frozenset().union(*map(operations, terms)), frozenset({smooth_in} - {None}))
 
 
-@lru_cache(maxsize=65536)
+@memo(65536)
 def operations(f: sp.Expr) -> frozenset[Operation]:
     """The operations in f that may fail. Those inside an integrand belong to the integral."""
     if not f.args:
@@ -131,13 +131,13 @@ def at_values(claim: Defined, values: Values) -> Defined:
     return Defined(frozenset(o for o in moved if o.may_fail), claim.smooth_in)
 
 
-@lru_cache(maxsize=8192)
+@memo(8192)
 def in_turn(found: frozenset[Operation]) -> tuple[Operation, ...]:
     """In an order that is the same in every process, with the inner ones first."""
     return tuple(sorted(found, key=_place))
 
 
-@lru_cache(maxsize=16384)
+@memo(16384)
 def _place(operation: Operation) -> tuple[object, ...]:
     inner = frozenset().union(*map(operations, operation.arguments))
     return len(inner), operation.name, tuple(map(spelling, operation.arguments))

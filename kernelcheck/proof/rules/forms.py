@@ -1,11 +1,11 @@
 """An expression with its steep factors divided out, so that wide boxes still decide its sign."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
 
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import Program, program
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.numeric.intervals import precision, to_ball
@@ -29,7 +29,7 @@ class Form(NamedTuple):
     bases: tuple[Program, ...]
 
 
-@lru_cache(maxsize=256)
+@memo(256)
 def divided(f: sp.Expr, variable: sp.Symbol, guide: sp.Rational) -> Form:
     """f multiplied out, and each sum in it divided by the steep factor that dominates it near the guide.
 
@@ -58,8 +58,8 @@ class _Division:
         if not known or x not in symbols_of(g):
             return plain
         base, power = g.as_base_exp()
-        positive = not power.is_Integer or base.is_positive
-        if x in symbols_of(power) or (positive and sign(power**2 - _STEEP**2) == 1):
+        steep = sign(power**2 - _STEEP**2) == 1 and (not power.is_Integer or base.is_positive)
+        if x in symbols_of(power) or steep:
             self.bases |= {base} - {sp.E}
             return _Scaled(distribute(power * expanded_log(base)), sp.S.One)
         parts = tuple(map(self.scaled, g.args))
@@ -80,7 +80,7 @@ class _Division:
         return (exponent + abs(rest).upper().log()).mid() if not rest.is_zero() else arb("-inf")
 
 
-@lru_cache(maxsize=1024)
+@memo(1024)
 def _over(parts: tuple[_Scaled, ...], top: sp.Expr) -> _Scaled:
     """The sum of the parts, with exp(top) taken out."""
     groups: dict[sp.Expr, list[sp.Expr]] = {}

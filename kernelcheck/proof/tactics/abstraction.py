@@ -7,14 +7,15 @@ Deeper levels bound w by more terms of the exponential series, and a logarithm b
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from itertools import count
 
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.numeric.exact import in_basic_functions, put, symbols_of
+from kernelcheck.memo import memo
+from kernelcheck.numeric.exact import has, in_basic_functions, is_undefined, put, symbols_of
 from kernelcheck.proof.exact.polynomials import distribute, expanded_log, generators, spelling
 from kernelcheck.proof.rules.algebra import from_lower_end, function_of, part, relation_of
 from kernelcheck.proof.rules.monotone import BOUNDS, B, Z
@@ -24,7 +25,6 @@ from kernelcheck.proof.tactics.search import Open, Result, Search
 
 LEVELS = (0, 1, 2, 3)
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
-_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
 Moved = frozenset[sp.Symbol]
 
 
@@ -145,7 +145,7 @@ class Abstraction:
     def _from_base(self, value: sp.Expr, neutral: sp.Expr) -> tuple[sp.Expr, int, bool] | None:
         """A value free of the moved variables, the side of it where `value` stays, and whether strictly."""
         for base in dict.fromkeys((put(value, self._near), neutral)):
-            if base.has(*_UNDEFINED) or (neutral and self._grid.side(base) != 1):
+            if is_undefined(base) or (neutral and self._grid.side(base) != 1):
                 continue
             if side := self._grid.side(value - base):
                 closed = any(
@@ -169,7 +169,7 @@ class Abstraction:
         exact, hi, strict = put(rise, self.terms), sp.oo, strict and self._level == 1
         self._table(f"exp {self._level}" + ", strict" * strict, exact)
         far = side * (put(z, self._far) - base)
-        fixed = self._level == 1 and not far.has(*_UNDEFINED) and not symbols_of(far) & self._moved
+        fixed = self._level == 1 and not is_undefined(far) and not symbols_of(far) & self._moved
         if fixed and self._grid.side(far - exact) == 1:
             hi, reached = sp.exp(far), not (self._grid(far - exact).signs() != 0).all()
             self._rises(sp.exp, exact, far, not reached)
@@ -197,7 +197,7 @@ class Abstraction:
         return self._name(g, lo, hi, (True, not strict))
 
 
-@lru_cache(maxsize=2048)
+@memo(2048)
 def linear_parts(z: sp.Expr) -> dict[sp.Expr, sp.Rational]:
     """z as Σ c·key with rational c, so that equal exponents written in two ways agree."""
     parts: dict[sp.Expr, sp.Rational] = {}
@@ -242,7 +242,7 @@ def exponential(z: sp.Expr) -> sp.Expr:
 _Powers = dict[sp.Expr, tuple[sp.Expr, tuple[tuple[sp.Expr, int], ...]]]
 
 
-@lru_cache(maxsize=256)
+@memo(256)
 def _prepared(
     f: sp.Expr, moved: Moved, hyperbolic: bool, anchor: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
 ) -> tuple[sp.Expr, _Powers]:
@@ -250,7 +250,7 @@ def _prepared(
 
     So e^2Z is seen as (e^Z)². Units are measured from the anchor: from t = 1/2, t^q is (2t)^q/2^q.
     """
-    f = distribute(_with_exp(f, moved) if hyperbolic and f.has(*_HYPERBOLIC) else f)
+    f = distribute(_with_exp(f, moved) if hyperbolic and has(f, *_HYPERBOLIC) else f)
     exponents: dict[sp.Expr, dict[sp.Expr, sp.Rational]] = {}
     seen: set[sp.Expr] = set()
 
@@ -266,7 +266,7 @@ def _prepared(
             collect(other)
 
     collect(f)
-    rises = [z - start for z in exponents if anchor and not (start := _at(z, anchor)).has(*_UNDEFINED)]
+    rises = [z - start for z in exponents if anchor and not is_undefined(start := _at(z, anchor))]
     exponents |= {z: linear_parts(z) for z in rises}
     vectors = {z: {k: c for k, c in parts.items() if symbols_of(k) & moved} for z, parts in exponents.items()}
     order = sorted(vectors, key=lambda z: (len(vectors[z]), sum(map(abs, vectors[z].values())), spelling(z)))

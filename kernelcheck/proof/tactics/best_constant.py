@@ -10,7 +10,7 @@ from flint import arb
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision, to_rational
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
@@ -123,7 +123,7 @@ def _round(x: float) -> sp.Rational:
 class _Ratio:
     def __init__(self, small: sp.Expr, large: sp.Expr, span: Span) -> None:
         self.parts, self.span = (small, large), span
-        self.deepest = 44 if (small + large).has(sp.Integral) else 150 if (small + large).has(Along) else 300
+        self.deepest = 44 if has(small + large, sp.Integral) else 150 if has(small + large, Along) else 300
 
     def at(self, point: sp.Expr, bits: int) -> arb | None:
         try:
@@ -160,11 +160,23 @@ class _Ratio:
             return arb("-inf") if value is None else value
 
         depths = [d for d in _DEPTHS if d <= self.deepest]
-        values = [sample(d) for d in depths]
-        i = max(range(len(depths)), key=values.__getitem__)
-        best, a, b = values[i], depths[max(i - 1, 0)], depths[min(i + 1, len(depths) - 1)]
+        values: list[arb] = []
+        for depth in depths:
+            values.append(sample(depth))
+            if depth >= 8 and _settled(values):
+                break
+        i = max(range(len(values)), key=values.__getitem__)
+        best, a, b = values[i], depths[max(i - 1, 0)], depths[min(i + 1, len(values) - 1)]
+        if abs(values[i - 1] - best) < 1e-9 * abs(best):
+            return best
         while b - a > 0.05:
             left, right = sample(a + 0.45 * (b - a)), sample(a + 0.55 * (b - a))
             a, b = (a, a + 0.55 * (b - a)) if left >= right else (a + 0.45 * (b - a), b)
             best = max(best, left, right)
         return best if best.is_finite() else None
+
+
+def _settled(values: list[arb]) -> bool:
+    """Whether the samples have all but reached a limit, or are falling far below their peak."""
+    *_, a, b, c = values
+    return abs(c - b) < 1e-9 * abs(c) or (a > b > c and c < max(values) / 16)

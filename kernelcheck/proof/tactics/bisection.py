@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from kernelcheck.numeric.balls import constant, program
+from kernelcheck.numeric.exact import has
 from kernelcheck.numeric.intervals import Between, NotEnclosed, precision, to_ball, to_rational
 from kernelcheck.proof.asymptotics.expansion import End, dominant_term, tail_precision
 from kernelcheck.proof.rules.boxes import bits_for, enclosure, in_last_variable
@@ -55,9 +56,7 @@ class _Cover:
         self.search, self.goal = search, goal
         self.f, self.span = in_last_variable(goal)
         self.x, self.middle = self.span.variable, middle(self.span)
-        self.rough = self.f.has(
-            Between
-        )  # then a failure is a matter of the parameters' width: give up at once
+        self.rough = has(self.f, Between)  # then a failure is a matter of the parameters' width: give up
         self.leaves: list[_Leaf] = []
         self.guides: dict[int, sp.Rational] = {}
         self.unsettled: list[Open] = []
@@ -128,7 +127,7 @@ class _Cover:
             return dominant.k, dominant.length
         last = 300 if dominant is None else dominant.k * 31 // 100 + 1
         decades = [k for k in (*range(1, 40), *range(40, 300, 10)) if k < last] + [last]
-        if dominant is None and self.f.has(sp.Integral, Between):
+        if dominant is None and has(self.f, sp.Integral, Between):
             decades = [] if self.rough else [8, 12, 20]
         if (
             point := first_negative(self.f, self.span, towards(end, decades), dominant is not None)

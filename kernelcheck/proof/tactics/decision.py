@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import NotEnclosed, to_rational
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.statement import Defined, Fails, Span, Statement, gap
@@ -56,7 +56,7 @@ def _suspects(search: Search, goal: Statement, found: Open) -> Iterator[Point]:
         return
     if isinstance(goal.claim, Relation):
         parameters, rest = goal.domain[:-1], goal.domain[-1:]
-        most = 2 if goal.kernel is not None or gap(goal.claim).has(sp.Integral, Along) else 6
+        most = 2 if goal.kernel is not None or has(gap(goal.claim), sp.Integral, Along) else 6
     else:
         parameters, rest, most = goal.domain, (), 6 if found.failed is None and not found.unsettled else 2
     if all(span.is_point for span in parameters):

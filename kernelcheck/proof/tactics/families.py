@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.exact.ranges import range_of
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
 from kernelcheck.proof.statement import ZERO, Span, Statement, is_strict, ranges_of, substituted
@@ -23,7 +23,7 @@ _NO_PROOF = "no proof for the whole family"
 
 def at_once(search: Search, goal: Statement) -> Result:
     """The plainest proof: a sum of terms that are visibly positive."""
-    if function_of(goal).has(sp.Integral):
+    if has(function_of(goal), sp.Integral):
         return Open()
     return _try(search, goal, frozenset(span.variable for span in goal.domain), 0)
 
@@ -34,7 +34,7 @@ def by_scaling(search: Search, goal: Statement) -> Result:
     x, u = span.variable, sp.Symbol("u", real=True)
     calls = [g for g in f.atoms(*_CIRCULAR) if x in symbols_of(g)]
     inside = frozenset().union(*map(symbols_of, calls)) - {x}
-    if len(inside) != 1 or any(s.variable == u for s in goal.domain) or f.has(sp.Integral):
+    if len(inside) != 1 or any(s.variable == u for s in goal.domain) or has(f, sp.Integral):
         return Open()
     (q,) = inside
     for k in (q, 1 / q):
@@ -96,7 +96,7 @@ def _try(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
 def by_cases(search: Search, goal: Statement) -> Result:
     """The last resorts: boxes in bounded parameters, and the slacks again on parts of the domain."""
     found: Result = Open()
-    if not function_of(goal).has(sp.Integral):
+    if not has(function_of(goal), sp.Integral):
         if all(map(_bounded, goal.domain[:-1])):
             found = _by_boxes(search, goal, _HALVINGS)
         if not found and found.point is None and search.depth == 0:

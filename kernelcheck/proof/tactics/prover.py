@@ -13,7 +13,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import program
-from kernelcheck.numeric.exact import differentiate, put, symbols_of
+from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.exact.polynomials import generators, is_zero
 from kernelcheck.proof.exact.signs import sign
@@ -41,7 +41,6 @@ from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative, l
 
 DEEPEST = 4
 _SHORT = 24  # distinct subexpressions
-_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 _CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
@@ -85,7 +84,7 @@ class Prover(Search):
         if any(claim.lhs == s.variable for s in goal.domain) and (found := self.by("hypothesis", goal)):
             return found
         f = gap(claim)
-        if not goal.domain and not f.has(Along):
+        if not goal.domain and not has(f, Along):
             return self.by("evident", goal) or self._constant(goal)
         if claim.op == "==":
             return self._identity(goal)
@@ -97,7 +96,7 @@ class Prover(Search):
             and not under_integral(f, goal.domain[0].variable)
         ):
             span = goal.domain[0]
-            for bits in ladder(f) if sign_at(f, span.variable, span.lo) or f.has(Along) else ():
+            for bits in ladder(f) if sign_at(f, span.variable, span.lo) or has(f, Along) else ():
                 if found := self.by("ball", goal, bits=bits):
                     return found
         if not goal.domain:
@@ -149,7 +148,7 @@ class Prover(Search):
                     return Open("it is 0 at a point", (goal.domain,), zero, goal)
         if (
             len(goal.domain) == 1
-            and f.has(Along)
+            and has(f, Along)
             and (point := first_negative(f, span, samples(span)[:9])) is not None
         ):
             return Open("it is negative at a point", (goal.domain,), {span.variable: point}, goal)
@@ -229,27 +228,27 @@ class Prover(Search):
 
     def _piece(self, goal: Statement) -> Result:
         f, family = function_of(goal), len(goal.domain) > 1
-        defined = self.prove(goal.that(is_defined(f))) if not f.has(Along) else None
+        defined = self.prove(goal.that(is_defined(f))) if not has(f, Along) else None
         if isinstance(defined, Open) and (family or defined.point is not None):
             return defined
-        if not grid_of(goal.domain).side(f) and not f.has(Along) and is_zero(f):
+        if not grid_of(goal.domain).side(f) and not has(f, Along) and is_zero(f):
             zero = self.by("combination", goal, shape=ZERO, parts=())
             return zero or replace(zero, point=grid_of(goal.domain).point(0), failed=goal)
-        if f.has(Along):
+        if has(f, Along):
             return Open("no proof for the whole family", (goal.domain,)) if family else self._cover(goal)
         family = family or under_integral(f, goal.domain[-1].variable)
         return self._of_family(goal) if family else self._in_one_variable(goal)
 
     def _of_family(self, goal: Statement) -> Result:
         f, inner = function_of(goal), self.deeper
-        found = Open() if f.has(sp.Integral) else families.by_levels(self, goal)
+        found = Open() if has(f, sp.Integral) else families.by_levels(self, goal)
         if found or self.depth >= DEEPEST:
             return found or families.by_cases(self, goal)
         return (
             subgoals.by_logarithms(inner, goal)
             or subgoals.by_unwrapping(inner, goal)
             or self._from_one(goal)
-            or self._derivative(goal, only_from_zero=not f.has(sp.Integral))
+            or self._derivative(goal, only_from_zero=not has(f, sp.Integral))
             or subgoals.by_integrals(inner, goal)
             or self._from_equality(goal)
             or families.by_cases(self, goal)
@@ -271,7 +270,7 @@ class Prover(Search):
         for span in goal.domain[:-1] if self.depth < 2 else ():
             for end in (end for end in span.ends if end.finite):
                 start = put(function_of(goal), {span.variable: end.point})
-                if start.has(*_UNDEFINED) or grid_of(goal.domain).side(start) != 0 or not is_zero(start):
+                if is_undefined(start) or grid_of(goal.domain).side(start) != 0 or not is_zero(start):
                     continue
                 way = {"lower": end.inward > 0, "steep": is_strict(relation_of(goal))}
                 if found := self.deeper.by("derivative", goal, None, variable=span.variable, **way):
@@ -281,12 +280,12 @@ class Prover(Search):
     def _in_one_variable(self, goal: Statement) -> Result:
         f, span = function_of(goal), goal.domain[-1]
         x, deep = span.variable, self.depth >= DEEPEST
-        found = Open() if f.has(sp.Integral) else self._quick(goal)
+        found = Open() if has(f, sp.Integral) else self._quick(goal)
         if not (found or deep) and _has_vanishing_root(f, span):
             found = subgoals.by_unwrapping(self.deeper, goal)
         # A derivative is worth trying first if it is rid of the integrals.
-        early = f.has(sp.Integral) and not differentiate(differentiate(f, x), x).has(sp.Integral)
-        if not (found or deep) and f.has(sp.Integral):
+        early = has(f, sp.Integral) and not differentiate(differentiate(f, x), x).has(sp.Integral)
+        if not (found or deep) and has(f, sp.Integral):
             found = (early and self._derivative(goal)) or subgoals.by_integrals(
                 self.deeper, goal, only_signs=True
             )
@@ -317,7 +316,7 @@ class Prover(Search):
         x = span.variable
         for end in (end for end in span.ends if end.finite):
             start = put(function_of(goal), {x: end.point})
-            if start.has(*_UNDEFINED):
+            if is_undefined(start):
                 continue
             if (only_from_zero and grid_of(goal.domain).side(start) != 0) or not self.spend(10):
                 continue

@@ -40,7 +40,7 @@ def simple_near(point: sp.Expr, tolerance: sp.Expr) -> sp.Rational:
     """A short decimal within the tolerance of the point."""
     if point.is_Rational and point.q < 100:
         return point
-    with precision(4096 if point.is_Rational or tolerance.is_Rational else 256):
+    with precision(4096 if as_float(tolerance) < 1e-30 * abs(as_float(point)) else 256):
         ball, slack = constant(point), constant(tolerance)
         for digits in (*range(1, 20), 40, 100, 1000):
             for guess in (round_down(ball.mid(), digits), round_up(ball.mid(), digits)):
@@ -103,6 +103,7 @@ def _unit(span: Span) -> Span:
     return Span(span.variable, ZERO, sp.oo, bool(span.closed_ends))
 
 
+@lru_cache(maxsize=1024)
 def _choices(span: Span, most: int) -> list[sp.Expr]:
     unit = _unit(span)
     inside = [v for v in samples(unit)[:most] if most > 13 or abs(v) <= 1000 or abs(middle(unit)) > 10]
@@ -121,24 +122,29 @@ class Floats(NamedTuple):
             return np.where(abs(self.value) > _NOISE * self.size, np.sign(self.value), 0)
 
 
+@lru_cache(maxsize=256)
+def _picks(sizes: tuple[int, ...], most: int) -> Any:
+    """Rows of one index below each size: half of them the earliest, and half of them at random."""
+    ranked = sorted(islice(product(*map(range, sizes)), 20_000), key=sum)
+    rest = ranked[most // 2 :]
+    rows = ranked[: most // 2] + random.Random(0).sample(rest, min(len(rest), most - most // 2))
+    return np.array(rows, int).reshape(len(rows), len(sizes))
+
+
 class Grid:
     """Some points of a domain, each a choice of one value for each span."""
 
     def __init__(self, domain: Domain, choices: Sequence[Sequence[sp.Expr]], most: int) -> None:
         self.domain, self._choices = domain, choices
-        ranked = sorted(islice(product(*(range(len(c)) for c in choices)), 20_000), key=sum)
-        rest = ranked[most // 2 :]
-        self.picks = ranked[: most // 2] + random.Random(0).sample(rest, min(len(rest), most - most // 2))
+        self.picks = _picks(tuple(map(len, choices)), most)
         self._of = _Values()
 
     @cached_property
     def _inside(self) -> Any:
         """Sets the variables, and tells the points that lie in the domain."""
         inside = np.ones(len(self.picks), bool)
-        for span, values, picks in zip(
-            self.domain, self._choices, zip(*self.picks, strict=True), strict=True
-        ):
-            x = np.array([as_float(v) for v in values])[list(picks)]
+        for span, values, picks in zip(self.domain, self._choices, self.picks.T, strict=True):
+            x = np.array([as_float(v) for v in values])[picks]
             if span.depends_on:
                 lo, hi = (self._of(end.point).value if end.finite else None for end in span.ends)
                 x = hi - x if lo is None else lo + x if hi is None else lo + (hi - lo) * x

@@ -6,7 +6,7 @@ import sympy as sp
 from flint import arb
 
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import put, symbols_of, value_at
+from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
@@ -18,12 +18,12 @@ from kernelcheck.proof.tactics.samples import as_float, simple_near
 
 def ladder(f: sp.Expr) -> tuple[int, ...]:
     """The precisions that are worth trying."""
-    return (128, 512) if f.has(sp.Integral, Along) else (128, 512, 2048, 16384)
+    return (128, 512) if has(f, sp.Integral, Along) else (128, 512, 2048, 16384)
 
 
 def under_integral(f: sp.Expr, variable: sp.Symbol) -> bool:
     """Balls cannot follow a variable that is in an integrand."""
-    return f.has(sp.Integral) and any(variable in symbols_of(g.function) for g in f.atoms(sp.Integral))
+    return has(f, sp.Integral) and any(variable in symbols_of(g.function) for g in f.atoms(sp.Integral))
 
 
 def sign_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr, hard: bool = False) -> int | None:
@@ -80,7 +80,7 @@ def zero_between(f: sp.Expr, span: Span, lo: sp.Rational, hi: sp.Rational) -> sp
 
 def crossing(f: sp.Expr, variable: sp.Symbol, good: sp.Expr, bad: sp.Expr) -> arb:
     """Close to a point between two numbers where f stops being positive. An estimate only."""
-    with precision(128 if f.has(sp.Integral, Along) else 512):
+    with precision(128 if has(f, sp.Integral, Along) else 512):
         a, b = constant(good).mid(), constant(bad).mid()
         for _ in range(50):
             c = ((a * b).sqrt() if a > 0 and b > 0 else (a + b) / 2).mid()

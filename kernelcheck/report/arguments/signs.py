@@ -32,7 +32,7 @@ class Signs:
 
     def __init__(self, names: Names, context: Statement, known: Iterable[Statement]) -> None:
         self._names, self._context = names, context
-        self._ranges = dict(ranges_of(context.domain))
+        self._ranges = {span.variable: ranges_of(context.domain)[span.variable] for span in context.domain}
         for fact in known:
             if isinstance(fact.claim, Relation) and fact.implies(context.that(fact.claim)):
                 self._ranges |= _ranges(fact.claim)

@@ -99,7 +99,11 @@ class ProofWriter:
         if isinstance(value, tuple | frozenset):
             sets = isinstance(value, frozenset)
             items = (
-                value if not sets else in_turn(value) if _all(Operation)(value) else sorted(value, key=str)
+                value
+                if not sets
+                else in_turn(frozenset(value))
+                if _all(Operation)(value)
+                else sorted(value, key=str)
             )
             return type(value).__name__, *map(self._term, items)
         if not isinstance(value, sp.Basic):

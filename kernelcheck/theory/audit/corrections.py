@@ -6,7 +6,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Operator, Relation, T
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, ZERO, Fails, Span, Statement, gap
@@ -81,7 +81,7 @@ def corrected(search: KernelProver, refutation: Theorem) -> Theorem | None:
         or not has_interior(span := last.substitute(values))
     ):
         return None
-    on_left = claim.rhs.has(*KERNEL_FUNCTIONS) and not claim.lhs.has(*KERNEL_FUNCTIONS)
+    on_left = has(claim.rhs, *KERNEL_FUNCTIONS) and not has(claim.lhs, *KERNEL_FUNCTIONS)
     bound, other = (claim.lhs, claim.rhs) if on_left else (claim.rhs, claim.lhs)
     rest, part = bound.as_independent(span.variable, as_Add=True)
     upper, change = (

@@ -11,7 +11,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Relation, T, X
 from kernelcheck.kernel.model import Claim, Kernel
-from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.definedness import KERNEL_CALLS, is_defined
 from kernelcheck.proof.statement import (
@@ -35,7 +35,7 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
     definition = definition_of(kernel)
     parts = [f for r in (*claim.relations, *claim.given) for f in expressions(r)]
     parts += expressions(Defined(frozenset(claim.cancelled)))
-    calls = any(f.has(*KERNEL_FUNCTIONS) for f in parts) or any(
+    calls = any(has(f, *KERNEL_FUNCTIONS) for f in parts) or any(
         o.name in KERNEL_CALLS for o in claim.cancelled
     )
     on_kernel = calls or claim.kind != "states"
@@ -88,7 +88,7 @@ def _implied_bounds(claim: Claim) -> Iterator[Relation]:
         for x in {claim.variable, claim.second} & symbols_of(u := call.args[0]):
             rest, part = u.as_independent(x, as_Add=True)
             k = part / x
-            if not (symbols_of(k) or symbols_of(rest) or u.has(*KERNEL_FUNCTIONS, sp.Integral)) and (
+            if not (symbols_of(k) or symbols_of(rest) or has(u, *KERNEL_FUNCTIONS, sp.Integral)) and (
                 side := sign(k)
             ):
                 yield Relation(x, (">" if side > 0 else "<") + "=" * ("psi" not in call.name), -rest / k)  # type: ignore[arg-type]
@@ -108,7 +108,7 @@ def _in_turn(spans: list[Span], bounds: list[Relation]) -> tuple[tuple[Span, ...
         )
         spans.remove(span := next(ready, spans[0]))
         for bound in [r for r in left if r.lhs == span.variable and symbols_of(r.rhs) <= known]:
-            if not bound.rhs.has(*KERNEL_FUNCTIONS):
+            if not has(bound.rhs, *KERNEL_FUNCTIONS):
                 left.remove(bound)
                 span, *rest = _cut(span, bound, {s.variable: s.lo for s in domain if s.is_point})
                 left += rest

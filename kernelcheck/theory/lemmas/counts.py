@@ -13,7 +13,6 @@ domain. An order with a third term holds only while Ψ₀ is at most that.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ from flint import arb, ctx
 
 from kernelcheck.formula.symbols import RHO, TAU, THETA, VARRHO, N, Relation, T
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import Interval, finite, precision
@@ -167,7 +167,7 @@ class Decrease:
         return self._levels[v, ctx.prec]
 
 
-decrease_of = lru_cache(maxsize=8)(Decrease)
+decrease_of = memo(8)(Decrease)
 
 
 def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> Iterator[Statement]:

@@ -1,6 +1,5 @@
 """The kernel of which a statement speaks, and what psi, rho, decrease and the other names stand for."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -23,8 +22,9 @@ from kernelcheck.formula.symbols import (
     X,
 )
 from kernelcheck.kernel.model import GIVEN, Kernel
+from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.exact import put, symbols_of, value_at
+from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.proof.rules.definedness import is_defined
@@ -52,7 +52,7 @@ def definition_of(kernel: Kernel) -> Definition:
     return Definition(kernel.formula, GIVEN.index(kernel.given), frozenset(kernel.cancelled))
 
 
-@lru_cache(maxsize=256)
+@memo(256)
 def parameters_of(definition: Definition) -> frozenset[sp.Symbol]:
     parts = (definition.formula, *expressions(Defined(definition.cancelled)))
     return frozenset().union(*map(symbols_of, parts)) - {T, X}
@@ -111,7 +111,7 @@ class Subject:
         return whole.that(is_defined(put(f, {T: t})))
 
     def meaning(self, f: sp.Expr) -> sp.Expr:
-        return meaning(self.kernel, put(f, self.values))
+        return _meaning(self.kernel, put(f, self.values))
 
 
 def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
@@ -119,7 +119,7 @@ def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
     return unused(sp.Symbol(f"{symbol.name}1", real=True), taken) if symbol in taken else symbol
 
 
-@lru_cache(maxsize=256)  # a kernel keeps its derivatives
+@memo(256)  # a kernel keeps its derivatives
 def _member(definition: Definition, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Kernel:
     return Kernel("", definition.formula, GIVEN[definition.order]).substitute(dict(values))
 
@@ -143,7 +143,7 @@ def branch(kernel: Kernel, inverse: sp.FunctionClass) -> Branch:
 
 def without_decrease(f: sp.Expr) -> sp.Expr:
     """D(Ψ) written out, as on the left of (35)."""
-    if not f.has(DECREASE):
+    if not has(f, DECREASE):
         return f
     return f.replace(DECREASE, lambda u: DPSI(VARRHO(u)) ** 2 / (4 * D2PSI(RHO(DPSI(VARRHO(u))))))
 
@@ -156,7 +156,7 @@ def meaning(kernel: Kernel, f: sp.Expr) -> sp.Expr:
         return Along(value.xreplace({T: Y}), key.xreplace({T: Y}), sp.Integer(side), unfold(call.args[0]))
 
     def unfold(g: sp.Expr) -> sp.Expr:
-        if not g.has(*KERNEL_FUNCTIONS):
+        if not has(g, *KERNEL_FUNCTIONS):
             return g
         if g.func in (RHO, VARRHO):
             return along(T, g)
@@ -167,6 +167,9 @@ def meaning(kernel: Kernel, f: sp.Expr) -> sp.Expr:
         return g.func(*map(unfold, g.args))
 
     return unfold(without_decrease(f))
+
+
+_meaning = memo(4096)(meaning)
 
 
 def fact_of(goal: Statement, *names: str) -> Fact:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import DECREASE, DPSI, KERNEL_FUNCTIONS, PSI, RHO, VARRHO, Relation, T, X
-from kernelcheck.numeric.exact import symbols_of, value_at
+from kernelcheck.numeric.exact import has, symbols_of, value_at
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.rules.definedness import KERNEL_CALLS, in_turn, is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Defined, Span, Statement, expressions, positive
@@ -78,7 +78,7 @@ def inverse(goal: Statement, call: sp.Expr, variable: sp.Symbol, span: Span) -> 
     """
     claim, subject, t = relation_of(goal), Subject(goal), span.variable
     require(
-        call.func in (RHO, VARRHO) and t.is_positive and not call.args[0].has(*KERNEL_FUNCTIONS), "no call"
+        call.func in (RHO, VARRHO) and t.is_positive and not has(call.args[0], *KERNEL_FUNCTIONS), "no call"
     )
     (u,), side = call.args, 1 if call.func == VARRHO else -1
     k, key = u / variable, PSI if side > 0 else lambda x: -DPSI(x) / 2

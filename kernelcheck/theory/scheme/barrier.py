@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation, T
-from kernelcheck.numeric.exact import differentiate, put, symbols_of, value_at
+from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of, value_at
 from kernelcheck.proof.asymptotics.comparison import trend
 from kernelcheck.proof.asymptotics.expansion import ORIGIN
 from kernelcheck.proof.exact.polynomials import distribute, expanded_log, spelling
@@ -59,7 +59,7 @@ class Barrier:
             if not term.exponent:  # the growth term is among these
                 whole = sp.Add(*(part for part in sp.Add.make_args(term.whole) if self._grows(part)))
                 term = Term(whole, whole, {})
-            if term.whole != 0 and self._grows(term.whole) and not term.whole.has(sp.Integral):
+            if term.whole != 0 and self._grows(term.whole) and not has(term.whole, sp.Integral):
                 found.append(term)
         steepest = self._steepest([term.whole for term in found]) if found else None
         return sorted(found, key=lambda term: term.whole != steepest)
@@ -170,9 +170,7 @@ class Barrier:
         g = term.g.as_independent(T, as_Add=False)[1]
         rest = g / value_at(g, T, ONE) * sp.exp(others) * _exp(-extra, rise)
         fit = (
-            simple_constant(self.setup.search, self.domain, ONE, rest, -1)
-            if not rest.has(sp.zoo, sp.nan)
-            else None
+            simple_constant(self.setup.search, self.domain, ONE, rest, -1) if not is_undefined(rest) else None
         )
         if fit is None:
             raise NoBound("the steepest term has a factor that vanishes")

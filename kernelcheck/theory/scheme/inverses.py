@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation, T
+from kernelcheck.numeric.exact import has
 from kernelcheck.proof.statement import Span
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.subject import branch
@@ -22,7 +23,7 @@ def solved(setup: Setup, inverse: sp.FunctionClass, span: Span) -> Theorem | Non
 
 
 def _guesses(f: sp.Expr, s: sp.Symbol) -> Iterator[sp.Expr]:
-    if f.has(sp.Integral):
+    if has(f, sp.Integral):
         return
     if (peeled := _peeled(f, s)) is not None:
         yield peeled
