@@ -1,6 +1,6 @@
 """The kernel's derivatives, and the proof of its conditions."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import sympy as sp
 
@@ -80,8 +80,8 @@ def _plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
     return next((g for g in candidates if is_same(f, names.plain(g))), f)
 
 
-def proof_of(narrator: Narrator, proofs: Mapping[str, Proof]) -> Flow:
-    """Of these conditions, by name. Those that follow from others come last."""
+def proof_of(narrator: Narrator, proofs: Mapping[str, Proof], known: Collection[str]) -> Flow:
+    """Of these conditions, by name. Those that follow from others come last. The `known` ones always hold."""
     say, flow, checked = narrator.names.say, list[Span | Display](), []
     for name, proof in proofs.items():
         if proof.rule == "condition" and name == "11-a":
@@ -95,7 +95,7 @@ def proof_of(narrator: Narrator, proofs: Mapping[str, Proof]) -> Flow:
                 argument = narrator.tell(context, root, relation_of(inequality.statement), where(context, T))
                 flow += [BREAK, f"{label(name)}: ", *argument]
         elif proof.rule == "falling_ratio":
-            flow += [BREAK, *_falling_ratio(narrator, proof)]
+            flow += [BREAK, *_falling_ratio(narrator, proof, {"11-a", "11-b"} <= {*proofs, *known})]
         elif proof.rule != "implied":
             checked.append(name)
     flow.append(BREAK)
@@ -113,12 +113,11 @@ def proof_of(narrator: Narrator, proofs: Mapping[str, Proof]) -> Flow:
     return tuple(flow)
 
 
-def _falling_ratio(narrator: Narrator, proof: Proof) -> Flow:
+def _falling_ratio(narrator: Narrator, proof: Proof, rises: bool) -> Flow:
     opening = narrator.names.say(passages.FALLING_RATIO)
     fall = proof.premises[1]
     if proof.data["side"] != 1 or proof.data["at"] is not None:
         return (*opening, "Both are ", *BY_MACHINE, ". ")
-    rest = narrator.names.say(
-        "The first follows from (11-a) and (11-b). The second needs the sign of $-g′ψ′^2$. "
-    )
+    first = line("follows from (11-a) and (11-b)") if rises else line("is ", BY_MACHINE)
+    rest = ("The first ", *first, ". ", *narrator.names.say("The second needs the sign of $-g′ψ′^2$. "))
     return (*opening, *rest, *narrator.argue(fall, where=where(fall.statement, T)))

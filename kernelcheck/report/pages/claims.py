@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from kernelcheck.proof.statement import Fails
 from kernelcheck.report.arguments.conditions import label
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.document import (
@@ -70,8 +71,19 @@ def summary(analysis: Analysis) -> Iterator[Line]:
     for audit in false:
         yield line(audit.claim.label, ": ", _fault(audit), " (see its note)" * bool(audit.claim.note))
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
-    if false and orders and all(audit.outcome == "confirmed" for audit in orders):
+    if (
+        false
+        and orders
+        and all(audit.outcome == "confirmed" for audit in orders)
+        and not _unchecked(analysis)
+    ):
         yield line("The claimed orders stand." if orders[1:] else "The claimed order stands.")
+
+
+def _unchecked(analysis: Analysis) -> list[str]:
+    """The labels of the claimed orders that have no verdict."""
+    checked = [audit.claim for audit in analysis.claims]
+    return [f"“{c.label}”" for c in analysis.kernel.claims if c.kind in ORDER_KINDS and c not in checked]
 
 
 def _fault(audit: Audit) -> Line:
@@ -111,9 +123,10 @@ def section(telling: Telling) -> Iterator[Block]:
 def _main_theorem(analysis: Analysis) -> Iterator[Line]:
     """Whether the claimed orders survive. They are derived here from the kernel alone."""
     orders = [audit for audit in analysis.claims if audit.claim.kind in ORDER_KINDS]
-    if not orders:
+    unchecked = _unchecked(analysis)
+    if not (orders or unchecked):
         yield line("No order is claimed, so there is no main theorem to judge.")
-    elif all(audit.outcome == "confirmed" for audit in orders):
+    elif all(audit.outcome == "confirmed" for audit in orders) and not unchecked:
         yield line(Marked(f"The main theorem {'survives' if analysis.false_claims else 'holds'}:", "good"))
         verb = "orders follow" if orders[1:] else "order follows"
         yield line(f"the claimed {verb} from the analysis above, which uses none of the claims.")
@@ -122,6 +135,13 @@ def _main_theorem(analysis: Analysis) -> Iterator[Line]:
                 "That analysis is of linear optimization. The steps for matrices are not checked here."
             )
     else:
+        if unchecked:
+            yield line(
+                Marked("The main theorem is not checked in full:", "open"),
+                " there is no verdict on ",
+                joined(unchecked, last=" and "),
+                ".",
+            )
         for outcome, (verdict, tone, why) in _VERDICTS.items():
             if labels := [f"“{audit.claim.label}”" for audit in orders if audit.outcome == outcome]:
                 yield line(Marked(verdict, tone), f" {why} ", joined(labels, last=" and "), ".")
@@ -195,8 +215,10 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
         )
         refuted = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
         remarks += map(for_a_calculator, refuted.proofs[:1])
-        if audit.crossing is not None and audit.claim.variable is not None:
-            place = equation(formula(audit.claim.variable), numeral(audit.crossing), "≈")
+        fails = refuted.proofs[0].statement.claim if refuted.proofs else None
+        x = fails.domain[-1].variable if isinstance(fails, Fails) and fails.domain else audit.claim.variable
+        if audit.crossing is not None and x is not None:
+            place = equation(formula(x), numeral(audit.crossing), "≈")
             remarks.append(line("The sides cross at ", place, "."))
     elif audit.status != "proved":
         remarks.append(undecided(audit.verdict))

@@ -166,9 +166,11 @@ def _lemma(telling: Telling, scope: Line, group: dict[str, Verdict]) -> Statemen
         ]
     else:
         body = [note(opening, " kernel satisfies ", joined(map(label, group), last=" and "), ".")]
+    known = [name for name, c in conditions.items() if (c.verdict if c.family is None else c.family).proved]
     return telling.statement(
         "lemma", line("The conditions"), list(group.values()), body,
-        lambda proofs: proof_of(telling.narrator, dict(zip(group, proofs, strict=True))), conditional=False,
+        lambda proofs: proof_of(telling.narrator, dict(zip(group, proofs, strict=True)), known),
+        conditional=False,
     )  # fmt: skip
 
 

@@ -15,13 +15,15 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression
-from kernelcheck.formula.symbols import Operator, Relation
+from kernelcheck.formula.symbols import Operator, Relation, T
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.result import Run
+from kernelcheck.kernel.model import Claim
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.saved.proofs import ProofWriter
 from kernelcheck.theory.orders import Order
+from kernelcheck.theory.results import Audit
 
 _EXPONENTS = "_exponents"
 _NOUNS = {
@@ -132,7 +134,13 @@ class Decoder:
             return self._proofs[data]
         if kind is Run:
             return self._run(expect(dict, data, place), place)
-        return self._fields(kind, expect(dict, data, place), place)
+        entries = expect(dict, data, place)
+        claim = entries if kind is Claim else entries.get("claim") if kind is Audit else None
+        if isinstance(claim, dict):  # its own variable is real, even one named x or n
+            names = (claim.get("variable"), claim.get("second"))
+            own = (name for name in names if isinstance(name, str) and name.isidentifier() and name != T.name)
+            return Decoder((*self._symbols, *own), self._proofs)._fields(kind, entries, place)
+        return self._fields(kind, entries, place)
 
     def _fields(self, kind: type, data: dict[str, Any], place: str) -> Any:
         values = {}
