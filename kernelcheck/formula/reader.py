@@ -1,7 +1,7 @@
 """Gives a parsed formula its meaning in SymPy."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import sympy as sp
@@ -32,14 +32,17 @@ class Reader:
         *,
         special: Mapping[str, sp.FunctionClass | None] | None = None,
         positive: bool = False,
+        variables: Iterable[str] = (),
     ) -> None:
         self.symbols = dict(symbols)
         self.definitions = {d.name: d for d in definitions}
         self.special = dict(special or {})  # None: brackets that only group, as in O(…)
         self.positive = positive  # what to assume of an unknown name; t always is
+        self.variables = frozenset(variables)  # unknown names, whatever they spell: SymPy's e or xt
         self.builder = Builder()
         self.unknown: dict[str, tuple[Source, Token]] = {}
         self.used: set[str] = set()
+        self.operands: set[str] = set()  # names that stand somewhere as no function could
         self._trees: dict[str, Node] = {}
         self._open: list[str] = []
         self._depth = 0
@@ -48,9 +51,13 @@ class Reader:
         local = local or {}
         return _Place(self, source, local).value(self._parse(source, tokens, tuple(local)))
 
+    def knows(self, name: str) -> bool:
+        """Whether it is a parameter or is defined."""
+        return names.key(name) in map(names.key, (*self.symbols, *self.definitions))
+
     def _parse(self, source: Source, tokens: Tokens, local: tuple[str, ...]) -> Node:
         constants = [d.name for d in self.definitions.values() if not d.arguments]
-        values = {names.key(name): name for name in (*self.symbols, *constants, *local)}
+        values = {names.key(name): name for name in (*self.variables, *self.symbols, *constants, *local)}
         functions = {names.key(d.name): d.name for d in self.definitions.values() if d.arguments}
         resolved = resolve(source, tokens, Vocabulary(values, functions, frozenset(self.special)))
         self._check_words(source, resolved, set(values.values()))
@@ -63,6 +70,8 @@ class Reader:
     def _check_words(self, source: Source, tokens: list[Token], known: set[str]) -> None:
         pairs = list(zip(tokens, [*tokens[1:], tokens[-1]], strict=True))
         alone = {token.text for token, after in pairs if token.kind == "NAME" and after.kind != "OPEN"}
+        scripts = (b for a, b in pairs if a.kind in ("CARET", "UNDER", "FRAC", "ROOT"))
+        self.operands |= alone | {token.text for token in scripts}
         known = known | alone | names.GREEK | set(names.PI)
         for token, after in pairs:
             word = token.text
@@ -199,8 +208,10 @@ class _Place(Place):
             reader.used.add(name)
             return reader.symbols[name]
         if name in reader.definitions:
-            return reader.expand(name, self.local)
-        if name in names.EULER or name in names.PI:
+            # A constant may use the x of an integral round it, but its own q is not the q of h(q).
+            own = {*reader.definitions, *(n for n, symbol in reader.symbols.items() if symbol != T)}
+            return reader.expand(name, {n: value for n, value in self.local.items() if n not in own})
+        if name in (*names.EULER, *names.PI) and name not in reader.variables:
             return sp.pi if name in names.PI else sp.E
         if name in names.INFINITY or name.lower() == "nan":
             raise Refusal(f"{self.source.quote(token)} is not a real number")

@@ -17,7 +17,7 @@ from kernelcheck.formula.parse.statement import Statement, read_statement
 from kernelcheck.formula.parse.sums import counters
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, read_number, read_relations
-from kernelcheck.formula.symbols import N, T, X
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, T, X
 from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.claims import read_claim
 from kernelcheck.kernel.draft import ClaimDraft, Draft, Text, located
@@ -111,7 +111,9 @@ def from_kernel(
         drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone, parameters
     )
     finished = parameters.finish(used | {p.name for p in kernel.parameters})
-    changed = replace(kernel, parameters=finished, claims=kernel.claims + claims)
+    narrowed = any(p.unused_range is not None for p in finished)
+    earlier = tuple(replace(claim, narrowed=claim.narrowed or narrowed) for claim in kernel.claims)
+    changed = replace(kernel, parameters=finished, claims=earlier + claims)
     with located(""):
         _check_values(changed)
     return changed
@@ -133,9 +135,20 @@ def _claims(
                 raise InputError(f"{name} is a limit of a sum, so a claim holds it at its value.")
         note = f"{draft.note} Checked for {at} only.".strip() if at else draft.note
         claim, words = read_claim(replace(draft, note=note), symbols, definitions)
+        with located(draft.body.place):
+            _refuse_dimension(claim, parameters.tied())
         claims.append(parameters.at_fixed(claim))
         used |= words
     return tuple(claims), used
+
+
+def _refuse_dimension(claim: Claim, tied: Sequence[sp.Symbol]) -> None:
+    sides = sp.Tuple(*(side for r in (*claim.relations, *claim.given) for side in (r.lhs, r.rhs)))
+    if tied and N.name in (str(claim.variable), str(claim.second)) and sides.has(*tied, *KERNEL_FUNCTIONS):
+        raise InputError(
+            f"n can be read as a variable or as the dimension, on which {tied[0]} depends. "
+            "Only an order can use the dimension; give a variable another name."
+        )
 
 
 def _constants(values: Mapping[str, sp.Expr]) -> list[Definition]:

@@ -10,17 +10,23 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.lex.source import quoted
-from kernelcheck.formula.parse.clauses import split
+from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.parse.heads import Definition
+from kernelcheck.formula.parse.statement import read_claim_text
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import read_relations, single
-from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operator, Relation, T
+from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T
 from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
 
 _FREE_X = sp.Symbol("x", real=True)
+# Words that a claim may well hold, but not as a variable: prose, other constants, and sin2t.
+_NO_VARIABLE = re.compile(
+    r"(?i:let|given|assume|suppose|since|only|iff|unless|or|not|each|some)|EulerGamma|Catalan|GoldenRatio"
+    rf"|(?:{'|'.join(names.ELEMENTARY)}|ln|sqrt)(?:\d\w*|[a-z])"
+)
 _FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -34,7 +40,8 @@ def read_claim(
                 draft.label, draft.kind, condition=_condition(draft.body.text), note=draft.note
             ), set()
     if draft.kind == "states":
-        reader = Reader(parameters, definitions, special={f.__name__: f for f in KERNEL_FUNCTIONS})
+        special = {f.__name__: f for f in KERNEL_FUNCTIONS}
+        reader = Reader(parameters, definitions, special=special, variables=draft.symbols)
         return _statement(draft, reader, set(parameters.values())), reader.used
     known = {"eps": EPSILON, **parameters, "n": N, "epsilon": EPSILON}
     reader = Reader(known, definitions, special={"O": None})
@@ -52,12 +59,13 @@ def _condition(text: str) -> str:
 
 def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Claim:
     with located(draft.body.place):
-        clauses = split(draft.body.text)
-        if not clauses:
-            raise InputError("The claim is empty.")
-        relations = list(read_relations(reader, clauses[0]))
+        claimed, hypotheses = read_claim_text(draft.body.text, reader.knows)
+        relations = [r for clause in claimed for r in read_relations(reader, clause)]
         if not relations:
             raise InputError("A comparison with infinity states nothing.")
+        for name, (source, token) in reader.unknown.items():
+            if _NO_VARIABLE.fullmatch(name) and name not in draft.symbols:
+                raise source.error(token, f"{source.quote(token)} is not understood here")
         if len(reader.unknown) > 2:
             raise InputError(
                 f"A claim has one or two variables, but this has {' and '.join(reader.unknown)}. "
@@ -67,19 +75,45 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
             T if n == T.name else sp.Symbol(n, real=True) for n in sorted(reader.unknown, key=_t_first)
         ]
         relations = [Relation(_side(r.lhs), r.op, _side(r.rhs)) for r in relations]
-        cancelled = cancelled_in(
-            reader.builder.applied, *(side for r in relations for side in (r.lhs, r.rhs))
-        )
-        given = [_bound(r, variables, parameters) for c in clauses[1:] for r in read_relations(reader, c)]
+        bound = any(step is sp.Integral for step, _ in reader.builder.applied)
+        cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
+        given, lost = _hypotheses(reader, hypotheses)
+        given = [_bound(relation, variables, parameters) for relation in given]
     if draft.given:
         with located(draft.given.place):
-            found = [r for clause in split(draft.given.text) for r in read_relations(reader, clause)]
+            found, more = _hypotheses(reader, split(draft.given.text, reader.knows))
             given += [_bound(relation, variables, parameters) for relation in found]
+            lost += more
+    with located(draft.body.place):
+        for name, (source, token) in reader.unknown.items():
+            if name not in (*reader.operands, T.name):
+                advice = "Define it under `where`, or write a product with *."
+                raise source.error(token, f"Unknown function {source.quote(token)}", advice)
     first, second, *_ = (*variables, None, None)
     claim = Claim(draft.label, "states", tuple(relations), first, tuple(given), note=draft.note)
-    claim = replace(claim, second=second, cancelled=cancelled)
-    bound = any(step is sp.Integral for step, _ in reader.builder.applied)
+    claim = replace(claim, second=second, cancelled=tuple(dict.fromkeys(cancelled + lost)))
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
+
+
+def _sides(relations: Sequence[Relation]) -> list[sp.Expr]:
+    return [side for r in relations for side in (r.lhs, r.rhs)]
+
+
+def _hypotheses(reader: Reader, clauses: Sequence[Clause]) -> tuple[list[Relation], tuple[Operation, ...]]:
+    """The relations, and what cancelled in them."""
+    reader.builder.applied.clear()
+    known = set(reader.unknown)
+    relations = [r for clause in clauses for r in read_relations(reader, clause)]
+    steps = [  # SymPy writes 1/(a*b) as 1/a times 1/b, which loses nothing
+        (step, (factor, *rest))
+        for step, (u, *rest) in reader.builder.applied
+        for factor in (sp.Mul.make_args(u) if step is sp.Pow and rest[0].is_Integer else (u,))
+    ]
+    cancelled = cancelled_in(steps, *_sides(relations))
+    lost = {symbol.name for o in cancelled for a in o.arguments for symbol in a.free_symbols}
+    for name in sorted(lost & set(reader.unknown) - known):
+        raise InputError(f"{name} is neither a variable of the claim nor a parameter.")
+    return relations, cancelled
 
 
 def _without_x(claim: Claim, parameters: set[sp.Symbol]) -> Claim:
@@ -136,15 +170,14 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
     given = []
     if draft.given:
         with located(draft.given.place):
-            for clause in split(draft.given.text):
-                for r in read_relations(reader, clause):
-                    _refuse_unknown(reader)
-                    tied = (
-                        r.op == "=="
-                        and r.lhs in parameters
-                        and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
-                    )
-                    given.append(r if tied else _bound(r, (), parameters))
+            relations, lost = _hypotheses(reader, split(draft.given.text))
+            _refuse_unknown(reader)
+            cancelled += lost
+            for r in relations:
+                tied = (
+                    r.op == "==" and r.lhs in parameters and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
+                )
+                given.append(r if tied else _bound(r, (), parameters))
     return Claim(
         draft.label, draft.kind, given=tuple(given), order=order, note=draft.note, cancelled=cancelled
     )

@@ -28,6 +28,7 @@ class ClaimDraft:
     body: Text
     given: Text | None
     note: str
+    symbols: tuple[str, ...] = ()  # the names of its SymPy symbols
 
 
 @dataclass(frozen=True)

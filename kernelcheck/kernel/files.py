@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 from unicodedata import normalize
@@ -13,7 +14,7 @@ from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.kernel.document import Item, parse_document
 from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text, located
-from kernelcheck.kernel.relations import Statement, as_text, listed, relation_texts, sign_texts
+from kernelcheck.kernel.relations import Statement, as_text, listed, relation_texts, sign_texts, variables_in
 from kernelcheck.kernel.schema import CLAIM, CLAIM_KEYS, FILE, FORMULA_KEYS, PARAMETER, PROBLEMS
 from kernelcheck.kernel.text import read_text
 
@@ -52,19 +53,22 @@ def claim_drafts(claims: Sequence[object], parameters: Container[str], before: i
     entries = []
     for number, claim in enumerate(claims, before + 1):
         with located(f"Claim {number}"):
-            for entry in _entries(claim, parameters):
+            found, symbols = _entries(claim, parameters)
+            for entry in found:
                 pairs = {"label": f"Claim {number}"} | entry
-                entries.append(
-                    Item(tuple((Item(k, number), Item(v, number)) for k, v in pairs.items()), number)
-                )
+                item = Item(tuple((Item(k, number), Item(v, number)) for k, v in pairs.items()), number)
+                entries.append((item, symbols))
     if before + len(entries) > MOST_CLAIMS:
         raise InputError(f"There are more claims than the limit of {MOST_CLAIMS}.")
     file = _File("")
-    return [file.claim(i, file.plain(entry, ("claims", i))) for i, entry in enumerate(entries)]
+    return [
+        replace(file.claim(i, file.plain(item, ("claims", i))), symbols=symbols)
+        for i, (item, symbols) in enumerate(entries)
+    ]
 
 
-def _entries(claim: object, parameters: Container[str]) -> list[dict[str, str]]:
-    """The claim with the keys of a file, and text for values. `a & b` is two claims."""
+def _entries(claim: object, parameters: Container[str]) -> tuple[list[dict[str, str]], tuple[str, ...]]:
+    """The claim with the keys of a file and text for values, and its SymPy symbols. `a & b` is two claims."""
     if isinstance(claim, str) and (
         keyed := re.match(r"\s*(\w+(?:[-_ ]update)?) *:(?!=)(.*)", claim, re.DOTALL)
     ):
@@ -73,11 +77,11 @@ def _entries(claim: object, parameters: Container[str]) -> list[dict[str, str]]:
     states, given = entry.pop("states", None), listed(entry.pop("given", None))
     if isinstance(states, sp.Implies):
         given, states = [*given, states.args[0]], states.args[1]
-    if isinstance(states, sp.Basic):
-        given += sign_texts(states, parameters)
+    variables = variables_in(listed(states), parameters)
+    given += sign_texts(variables.values())
     texts = {str(key): as_text(value) for key, value in entry.items() if value is not None}
-    texts |= {"given": ", ".join(relation_texts(given))} if given else {}
-    return [texts | {"states": text} for text in relation_texts(states)] or [texts]
+    texts |= {"given": ",\n".join(relation_texts(given))} if given else {}
+    return [texts | {"states": text} for text in relation_texts(states)] or [texts], tuple(variables)
 
 
 class _File:
@@ -160,7 +164,7 @@ class _File:
                 if address[-1:] == ("range",) and len(parts) == 2 and not re.search("[<>≤≥]", "".join(parts)):
                     return f"[{parts[0]}, {parts[1]}]"
                 if address[-1:] in (("given",), ("range",)):
-                    return ", ".join(parts)
+                    return ",\n".join(parts)  # a line each, as `0 < s, t < 1` would be one range
             return parts
         if _keys(address) is PARAMETER:
             bound = value is not None and re.search(r"[<>≤≥]|\\[gl]eq?\b", value)

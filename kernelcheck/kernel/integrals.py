@@ -51,6 +51,8 @@ def _separated(f: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         return [(a, sp.Integral(b, *f.limits)) for a, b in _separated(f.function)]
     if f.is_Add:
         return [pair for term in f.args for pair in _separated(term)]
+    if f.is_Pow and f.exp.is_Integer and f.exp > 1 and len(pairs := _separated(f.base)) == 1:
+        return [(a**f.exp, b**f.exp) for a, b in pairs]
     factors = _factors(f)
     if len(factors) == 1:
         raise InputError(
@@ -67,7 +69,7 @@ def _separated(f: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
 
 def _factors(f: sp.Expr) -> list[sp.Expr]:
     if f.is_Pow and f.exp.is_Integer and f.exp > 1:
-        return [f.base] * min(int(f.exp), _MOST_TERMS)
+        return [f.base] * int(f.exp)
     base, exponent = f.as_base_exp()
     if exponent.is_Add:
         return [base**term for term in exponent.args]

@@ -29,6 +29,7 @@ class Parameter:
     name: str
     value: sp.Expr
     range: sp.Interval | None = None  # None: only the value is analysed
+    unused_range: sp.Interval | None = None  # that of a limit of a sum, which has no family
 
     @property
     def symbol(self) -> sp.Symbol:
@@ -120,8 +121,15 @@ class Kernel(Displayed):
             place = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
             raise InputError(f"The formula divides by zero, or is otherwise undefined, at {place}.")
         rest = tuple(p for p in self.parameters if p.symbol not in values)
-        typed = (*self.cancelled, *(o for o in operations_in(self.formula) if o.may_fail))
-        moved = (Operation(o.name, tuple(a.xreplace(dict(values)) for a in o.arguments)) for o in typed)
+        typed = (*((o, T) for o in self.cancelled), *operations_in(self.formula))
+        moved = (
+            (
+                Operation(o.name, tuple(a.xreplace(dict(values)) for a in o.arguments)),
+                end.xreplace(dict(values)),
+            )
+            for o, end in typed
+            if o.may_fail
+        )
         return replace(self, formula=formula, parameters=rest, cancelled=out_of_sight(moved, formula))
 
     def at_one(self) -> tuple[sp.Expr, sp.Expr]:

@@ -40,7 +40,9 @@ class Parameters:
     """The parameters so far, under the names that the user writes."""
 
     def __init__(self, start: Iterable[Parameter] = ()) -> None:
-        self._entries = {names.key(p.name): _Entry(p.name, "", p.value, p.range) for p in start}
+        self._entries = {
+            names.key(p.name): _Entry(p.name, "", p.value, p.range or p.unused_range) for p in start
+        }
         # A loaded kernel's theta_0 still answers to theta.
         self._renamed = {name for name in _TAKEN if f"{name}_0" in self}
 
@@ -118,6 +120,11 @@ class Parameters:
         given = (Relation(sp.Symbol(self._printed(e.name), real=True), "==", e.value) for e in fixed)
         return replace(claim, given=(*claim.given, *given), narrowed=any(e.range is not None for e in fixed))
 
+    def tied(self) -> list[sp.Symbol]:
+        """Those whose value depends on n."""
+        tied = (e for e in self._entries.values() if e.value is not None and e.value.has(N))
+        return [sp.Symbol(self._printed(e.name), real=True) for e in tied]
+
     def symbols(self) -> dict[str, sp.Symbol]:
         return {
             e.name: sp.Symbol(self._printed(e.name), real=True) for e in self._entries.values() if not e.fixed
@@ -145,7 +152,9 @@ class Parameters:
                     and entry.range.contains(entry.value) is sp.false
                 ):
                     raise InputError(f"{entry.name} = {entry.value} is outside its range {_range(entry)}.")
-                result.append(Parameter(parameter.name, parameter.value) if entry.fixed else parameter)
+                result.append(
+                    replace(parameter, range=None, unused_range=entry.range) if entry.fixed else parameter
+                )
         return tuple(result)
 
     def _entry(self, name: str, place: str) -> _Entry:

@@ -1,13 +1,16 @@
 """Ranges and claims given in SymPy, as the text that the reader takes."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from typing import TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from kernelcheck.errors import InputError
+from kernelcheck.formula import names
 from kernelcheck.formula.lex.source import quoted
+from kernelcheck.formula.scalars import parse_name
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 
 Statement: TypeAlias = str | Boolean | Relation
@@ -46,22 +49,40 @@ def as_text(value: object) -> str:
     if isinstance(value, sp.Expr):
         f = value.replace(lambda g: isinstance(g, sp.Derivative), _derivative)
         f = f.replace(lambda g: isinstance(g, sp.Subs), lambda g: g.doit(deep=False))
-        names = {d: sp.Symbol(f"u_{i}") for i, d in enumerate(sp.ordered(f.atoms(sp.Dummy)))}
+        for g in sp.ordered(f.atoms(sp.Function, sp.NumberSymbol, type(sp.I)) - {sp.E, sp.pi}):
+            if not (isinstance(g, AppliedUndef) or names.function_name(type(g).__name__)):
+                raise InputError(f"{quoted(str(g))} is not supported: use real elementary functions.")
+        bound = {d: sp.Symbol(f"u_{i}") for i, d in enumerate(sp.ordered(f.atoms(sp.Dummy)))}
         decimals = {x: sp.Rational(repr(float(x))) for x in f.atoms(sp.Float) if x._prec == 53 and _fits(x)}
-        return str(f.xreplace(names | decimals))
+        return str(f.xreplace(bound | decimals))
     if isinstance(value, str | int | float):
         return str(value)
     raise InputError(f"Expected text or SymPy relations joined by &, but found {quoted(str(value))}.")
 
 
-def sign_texts(statement: sp.Basic, parameters: Container[str]) -> list[str]:
+def variables_in(values: Iterable[object], parameters: Container[str]) -> dict[str, sp.Symbol]:
+    """The SymPy symbols that are not parameters, by the names that the reader has for them."""
+    parts = [part for v in values for part in ((v.lhs, v.rhs) if isinstance(v, Relation) else (v,))]
+    found: dict[str, sp.Symbol] = {}
+    for symbol in sp.ordered({s for f in parts if isinstance(f, sp.Basic) for s in f.free_symbols}):
+        if symbol.is_Dummy or (name := parse_name(symbol.name)) in parameters:
+            continue
+        if name in ("E", "pi", *names.INFINITY):
+            raise InputError(f"The symbol {name} can be read as a constant or as a variable. Rename it.")
+        if any(names.key(name) == names.key(other) for other in found):
+            raise InputError(f"Two different symbols are named {name}.")
+        found[name] = symbol
+    return found
+
+
+def sign_texts(variables: Iterable[sp.Symbol]) -> Iterator[str]:
     """What the variables' own assumptions say: for Symbol("s", positive=True), s > 0."""
-    return [
-        f"{symbol} {signs[0]}"
-        for symbol in sp.ordered(statement.free_symbols)
-        if symbol.name != T.name and symbol.name not in parameters
-        if (signs := [bound for sign, bound in _SIGNS.items() if symbol.assumptions0.get(sign)])
-    ]
+    for symbol in variables:
+        sign = next((sign for sign in _SIGNS if symbol.assumptions0.get(sign)), "real")
+        if not symbol.assumptions0.items() <= sp.Symbol("s", **{sign: True}).assumptions0.items():
+            raise InputError(f"A variable is real and may have a sign, but more is assumed of {symbol}.")
+        if sign in _SIGNS and (symbol.name != T.name or not symbol.is_nonnegative):
+            yield f"{symbol} {_SIGNS[sign]}"
 
 
 def _as_relation(value: object) -> object:

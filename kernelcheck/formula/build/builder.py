@@ -108,7 +108,7 @@ class Builder:
     def integral(self, integrand: sp.Expr, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
         self._check_degree(lower)
         self._check_degree(upper)
-        self.applied[sp.Integral, (lower, upper)] = None
+        self.applied[sp.Integral, (variable, lower, upper)] = None
         return self._checked(sp.Integral(integrand, (variable, lower, upper)))
 
     def sum(self, term: Callable[[sp.Expr], sp.Expr], first: sp.Expr, last: sp.Expr) -> sp.Expr:

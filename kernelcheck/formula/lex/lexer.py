@@ -34,6 +34,7 @@ _RULES = {
     "SLASH": r"\.?/",
     "OPEN": r"[(\[{]|\\\{",
     "CLOSE": r"[)\]}]|\\\}",
+    "THEN": r"==>",
     "RELATION": r"<=|>=|=>|=<|==|[:.]=|!=|[<>=]",
     "COMMA": r",",
     "SEPARATOR": r";",
@@ -57,7 +58,8 @@ _COMMANDS = {
     "coloneqq coloneq triangleq equiv doteq": ("RELATION", "=="), "in": ("IN", "in"),
     "mapsto to": ("ARROW", "->"), "infty": ("WORD", "oo"), "dd": ("WORD", "d"), "uppi": ("WORD", "pi"),
     "lbrace": ("OPEN", "\\{"), "rbrace": ("CLOSE", "\\}"), "lbrack": ("OPEN", "["), "rbrack": ("CLOSE", "]"),
-    "forall land wedge": ("SEPARATOR", ";"), "quad qquad eqno hfill": ("BREAK", "quad"),
+    "forall": ("SEPARATOR", "for"), "land wedge": ("SEPARATOR", "and"),
+    "Rightarrow Longrightarrow implies": ("SEPARATOR", "then"), "quad qquad eqno hfill": ("BREAK", "quad"),
     "sum": ("SIGMA", "sum"), "underset": ("STACK", "_"), "overset": ("STACK", "^"),
     "ldots dots cdots": ("ELLIPSIS", "..."),
     "mathrm operatorname text textrm textit textnormal mbox hbox mathit mathbf mathsf mathcal mathbb mathop "
@@ -67,8 +69,9 @@ _COMMANDS = {
     "ensuremath small footnotesize centering strut mathstrut smallskip medskip": ("NOTHING", ""),
 }  # fmt: skip
 COMMANDS = {name: meaning for group, meaning in _COMMANDS.items() for name in group.split()}
-_PROSE = frozenset(("where", "with", "for", "all", "any", "every", "and", "if", "when"))
-_RELATIONS = {"=": "==", ":=": "==", ".=": "==", "=>": ">=", "=<": "<="}
+_PROSE = dict.fromkeys(("where", "with", "for", "all", "any", "every", "if", "when"), "for")
+_PROSE |= {"and": "and", "then": "then", "implies": "then"}
+_RELATIONS = {"=": "==", ":=": "==", ".=": "==", "=<": "<="}
 _ADVICE = {
     "|": "An absolute value is not smooth, so a kernel cannot use one.",
     "!": "Factorials are not supported.",
@@ -146,8 +149,8 @@ def _classified(source: Source, token: Token, found: re.Match[str]) -> Token:
     if kind == "ACCENT":
         name = found["under"].lstrip("\\") + found["accent"].replace("line", "bar")
         return replace(token, kind="WORD", text=name + _subscript("".join(text.partition("_")[1:])))
-    if kind == "WORD" and text in _PROSE:
-        return replace(token, kind="SEPARATOR")
+    if kind == "THEN" or (kind == "WORD" and text[0].lower() + text[1:] in _PROSE):
+        return replace(token, kind="SEPARATOR", text=_PROSE.get(text.lower(), "then"))
     if kind == "WORD" and text == "in":
         return replace(token, kind="IN")
     if kind == "WORD":

@@ -1,7 +1,9 @@
 """Splits pasted text into clauses: a formula, its definitions, and the ranges that follow it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import pairwise
 
 from kernelcheck.formula import names
@@ -14,6 +16,7 @@ from kernelcheck.formula.parse.sums import with_sums
 Tokens = tuple[Token, ...]
 
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
+_LEADS = ("then", "for", "and")  # the first of these counts: "and for" is "for"
 _LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
 
 
@@ -24,6 +27,7 @@ class Clause:
     source: Source
     sides: tuple[Tokens, ...]
     relations: tuple[str, ...]
+    lead: str = ""  # what joins it to the one before: one of _LEADS, a bare comma, or anything else
 
     @property
     def first(self) -> Token:
@@ -34,13 +38,40 @@ class Clause:
         return self.source.quote(min(tokens, key=lambda t: t.start), max(tokens, key=lambda t: t.end))
 
 
-def split(text: str) -> list[Clause]:
+def split(
+    text: str, is_parameter: Callable[[str], bool] = "t".__ne__, *, claim: bool = False
+) -> list[Clause]:
+    """Only a `claim` may be an implication."""
     source, tokens = tokenize(text)
     tokens = _without_intervals(source, with_sums(source, _without_def(_without_function(tokens))))
     check_brackets(source, tokens)
-    tokens = _without_asides(_without_braced_functions(tokens))
-    clauses = [_clause(source, part) for part in _parts(source, tokens)]
-    return _distributed(clauses)
+    tokens = _without_asides(_without_braced_functions(_without_arrows(source, tokens)))
+    for token in (token for token in tokens if token.text == "then" and not claim):
+        raise source.error(token, f"Only a claim can be an implication, but here is {source.quote(token)}")
+    clauses = [_clause(source, *part) for part in _parts(source, tokens)]
+    return _between(_distributed(clauses), is_parameter)
+
+
+def _without_arrows(source: Source, tokens: list[Token]) -> list[Token]:
+    """`=>` with a relation on each side is an implication. Any other is ≥."""
+    result = [replace(token, text=">=") if token.text == "=>" else token for token in tokens]
+    marks: list[list[int]] = [[]]  # the relations of each clause
+    depth = 0
+    for i, token in enumerate(tokens):
+        depth += DEPTH.get(token.kind, 0)
+        beside = {other.text for other in tokens[max(0, i - 1) : i + 2]}
+        if token.kind == "RELATION":
+            marks[-1].append(i)
+        elif depth == 0 and token.kind in _PUNCTUATION and not (token.kind == "BREAK" and "=>" in beside):
+            marks.append([])
+    for run in marks:
+        for before, i, after in zip(run, run[1:], run[2:], strict=False):
+            if tokens[i].text == "=>" and "=>" in (tokens[before].text, tokens[after].text):
+                cause = "`=>` can be read as `implies` or as `>=`"
+                raise source.error(tokens[i], cause, "Write one of these.")
+            if tokens[i].text == "=>":
+                result[i] = replace(tokens[i], kind="SEPARATOR", text="then")
+    return result
 
 
 def _without_def(tokens: list[Token]) -> list[Token]:
@@ -117,7 +148,7 @@ def _without_intervals(source: Source, tokens: list[Token]) -> list[Token]:
             start -= 2
         lower, left, right, upper, end = _interval(source, tokens, i + 1)
         below, above = (replace(word, kind="RELATION", text=op) for op in (left, right))
-        comma = replace(word, kind="SEPARATOR")
+        comma = replace(word, kind="SEPARATOR", text="and")
         chains = [t for name in tokens[start:i:2] for t in (*lower, below, name, above, *upper, comma)]
         if len(chains) + len(tokens) > TYPED.length:
             raise source.error(word, "Too many names share this interval")
@@ -139,7 +170,8 @@ def _interval(source: Source, tokens: list[Token], i: int) -> tuple[list[Token],
         signs = sum(token.text == "+" for token in tokens[i:end])
         infinity = replace(word, kind="WORD", text="oo")
         zero, minus = replace(word, kind="NUMBER", text="0"), replace(word, kind="SIGN", text="-")
-        return [zero] if signs else [minus, infinity], "<=" if signs == 1 else "<", "<", [infinity], end
+        closed = signs == 1 and tokens[i + 1].text == "_"  # R_+ holds 0; R^+ and R_{++} do not
+        return [zero] if signs else [minus, infinity], "<=" if closed else "<", "<", [infinity], end
     if i < len(tokens) and tokens[i].text in ("(", "[", "]"):
         depth, comma = 0, 0
         for j in range(i + 1, len(tokens)):
@@ -192,31 +224,34 @@ def _without_asides(tokens: list[Token]) -> list[Token]:
     return result
 
 
-def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def _parts(source: Source, tokens: list[Token]) -> list[tuple[list[Token], str]]:
+    """The tokens and the lead of each clause."""
     for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
         digits = before.kind == after.kind == "NUMBER" and before.end + 1 == after.start
         if digits and comma.kind == "COMMA" and not _separates_limits(tokens, comma):
             cause = f"{source.quote(before, after)} has a comma between digits"
             raise source.error(comma, cause, "Write decimals with a point, or put a space after the comma.")
-    runs: list[tuple[Token | None, list[Token]]] = [(None, [])]
+    runs: list[tuple[list[Token], list[Token]]] = [([], [])]  # each after its punctuation
     depth = 0
     for i, token in enumerate(tokens):
         depth += DEPTH.get(token.kind, 0)
         final = token.kind != "STOP" or all(after.kind in _PUNCTUATION for after in tokens[i + 1 : i + 2])
         if depth == 0 and token.kind in _PUNCTUATION and final:
             if runs[-1][1]:
-                runs.append((token, []))
-            elif runs[-1][0] is not None and (token.kind != "BREAK" or runs[-1][0].text == "\n"):
-                runs[-1] = (token, [])
+                runs.append(([], []))
+            runs[-1][0].append(token)
         elif token.kind != "BREAK":
             runs[-1][1].append(token)
-    parts: list[list[Token]] = []
-    for gap, run in runs:
-        run = _without_label(source, parts[-1] if parts else [], run)
-        if run and parts and gap is not None and gap.kind == "BREAK" and _continues(parts[-1], gap, run):
-            parts[-1] += run
+    parts: list[tuple[list[Token], str]] = []
+    for gaps, run in runs:
+        last = parts[-1][0] if parts else []
+        run = _without_label(source, last, run)
+        if run and last and all(gap.kind == "BREAK" for gap in gaps) and _continues(last, gaps, run):
+            last += run
         elif run:
-            parts.append(run)
+            words = {"and" if gap.text[0] == "&" and not source.latex else gap.text for gap in gaps}
+            plain = "," if words == {","} else ""
+            parts.append((run, next((lead for lead in _LEADS if lead in words), plain)))
     return parts
 
 
@@ -232,15 +267,16 @@ def _separates_limits(tokens: list[Token], comma: Token) -> bool:
     return False
 
 
-def _continues(before: list[Token], gap: Token, after: list[Token]) -> bool:
+def _continues(before: list[Token], gaps: list[Token], after: list[Token]) -> bool:
     """Whether a line break or a wide space falls inside one clause."""
     operators = ("SIGN", "TIMES", "SLASH", "CARET", "RELATION")
     if before[-1].kind in operators or after[0].kind in operators:
         return True
-    return gap.text in ("\n", "\\\\") and not any(token.kind == "RELATION" for token in after)
+    gap = next((gap.text for gap in gaps if gap.text != "\n"), "\n")
+    return gap in ("\n", "\\\\") and not any(token.kind == "RELATION" for token in after)
 
 
-def _clause(source: Source, tokens: list[Token]) -> Clause:
+def _clause(source: Source, tokens: list[Token], lead: str) -> Clause:
     sides: list[list[Token]] = [[]]
     relations: list[Token] = []
     depth = 0
@@ -265,18 +301,67 @@ def _clause(source: Source, tokens: list[Token]) -> Clause:
         raise source.error(
             relations[1], "A chain of inequalities must run one way", "Separate them with a comma."
         )
-    return Clause(source, tuple(map(tuple, sides)), tuple(token.text for token in relations))
+    return Clause(source, tuple(map(tuple, sides)), tuple(token.text for token in relations), lead)
 
 
 def _ends_operand(tokens: list[Token]) -> bool:
     return tokens[-1].kind in ("NUMBER", "WORD", "CLOSE") and not _takes_argument(tokens)
 
 
+def _name(side: Tokens) -> str | None:
+    return side[0].text if len(side) == 1 and side[0].kind == "WORD" else None
+
+
+def _words(*sides: Tokens) -> set[str]:
+    return {token.text for side in sides for token in side if token.kind == "WORD"}
+
+
 def _distributed(clauses: list[Clause]) -> list[Clause]:
     """`p, q >= 1` bounds both names."""
     for i in range(len(clauses) - 2, -1, -1):
-        name, bound = clauses[i], clauses[i + 1]
-        listed = not name.relations and len(bound.relations) == 1 and bound.relations != ("==",)
-        if listed and all(len(c.sides[0]) == 1 and c.first.kind == "WORD" for c in (name, bound)):
-            clauses[i] = replace(bound, sides=(name.sides[0], bound.sides[1]))
+        clause, bound = clauses[i], clauses[i + 1]
+        name = None if clause.relations else _name(clause.sides[0])
+        listed = len(bound.relations) == 1 and bound.relations != ("==",) and _name(bound.sides[0])
+        if name and listed and name not in _words(*bound.sides):
+            shared = replace(bound, sides=(clause.sides[0], bound.sides[1]), lead=clause.lead)
+            clauses[i : i + 2] = shared, replace(bound, lead="and")
     return clauses
+
+
+def _between(clauses: list[Clause], is_parameter: Callable[[str], bool]) -> list[Clause]:
+    """`0 < s, t < 1` bounds both names on both sides, if they are two variables or two parameters."""
+    result = list(clauses)
+    for i, (first, second) in enumerate(pairwise(clauses)):
+        ops = first.relations + second.relations
+        if (
+            second.lead != ","
+            or len(first.relations) != 1
+            or "".join(op[0] for op in ops) not in ("<<", ">>")
+        ):
+            continue
+        (start, x), (y, stop) = first.sides, second.sides
+        group = [first, *(clause for clause in clauses[i + 1 :] if clause.sides[-1] is stop)]  # p, q, r < 1
+        listed = [x, *(clause.sides[0] for clause in group[1:])]
+        words = {word for side in listed if (word := _name(side))}
+        kinds = set(map(is_parameter, words))
+        ends = _words(start, stop) - {*names.EULER, *names.PI, *names.INFINITY}
+        fixed = all(names.function_name(w) or (is_parameter(w) and kinds == {False}) for w in ends)
+        if len(words) < len(listed) or len(kinds) > 1 or not fixed or _is_empty(start, ops[0], stop):
+            continue
+        others = [c for c in clauses if c not in group and not words <= _words(*c.sides)]
+        bounded = words & {_name(side) for clause in others for side in clause.sides}
+        if bounded and bounded != words:
+            cause = f"{first.source.quote(start[0], stop[-1])} can bound each name on one side or on both"
+            raise first.source.error(y[0], cause, "Give each name a chain of its own.")
+        for j, side in enumerate([] if bounded else listed, i):
+            result[j] = Clause(first.source, (start, side, stop), ops, "and" if j > i else first.lead)
+    return result
+
+
+def _is_empty(start: Tokens, op: str, stop: Tokens) -> bool:
+    """Whether the ends are plain numbers with nothing between them."""
+    texts = ["".join(token.text for token in side) for side in (start, stop)]
+    if not all(re.fullmatch(r"-?\d{1,30}(?:\.\d{1,30}|/[1-9]\d{0,30})?", text) for text in texts):
+        return False
+    low, high = map(Fraction, texts if "<" in op else texts[::-1])
+    return low >= high

@@ -1,6 +1,7 @@
-"""A pasted formula with what follows it: definitions, values and ranges."""
+"""A pasted formula with its definitions, values and ranges, and a pasted claim with its hypotheses."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from kernelcheck.errors import InputError
@@ -33,6 +34,27 @@ def read_statement(text: str) -> Statement:
             advice = "Give one formula. After it may come definitions, h(x) = ..., and ranges, p >= 1."
             raise other.source.error(other.first, "A second formula starts here", advice)
     return Statement(main, tuple(definitions), bounds)
+
+
+def read_claim_text(text: str, is_parameter: Callable[[str], bool]) -> tuple[list[Clause], list[Clause]]:
+    """What is claimed, and its hypotheses, which may stand before it and after it."""
+    clauses = split(text, is_parameter, claim=True)
+    if not clauses:
+        raise InputError("The claim is empty.")
+    starts = [i for i, clause in enumerate(clauses) if clause.lead == "then"]
+    if not starts and clauses[0].lead == "for":  # in `for A, B, X` the claim is the last of the list
+        leads = "".join(clause.lead[:1] or "," for clause in clauses)
+        starts = [found.end() - 1 for found in re.finditer("[,a]*,", leads)]
+        if not starts:
+            cause = "The claim has only hypotheses"
+            raise clauses[0].source.error(clauses[0].first, cause, "Write it as `if ..., then ...`.")
+    if len(starts) > 1:
+        cause = f"{clauses[starts[0]].quote()} can be read as a hypothesis or as what is claimed"
+        raise clauses[0].source.error(clauses[starts[0]].first, cause, "Put the hypotheses under `given`.")
+    start = starts[0] if starts else 0
+    end = next((i for i in range(start + 1, len(clauses)) if clauses[i].lead != "and"), len(clauses))
+    others = clauses[:start] + clauses[end:]
+    return clauses[start:end], [c for c in others if c.relations or c.sides[0][1:]]  # but for `for all t`
 
 
 def _rank(candidate: Definition, definitions: list[Definition]) -> tuple[bool, ...]:

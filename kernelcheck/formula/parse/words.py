@@ -152,6 +152,9 @@ def _word(source: Source, token: Token, called: bool, vocabulary: Vocabulary) ->
                 cause = f"`{word}` can be read as {function} or as {'*'.join(product)}"
                 raise source.error(token, cause, "Write one of these.")
         return [replace(token, kind="FUNCTION", text=function)]
+    if (found := re.fullmatch(r"([a-z]+)(\d+)", word)) and found[1] in _JOINED and not called:  # ln2
+        number = Token("NUMBER", found[2], token.start + len(found[1]), token.end)
+        return [*_word(source, replace(token, text=found[1], end=number.start), False, vocabulary), number]
     whole = word in (*names.GREEK, *names.PI, *names.EULER, *names.INFINITY) or len(word) == 1
     if whole or (token.command and "_" not in word):
         return [replace(token, kind="NAME")]
