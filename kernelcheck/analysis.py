@@ -30,7 +30,8 @@ from kernelcheck.theory.count import by_kappa
 from kernelcheck.theory.finite_barrier import sufficient
 from kernelcheck.theory.lemmas.conditions import REQUIRED
 from kernelcheck.theory.lemmas.counts import Setting
-from kernelcheck.theory.predict import Member, prover_for
+from kernelcheck.theory.predict import Member
+from kernelcheck.theory.prover import KernelProver
 from kernelcheck.theory.reading import bound_of, requirement_of, scheme_of
 from kernelcheck.theory.repairs import near_miss
 from kernelcheck.theory.results import FiniteBarrier, Scheme, Tuning
@@ -136,7 +137,7 @@ class _Pipeline:
             kernel,
             Setting(settings.n, settings.theta, settings.tau, settings.epsilon),
         )
-        self.search = prover_for(kernel, settings.effort, anew=True)
+        self.search = KernelProver(settings.effort)
         self.member = Member(self.search, kernel, self.setting)
         self.at_values = self.member.conditions
         self.family = Conditions(self.search, subject_of(kernel, settings.n, ranged=True))
@@ -271,7 +272,7 @@ class _Pipeline:
             why = "the time limit was reached first" if number < len(TITLES) else "no closed form was proved"
             setup = derivation.setup
             yield scheme_of(
-                theorems, setup.subject, setup.least, self.result.settings.handicap, why, bool(setup.cap)
+                theorems, setup.subject, setup.least, self.result.settings.handicap, why, setup.cap
             )
 
     def family_steps(self) -> Iterator[str]:
@@ -316,11 +317,12 @@ class _Pipeline:
             )
             return
         yield "Running the solver"
-        from kernelcheck.experiments import example_runs
+        from kernelcheck.experiments.runs import example_runs
 
         def at(name: str) -> Callable[[int], float] | None:
             value = given[name]
             return None if value is None else lambda n: float(at_dimension(name, value, n))
 
-        for run in example_runs(self.kernel, theta=at("theta"), tau=at("tau"), epsilon=at("epsilon")):
+        theta, tau, epsilon = map(at, ("theta", "tau", "epsilon"))
+        for run in example_runs(self.kernel, theta=theta, tau=tau, epsilon=epsilon, search=self.search):
             self._set(runs=(*self.result.runs, run))

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import sympy as sp
-
 from kernelcheck.experiments.runs import with_prediction
 from kernelcheck.formula.symbols import N
 from kernelcheck.frozen import FrozenMap
@@ -16,14 +14,21 @@ from kernelcheck.result import Analysis
 from kernelcheck.settings import handicap_of, setting_of
 from kernelcheck.summary import stated, summary
 from kernelcheck.theory.audit.claims import audit_of, is_inhabited
-from kernelcheck.theory.audit.orders import confirms, order_audit_of
+from kernelcheck.theory.audit.orders import confirms, is_defined_as_typed, order_audit_of
 from kernelcheck.theory.audit.scope import goals, is_refutable, scope
 from kernelcheck.theory.complexity import choice_of, complexity_of
 from kernelcheck.theory.conditions import says, subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.subject import Subject
-from kernelcheck.theory.predict import prover_for
-from kernelcheck.theory.reading import bound_of, family_of, requirement_of, scheme_of, terms_of
+from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.reading import (
+    bound_of,
+    family_of,
+    is_for_large_n,
+    requirement_of,
+    scheme_of,
+    terms_of,
+)
 from kernelcheck.theory.repairs import near_miss
 from kernelcheck.theory.results import Audit, Complexity, Condition, Scheme
 from kernelcheck.theory.verdicts import hypotheses, verdict_of
@@ -39,6 +44,8 @@ class Rereading:
             self.settings.n, self.settings.theta, self.settings.tau, self.settings.epsilon
         )
         handicap_of(self.settings.handicap)
+        self.search = KernelProver()  # for the little that is reported without a saved proof
+        self.search.remember(theorems.values())
         self.member, self.whole = (
             subject_of(self.kernel, self.settings.n, ranged) for ranged in (False, True)
         )
@@ -48,6 +55,8 @@ class Rereading:
             self.saved,
             {name: self._condition(c) for name, c in self.saved.conditions.items()},
         )
+        complete = saved.command == "check" or saved.timed_out or len(saved.claims) == len(self.kernel.claims)
+        require(complete, "a claim has no verdict")
         required = [conditions[name].verdict for name in REQUIRED if name in conditions]
         proved = len(required) == len(REQUIRED) and all(verdict.proved for verdict in required)
         found = replace(
@@ -72,14 +81,16 @@ class Rereading:
             )
             found = replace(found, bound=bound_of(counts, self.settings.handicap))
         if (barrier := saved.finite_barrier) is not None:
+            require(conditions["11-c"].verdict.refuted, "the barrier is not shown to be finite")
             (step,) = self._of(barrier.verdict.proofs, self.member, "finite_barrier")
             found = replace(
                 found,
                 finite_barrier=requirement_of(step, self.setting, [self.theorems[p] for p in barrier.proofs]),
             )
-        prover_for(self.kernel, 1, anew=True).remember(self.theorems.values())
         runs = (
-            run if run.predicted is None else with_prediction(replace(run, predicted=None), self.kernel)
+            run
+            if run.predicted is None
+            else with_prediction(replace(run, predicted=None), self.kernel, self.search)
             for run in saved.runs
         )
         return replace(found, theorems=stated(found), runs=tuple(runs), **summary(found))
@@ -145,12 +156,13 @@ class Rereading:
         return found
 
     def _scheme(self, scheme: Scheme) -> Scheme:
+        barrier = self.saved.finite_barrier
+        cap = () if barrier is None else terms_of(self.theorems[barrier.verdict.proofs[0]], "step")
+
         def reread(saved: Scheme, subject: Subject, least: Any) -> Scheme:
             theorems = [self.theorems[proof] for lemma in saved.lemmas for proof in lemma.verdict.proofs]
             why = next(iter(saved.reasons.values()), "")
-            return scheme_of(
-                theorems, subject, least, self.settings.handicap, why, self.saved.finite_barrier is not None
-            )
+            return scheme_of(theorems, subject, least, self.settings.handicap, why, cap)
 
         found, family = reread(scheme, self.member, min(ONE, self.settings.tau)), scheme.family
         if family is None or self.member.goal == self.whole.goal:
@@ -169,7 +181,7 @@ class Rereading:
     def _orders(self, verdict: Verdict, place: str) -> list[Theorem]:
         found = [self.theorems[proof] for proof in verdict.proofs]
         for statement in (theorem.statement for theorem in found):
-            large = statement.span(N).hi == sp.oo and not statement.span(N).depends_on and not statement.given
+            large = is_for_large_n(statement) and not statement.given
             own = {span.variable for span in statement.domain} <= {
                 N,
                 *(p.symbol for p in self.kernel.parameters),
@@ -239,6 +251,7 @@ class Rereading:
                     replace(verdict, proofs=()), [], f"claims[{i}]"
                 )
             (theorem,) = self._orders(verdict, f"claims[{i}]")
+            require(is_defined_as_typed(self.search, claim, whole), f"claims[{i}] is not shown to be defined")
             require(
                 any(confirms(theorem, claim, one) for one in asked),
                 f"claims[{i}]: its proof is of another order",

@@ -11,6 +11,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.parameters import GivenValues
+from kernelcheck.numeric.certain import certain
 from kernelcheck.settings import Number, check_limits, dimension, setting_of
 from kernelcheck.theory.predict import certified
 from kernelcheck.theory.results import Bound
@@ -33,6 +34,7 @@ class Functions:
     decrease: Function = field(repr=False)  # D(Ψ), the least that a default step takes off Ψ
 
 
+@certain()
 def functions(kernel: KernelSource, *, parameters: GivenValues | None = None, n: Number = 100) -> Functions:
     """ψ, its derivatives, ρ, ϱ and D in floats. `n` matters only to a parameter that is tied to it."""
     own = KernelFunctions(load_kernel(kernel, parameters=parameters).at(dimension(n)))

@@ -45,8 +45,8 @@ class Verification:
         wording = "" if self.wording else "its titles and sentences, which another version wrote, "
         return (
             f"Verified: the rules accept all {self.steps:,} steps.\n"
-            f"The {self.theorems:,} reported theorems follow from them, as does every order and count.\n"
-            f"Not checked: what is only sampled, {wording}and the solver's measurements."
+            f"The {self.theorems:,} reported theorems follow from them, as do the proved orders and counts.\n"
+            f"Not checked: what is only sampled or unsupported, {wording}and the solver's measurements."
         )
 
 

@@ -11,13 +11,20 @@ import sympy as sp
 
 from kernelcheck import InputError, analyze, load_kernel, render, table, verify
 from kernelcheck.cli import main
-from kernelcheck.formula.symbols import VARRHO, Relation, S
-from kernelcheck.proof.statement import Fails, Span, Statement
-from kernelcheck.proof.theorem import Rejected, infer
+from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S
+from kernelcheck.frozen import FrozenMap
+from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.rules.algebra import part
+from kernelcheck.proof.statement import Fact, Fails, Span, Statement, gap, positive
+from kernelcheck.proof.theorem import Rejected, infer, needs
 from kernelcheck.report.saved.proofs import digest
+from kernelcheck.theory.audit.claims import audit_of
+from kernelcheck.theory.complexity import complexity_of
 from kernelcheck.theory.conditions import subject_of
 from kernelcheck.theory.prover import KernelProver
 from kernelcheck.theory.reading import scheme_of
+from kernelcheck.theory.results import FiniteBarrier
+from kernelcheck.theory.verdicts import verdict_of
 
 OLD = Path(__file__).parent / "report" / "schema-1"
 CLAIMS = [
@@ -157,7 +164,7 @@ def test_a_step_must_hold_on_all_that_it_is_reported_for(ends):
     span = Span(S, *map(sp.S, ends), True, ends[1] == 1)
     narrow = KernelProver().prove(subject.about(Relation(VARRHO(S), "<=", 3 + S), span))
     with pytest.raises(Rejected, match="step 3 has other hypotheses"):
-        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", capped=False)
+        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", cap=())
 
 
 def test_a_witness_for_one_claim_does_not_refute_another(write):
@@ -168,3 +175,84 @@ def test_a_witness_for_one_claim_does_not_refute_another(write):
     verdict = replace(false.verdict, proofs=(assumed, *false.verdict.proofs))
     forged = replace(result, claims=(replace(false, claim=true.claim, verdict=verdict), false))
     assert "for another statement" in verify(write(render(forged, "json"))).faults[0]
+
+
+def by(rule, goal, *known, **data):
+    """The goal by that rule, from the known theorems and whatever else can be proved."""
+    premises = [
+        next((k for k in known if k.statement.implies(need)), None) or KernelProver().prove(need)
+        for need in needs(rule, goal, **data)
+    ]
+    return infer(rule, goal, premises, **data)
+
+
+def from_absurd(absurd, relation):
+    """Anything follows from -1 ≥ 0, as g = (g + 1)²/4 - (g - 1)²/4."""
+    shape = ((part(1) + 1) ** 2 + part(0) * (part(1) - 1) ** 2) / 4
+    parts = (absurd.statement.claim, gap(relation))
+    return by("combination", absurd.statement.that(relation), absurd, shape=shape, parts=parts)
+
+
+def fault_of(write, forged):
+    return "".join(verify(write(render(forged, "json"))).faults)
+
+
+@pytest.fixture(scope="module")
+def plain():
+    claims = [
+        "psi(t) <= 0",
+        "large_update: n*log(n/epsilon)",
+        "large_update: n*log(n/epsilon)*sqrt(5-n)^2/(5-n)",
+    ]
+    return analyze("(t^2-1)/2 - log(t)", claims=claims, run=False)
+
+
+@certain()
+def test_an_order_cannot_hide_an_empty_span_of_n(write, plain):
+    large, small = plain.complexity.verdict.proofs
+    root, (F, *rest) = sp.sqrt(3 - sp.pi, evaluate=False), large.statement.claim.terms
+    void, above = large.statement.on(Span(N, root)), Relation(N, ">", root)
+    absurd = by(
+        "combination", void.that(positive(-sp.S.One, False)), infer("hypothesis", void.that(above)),
+        shape=part(1) ** 2 / (sp.pi - 3), parts=(above, root),
+    )  # fmt: skip
+    wide = large.statement.span(N)
+    moved = by("widen", void, large, *(from_absurd(absurd, r) for r in wide.relations()), span=wide)
+    smaller = from_absurd(absurd, Relation(F, "<=", sp.S.One))
+    false = by(
+        "at_most", void.that(Fact("large_update", (sp.S.One, *rest))), moved, smaller, better=F, C=sp.S.One
+    )
+    forged = replace(plain, complexity=complexity_of({"large_update": false, "small_update": small}))
+    assert "complexity: its proof" in fault_of(write, forged)
+
+
+def test_a_correction_must_be_proved_and_mend_a_claim_that_is_false_at_the_values(plain):
+    kernel, false = plain.kernel, plain.claims[0]
+    true = plain.conditions["11-b"].verdict
+    assumed = verdict_of(infer("sampled", true.proofs[0].premises[1].statement))
+    proved = verdict_of(true.proofs[0].premises[1])
+    assert audit_of(kernel, false.claim, 100, false.verdict, false.verdict, proved).corrected is not None
+    assert audit_of(kernel, false.claim, 100, false.verdict, false.verdict, assumed).corrected is None
+    assert audit_of(kernel, false.claim, 100, None, false.verdict, proved).corrected is None
+
+
+def test_an_order_that_is_undefined_as_typed_cannot_borrow_a_proof(write, plain):
+    false, true, undefined = plain.claims
+    assert (true.outcome, undefined.outcome) == ("confirmed", "undecided")
+    forged = replace(plain, claims=(false, true, replace(true, claim=undefined.claim)))
+    assert "not shown to be defined" in fault_of(write, forged)
+
+
+def test_a_verdict_cannot_be_dropped(write, plain):
+    assert "a claim has no verdict" in fault_of(write, replace(plain, claims=plain.claims[:2]))
+
+
+@certain()
+def test_a_finite_barrier_cannot_be_invented_nor_its_steps_cut_short(write, plain):
+    subject, cap = subject_of(plain.kernel, 100), (sp.S(2), sp.Rational(1, 1000))
+    step = by("finite_barrier", subject.goal.that(Fact("step", cap)), t0=sp.Rational(1, 100))
+    barrier = FiniteBarrier(cap[1], 2.0, 1.0, True, FrozenMap(), verdict_of(step))
+    assert "not shown to be finite" in fault_of(write, replace(plain, finite_barrier=barrier))
+    narrow = KernelProver().prove(subject.about(Relation(RHO(S), ">=", sp.S.One), Span.at(S, sp.S.Zero)))
+    with pytest.raises(Rejected, match="stops short"):
+        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", cap)

@@ -19,6 +19,7 @@ from kernelcheck.kernel.model import Kernel
 if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
     from kernelcheck.ipm.files.load import ProblemSource
     from kernelcheck.ipm.problems import Problem, Start
+    from kernelcheck.theory.prover import KernelProver
 
 BySize = float | Callable[[int], float] | None
 
@@ -79,12 +80,15 @@ def example_runs(
     tau: BySize = None,
     epsilon: BySize = None,
     timeout: float | None = None,
+    search: KernelProver | None = None,
 ) -> Iterator[Run]:
     """Default-step runs on the examples of the kernel's class, or on an LO and an SDO one.
 
     θ, τ and ε may be functions of the example's n. A run is cut at 50,000 iterations, and all of
-    them together at `timeout` seconds.
+    them together at `timeout` seconds. The predictions use the theorems that `search` has found.
     """
+    from kernelcheck.ipm.solver import run
+
     deadline = time.monotonic() + (EXAMPLE_SECONDS if timeout is None else timeout)
     examples = _EXAMPLES[kernel.problem]
     for k, names in enumerate(examples):
@@ -93,10 +97,12 @@ def example_runs(
         given: list[float | None] = [None, None, None]
         try:
             given = [value(problem.n) if callable(value) else value for value in (theta, tau, epsilon)]
-            yield solve(
-                problem, kernel, theta=given[0], tau=given[1], epsilon=given[2], step="default",
-                max_iterations=EXAMPLE_ITERATIONS, timeout=share,
+            check_settings("default", theta=given[0], tau=given[1], epsilon=given[2])
+            result = run(
+                problem, kernel, theta=given[0] or usual_theta("default"), tau=given[1], epsilon=given[2],
+                step="default", max_iterations=EXAMPLE_ITERATIONS, timeout=share,
             )  # fmt: skip
+            yield with_prediction(result, kernel, search)
         except InputError as error:
             usual = given[0] or usual_theta("default")
             yield failed_run(problem, kernel, usual, given[1], given[2], "default", str(error))
@@ -119,12 +125,12 @@ def usual_theta(step: StepRule) -> float:
     return 0.5 if step == "default" else LARGE_THETA
 
 
-def with_prediction(run: Run, kernel: Kernel) -> Run:
+def with_prediction(run: Run, kernel: Kernel, search: KernelProver | None = None) -> Run:
     if not run.covered or run.status == "failed":
         return run
     from kernelcheck.theory.predict import predict
 
-    bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon)
+    bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon, search)
     if bound is None:
         return run
     # The default step of a P*(κ)-LCP gains at least D(Ψ)/(1 + 2κ).

@@ -19,7 +19,7 @@ from mpmath.libmp import from_man_exp
 from sympy.core.cache import clear_cache
 
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import is_undefined
+from kernelcheck.numeric.exact import has, is_undefined
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 
 _ACTIVE: ContextVar[bool] = ContextVar("certain", default=False)
@@ -64,10 +64,9 @@ def _sign(c: sp.Expr, positive: bool) -> bool | None:
 
 
 def _digits(c: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
-    ball = _ball(c, bits) if _ACTIVE.get() and c.args and c.is_number else None
-    if ball is None:
+    if not (_ACTIVE.get() and c.args and c.is_number) or is_undefined(c) or has(c, sp.Float):
         return _own_digits(c, bits, options)
-    if ball.contains(0):
+    if (ball := _ball(c, bits)) is None or ball.contains(0):
         return from_man_exp(1, -4096), None, -1, None  # SymPy's form for a number with no correct digit
     mantissa, exponent = ball.mid().man_exp()
     return from_man_exp(int(mantissa), int(exponent)), None, min(bits, ball.rel_accuracy_bits()), None

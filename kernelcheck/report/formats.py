@@ -7,6 +7,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.certain import certain
 from kernelcheck.report import records
 from kernelcheck.report.document import Document
 from kernelcheck.report.notation import emit
@@ -32,6 +33,7 @@ Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv
 Shown: TypeAlias = Result | Kernel | tuple[Kernel, ...]
 
 
+@certain()
 def render(
     result: Shown,
     format: Format = "text",
@@ -74,6 +76,7 @@ def render(
     return markdown.write(document) if format == "markdown" else terminal.write(document, width)
 
 
+@certain()
 def figures(result: Result) -> dict[str, "Figure"]:
     """The plots of a result, by name, as Matplotlib figures."""
     drawn = {plot.name: plot.draw() for plot in plots_of(result)}
@@ -86,6 +89,7 @@ def for_notebook(result: Shown | Order) -> str:
     return markdown.write(document_of(result), level=3)
 
 
+@certain()
 def document_of(
     result: Shown,
     format: Format = "text",

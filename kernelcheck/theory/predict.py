@@ -66,32 +66,30 @@ class Member:
         return None
 
 
-def prover_for(kernel: Kernel, effort: float, anew: bool = False) -> KernelProver:
-    """An analysis starts `anew`, so that it depends on no earlier one. Its runs then use its theorems."""
-    slot = _slot(definition_of(kernel), float(effort))
-    if anew or not slot:
-        slot[:] = [KernelProver(effort)]
-    return slot[0]
-
-
 @lru_cache(maxsize=4)
-def _slot(_definition: Definition, _effort: float) -> list[KernelProver]:
-    return []
+def prover_for(_definition: Definition, effort: float) -> KernelProver:
+    """So that counts asked for one by one prove the conditions once. An analysis has its own."""
+    return KernelProver(effort)
 
 
 def predict(
-    kernel: Kernel, n: int, theta: float, tau: float, epsilon: float, effort: float = 1
+    kernel: Kernel, n: int, theta: float, tau: float, epsilon: float, search: KernelProver | None = None
 ) -> Bound | None:
     """The certified count for a run. None if the scheme is not proved to apply."""
     exact = (sp.Rational(Fraction(repr(float(x)))) for x in (theta, tau, epsilon))
-    return certified(kernel, Setting(int(n), *exact), effort)
+    setting = Setting(int(n), *exact)
+    return certified(kernel, setting) if search is None else _count(search, kernel, setting)
 
 
 @lru_cache(maxsize=256)
 def certified(kernel: Kernel, setting: Setting, effort: float = 1) -> Bound | None:
     """The same at an exact setting."""
-    with certain():
-        member = Member(prover_for(kernel, effort), kernel, setting)
-        member.conditions.require_smooth()
-        found = member.count
-        return None if found is None or found.assumptions else replace(bound_of([found]), proofs=())
+    return _count(prover_for(definition_of(kernel), float(effort)), kernel, setting)
+
+
+@certain()
+def _count(search: KernelProver, kernel: Kernel, setting: Setting) -> Bound | None:
+    member = Member(search, kernel, setting)
+    member.conditions.require_smooth()
+    found = member.count
+    return None if found is None or found.assumptions else replace(bound_of([found]), proofs=())

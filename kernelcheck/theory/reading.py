@@ -11,11 +11,12 @@ from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.numeric.intervals import precision
 from kernelcheck.numeric.rounding import round_up
+from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, ZERO, Domain, Fact, Span, Statement
 from kernelcheck.proof.theorem import Theorem, require
 from kernelcheck.proof.verdict import Status
 from kernelcheck.theory.lemmas.counts import Setting, decrease_of
-from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS
+from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, Cap
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.orders import OUTER, Order
 from kernelcheck.theory.results import Bound, Family, FiniteBarrier, Lemma, Scheme
@@ -25,6 +26,7 @@ FORMULAS_OF_STEP = {
     1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
     5: ("gamma", "kappa"), 6: ("psi0",), 7: ("total",),
 }  # fmt: skip
+_ROUNDED = sp.Rational(998, 1000)  # an end is rounded down to four digits
 ITERATIONS = sp.Symbol("iterations", real=True)
 _TITLES = {
     1: "The inverse of -ψ′/2", 2: "The decrease at the default step", 3: "The inverse of ψ",
@@ -44,21 +46,22 @@ def _status(theorems: Sequence[Theorem]) -> Status:
 
 
 def scheme_of(
-    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str, capped: bool
+    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str, cap: Cap
 ) -> Scheme:
     """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters."""
     found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
     lemmas, descents = [], []
-    cap: tuple[Relation, ...] = ()
+    at_most: tuple[Relation, ...] = ()
     for theorem in theorems:
         statement = theorem.statement
         step, relation, formulas = _read(theorem, subject, least, handicap)
-        own = _own_spans(step, statement, subject, least, capped)
+        own = _own_spans(step, statement, subject, least, cap)
         if step == 6 and found["psi0"] is not None:
             formulas = {"psi0": sp.Min(found["psi0"], formulas["psi0"], evaluate=False)}
         found |= formulas
         descents += [theorem] * (step == 5)
-        cap = (Relation(subject.Psi0, "<=", own[0].hi),) if step == 7 and own[0].hi != sp.oo else cap
+        if step == 7 and own[0].hi != sp.oo:
+            at_most = (Relation(subject.Psi0, "<=", own[0].hi),)
         given = hypotheses(replace(statement, domain=(*subject.goal.domain, *own)))
         extra = (Relation(TAU, ">=", least), Relation(EPSILON, "<=", N)) if step == 7 else ()
         lemmas.append(
@@ -67,7 +70,7 @@ def scheme_of(
     missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
     status = "unknown" if missing else _status(theorems)
     kappa_delta = _kappa_delta(found["kappa"], found["gamma"], descents, subject)
-    given = (*hypotheses(subject.goal), *cap)
+    given = (*hypotheses(subject.goal), *at_most)
     return Scheme(
         **found,
         kappa_delta=kappa_delta,
@@ -79,14 +82,17 @@ def scheme_of(
     )
 
 
-def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, capped: bool) -> Domain:
+def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, cap: Cap) -> Domain:
     """The step's variables, on all that its formula is reported for. Only a finite barrier bounds them."""
     variable = {1: subject.s, 2: subject.delta, 3: subject.s, 7: subject.Psi0}.get(step, subject.Psi)
     own: Domain = SETTINGS
     if step != 6:
         span = statement.span(variable)
         lo = span.lo if step == 5 else least if step > 3 else ZERO  # κ is read off step 7
-        hi = span.hi if capped and step in (1, 2, 5, 7) else sp.oo
+        hi = span.hi if cap and step in (1, 2, 5, 7) else sp.oo
+        if hi != sp.oo and all(part.is_point for part in subject.goal.domain):  # up to t*, or to the cap
+            needed = cap[0] if step > 2 else subject.meaning(-DPSI(cap[1]) / (2 * step)) * _ROUNDED
+            require(sign(hi - needed) in (0, 1), f"step {step} stops short of the finite barrier's cap")
         own = (Span(variable, lo, hi, True, hi != sp.oo),)
     meant = Statement(statement.claim, (*subject.goal.domain, *own), (), subject.definition)
     require(statement.implies(meant) and statement.kernel, f"step {step} has other hypotheses")
@@ -174,6 +180,11 @@ def order_of(theorem: Theorem, name: str) -> Order:
     return order
 
 
+def is_for_large_n(statement: Statement) -> bool:
+    """The span of n is the one hypothesis of an order that is not printed, so it must hold every large n."""
+    return bool(statement.span(N).lo.is_Rational) and statement.span(N).hi == sp.oo
+
+
 def order_given(theorems: Sequence[Theorem]) -> tuple[Relation, ...]:
     """What these orders assume of the parameters, of τ and of Ψ₀."""
     return tuple(dict.fromkeys(r for theorem in theorems for r in _order_given(theorem.statement)))
@@ -201,15 +212,14 @@ def requirement_of(step: Theorem, setting: Setting, counts: Sequence[Theorem]) -
         psi0 = round_up(decrease_of(subject.kernel).psi0(setting) * (1 + 1e-15), 6)
     needs: dict[str, sp.Expr] = {}
     for count in (count for count in counts if not count.assumptions):
-        require(
-            terms_of(count, "count")[:4] == tuple(setting) and count.statement.kernel == subject.definition,
-            "another count",
+        values = Subject(count.statement).values
+        meant = Statement(
+            count.statement.claim, tuple(map(Span.at, values, values.values())), (), subject.definition
         )
-        needs |= {
-            p.name: value
-            for p, value in Subject(count.statement).values.items()
-            if value != subject.values[p]
-        }
+        numbers = all(sign(value) is not None for value in values.values())
+        same = terms_of(count, "count")[:4] == tuple(setting) and count.statement.implies(meant)
+        require(same and numbers, "a count is for another setting, or has other hypotheses")
+        needs |= {p.name: value for p, value in values.items() if value != subject.values[p]}
     met = bool(psi0 <= cap)
     return FiniteBarrier(
         threshold, min(float(cap), 1e308), float(psi0), met, FrozenMap(needs), verdict_of(step), tuple(counts)

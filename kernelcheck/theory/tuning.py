@@ -24,7 +24,7 @@ from kernelcheck.theory.conditions import Conditions, subject_of
 from kernelcheck.theory.finite_barrier import likely_meets
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.counts import Decrease, Setting
-from kernelcheck.theory.lemmas.subject import meaning
+from kernelcheck.theory.lemmas.subject import definition_of, meaning
 from kernelcheck.theory.predict import certified, prover_for
 from kernelcheck.theory.results import Tuned, Tuning
 
@@ -83,7 +83,9 @@ class Tuner:
         self._axes = axes(kernel, setting.n, over)
         self._kernel = kernel
         # The family's theorems then serve each member, which needs no proofs of its own.
-        family = Conditions(prover_for(kernel, effort), subject_of(kernel, setting.n, ranged=True))
+        family = Conditions(
+            prover_for(definition_of(kernel), effort), subject_of(kernel, setting.n, ranged=True)
+        )
         self._eligible = family.hold(*REQUIRED)
         self._costs: dict[tuple[sp.Expr, ...], float] = {}
 
@@ -162,7 +164,7 @@ def _seems_usable(kernel: Kernel, setting: Setting) -> bool:
 
     if any(map(sign, kernel.at_one())) or fails("11-b") or fails("14-c"):
         return False
-    conditions = Conditions(prover_for(kernel, 0.1), subject_of(kernel, setting.n))
+    conditions = Conditions(prover_for(definition_of(kernel), 0.1), subject_of(kernel, setting.n))
     if fails("14-a") or fails("14-d"):
         return conditions.refuted("11-c") and likely_meets(kernel, setting)
     return not (fails("14-b") and conditions.refuted("14-e"))

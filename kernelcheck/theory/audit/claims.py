@@ -68,7 +68,7 @@ def audit_of(
         found = replace(found, family_status=family.status, family=family)
     if (refuted := next((v for v in (verdict, family) if v.refuted), None)) is not None:
         found = replace(found, **about_failure(refuted.proofs[0]))
-    if correction is not None:
+    if correction is not None and correction.proved and member is not None and member.refuted:
         statement = correction.proofs[0].statement
         found = replace(found, corrected=statement.claim, correction=correction)  # type: ignore[arg-type]
     return found

@@ -21,13 +21,14 @@ from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
 from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point, members
+from kernelcheck.proof.tactics.search import Search
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.theory.audit.domination import dominated
 from kernelcheck.theory.audit.scope import holds, scope
 from kernelcheck.theory.complexity import Orders
 from kernelcheck.theory.orders import OUTER, ROOT_N, without_outer
-from kernelcheck.theory.reading import order_given, terms_of
+from kernelcheck.theory.reading import is_for_large_n, order_given, terms_of
 from kernelcheck.theory.results import Audit, ClaimStatus
 from kernelcheck.theory.scheme.growth import Growth
 from kernelcheck.theory.scheme.step8_orders import LARGE_N, ties_of, without_cap
@@ -47,15 +48,21 @@ def audit_order(kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> 
         )
         return Audit(claim, "unknown", unknown(why))
     at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
-    typed = Statement(
-        Defined(frozenset(claim.cancelled)), (LARGE_N, *whole.domain[1:], Span(EPSILON, ZERO, ONE))
-    )
-    if claim.cancelled and not orders.search.fresh(0.2).prove(typed):
+    if not is_defined_as_typed(orders.search, claim, whole):
         return Audit(claim, "unknown", unknown("it is not shown to be defined for all that it allows"))
     family = _judge(orders, claim.kind, claimed, whole)
     excluded = any(not symbols_of(r.lhs - r.rhs) & {N} for r in at_values.given)
     member = family if at_values == whole or excluded else _judge(orders, claim.kind, claimed, at_values)
     return order_audit_of(kernel, claim, n, member, family)
+
+
+def is_defined_as_typed(search: Search, claim: Claim, asked: Statement) -> bool:
+    """Whether what cancelled in the order has a value, for large n and all that the claim allows."""
+    domain = (LARGE_N, *asked.domain[1:], Span(EPSILON, ZERO, ONE))
+    found = not claim.cancelled or search.fresh(0.2).prove(
+        Statement(Defined(frozenset(claim.cancelled)), domain)
+    )
+    return bool(found) and not getattr(found, "assumptions", ())
 
 
 def order_audit_of(kernel: Kernel, claim: Claim, n: int, member: Finding, family: Finding) -> Audit:
@@ -86,8 +93,12 @@ def confirms(theorem: Theorem, claim: Claim, asked: Statement) -> bool:
     unnamed = not symbols_of(others) & (symbols_of(claim.order) | moving) and not _follows(
         others, asked.domain, symbols_of(claim.order) | moving
     )
-    large = known.span(N).hi == sp.oo and not known.span(N).depends_on
-    return unnamed and large and not cap and known.implies(asked.on(known.span(N)).that(known.claim))
+    return (
+        unnamed
+        and is_for_large_n(known)
+        and not cap
+        and known.implies(asked.on(known.span(N)).that(known.claim))
+    )
 
 
 def _follows(f: sp.Expr, domain: Domain, named: frozenset[sp.Symbol]) -> bool:
