@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -53,9 +54,10 @@ def by_scaling(search: Search, goal: Statement) -> Result:
     return Open()
 
 
-def by_levels(search: Search, goal: Statement) -> Result:
+def by_levels(search: Search, goal: Statement, deep: bool) -> Result:
+    """The `deep` levels give many more coefficients to prove."""
     for moved, level in _attempts(goal):
-        if found := _try(search, goal, moved, level):
+        if (level > 1) == deep and (found := _try(search, goal, moved, level)):
             return found
     return Open()
 
@@ -133,4 +135,6 @@ def _in_parts(search: Search, goal: Statement, cases: int) -> Result:
     if not cases:
         return Open()
     halves = wide[0].split(middle(wide[0]), True)
-    return search.split(goal, halves, lambda half: _in_parts(search, half, cases - 1))
+    far = halves[wide[0].hi == sp.oo]  # first, as it is the likelier to fail, and boxes are dear
+    rest = partial(_in_parts, search, cases=cases - 1)
+    return rest(goal.on(far)) and search.split(goal, halves, rest)

@@ -160,6 +160,8 @@ class Prover(Search):
             return bad
         if isinstance(f, _CIRCULAR) and (found := from_table(self.deeper, goal, type(f).__name__, f.args[0])):
             return found
+        if f.is_Pow and f.exp.is_Rational and f.exp > 0 and not f.exp.is_Integer:  # a root, as 0ᵉ ≤ uᵉ
+            return self.by("monotone", goal, function="Pow", pairs=((ZERO, f.base), (f.exp, f.exp)))
         factors = subgoals.visible_factors(f)
         if factors[1:] or factors[0][1] != 1:
             plain = [g for g, _ in factors if not g.is_Rational and not is_evident(positive(g), goal.domain)]
@@ -241,14 +243,20 @@ class Prover(Search):
 
     def _of_family(self, goal: Statement) -> Result:
         f, inner = function_of(goal), self.deeper
-        found = Open() if has(f, sp.Integral) else families.by_levels(self, goal)
+        plain = not has(f, sp.Integral)
+        found = families.by_levels(self, goal, deep=False) if plain else Open()
         if found or self.depth >= DEEPEST:
-            return found or families.by_cases(self, goal)
+            return (
+                found
+                or (plain and families.by_levels(self, goal, deep=True))
+                or families.by_cases(self, goal)
+            )
         return (
             subgoals.by_logarithms(inner, goal)
             or subgoals.by_unwrapping(inner, goal)
             or self._from_one(goal)
-            or self._derivative(goal, only_from_zero=not has(f, sp.Integral))
+            or self._derivative(goal, only_from_zero=plain)
+            or (plain and families.by_levels(self, goal, deep=True))
             or subgoals.by_integrals(inner, goal)
             or self._from_equality(goal)
             or families.by_cases(self, goal)
