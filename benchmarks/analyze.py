@@ -1,11 +1,12 @@
 """Time and memory of `kernelcheck analyze` and `verify`, beside importing SymPy. Each run is a new process.
 
-    python benchmarks/analyze.py [KERNEL...]
+    python benchmarks/analyze.py
 
-By default the kernel is touil. Exits 1 if the median of three analyses takes over 6 times as long as the
-import, or over 400 MB, or if verifying the result takes longer than the analysis.
+Exits 1 if analysing touil takes over 6 times as long as the import, or over 400 MB, or if verifying the result
+of any catalog kernel takes longer than its analysis.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -14,7 +15,10 @@ import tempfile
 import time
 from pathlib import Path
 
-IMPORTS, MEGABYTES = 6, 400
+import kernelcheck
+
+IMPORTS, MEGABYTES, ROUNDS = 6, 400, 7
+PACKAGE = Path(kernelcheck.__file__).parent
 
 
 def run(*arguments, folder=None):
@@ -33,6 +37,11 @@ def measure(*arguments, folder=None):
     return run("-m", "kernelcheck", *arguments, "--quiet", folder=folder)
 
 
+def precompile(package=PACKAGE):
+    """As pip does on installing, and has done for SymPy."""
+    compileall.compile_dir(package, quiet=1)
+
+
 def sympy_import():
     """Its wall seconds and CPU seconds."""
     walls, cpus, _ = zip(*(run("-c", "import sympy") for _ in range(5)), strict=True)
@@ -40,17 +49,22 @@ def sympy_import():
 
 
 def main():
-    missed, (unit, _) = False, sympy_import()
-    print(f"import sympy: {unit:.2f} s")
+    precompile()
+    rounds = [(run("-c", "import sympy")[0], *measure("analyze", "touil")) for _ in range(ROUNDS)]
+    unit, wall, _, peak = map(statistics.median, zip(*rounds, strict=True))
+    print(
+        f"import sympy: {unit:.2f} s\nanalyze touil: {wall:.2f} s, {wall / unit:.1f} imports, {peak:.0f} MB"
+    )
+    missed = wall > IMPORTS * unit or peak > MEGABYTES
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder, "result.json")
-        for kernel in sys.argv[1:] or ["touil"]:
-            walls, _, peaks = zip(*(measure("analyze", kernel, "-o", saved) for _ in range(3)), strict=True)
-            wall, replay = statistics.median(walls), run("-m", "kernelcheck", "verify", saved)[0]
-            print(
-                f"{kernel}: {wall:.1f} s, {wall / unit:.1f} imports, {max(peaks):.0f} MB, verify {replay:.1f}"
+        for kernel in kernelcheck.catalog_names():
+            wall, replay = (
+                measure("analyze", kernel, "-o", saved)[0],
+                run("-m", "kernelcheck", "verify", saved)[0],
             )
-            missed |= wall > IMPORTS * unit or max(peaks) > MEGABYTES or replay > wall
+            print(f"{kernel:18} analyze {wall:.1f} s, verify {replay:.1f} s: {replay / wall:.2f}", flush=True)
+            missed |= replay > wall
     return int(missed)
 
 

@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from analyze import measure
+from analyze import measure, precompile
 
 RELEASE, SHARE, GROWTH, SMALL = "ed29a81", 0.5, 12, 8
 
@@ -37,6 +37,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        precompile()
+        precompile(Path(folder, "kernelcheck"))
         share = table("the catalog") / table("the same by 0.1.0", folder=folder)
     print(f"The catalog takes {share:.2f} of the CPU time that it took.", flush=True)
     few, many = (table(f"{k} kernels", kernels(k)) for k in (SMALL, 10 * SMALL))

@@ -4,6 +4,7 @@ Unlike a pool of `multiprocessing`, this survives a worker's death, never import
 leaves no process behind, however the parent ends.
 """
 
+import gc
 import io
 import os
 import pickle
@@ -20,7 +21,7 @@ from typing import Any, TypeVar
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_SERVE = "from kernelcheck.processes import serve; serve()"
+_SERVE = "from kernelcheck.processes import prepare_for_sympy, serve; {}serve()"
 _GRACE = 60  # seconds
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -34,6 +35,12 @@ class Lost:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def prepare_for_sympy() -> None:
+    """In a process of our own, before SymPy is imported: keep what it builds, and seldom seek garbage."""
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
+    gc.set_threshold(1_000_000, 10, 100)
 
 
 @contextmanager
@@ -50,16 +57,19 @@ def last_resort(timeout: float | None) -> Iterator[None]:
 
 
 def in_processes(
-    function: Callable[[Task], Answer], tasks: Mapping[int, Task], jobs: int
+    function: Callable[[Task], Answer], tasks: Mapping[int, Task], jobs: int, symbolic: bool = False
 ) -> Generator[tuple[int, Answer | Lost], None, None]:
-    """Each task's key and answer, as it finishes. Closing the generator ends the workers."""
+    """Each task's key and answer, as it finishes. Closing the generator ends the workers.
+
+    `symbolic` says that their work is mostly SymPy's.
+    """
     waiting = list(tasks)[::-1]
     finished: queue.SimpleQueue[tuple[_Worker, int, Any]] = queue.SimpleQueue()
     workers: list[_Worker] = []
 
     def assign(worker: "_Worker | None") -> None:
         if worker is None:
-            workers.append(worker := _Worker())
+            workers.append(worker := _Worker(symbolic))
         key = waiting.pop()
         threading.Thread(
             target=lambda: finished.put((worker, key, worker.ask(function, tasks[key]))), daemon=True
@@ -79,10 +89,10 @@ def in_processes(
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, symbolic: bool) -> None:
         path = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _SERVE],
+            [sys.executable, "-P", "-c", _SERVE.format("prepare_for_sympy(); " * symbolic)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **dict.fromkeys(_ONE_THREAD, "1"), "PYTHONPATH": path},

@@ -102,7 +102,7 @@ def table(
         i: (source, shared | own[i]) for i, source in enumerate(listed) if not isinstance(source, FailedRow)
     }
     rows = {i: source for i, source in enumerate(listed) if isinstance(source, FailedRow)}
-    with closing(in_processes(_row, tasks, jobs or cores())) as answers:
+    with closing(in_processes(_row, tasks, jobs or cores(), symbolic=True)) as answers:
         for i, answer in answers:
             rows[i] = FailedRow(_name(listed[i]), answer.reason) if isinstance(answer, Lost) else answer  # type: ignore[assignment]
             if progress is not None:

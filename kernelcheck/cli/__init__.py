@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from kernelcheck.errors import InputError
+from kernelcheck.processes import prepare_for_sympy
 from kernelcheck.report.characters import printable, to_ascii
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 70, 130
@@ -23,7 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
     _prepare_process()
     if arguments is None:  # the process is ours
-        _spare_the_collector()
+        atexit.register(gc.freeze)  # or Python would look everything over as it ends
+        if not {"solve", "compare"} & set(sys.argv[1:2]):  # their garbage is few objects, but large
+            prepare_for_sympy()
     try:
         from kernelcheck.cli.commands import app
 
@@ -58,13 +61,6 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="kernelcheck")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _terminate)
-
-
-def _spare_the_collector() -> None:
-    """SymPy keeps what it builds, and looking it over for garbage would take a tenth of the time."""
-    atexit.register(gc.freeze)
-    if not {"solve", "compare"} & set(sys.argv[1:2]):  # their garbage is few objects, but large
-        gc.set_threshold(200_000, 20, 100)
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -17,9 +17,8 @@ from typing import Any
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, run_cell
-from kernelcheck.experiments.grid import Grid
 from kernelcheck.experiments.release import release
-from kernelcheck.experiments.workers import Results
+from kernelcheck.experiments.workers import ClusterError, Results
 from kernelcheck.ipm.result import Run
 
 # In seconds.
@@ -29,12 +28,6 @@ NEXT_WORKER = 20.0  # a worker that died may be restarted
 SILENCE = 30.0  # of a scheduler that has not closed the connection
 _POLL = 0.25
 _CLOSE = 3.0
-
-
-class ClusterError(InputError):
-    """The cluster cannot go on. From `compare`, `grid` holds the finished runs, the rest as `failed`."""
-
-    grid: Grid | None = None
 
 
 def run_on_cluster(cells: Mapping[int, Cell], address: str) -> Results:

@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, Store
-from kernelcheck.experiments.cluster import ClusterError, run_on_cluster
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.experiments.runs import named_kernel, usual_step, usual_theta, with_prediction
-from kernelcheck.experiments.workers import Results, run_here, run_in_processes
+from kernelcheck.experiments.workers import ClusterError, Results, run_here, run_in_processes
 from kernelcheck.ipm.checks import check_settings
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.load import KernelSource
@@ -103,6 +102,8 @@ def _runs(cells: Sequence[Cell], jobs: int, scheduler: str | None, store: Store 
         else:
             left[index] = cell
     if scheduler is not None and left:
+        from kernelcheck.experiments.cluster import run_on_cluster
+
         results = run_on_cluster(left, scheduler)
     else:
         results = run_in_processes(left, jobs) if jobs > 1 else run_here(left)

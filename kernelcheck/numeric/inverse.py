@@ -68,7 +68,7 @@ def _confirm(holds: Callable[[arb], bool], direction: int, w: float | None, side
 
 @lru_cache(maxsize=64)  # a box asks for the same ends several times
 def _estimate(key: Callable[[arb], arb], direction: int, level: float, _bits: int) -> float:
-    """w = log |log y| with log key(y) = level, by the Illinois method. The caller confirms it in balls."""
+    """w = log |log y| with log key(y) = level, by false position. The caller confirms it in balls."""
     target = arb(level).exp()
 
     def excess(w: float) -> float:
@@ -78,7 +78,7 @@ def _estimate(key: Callable[[arb], arb], direction: int, level: float, _bits: in
             return 50.0  # overflow: far too large
         if not ratio > 0:
             return 50.0 if w > 0 else -50.0
-        return float(ratio.log().asinh().asinh().mid())
+        return math.asinh(float(ratio.log().asinh()))
 
     a, fa = 0.0, excess(0.0)
     step = -1.0 if fa > 0 else 1.0
@@ -91,6 +91,7 @@ def _estimate(key: Callable[[arb], arb], direction: int, level: float, _bits: in
             break
         c = b - fb * (b - a) / (fb - fa)
         fc = excess(c)
-        a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
+        # Anderson and Björck's rule for the end that stays.
+        a, fa = (b, fb) if fc * fb < 0 else (a, fa * (1 - fc / fb if abs(fc) < abs(fb) else 0.5))
         b, fb = c, fc
     return b

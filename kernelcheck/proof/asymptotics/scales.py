@@ -92,10 +92,10 @@ class Scale:
         return [*sorted(self.exponents, key=lambda term: str(_written(term[0]))), *plain]
 
     def expression(self, y: sp.Expr) -> sp.Expr:
-        factors, level = [], y
-        for a in self.powers:
-            factors.append(level**a)
-            level = sp.log(level)
+        levels = [y]
+        while any(a != 0 for a in self.powers[len(levels) :]):
+            levels.append(sp.log(levels[-1]))
+        factors = map(pow, levels, self.powers)
         inside = (
             c * (m.expression if isinstance(m, Exponent) else m.expression(y)) for m, c in self.exponents
         )
@@ -107,7 +107,8 @@ ONE = Scale()
 
 def tidy(c: sp.Expr) -> sp.Expr:
     """A constant multiplied out, so that equal ones usually look equal."""
-    return c if c.is_Rational else _expanded(c)
+    sums = c.is_Mul and any(g.is_Add or (g.is_Pow and g.base.is_Add) for g in c.args)
+    return _expanded(c) if sums else c
 
 
 @memo(16384)
@@ -119,7 +120,7 @@ def _product(a: Scale, b: Scale) -> Scale:
     merged = dict(a.exponents)
     for large, c in b.exponents:
         merged[large] = merged.get(large, 0) + c
-    powers = tuple(p + q for p, q in zip(a.powers, b.powers, strict=True))
+    powers = tuple(p if q is sp.S.Zero else p + q for p, q in zip(a.powers, b.powers, strict=True))
     return _shared(Scale(powers, frozenset((large, c) for large, c in merged.items() if c != 0)))
 
 
@@ -175,7 +176,15 @@ class Tail:
 
     def compare(self, a: Scale, b: Scale) -> int:
         """1 if a/b → ∞, -1 if a/b → 0, and 0 if they are equal."""
-        return 0 if a is b else self.trend(a.over(b))
+        if a.exponents or b.exponents:
+            return 0 if a is b else self.trend(a.over(b))
+        return next(filter(None, map(self._above, a.powers, b.powers)), 0)
+
+    def _above(self, p: sp.Expr, q: sp.Expr) -> int:
+        """The sign of p - q."""
+        if p.is_Rational and q.is_Rational:
+            return (p.p * q.q > q.p * p.q) - (p.p * q.q < q.p * p.q)
+        return self.sign(p - q)
 
     def trend(self, m: Scale) -> int:
         if m not in self._trends:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from operator import mul, sub
 from typing import Any
 
 import sympy as sp
@@ -186,13 +187,17 @@ def _one_sign(
     """A sign, and the inequalities on the coefficients from which the polynomial has it."""
     is_slack = [g in slacks for g in quotient.generators]
     groups: dict[tuple[int, ...], list[tuple[tuple[int, ...], Any]]] = {}
-    for powers, c in polynomial.terms():
-        monomial = tuple(k if slack else 0 for k, slack in zip(powers, is_slack, strict=False))
-        rest = tuple(0 if slack else k for k, slack in zip(powers, is_slack, strict=False))
-        groups.setdefault(monomial, []).append((rest, c))
+    for exponents, c in polynomial.terms():
+        powers = tuple(map(int, exponents))
+        monomial = tuple(map(mul, powers, is_slack))
+        groups.setdefault(monomial, []).append((tuple(map(sub, powers, monomial)), c))
     # A coefficient of the other sign at the point would be a false need: reject at once.
-    seen = {monomial: _sign_near(terms, balls) for monomial, terms in sorted(groups.items())}
-    require(not {1, -1} <= set(seen.values()), "the coefficients have both signs")
+    seen: dict[tuple[int, ...], int] = {}
+    for monomial, terms in sorted(groups.items()):
+        seen[monomial] = _sign_near(terms, balls)
+        require(
+            not seen[monomial] or -seen[monomial] not in seen.values(), "the coefficients have both signs"
+        )
     require(len(groups) <= _MOST_COEFFICIENTS or all(len(t) == 1 for t in groups.values()), "it is too large")
     side, signs = next(filter(None, seen.values()), 1), []
     for monomial, near in seen.items():

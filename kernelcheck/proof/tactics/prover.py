@@ -40,7 +40,7 @@ from kernelcheck.proof.tactics.search import Open, Result, Search
 from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative, ladder, sign_at, under_integral
 
 DEEPEST = 4
-_SHORT = 24  # distinct subexpressions
+_SHORT, _LONG = (22, 17), 48  # distinct subexpressions, for the levels 0 and 1 of `by_coefficients`
 _CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
@@ -192,8 +192,7 @@ class Prover(Search):
     def _moving_ends(self, goal: Statement) -> Result:
         f, variables = function_of(goal), frozenset(span.variable for span in goal.domain)
         span = next(s for s in reversed(goal.domain) if s.depends_on)
-        rational = all(g.is_Symbol or not symbols_of(g) for g in generators(f))
-        if rational and (found := by_coefficients(self.deeper, goal, variables, 0)):
+        if is_rational(f) and (found := by_coefficients(self.deeper, goal, variables, 0)):
             return found
         for wide in _hulls(goal, span):
             if self.doubt(goal.on(wide)) is None and (found := self.deeper.prove(goal.on(wide))):
@@ -288,7 +287,7 @@ class Prover(Search):
     def _in_one_variable(self, goal: Statement) -> Result:
         f, span = function_of(goal), goal.domain[-1]
         x, deep = span.variable, self.depth >= DEEPEST
-        found = Open() if has(f, sp.Integral) else self._quick(goal)
+        found = self._by_coefficients(goal, first=True)
         if not (found or deep) and _has_vanishing_root(f, span):
             found = subgoals.by_unwrapping(self.deeper, goal)
         # A derivative is worth trying first if it is rid of the integrals.
@@ -297,9 +296,14 @@ class Prover(Search):
             found = (early and self._derivative(goal)) or subgoals.by_integrals(
                 self.deeper, goal, only_signs=True
             )
-        found = found or self._cover(goal)
-        small = self.depth < 2 and len(program(f, x)) <= 2 * _SHORT
-        return (not found and small and not early and found.point is None and self._derivative(goal)) or found
+        if (found := found or self._cover(goal)) or found.point is not None:
+            return found
+        small = self.depth < 2 and len(program(f, x)) <= _LONG
+        return (
+            self._by_coefficients(goal, first=False)
+            or (small and not early and self._derivative(goal))
+            or found
+        )
 
     def _cover(self, goal: Statement) -> Result:
         try:
@@ -307,16 +311,16 @@ class Prover(Search):
         except Touches as zero:
             return self._cut(goal, [zero.point])
 
-    def _quick(self, goal: Statement) -> Result:
-        """The proof that a person would print, if there is a short one."""
-        f, span = function_of(goal), goal.domain[-1]
-        rational = all(g.is_Symbol or not symbols_of(g) for g in generators(f))
-        short = rational or len(program(f, span.variable)) <= _SHORT
-        inner, moved = self.at_depth(max(self.depth + 1, DEEPEST - 1)), frozenset({span.variable})
-        found = by_coefficients(inner, goal, moved, 0) if short or self.depth == 0 else Open()
-        return found or (
-            by_coefficients(inner, goal, moved, 1) if short and has_functions(f, moved) else Open()
-        )
+    def _by_coefficients(self, goal: Statement, first: bool) -> Result:
+        """The proof that a person would print. It comes `first` if f is short, and else after the boxes."""
+        f, x = function_of(goal), goal.domain[-1].variable
+        inner, moved = self.at_depth(max(self.depth + 1, DEEPEST - 1)), frozenset({x})
+        size = 0 if is_rational(f) else len(program(f, x))
+        for level, short in enumerate(_SHORT):
+            worth = (size <= short) == first and (level == 0 or (size <= _LONG and has_functions(f, moved)))
+            if worth and not has(f, sp.Integral) and (found := by_coefficients(inner, goal, moved, level)):
+                return found
+        return Open()
 
     def _derivative(self, goal: Statement, only_from_zero: bool = False) -> Result:
         """f ≥ 0 at an end, and f grows away from it."""
@@ -342,6 +346,10 @@ class Prover(Search):
 
     def _derivative_of(self, need: Statement) -> Result:
         return self._derivative(need) if isinstance(need.claim, Relation) else self.prove(need)
+
+
+def is_rational(f: sp.Expr) -> bool:
+    return all(g.is_Symbol or not symbols_of(g) for g in generators(f))
 
 
 def _hulls(goal: Statement, span: Span) -> Iterator[Span]:
