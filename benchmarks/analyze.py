@@ -2,8 +2,8 @@
 
     python benchmarks/analyze.py
 
-Exits 1 if analysing touil takes over 6 times as long as the import, or over 400 MB, or if verifying the result
-of any catalog kernel takes longer than its analysis.
+Exits 1 if analysing touil takes over 6 times as long as the import, or over 400 MB, or if verifying the
+result of any catalog kernel takes longer than its analysis.
 """
 
 import compileall

@@ -4,12 +4,17 @@ import platform
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from typing import Any, Literal
 
+from kernelcheck.ahead import ahead
 from kernelcheck.deadline import OutOfTime, time_limit
+from kernelcheck.errors import InputError
+from kernelcheck.experiments.runs import example_runs, with_prediction
 from kernelcheck.formula.symbols import DECREASE
 from kernelcheck.frozen import FrozenMap
+from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.files import Claims
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.model import CONDITIONS, Kernel
@@ -85,14 +90,24 @@ def analyze(
     loaded = load_kernel(kernel, parameters=parameters, assume=assume, claims=claims)
     settings = Settings(*setting_of(n, theta, tau, epsilon), effort, timeout, handicap_of(handicap))
     pipeline = _Pipeline("analyze", loaded, settings)
-    stages = [
-        pipeline.conditions(),
-        pipeline.steps(),
-        pipeline.family_conditions(),
-        pipeline.family_steps(),
-        pipeline.claims(),
-    ]
-    return pipeline.follow([*stages, pipeline.runs(run, theta=theta, tau=tau, epsilon=epsilon)], progress)
+    with ahead(partial(_example_runs, loaded, theta=theta, tau=tau, epsilon=epsilon), run) as runs:
+        stages = [
+            pipeline.conditions(),
+            pipeline.steps(),
+            pipeline.family_conditions(),
+            pipeline.family_steps(),
+            pipeline.claims(),
+            pipeline.runs(runs if run else None),
+        ]
+        return pipeline.follow(stages, progress)
+
+
+def _example_runs(kernel: Kernel, **given: Number | None) -> Iterator[Run]:
+    def at(name: str) -> Callable[[int], float] | None:
+        value = given[name]
+        return None if value is None else lambda n: float(at_dimension(name, value, n))
+
+    return example_runs(kernel, theta=at("theta"), tau=at("tau"), epsilon=at("epsilon"))
 
 
 @certain()
@@ -310,19 +325,14 @@ class _Pipeline:
                 )
             )
 
-    def runs(self, wanted: bool, **given: Number | None) -> Iterator[str]:
-        if not wanted or not self.at_values.hold("11-a") or self.at_values.refuted("11-b"):
-            self._explain(
-                "ψ defines no method without (11-a) and (11-b)" if wanted else "none was asked for", "runs"
-            )
-            return
-        yield "Running the solver"
-        from kernelcheck.experiments.runs import example_runs
-
-        def at(name: str) -> Callable[[int], float] | None:
-            value = given[name]
-            return None if value is None else lambda n: float(at_dimension(name, value, n))
-
-        theta, tau, epsilon = map(at, ("theta", "tau", "epsilon"))
-        for run in example_runs(self.kernel, theta=theta, tau=tau, epsilon=epsilon, search=self.search):
-            self._set(runs=(*self.result.runs, run))
+    def runs(self, runs: Iterator[Run] | None) -> Iterator[str]:
+        if runs is None:
+            self._explain("none was asked for", "runs")
+        elif not self.at_values.hold("11-a") or self.at_values.refuted("11-b"):
+            self._explain("ψ defines no method without (11-a) and (11-b)", "runs")
+        else:
+            yield "Running the solver"
+            for run in runs:
+                with suppress(InputError):  # a tied kernel may be no kernel at the example's n
+                    run = with_prediction(run, self.kernel, self.search)
+                self._set(runs=(*self.result.runs, run))

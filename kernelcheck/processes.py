@@ -138,7 +138,7 @@ def _unevaluated(kind: type, parts: tuple[Any, ...]) -> Any:
     return kind(*parts, evaluate=False)
 
 
-def _pickled(value: Any) -> bytes:
+def pickled(value: Any) -> bytes:
     _AsWritten(stream := io.BytesIO()).dump(value)
     return stream.getvalue()
 
@@ -160,7 +160,7 @@ def serve() -> None:
         while True:
             try:
                 function, task = pickle.loads(messages.get())
-                answer = _pickled(function(task))
+                answer = pickled(function(task))
             except Exception as error:
                 answer = pickle.dumps(Lost(f"{type(error).__name__}: {error}"))
             answers.write(pickle.dumps(answer))

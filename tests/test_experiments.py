@@ -60,7 +60,8 @@ def test_no_bound_for_an_uncovered_step_or_a_kernel_that_is_not_eligible():
     [(None, ["box-lp:10", "sdp5"]), ("lo", ["box-lp:10"]), ("sdo", ["sdp5"]), ("cqsdo", ["sdp5", "ncm3"])],
 )
 def test_the_examples_suit_the_kernel(kind, problems):
-    made = list(example_runs(replace(load_kernel("bai-3"), problem=kind), epsilon=0.1))
+    kernel = replace(load_kernel("bai-3"), problem=kind)
+    made = [runs.with_prediction(run, kernel) for run in example_runs(kernel, epsilon=0.1)]
     assert [run.problem for run in made] == [f"example:{name}" for name in problems]
     assert all(run.step == "default" and 0 < run.inner <= run.predicted for run in made)
 

@@ -11,7 +11,7 @@ import pytest
 import kernelcheck
 
 PACKAGE = Path(kernelcheck.__file__).parent
-BASE = ("errors", "frozen", "display", "deadline", "processes", "memo")
+BASE = ("errors", "frozen", "display", "deadline", "processes", "ahead", "memo")
 LAYERS = (
     BASE, ("formula",), ("numeric",), ("kernel",), ("proof",), ("theory",), ("ipm",), ("settings", "result"),
     ("summary", "experiments", "export", "toolkit"), ("analysis",), ("tables",), ("coq",), ("report",),

@@ -106,7 +106,9 @@ def analyze(
     """
     destination = ProofDestination(format, output, plots, plot_format, (kernel,))
     destination.checking(coqc, timeout, quiet)
-    with progress(quiet, _PATIENCE) as show, last_resort(timeout):
+    from kernelcheck.ahead import with_a_spare_core
+
+    with progress(quiet, _PATIENCE) as show, last_resort(timeout), with_a_spare_core():
         result = kernelcheck.analyze(
             kernel, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,
             epsilon=epsilon, handicap=handicap, claims=claims or (), run=not no_run, effort=effort,

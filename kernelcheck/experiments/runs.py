@@ -80,12 +80,11 @@ def example_runs(
     tau: BySize = None,
     epsilon: BySize = None,
     timeout: float | None = None,
-    search: KernelProver | None = None,
 ) -> Iterator[Run]:
     """Default-step runs on the examples of the kernel's class, or on an LO and an SDO one.
 
     θ, τ and ε may be functions of the example's n. A run is cut at 50,000 iterations, and all of
-    them together at `timeout` seconds. The predictions use the theorems that `search` has found.
+    them together at `timeout` seconds. They need no proofs: `with_prediction` adds the bound.
     """
     from kernelcheck.ipm.solver import run
 
@@ -98,11 +97,10 @@ def example_runs(
         try:
             given = [value(problem.n) if callable(value) else value for value in (theta, tau, epsilon)]
             check_settings("default", theta=given[0], tau=given[1], epsilon=given[2])
-            result = run(
+            yield run(
                 problem, kernel, theta=given[0] or usual_theta("default"), tau=given[1], epsilon=given[2],
                 step="default", max_iterations=EXAMPLE_ITERATIONS, timeout=share,
             )  # fmt: skip
-            yield with_prediction(result, kernel, search)
         except InputError as error:
             usual = given[0] or usual_theta("default")
             yield failed_run(problem, kernel, usual, given[1], given[2], "default", str(error))

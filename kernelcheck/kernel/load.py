@@ -1,8 +1,10 @@
 """A Kernel from whatever the user has: a file, a catalog name, a formula, or a SymPy expression."""
 
 import os
+import pickle
 import re
 import warnings
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -23,6 +25,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.parameters import GivenValues
 from kernelcheck.kernel.relations import Assumptions, listed, relation_texts
 from kernelcheck.numeric.certain import certain
+from kernelcheck.processes import pickled
 
 KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 
@@ -49,6 +52,8 @@ def load_kernel(
     settings, bounds, more = dict(parameters or {}), relation_texts(assume), listed(claims)
     count = len(more)
     if isinstance(source, Kernel):
+        # A copy, since an expression remembers any sign that SymPy has taken from a float meanwhile.
+        source = pickle.loads(pickled(replace(source)))
         if not (settings or bounds or more):
             return source
         read = partial(from_kernel, source)

@@ -12,6 +12,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import N, Operation, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative
 from kernelcheck.kernel.cancelled import operations_in, out_of_sight
+from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import value_at
 
 CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
@@ -112,6 +113,7 @@ class Kernel(Displayed):
         """The kernel with its parameters' values in dimension n put in."""
         return self.substitute(self.values(n))
 
+    @certain()
     def substitute(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Kernel":
         """The kernel with these parameters put in; the others stay free."""
         if not values:

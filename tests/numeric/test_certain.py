@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from kernelcheck import analyze, functions, t
+from kernelcheck import analyze, functions, load_kernel, t
 from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import put
 
@@ -40,4 +40,8 @@ def test_a_tied_kernel_takes_its_signs_from_balls():
     c = "(acos(1 - 10^-12) - 10^-7)"
     psi, tie = f"(t^2 - 1)/2 - log(t) + ({c}^2*t^2)^q + {c}*t", {"q": "n/200"}
     assert functions(psi, parameters=tie).psi(1.0) == pytest.approx(2.628e-6, rel=1e-3)
-    assert analyze(psi, parameters=tie, run=False).eligible is False
+    kernel = load_kernel(psi, parameters=tie)
+    assert kernel.at(100).formula.subs(t, 1) == 2 * small()
+    for part in sp.preorder_traversal(kernel.formula):
+        _ = part.is_positive  # which SymPy remembers, right or wrong
+    assert analyze(kernel, run=False).eligible is False

@@ -168,3 +168,17 @@ def test_a_limit_of_a_sum_is_checked_at_its_value_only(m, outcome):
     case = {"psi": "(t^2-1)/2 + Sum((t^(-k) - 1)/k, (k, 1, m))/m", "parameters": {"m": m}}
     found = judge(case, states="d2psi(1) <= 7/2")  # ψ″(1) = 4 at m = 3
     assert found.outcome == outcome and hypotheses(found.given) == {"m == 2"}
+
+
+@pytest.mark.parametrize(
+    ("states", "given", "outcome"),
+    [
+        ("cbrt(s)^3 == s", "s <= 1", "undecided"),
+        ("sqrt(s)^2 == s", "s <= 1", "false"),
+        ("1/cbrt(s) > 0", "s >= 0", "false"),
+        ("sqrt(s*exp(s) - s) >= 0", "s >= 0", "confirmed"),
+        ("sqrt(exp(s) - 2) >= 0", "s >= 0", "false"),
+    ],
+)
+def test_a_root_is_nonnegative_where_it_is_defined_and_an_odd_one_refutes_nothing(states, given, outcome):
+    assert judge({"psi": "(t^2-1)/2 - log(t)"}, states=states, given=given).outcome == outcome

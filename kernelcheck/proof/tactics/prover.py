@@ -7,7 +7,7 @@ variable of a domain is the main one, and those before it are parameters.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count, pairwise, product
+from itertools import count, pairwise
 
 import sympy as sp
 
@@ -18,7 +18,7 @@ from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.exact.polynomials import generators, is_zero
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
-from kernelcheck.proof.rules.definedness import is_defined, operations
+from kernelcheck.proof.rules.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,
@@ -55,10 +55,13 @@ class Prover(Search):
 
     def undefined(self, goal: Statement) -> Result:
         """At a point, that one of the operations has no value."""
-        claim = getattr(goal.claim, "claim", None)
-        for i, j in product(range(len(claim.operations) if isinstance(claim, Defined) else 0), range(3)):
-            if found := self.by("undefined", goal, operation=i, requirement=j):
-                return found
+        claim, values = getattr(goal.claim, "claim", None), {s.variable: s.lo for s in goal.domain}
+        for i, operation in enumerate(in_turn(claim.operations) if isinstance(claim, Defined) else ()):
+            u, power = (put(operation.arguments[k], values) for k in (0, -1))
+            odd_root = operation.name == "Pow" and power.is_Rational and power.q % 2 and sign(u) == -1
+            for j in () if odd_root else range(3):  # many take the real root of a negative number
+                if found := self.by("undefined", goal, operation=i, requirement=j):
+                    return found
         return Open()
 
     def _defined(self, goal: Statement) -> Result:
