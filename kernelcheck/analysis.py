@@ -41,6 +41,7 @@ from kernelcheck.theory.reading import bound_of, requirement_of, scheme_of
 from kernelcheck.theory.repairs import near_miss
 from kernelcheck.theory.results import FiniteBarrier, Scheme, Tuning
 from kernelcheck.theory.scheme.derivation import TITLES, Derivation
+from kernelcheck.theory.verdicts import eligibility
 
 Progress = Callable[[str], object]
 _LIBRARIES = ("sympy", "python-flint", "numpy", "scipy")
@@ -197,10 +198,8 @@ class _Pipeline:
         self._set(smooth=self.at_values["smooth"])
         for name in CONDITIONS:
             yield f"Condition ({name})"
-            self._set(conditions=FrozenMap({**self.result.conditions, name: self.at_values.condition(name)}))
-            if name in REQUIRED and self.at_values.refuted(name):
-                self._set(eligible=False)
-        self._set(eligible=self.at_values.eligible)
+            found = FrozenMap({**self.result.conditions, name: self.at_values.condition(name)})
+            self._set(conditions=found, eligible=eligibility({c.name: c.verdict for c in found.values()}))
         if self.at_values.refuted("11-a"):
             self._set(near_miss=near_miss(self.at_values.subject.kernel))
 

@@ -18,7 +18,7 @@ from kernelcheck.theory.audit.orders import confirms, is_defined_as_typed, order
 from kernelcheck.theory.audit.scope import goals, is_refutable, scope
 from kernelcheck.theory.complexity import choice_of, complexity_of
 from kernelcheck.theory.conditions import says, subject_of
-from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.prover import KernelProver
 from kernelcheck.theory.reading import (
@@ -31,7 +31,7 @@ from kernelcheck.theory.reading import (
 )
 from kernelcheck.theory.repairs import near_miss
 from kernelcheck.theory.results import Audit, Complexity, Condition, Scheme
-from kernelcheck.theory.verdicts import hypotheses, verdict_of
+from kernelcheck.theory.verdicts import eligibility, hypotheses, verdict_of
 
 
 class Rereading:
@@ -51,23 +51,18 @@ class Rereading:
         )
 
     def analysis(self) -> Analysis:
-        saved, conditions = (
-            self.saved,
-            {name: self._condition(c) for name, c in self.saved.conditions.items()},
-        )
+        saved = self.saved
+        require(all(name == c.name for name, c in saved.conditions.items()), "a condition has two names")
+        conditions = {name: self._condition(c) for name, c in saved.conditions.items()}
         complete = saved.command == "check" or saved.timed_out or len(saved.claims) == len(self.kernel.claims)
         require(complete, "a claim has no verdict")
-        required = [conditions[name].verdict for name in REQUIRED if name in conditions]
-        proved = len(required) == len(REQUIRED) and all(verdict.proved for verdict in required)
         found = replace(
             saved,
             psi=self.member.kernel.psi,
             parameters=FrozenMap((p.name, value) for p, value in self.kernel.values(self.settings.n).items()),
             smooth=self._verdict(saved.smooth, [self.member.goal.that(Fact("smooth"))], "smooth"),
             conditions=FrozenMap(conditions),
-            eligible=False
-            if any(verdict.refuted for verdict in required)
-            else (proved and saved.eligible is not None) or None,
+            eligible=eligibility({name: c.verdict for name, c in conditions.items()}),
             near_miss=saved.near_miss and near_miss(self.member.kernel),
             scheme=saved.scheme and self._scheme(saved.scheme),
             complexity=saved.complexity and self._complexity(saved.complexity),

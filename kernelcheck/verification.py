@@ -13,7 +13,7 @@ from typing import Any
 from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.errors import InputError
 from kernelcheck.numeric.certain import certain
-from kernelcheck.proof.theorem import Rejected, replay
+from kernelcheck.proof.theorem import MISFITS, Rejected, replay
 from kernelcheck.report.saved.files import from_data, read_json, to_data
 from kernelcheck.report.saved.proofs import digest
 from kernelcheck.rereading import Rereading
@@ -97,15 +97,7 @@ def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verificat
         expected = to_data(Rereading(analysis, theorems).analysis())
     except (Rejected, InputError) as error:
         return Verification((f"{name}{error}",))
-    except (
-        ArithmeticError,
-        AssertionError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ):
+    except MISFITS:
         return Verification((f"{name}a proof is not of the statement that it is reported for",))
     skipped = () if analysis.versions.get("kernelcheck") == version("kernelcheck-ipm") else _WORDING
     no_runs: dict[str, Any] = {"runs": []}  # a row of a table lacks that key

@@ -16,7 +16,7 @@ _MOST_DIMENSIONS = 50
 # The library's own names for these are in modules that are too slow to import for --help.
 Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv", "coq"]
 Image = Literal["png", "svg", "pdf"]
-Step = Literal["default", "search", "boundary"]
+StepRule = Literal["default", "search", "boundary"]
 SortKey = Literal["order", "count", "name"]
 
 KERNEL_HELP = "A kernel file, the name of a catalog entry, or a formula."
@@ -38,7 +38,8 @@ Effort = Annotated[float, Option("--effort", metavar="FACTOR", help="Multiplies 
 Timeout = Annotated[float, Option("--timeout", metavar="SECONDS", help="When to stop; inf for never.")]
 Explain = Annotated[bool, Option("--explain", help="Print every proof, and every inference in it.")]
 Rule = Annotated[
-    Step | None, Option("--step", help="The step rule.  [default: default on a small example, else search]")
+    StepRule | None,
+    Option("--step", help="The step rule.  [default: default on a small example, else search]"),
 ]
 Iterations = Annotated[
     int | None, Option("--max-iterations", metavar="K", help="Stop a run after K inner iterations.")

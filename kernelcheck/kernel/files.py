@@ -14,7 +14,7 @@ from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.kernel.document import Item, parse_document
 from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text, located
-from kernelcheck.kernel.relations import Statement, as_text, listed, relation_texts, sign_texts, variables_in
+from kernelcheck.kernel.relations import Assertion, as_text, listed, relation_texts, sign_texts, variables_in
 from kernelcheck.kernel.schema import CLAIM, CLAIM_KEYS, FILE, FORMULA_KEYS, PARAMETER, PROBLEMS
 from kernelcheck.kernel.text import read_text
 
@@ -23,7 +23,7 @@ MOST_DEFINITIONS = 50
 MOST_CHARACTERS = 20_000  # of all the formulas together
 
 Address = tuple[str | int, ...]
-Claims: TypeAlias = Statement | Mapping[str, Any] | Iterable[Statement | Mapping[str, Any]]
+Claims: TypeAlias = Assertion | Mapping[str, Any] | Iterable[Assertion | Mapping[str, Any]]
 
 # Words that people reach for, which no spelling check would lead to the right key.
 _MEANT = {

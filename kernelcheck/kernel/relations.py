@@ -13,8 +13,8 @@ from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.scalars import parse_name
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 
-Statement: TypeAlias = str | Boolean | Relation
-Assumptions: TypeAlias = Statement | Iterable[Statement]
+Assertion: TypeAlias = str | Boolean | Relation
+Assumptions: TypeAlias = Assertion | Iterable[Assertion]
 
 _DERIVATIVES = (PSI, DPSI, D2PSI, D3PSI)
 _SIGNS = {"positive": "> 0", "negative": "< 0", "nonnegative": ">= 0", "nonpositive": "<= 0"}

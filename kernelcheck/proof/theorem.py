@@ -23,6 +23,16 @@ from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, 
 Rule = TypeVar("Rule", bound=Callable[..., Iterable[Statement]])
 TRUSTED = ("kernelcheck.proof.rules.", "kernelcheck.theory.lemmas.")  # the packages that may define rules
 _RULES: dict[str, Callable[..., Iterable[Statement]]] = {}
+# What code raises when it is handed a statement or data of another shape than it expects.
+MISFITS = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    RecursionError,
+    TypeError,
+    ValueError,
+)
 
 
 class Rejected(ValueError):
@@ -135,15 +145,7 @@ def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> tuple[State
                 _check(need)
     except Rejected:
         raise
-    except (
-        ArithmeticError,
-        AssertionError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except MISFITS as error:
         raise Rejected(f"it does not apply ({type(error).__name__})") from error
     return wanted
 

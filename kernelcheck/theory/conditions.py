@@ -18,7 +18,7 @@ from kernelcheck.proof.tactics.search import Open, Result
 from kernelcheck.proof.tactics.witnesses import crossing, exact_sign_at, sign_at
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.proof.verdict import Verdict
-from kernelcheck.theory.lemmas.conditions import AT_ONE, FALL, INEQUALITIES, REQUIRED, two_points
+from kernelcheck.theory.lemmas.conditions import AT_ONE, FALL, INEQUALITIES, two_points
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, POSITIVE, Subject, definition_of, parameters_of
 from kernelcheck.theory.prover import KernelProver
 from kernelcheck.theory.results import Condition
@@ -77,10 +77,6 @@ class Conditions:
     def hold(self, *names: str) -> bool:
         found = map(self.found, names)
         return all(isinstance(f, Theorem) and not is_refutation(f) and not f.assumptions for f in found)
-
-    @property
-    def eligible(self) -> bool | None:
-        return False if any(map(self.refuted, REQUIRED)) else self.hold(*REQUIRED) or None
 
     def require_smooth(self) -> None:
         """Refuse a formula that is certainly undefined, complex or not smooth somewhere on (0, ∞)."""

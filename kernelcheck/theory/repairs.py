@@ -7,12 +7,11 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import differentiate, value_at
-from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.tactics.samples import as_float
 from kernelcheck.theory.results import NearMiss, Repair
 
 _UNITS = (sp.S.One, sp.pi, 1 / sp.pi, sp.E, 1 / sp.E, sp.sqrt(2), sp.sqrt(3), sp.log(2), 1 / sp.log(2))
@@ -41,7 +40,7 @@ def _candidates(kernel: Kernel) -> Iterator[Repair]:
         yield Repair(text, psi.xreplace(exact))
     if sign(slope) == 0:
         shift = psi.as_independent(T, as_Add=True)[0]
-        rounded = any(map(_looks_rounded, shift.atoms(sp.Rational))) and abs(_size(value)) < _ROUNDING
+        rounded = any(map(_looks_rounded, shift.atoms(sp.Rational))) and abs(as_float(value)) < _ROUNDING
         yield Repair(
             f"the constant term looks like {shift - value}, rounded"
             if rounded
@@ -57,7 +56,7 @@ def _candidates(kernel: Kernel) -> Iterator[Repair]:
         if (
             factor is not None
             and any(map(_looks_rounded, c.atoms(sp.Rational)))
-            and abs(_size(factor) - 1) < _ROUNDING
+            and abs(as_float(factor) - 1) < _ROUNDING
         ):
             yield Repair(
                 f"the factor {exact_text(c)} on {shape} looks like {c * factor}, rounded",
@@ -91,15 +90,9 @@ def _looks_rounded(r: sp.Rational) -> bool:
     return bool(min(abs(r.p), r.q) >= 19)
 
 
-def _size(c: sp.Expr) -> float:
-    try:
-        with precision():
-            return float(constant(c))
-    except NotEnclosed:
-        return float("inf")
-
-
 def _unrounded(r: sp.Rational) -> sp.Expr | None:
-    guesses = (sp.Rational(_size(r / unit)).limit_denominator(12) * unit for unit in _UNITS if abs(r) < 1000)
-    best = min(guesses, key=lambda guess: abs(_size(guess / r) - 1), default=None)
-    return best if best is not None and abs(_size(best / r) - 1) < _ROUNDING else None
+    guesses = (
+        sp.Rational(as_float(r / unit)).limit_denominator(12) * unit for unit in _UNITS if abs(r) < 1000
+    )
+    best = min(guesses, key=lambda guess: abs(as_float(guess / r) - 1), default=None)
+    return best if best is not None and abs(as_float(best / r) - 1) < _ROUNDING else None

@@ -1,6 +1,6 @@
 """A status is computed from proofs here, and nowhere else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from kernelcheck.proof.tactics.search import Open
 from kernelcheck.proof.theorem import Proof, Theorem
 from kernelcheck.proof.verdict import Status, Verdict
 from kernelcheck.theory import sentences
-from kernelcheck.theory.lemmas.conditions import tends_to_infinity
+from kernelcheck.theory.lemmas.conditions import REQUIRED, tends_to_infinity
 from kernelcheck.theory.lemmas.subject import Subject, parameters_of
 
 
@@ -43,6 +43,12 @@ def verdict_of(*found: Theorem | Open, with_parameters: bool = True) -> Verdict:
     if any(theorem.assumptions for theorem in theorems):
         return Verdict("sampled", f"{how}, if the sampled conditions hold", None, steps, (), theorems)
     return Verdict("proved", how, None, steps, (), theorems)
+
+
+def eligibility(verdicts: Mapping[str, Verdict | None]) -> bool | None:
+    """From the verdicts on the conditions, by name. None while one that it needs is open or missing."""
+    found = {getattr(verdicts.get(name), "status", None) for name in REQUIRED}
+    return False if "refuted" in found else found == {"proved"} or None
 
 
 def unknown(why: str) -> Verdict:

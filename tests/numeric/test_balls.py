@@ -1,5 +1,6 @@
 """Every enclosure must hold a high-precision value that was computed without Arb."""
 
+import itertools
 import random
 
 import mpmath as mp
@@ -109,3 +110,11 @@ def test_rounding_goes_to_the_safe_side():
 )
 def test_exact_text_reads_back(text):
     assert exact_text(R(text)) == text
+
+
+def test_a_product_of_intervals_is_the_hull_of_its_corners():
+    ends = list(itertools.combinations_with_replacement((-3, -1, 0, 2, 5), 2))
+    for one, other in itertools.product(ends, ends):
+        corners = [a * b for a in one for b in other]
+        found = Interval(*map(arb, one)).times(Interval(*map(arb, other)))
+        assert (found.lo, found.hi) == (min(corners), max(corners))

@@ -55,6 +55,12 @@ def test_random_series_enclose_their_functions(seed):
     assert False not in found and found.count(True) >= 6
 
 
+@pytest.mark.parametrize("f", [sp.erf(1 / T), sp.erf(2 - T), sp.erfi(T) * sp.exp(-(T**2))], ids=str)
+def test_series_of_error_functions(f):
+    found = [series_holds(f, end, 8, 3) for end in (ORIGIN, INFINITY)]
+    assert found == [True, True]
+
+
 @pytest.mark.parametrize(
     ("f", "end", "scale", "coefficient"),
     [

@@ -182,3 +182,9 @@ def test_a_limit_of_a_sum_is_checked_at_its_value_only(m, outcome):
 )
 def test_a_root_is_nonnegative_where_it_is_defined_and_an_odd_one_refutes_nothing(states, given, outcome):
     assert judge({"psi": "(t^2-1)/2 - log(t)"}, states=states, given=given).outcome == outcome
+
+
+@pytest.mark.parametrize(("power", "outcome"), [("sqrt(2)", "false"), ("log(8)/log(2)", "undecided")])
+def test_a_negative_base_refutes_only_if_the_exponent_is_certainly_not_whole(power, outcome):
+    found = judge({"psi": "(t^2-1)/2 - log(t)"}, states=f"s^({power}) <= 1", given="-2 <= s <= -1")
+    assert found.outcome == outcome

@@ -125,6 +125,7 @@ Definition product (r s : range) : range :=
    match snd r, snd s with
    | Some (p, u), Some (q, v) =>
        Some (Qred (- (p * q)), u && negb (Qle_bool 0 q) || v && negb (Qle_bool 0 p))
+   | Some (p, _), None | None, Some (p, _) => if Qle_bool 0 p then Some (0%Q, false) else None
    | _, _ => None end).
 Lemma product_ok r s x y : 0 <= x -> 0 <= y -> within r x -> within s y -> within (product r s) (x * y).
 Proof.

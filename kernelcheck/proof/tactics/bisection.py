@@ -10,7 +10,7 @@ import sympy as sp
 
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has
-from kernelcheck.numeric.intervals import Between, NotEnclosed, precision, to_ball, to_rational
+from kernelcheck.numeric.intervals import Between, NotEnclosed, precision, to_ball, to_fraction
 from kernelcheck.proof.asymptotics.expansion import End, dominant_term, tail_precision
 from kernelcheck.proof.rules.boxes import bits_for, enclosure, in_last_variable
 from kernelcheck.proof.rules.forms import divided
@@ -227,7 +227,7 @@ def _anchor(end: End, k: int) -> tuple[Fraction, Fraction]:
     if end.point.is_Rational or not end.finite:
         return _fraction(end.point) if end.finite else Fraction(0), reach
     with precision(2 * tail_precision(k)):  # overlap the tail by more than the error in the end
-        return round(_fraction(to_rational(constant(end.point))) * 8 / reach) * reach / 8, reach / 2
+        return round(to_fraction(constant(end.point)) * 8 / reach) * reach / 8, reach / 2
 
 
 def _fraction(number: sp.Rational) -> Fraction:

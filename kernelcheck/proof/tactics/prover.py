@@ -14,7 +14,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of
-from kernelcheck.numeric.inverse import Along
+from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.exact.polynomials import generators, is_zero
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
@@ -93,17 +93,13 @@ class Prover(Search):
             return self._identity(goal)
         if claim != positive(f, is_strict(claim)):
             return self.by("combination", goal, shape=part(0), parts=(positive(f, is_strict(claim)),))
-        if (
-            len(goal.domain) == 1
-            and goal.domain[0].is_point
-            and not under_integral(f, goal.domain[0].variable)
-        ):
-            span = goal.domain[0]
-            for bits in ladder(f) if sign_at(f, span.variable, span.lo) or has(f, Along) else ():
+        span, *more = goal.domain or (Span.at(Y, ONE),)
+        if span.is_point and not more and not under_integral(f, span.variable):
+            for bits in ladder(f) if has(f, Along) or sign_at(f, span.variable, span.lo) else ():
                 if found := self.by("ball", goal, bits=bits):
                     return found
         if not goal.domain:
-            return self._with_inverse(goal)
+            return Open("the sign of a constant is undecided", ((),), {}, goal, sampled=False)
         at_value = self._at_value(goal)
         return self._positive(goal) if at_value is None else at_value
 
@@ -115,13 +111,6 @@ class Prover(Search):
         if sign(gap(claim)) is None:
             return Open("the sign of a constant is undecided", ((),), sampled=False)
         return Open("it is false", ((),), {}, goal)
-
-    def _with_inverse(self, goal: Statement) -> Result:
-        """A constant with an inverse function, which only the rule for a ball takes."""
-        for bits in ladder(function_of(goal)):
-            if found := self.by("ball", goal, bits=bits):
-                return found
-        return Open("the sign of a constant is undecided", ((),), {}, goal, sampled=False)
 
     def _identity(self, goal: Statement) -> Result:
         f = gap(relation_of(goal))
@@ -138,10 +127,8 @@ class Prover(Search):
         f, bad = gap(relation_of(goal)), self.doubt(goal)
         if bad is not None and bad.point is not None:
             *values, (x, point) = bad.point.items()
-            if self.depth or sign_at(put(f, dict(values)), x, point, hard=True) in (
-                -1,
-                relation_of(goal).op == "==" or -1,
-            ):
+            wrong = (-1, 1) if relation_of(goal).op == "==" else (-1,)
+            if self.depth or sign_at(put(f, dict(values)), x, point, hard=True) in wrong:
                 return bad
         span, grid = goal.domain[-1], grid_of(goal.domain)
         for i in (grid(f).value == 0).nonzero()[0][:2] if is_strict(relation_of(goal)) else ():
@@ -262,7 +249,7 @@ class Prover(Search):
             or subgoals.by_integrals(inner, goal)
             or self._from_equality(goal)
             or families.by_cases(self, goal)
-            or (self.depth < 2 and self._derivative(goal))
+            or (plain and self._is_small(goal) and self._derivative(goal))
             or Open("no proof for the whole family", (goal.domain,))
         )
 
@@ -301,12 +288,15 @@ class Prover(Search):
             )
         if (found := found or self._cover(goal)) or found.point is not None:
             return found
-        small = self.depth < 2 and len(program(f, x)) <= _LONG
         return (
             self._by_coefficients(goal, first=False)
-            or (small and not early and self._derivative(goal))
+            or (not early and self._is_small(goal) and self._derivative(goal))
             or found
         )
+
+    def _is_small(self, goal: Statement) -> bool:
+        """Whether a derivative is worth a try as a last resort. That of a long formula is only longer."""
+        return self.depth < 2 and len(program(function_of(goal), goal.domain[-1].variable)) <= _LONG
 
     def _cover(self, goal: Statement) -> Result:
         try:

@@ -39,6 +39,7 @@ from kernelcheck.report.pages.phrases import (
 )
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.result import Analysis
+from kernelcheck.theory import verdicts
 from kernelcheck.theory.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import REQUIRED
 from kernelcheck.theory.lemmas.subject import unused
@@ -70,7 +71,7 @@ def eligibility(analysis: Analysis) -> Iterator[Line]:
         yield line(Marked("undecided", "open"), ": ", joined(words))
     else:
         families = [c.family for name, c in analysis.conditions.items() if name in REQUIRED]
-        whole = all(verdict is not None and verdict.proved for verdict in families)
+        whole = verdicts.eligibility({name: c.family for name, c in analysis.conditions.items()})
         broken = next(
             (n for n in REQUIRED if (v := analysis.conditions[n].family) is not None and v.refuted), None
         )

@@ -211,9 +211,10 @@ class Barrier:
             height = self._logarithm(key, level)[1]
             self.chain.combine(-height, T, [(ONE, Relation(key, "<=", height))])
             return -height
-        return self.chain.monotone(
-            raised(self.reach, -ONE), T, "reciprocal", (1 / T, self.reach), (-ONE, -ONE)
-        ) and raised(self.reach, -ONE)
+        self.chain.monotone(
+            least := raised(self.reach, -ONE), T, "reciprocal", (1 / T, self.reach), (-ONE, -ONE)
+        )
+        return least
 
     @cached_property
     def reach(self) -> sp.Expr:
@@ -278,7 +279,7 @@ class Barrier:
         known: list[tuple[sp.Expr, Relation]] = []
         bounds = []
         for term in by_logarithm:
-            pieces = [-_logarithmic_derivative(term.g)] + [
+            pieces = [-logarithmic_derivative(term.g, T)] + [
                 -c * differentiate(key, T) for key, c in term.exponent.items()
             ]
             above = [self._piece(piece, term) for piece in pieces]
@@ -346,9 +347,9 @@ class Barrier:
         raise NoBound(f"no bound on {varying} was proved")
 
 
-def _logarithmic_derivative(g: sp.Expr) -> sp.Expr:
-    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(g) if factor.has(T))
-    return sp.Add(*(e * differentiate(base, T) / base for base, e in powers))
+def logarithmic_derivative(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(product) if factor.has(x))
+    return sp.Add(*(e * differentiate(base, x) / base for base, e in powers))
 
 
 def _varies(g: sp.Expr) -> bool:

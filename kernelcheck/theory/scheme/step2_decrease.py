@@ -17,7 +17,7 @@ from kernelcheck.proof.tactics.samples import as_float, dense_grid
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.steps import curvature_at_most
 from kernelcheck.theory.lemmas.subject import FROM_ONE, UP_TO_ONE
-from kernelcheck.theory.scheme.barrier import Barrier
+from kernelcheck.theory.scheme.barrier import Barrier, logarithmic_derivative
 from kernelcheck.theory.scheme.growth import Powers, logarithms
 from kernelcheck.theory.scheme.setup import Setup
 
@@ -41,8 +41,7 @@ def rises(G: sp.Expr, delta: sp.Symbol) -> Relation:
 
 def _degree(term: sp.Expr, delta: sp.Symbol) -> sp.Expr:
     """δ times the logarithmic derivative of a product."""
-    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
-    return sp.Add(*(e * delta * differentiate(base, delta) / base for base, e in powers))
+    return sp.Add(*(delta * part for part in sp.Add.make_args(logarithmic_derivative(term, delta))))
 
 
 def _from_barrier(setup: Setup) -> sp.Expr:
