@@ -23,7 +23,9 @@ from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, UP_TO_ONE, Sub
 def at_worst_vector(fact: Fact) -> Relation | None:
     if fact.name not in ("proximity", "descent"):
         return None
-    bound, Psi = fact.terms
+    bound, Psi, *threshold = fact.terms
+    if threshold:
+        raise Untranslatable("a bound that holds only from a finite barrier's threshold on")
     return Relation(DPSI(VARRHO(Psi)) / 2 if fact.name == "proximity" else DECREASE(Psi), ">=", bound)
 
 

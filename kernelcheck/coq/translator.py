@@ -71,7 +71,8 @@ class Translator:
     def ask(self, statement: Statement) -> Lemma:
         found = self._prover.fresh().prove(statement)
         if not isinstance(found, Theorem) or found.assumptions:
-            raise Untranslatable(f"the side condition {statement.claim} is not proved")
+            name = f"({statement.claim.name})" if isinstance(statement.claim, Fact) else statement.claim
+            raise Untranslatable(f"the side condition {name} is not proved")
         return self.cite(found)
 
     def cite(self, proof: Proof) -> Lemma:

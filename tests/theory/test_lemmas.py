@@ -246,3 +246,20 @@ def test_a_kernel_whose_integral_does_not_end_at_t_has_no_antiderivative():
     slope = Definition(sp.Integral(1 + X, (X, 1, T**2)), 1)
     with pytest.raises(theorem.Rejected):
         theorem.needs("unfold", Statement(Relation(PSI(2), ">=", sp.S(5)), kernel=slope))
+
+
+@certain()
+def test_a_descent_from_a_threshold_on_serves_only_below_that_threshold_s_cap():
+    formula, threshold, K = "2*(t^(3/2)-1)/3 + (exp(12*(1-t))-1)/12", R(1, 10), R(1, 1000)
+    found, data = KernelProver(0.3), {"G": 50 * DELTA + 25, "d": R(1, 4)}
+    assert found.by("theorem_4_9", on(formula, fact("proximity", data["d"], LEVEL), LEVELS))
+    assert not found.fresh().by("descent", on(formula, fact("descent", K, LEVEL), LEVELS), **data)
+    assert found.fresh().by("descent", on(formula, fact("descent", K, LEVEL, threshold), LEVELS), **data)
+    for least, local, holds in ((threshold, True, True), (threshold, False, False), (R(1, 11), True, False)):
+        cap = (sp.S(100), least)
+        assert found.fresh().by("finite_barrier", on(formula, Fact("step", cap)), t0=R(1, 5))
+        goal = on(formula, fact("inner", PSI0 / K, PSI0, 1), Span(PSI0, ONE, cap[0], True, True))
+        assert bool(found.fresh().by("lemma_5_1", goal, kappa=K, gamma=ONE, cap=cap, local=local)) is holds
+        goal = on(formula, Relation(DECREASE(LEVEL), ">=", K), Span(LEVEL, ONE, cap[0], True, True))
+        worst = found.fresh().by("worst_vector", goal, name="descent", terms=(K, LEVEL, threshold), cap=cap)
+        assert bool(worst) is (least == threshold)

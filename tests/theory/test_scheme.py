@@ -30,6 +30,7 @@ KERNELS = [
     "2*(t^(3/2)-1)/3 + (t^(-2)-1)/2",
     "(t^2-1)/2 + (exp(exp(1/t)-e)-1)/e",
     "t*log(t) - 1 + 1/t",
+    FINITE := "2*(t^(3/2)-1)/3 + (exp(12*(1-t))-1)/12",  # its ψ″ is unbounded at 0
     "5*(t^2-1) - 10*log(t)",
     "(t^2-1)/2 - (1-1/10^25)*log(t) + (1/t - 1)/10^25",
 ]
@@ -55,7 +56,7 @@ def test_no_bound_is_on_the_wrong_side_or_of_the_wrong_order(source):
         return small * (1 - 1e-10) <= large <= loosest * small
 
     with mp.workdps(40):
-        for s in map(mp.mpf, LEVELS[:4] if source == "cho" else LEVELS):
+        for s in map(mp.mpf, LEVELS[:4] if source in ("cho", FINITE) else LEVELS):
             v = exact.varrho(s)
             delta = exact.dpsi(v) / 2
             assert below(oracle.evaluate(scheme.rho_lower, {S: s}), exact.rho(s))

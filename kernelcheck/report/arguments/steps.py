@@ -99,10 +99,12 @@ class Steps:
         inner, subject, call = proof.premises[-1], Subject(proof.statement), proof.data["call"]
         given = self.names.math("-ψ′(t) = 2s" if first else "-ψ′(t) = 4δ")
         context, root = self.narrator.plan(inner, given, {} if first else {subject.s: 2 * subject.delta})
+        span = proof.data["span"]
+        on = self.say("$0 < t ≤ 1$" if span.lo == 0 else "${lo} ≤ t ≤ 1$", lo=span.lo)
         if root.by_machine or [getattr(use, "by_machine", False) for use in root.uses] == [True]:
-            text = "With $t = {call}$ this is an inequality in $t$ on $0 < t ≤ 1$, which is {machine}. "
-            return self.say(text, call=call, machine=BY_MACHINE)
-        flow = self.say("Let $t = {call}$, so that $0 < t ≤ 1$ and {given}. ", call=call, given=given)
+            text = "With $t = {call}$ this is an inequality in $t$ on {on}, which is {machine}. "
+            return self.say(text, call=call, on=on, machine=BY_MACHINE)
+        flow = self.say("Let $t = {call}$, so that {on} and {given}. ", call=call, on=on, given=given)
         if self._barrier_told:
             flow += self.say("The inequalities in the proof of {one} hold with $s = 2δ$. ", one=step(1))
         elif (term := self._barrier_term(inner)) is not None:

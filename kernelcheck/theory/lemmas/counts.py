@@ -56,11 +56,16 @@ class Setting(NamedTuple):
 
 
 @rule
-def lemma_5_1(goal: Statement, kappa: sp.Expr, gamma: sp.Expr, cap: Cap) -> Iterator[Statement]:
-    """If each step lowers Ψ by κΨ^(1-γ), there are at most Ψ₀^γ/(κγ) of them."""
+def lemma_5_1(
+    goal: Statement, kappa: sp.Expr, gamma: sp.Expr, cap: Cap, local: bool = False
+) -> Iterator[Statement]:
+    """If each step lowers Ψ by κΨ^(1-γ), there are at most Ψ₀^γ/(κγ) of them.
+
+    Below a cap ρ(2δ) ≥ t*, so a `local` descent will do, which holds only there.
+    """
     (K, Psi0, least), subject = fact_of(goal, "inner").terms, Subject(goal)
     require(inner_of(Psi0, kappa, gamma) == K, "the bound is not Ψ₀^γ/(κγ)")
-    yield from _falls(subject, kappa, gamma, least, Psi0, cap)
+    yield from _falls(subject, kappa, gamma, least, Psi0, cap, local)
     yield from (goal.that(Relation(Psi0, "<=", most)) for most in cap[:1])
 
 
@@ -69,15 +74,20 @@ def inner_of(Psi0: sp.Expr, kappa: sp.Expr, gamma: sp.Expr) -> sp.Expr:
 
 
 def _falls(
-    subject: Subject, kappa: sp.Expr, gamma: sp.Expr, least: sp.Expr, Psi0: sp.Expr, cap: Cap
+    subject: Subject,
+    kappa: sp.Expr,
+    gamma: sp.Expr,
+    least: sp.Expr,
+    Psi0: sp.Expr,
+    cap: Cap,
+    local: bool = False,
 ) -> Iterator[Statement]:
     Psi = subject.Psi
     require(all(span.variable != Psi for span in subject.goal.domain), "Ψ is taken")
     yield subject.about(Fact("step", cap))
     yield from map(subject.goal.that, (*map(positive, (kappa, gamma, least)), Relation(gamma, "<=", ONE)))
-    yield subject.about(
-        Fact("descent", (kappa * Psi ** (1 - gamma), Psi)), Span(Psi, least, Psi0, True, True)
-    )
+    terms = (kappa * Psi ** (1 - gamma), Psi, *(cap[1:] if local else ()))
+    yield subject.about(Fact("descent", terms), Span(Psi, least, Psi0, True, True))
 
 
 def _counted(goal: Statement) -> tuple[Setting, sp.Expr, sp.Expr]:

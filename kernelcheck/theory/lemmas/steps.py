@@ -7,6 +7,7 @@
 | `step(cap, t*)` | the same while Ψ(v) ≤ cap, and then ρ(2δ) ≥ t* |
 | `proximity(d, Ψ)` | δ(v) ≥ d if Ψ(v) ≥ Ψ |
 | `descent(K, Ψ)` | δ²/ψ″(ρ(2δ)) ≥ K if Ψ(v) ≥ Ψ and ρ(2δ) exists |
+| `descent(K, Ψ, t*)` | the same if also ρ(2δ) ≥ t* |
 | `update(a, b, j)` | Ψ(v/√(1 - θ)) ≤ (√(aτ) + √(bθʲn/2))²/(1 - θ) if Ψ(v) ≤ τ, for j = 1 or 2 |
 """
 
@@ -95,10 +96,11 @@ def _convex_with(subject: Subject, m: sp.Expr) -> Iterator[Statement]:
 @rule
 def descent(goal: Statement, G: sp.Expr, d: sp.Expr) -> Iterator[Statement]:
     """If ψ″(ρ(2δ)) ≤ G(δ), and δ²/G(δ) rises, then δ ≥ d gives a decrease of d²/G(d). It needs no (14-d)."""
-    (K, Psi), subject = fact_of(goal, "descent").terms, Subject(goal)
-    delta, own = subject.delta, Subject(subject.about(Fact("descent", (G.xreplace({subject.delta: ONE}),))))
+    (K, Psi, *threshold), subject = fact_of(goal, "descent").terms, Subject(goal)
+    delta = subject.delta
+    own = Subject(subject.about(Fact("descent", (G.xreplace({delta: ONE}), *threshold))))
     yield from subject.facts("11-a", "11-b")
-    yield curvature_at_most(own, G)
+    yield curvature_at_most(own, G, *threshold)
     rises = own.explicit(positive(2 * G - delta * differentiate(G, delta), False), Span(delta, ZERO))
     yield from (
         rises,
@@ -110,12 +112,15 @@ def descent(goal: Statement, G: sp.Expr, d: sp.Expr) -> Iterator[Statement]:
     yield goal.that(Relation(K, "<=", d**2 / put(G, {delta: d})))
 
 
-def curvature_at_most(subject: Subject, G: sp.Expr) -> Statement:
-    """ψ″(ρ(2δ)) ≤ G(δ) wherever ρ(2δ) exists, as a statement on t = ρ(2δ)."""
+def curvature_at_most(subject: Subject, G: sp.Expr, threshold: sp.Expr | None = None) -> Statement:
+    """ψ″(ρ(2δ)) ≤ G(δ) wherever ρ(2δ) exists, or is at least t*, as a statement on t = ρ(2δ)."""
     given = (Relation(subject.delta, "==", -DPSI(T) / 4),)
-    return subject.explicit(
-        Relation(D2PSI(T), "<=", G), Span(subject.delta, ZERO, sp.oo, True), UP_TO_ONE, given=given
-    )
+    deltas = Span(subject.delta, ZERO, sp.oo, True)
+    return subject.explicit(Relation(D2PSI(T), "<=", G), deltas, down_to(threshold), given=given)
+
+
+def down_to(threshold: sp.Expr | None = None) -> Span:
+    return UP_TO_ONE if threshold is None else Span(T, threshold, ONE, True, True)
 
 
 @rule
@@ -179,7 +184,8 @@ def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Ca
         require(claim == Relation(AFTER_UPDATE, "<=", psi0_of(*terms)), "the claim is not that bound")
         yield goal.that(Relation(THETA, "<", ONE))
         return
-    bound, Psi = terms
+    bound, Psi, *threshold = terms
+    require(not threshold or (name, *threshold) == ("descent", cap[1]), "the cap has another threshold")
     left = {"proximity": DPSI(VARRHO(Psi)) / 2, "descent": DECREASE(Psi)}[name]
     require(claim == Relation(left, ">=", bound), "the claim is not that bound")
     yield goal.that(positive(Psi, False))

@@ -11,7 +11,7 @@ from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import Fact, Span
+from kernelcheck.proof.statement import Span
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point
 from kernelcheck.proof.theorem import Theorem
@@ -119,7 +119,9 @@ class Derivation:
         with suppress(NoBound, NotEnclosed):
             K, span = self._far_descent, setup.up_to_cap(Psi, sp.S.One)
             claim = Relation(DECREASE(Psi), ">=", K)
-            found = setup.by("worst_vector", claim, span, name="descent", terms=(K, Psi), cap=setup.cap)
+            found = setup.by(
+                "worst_vector", claim, span, name="descent", terms=setup.descent(K).terms, cap=setup.cap
+            )
             setup.search.bounds.append(found)
 
     @cached_property
@@ -128,7 +130,7 @@ class Derivation:
         Psi, powers = setup.subject.Psi, None if setup.free else setup.asymptotics.decrease
         if powers is None:
             K = d**2 / put(G, {setup.subject.delta: d})
-            setup.by("descent", Fact("descent", (K, Psi)), Span(Psi, sp.S.One, sp.oo, True), G=G, d=d)
+            setup.by("descent", setup.descent(K), Span(Psi, sp.S.One, sp.oo, True), G=G, d=d)
             return K
         form = Psi ** powers[0] * logarithms(Psi, powers)
         if (fit := from_steps(setup, G, d, form)) is None:

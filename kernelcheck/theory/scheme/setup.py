@@ -10,7 +10,8 @@ from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import precision
 from kernelcheck.numeric.rounding import round_down, round_up
-from kernelcheck.proof.asymptotics.expansion import INFINITY, Dominant, End, dominant_term
+from kernelcheck.proof.asymptotics.comparison import trend
+from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, Dominant, End, dominant_term
 from kernelcheck.proof.exact.polynomials import distribute, is_zero
 from kernelcheck.proof.exact.signs import plainest
 from kernelcheck.proof.statement import ONE, ZERO, Claim, Definition, Domain, Fact, Span, Statement
@@ -88,6 +89,15 @@ class Setup:
             with precision():
                 most = round_down(constant(most), 4)
         return Span(variable, ZERO, most, True, True)
+
+    @cached_property
+    def local(self) -> Cap:
+        """A finite barrier's t*, if ψ″ is unbounded below it: the bounds on ψ″ then stop there."""
+        found = self.dominant(self.kernel.d2psi, ORIGIN) if self.cap and not self.free else None
+        return self.cap[1:] if found is not None and trend(found) > 0 else ()
+
+    def descent(self, K: sp.Expr) -> Fact:
+        return Fact("descent", (K, self.subject.Psi, *self.local))
 
     @cached_property
     def asymptotics(self) -> Growth:

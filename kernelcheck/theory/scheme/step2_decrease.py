@@ -15,8 +15,8 @@ from kernelcheck.proof.tactics.best_constant import least_constant
 from kernelcheck.proof.tactics.estimates import Chain, NoBound
 from kernelcheck.proof.tactics.samples import as_float, dense_grid
 from kernelcheck.proof.theorem import Theorem
-from kernelcheck.theory.lemmas.steps import curvature_at_most
-from kernelcheck.theory.lemmas.subject import FROM_ONE, UP_TO_ONE
+from kernelcheck.theory.lemmas.steps import curvature_at_most, down_to
+from kernelcheck.theory.lemmas.subject import FROM_ONE
 from kernelcheck.theory.scheme.barrier import Barrier, logarithmic_derivative
 from kernelcheck.theory.scheme.growth import Powers, logarithms
 from kernelcheck.theory.scheme.setup import Setup
@@ -29,9 +29,8 @@ def bound_curvature(setup: Setup) -> Theorem:
     delta = setup.subject.delta
     G = None if setup.free else _fitted(setup)
     claim = Relation(D2PSI(RHO(2 * delta)), "<=", _from_barrier(setup) if G is None else G)
-    return setup.by(
-        "inverse", claim, setup.up_to_threshold(delta, 4), call=RHO(2 * delta), variable=delta, span=UP_TO_ONE
-    )
+    span, left = setup.up_to_threshold(delta, 4), down_to(*setup.local)
+    return setup.by("inverse", claim, span, call=RHO(2 * delta), variable=delta, span=left)
 
 
 def rises(G: sp.Expr, delta: sp.Symbol) -> Relation:
@@ -91,8 +90,8 @@ def _fitted(setup: Setup) -> sp.Expr | None:
         setup.search,
         kernel.d2psi,
         form.xreplace({delta: -kernel.dpsi / 4}),
-        UP_TO_ONE,
-        lambda search, C: search.prove(curvature_at_most(setup.subject, C * form)),
+        down_to(*setup.local),
+        lambda search, C: search.prove(curvature_at_most(setup.subject, C * form, *setup.local)),
     )
     return fit and fit.constant * form
 
@@ -103,7 +102,7 @@ def _costs(
     """For each shape about 1/κ, by samples; infinite if δ²/G would not rise."""
     kernel, exponents = setup.kernel, list(map(as_float, powers))
     left, right, levels = (
-        dense_grid((UP_TO_ONE,), 12),
+        dense_grid((down_to(*setup.local),), 12),
         dense_grid((FROM_ONE,), 12),
         np.geomspace(1e-3, 1e12, 80),
     )

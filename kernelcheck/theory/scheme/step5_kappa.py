@@ -49,7 +49,7 @@ def _concluded(setup: Setup, power: sp.Expr, Q: sp.Expr, least: sp.Expr) -> Desc
     K, span = Psi**power / Q, setup.up_to_cap(Psi, least)
     claim = Relation(DECREASE(Psi), ">=", K)
     theorem = setup.search.recall(setup.goal(claim, span)) or setup.by(
-        "worst_vector", claim, span, name="descent", terms=(K, Psi), cap=setup.cap
+        "worst_vector", claim, span, name="descent", terms=setup.descent(K).terms, cap=setup.cap
     )
     return Descent(power, Q, least, theorem)
 
@@ -97,7 +97,7 @@ def _by_degrees(setup: Setup, G: sp.Expr, d: sp.Expr) -> Descent:
         1 / (total * Psi ** (r * a)), 1 / at_d, "reciprocal", (at_d, total * Psi ** (r * a)), (-ONE, -ONE)
     )
     chain.combine(K, d**2 / at_d, [(d**2, Relation(1 / (total * Psi ** (r * a)), "<=", 1 / at_d))])
-    setup.by("descent", Fact("descent", (K, Psi)), span, G=G, d=d)
+    setup.by("descent", setup.descent(K), span, G=G, d=d)
     return _concluded(setup, power, Q, ONE)
 
 
@@ -147,7 +147,7 @@ def from_steps(setup: Setup, G: sp.Expr, d: sp.Expr, form: sp.Expr) -> Fit | Non
         small, large = put(form, {Psi: kernel.psi}) * put(G, {delta: kernel.dpsi / 2}), kernel.dpsi**2 / 4
     return least_constant(
         setup.search, small, large, stretch,
-        lambda search, C: search.by("descent", setup.goal(Fact("descent", (form / C, Psi)), span), G=G, d=d),
+        lambda search, C: search.by("descent", setup.goal(setup.descent(form / C), span), G=G, d=d),
     )  # fmt: skip
 
 

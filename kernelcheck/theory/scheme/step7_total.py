@@ -18,11 +18,12 @@ def bound_inner(setup: Setup, descent: Descent) -> Theorem:
     chain.prove(Psi, Psi0)
     largest = chain.above(descent.Q, lambda g: Psi0 if g == Psi else None)
     kappa, K = 1 / largest, Psi**descent.power / descent.Q
-    wanted = Fact("descent", (kappa * Psi ** (1 - gamma), Psi))
+    wanted = setup.descent(kappa * Psi ** (1 - gamma))
     if wanted.terms[0] != K:
         chain.monotone(kappa, 1 / descent.Q, "reciprocal", (descent.Q, largest), (-ONE, -ONE))
         chain.combine(wanted.terms[0], K, [(Psi**descent.power, Relation(kappa, "<=", 1 / descent.Q))])
         setup.by("at_least", wanted, *spans, better=K)
     allowed = setup.up_to_cap(Psi0, least)
     inner = Fact("inner", (inner_of(Psi0, kappa, gamma), Psi0, least))
-    return setup.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, cap=setup.cap)
+    local = {"local": True} if setup.local else {}
+    return setup.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, cap=setup.cap, **local)
