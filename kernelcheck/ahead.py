@@ -49,6 +49,8 @@ def ahead(items: Callable[[], Iterator[Item]], wanted: bool = True) -> Iterator[
 
 
 def _send(items: Callable[[], Iterator[Item]], pipe: Connection) -> None:
+    from concurrent.futures import ThreadPoolExecutor
+
     def end_with_parent() -> None:
         if parent := parent_process():
             parent.join()
@@ -56,9 +58,10 @@ def _send(items: Callable[[], Iterator[Item]], pipe: Connection) -> None:
 
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # an error is met again by the parent, which reports it
     threading.Thread(target=end_with_parent, daemon=True).start()
-    for item in items():
-        pipe.send(item)
-    pipe.send(None)
+    with ThreadPoolExecutor(1) as post:  # a full pipe must not hold up the work, which may be on a clock
+        for item in items():
+            post.submit(pipe.send, item)
+        post.submit(pipe.send, None)
 
 
 def _received(pipe: Connection, items: Callable[[], Iterator[Item]]) -> Iterator[Item]:

@@ -19,6 +19,7 @@ from kernelcheck.theory.audit.scope import goals, is_refutable, scope
 from kernelcheck.theory.complexity import choice_of, complexity_of
 from kernelcheck.theory.conditions import says, subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.lemmas.steps import Cap
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.prover import KernelProver
 from kernelcheck.theory.reading import (
@@ -78,6 +79,12 @@ class Rereading:
         if (barrier := saved.finite_barrier) is not None:
             require(conditions["11-c"].verdict.refuted, "the barrier is not shown to be finite")
             (step,) = self._of(barrier.verdict.proofs, self.member, "finite_barrier")
+            lemmas = [
+                p for lemma in (saved.scheme.lemmas if saved.scheme else ()) for p in lemma.verdict.proofs
+            ]
+            used = {p.data.get("cap") for p in (*lemmas, *(saved.bound.proofs if saved.bound else ()))}
+            require(not step.assumptions, "the finite barrier's requirement is only assumed")
+            require(used <= {None, (), self._cap()}, "the steps or the count rest on another cap")
             found = replace(
                 found,
                 finite_barrier=requirement_of(step, self.setting, [self.theorems[p] for p in barrier.proofs]),
@@ -150,12 +157,15 @@ class Rereading:
             )
         return found
 
-    def _scheme(self, scheme: Scheme) -> Scheme:
+    def _cap(self) -> Cap:
         barrier = self.saved.finite_barrier
-        cap = () if barrier is None else terms_of(self.theorems[barrier.verdict.proofs[0]], "step")
+        return () if barrier is None else terms_of(self.theorems[barrier.verdict.proofs[0]], "step")
 
+    def _scheme(self, scheme: Scheme) -> Scheme:
         def reread(saved: Scheme, subject: Subject, least: Any) -> Scheme:
             theorems = [self.theorems[proof] for lemma in saved.lemmas for proof in lemma.verdict.proofs]
+            own = (theorem.data["cap"] for theorem in theorems if theorem.rule == "lemma_5_1")
+            cap = self._cap() if subject is self.member or not self._cap() else next(own, None)
             why = next(iter(saved.reasons.values()), "")
             return scheme_of(theorems, subject, least, self.settings.handicap, why, cap)
 

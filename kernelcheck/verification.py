@@ -46,7 +46,7 @@ class Verification:
         return (
             f"Verified: the rules accept all {self.steps:,} steps.\n"
             f"The {self.theorems:,} reported theorems follow from them, as do the proved orders and counts.\n"
-            f"Not checked: what is only sampled or unsupported, {wording}and the solver's measurements."
+            f"Not checked: what is sampled, unsupported or loose, {wording}and the solver's measurements."
         )
 
 

@@ -256,3 +256,33 @@ def test_a_finite_barrier_cannot_be_invented_nor_its_steps_cut_short(write, plai
     narrow = KernelProver().prove(subject.about(Relation(RHO(S), ">=", sp.S.One), Span.at(S, sp.S.Zero)))
     with pytest.raises(Rejected, match="stops short"):
         scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", cap)
+
+
+@pytest.fixture(scope="module")
+def finite():
+    psi = "(t^2-1)/2 + (exp(sigma*(1-t))-1)/sigma"
+    return analyze(psi, parameters={"sigma": 12}, assume="sigma >= 1", run=False)
+
+
+@certain()
+def test_a_finite_barrier_s_cap_is_proved_and_is_the_one_that_is_used(write, finite):
+    (step,) = finite.finite_barrier.verdict.proofs
+    assert fault_of(write, finite) == ""
+    lower = step.statement.that(Fact("step", (sp.S(-5), step.statement.claim.terms[1])))
+    for words, other in (
+        ("only assumed", infer("sampled", step.statement)),
+        ("another cap", by(step.rule, lower, *step.premises, **step.data)),
+    ):
+        barrier = replace(finite.finite_barrier, verdict=verdict_of(other))
+        assert words in fault_of(write, replace(finite, finite_barrier=barrier, scheme=None))
+
+
+@certain()
+def test_the_steps_of_a_finite_barrier_s_family_cannot_be_cut_short(write, finite):
+    family = finite.scheme.family
+    (whole,) = family.lemmas[0].verdict.proofs
+    span = whole.statement.span(S)
+    short = by("widen", whole.statement.on(Span.at(S, sp.S.Zero)), whole, span=span)
+    lemmas = (replace(family.lemmas[0], verdict=verdict_of(short)), *family.lemmas[1:])
+    forged = replace(finite, scheme=replace(finite.scheme, family=replace(family, lemmas=lemmas)))
+    assert "stops short" in fault_of(write, forged)

@@ -56,6 +56,7 @@ def _protect_formulas(arguments: Sequence[str]) -> list[str]:
 
 def _prepare_process() -> None:
     codecs.register_error("kernelcheck", _spell_out)
+    sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))  # if closed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="kernelcheck")

@@ -10,7 +10,7 @@ import sympy as sp
 from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.lex.source import quoted
-from kernelcheck.formula.parse.clauses import Clause, split
+from kernelcheck.formula.parse.clauses import Clause, hypotheses_of, split
 from kernelcheck.formula.parse.heads import Definition
 from kernelcheck.formula.parse.statement import read_claim_text
 from kernelcheck.formula.reader import Reader
@@ -24,7 +24,8 @@ from kernelcheck.kernel.model import CONDITIONS, Claim
 _FREE_X = sp.Symbol("x", real=True)
 # Words that a claim may well hold, but not as a variable: prose, other constants, and sin2t.
 _NO_VARIABLE = re.compile(
-    r"(?i:let|given|assume|suppose|since|only|iff|unless|or|not|each|some)|EulerGamma|Catalan|GoldenRatio"
+    r"(?i:let|given|assume|suppose|since|only|iff|unless|or|not|each|some|hence|so|thus|therefore|whence"
+    r"|because|whenever|provided|while|is|holds|except)|EulerGamma|Catalan|GoldenRatio"
     rf"|(?:{'|'.join(names.ELEMENTARY)}|ln|sqrt)(?:\d\w*|[a-z])"
 )
 _FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
@@ -59,7 +60,7 @@ def _condition(text: str) -> str:
 
 def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Claim:
     with located(draft.body.place):
-        claimed, hypotheses = read_claim_text(draft.body.text, reader.knows)
+        claimed, hypotheses = read_claim_text(draft.body.text)
         relations = [r for clause in claimed for r in read_relations(reader, clause)]
         if not relations:
             raise InputError("A comparison with infinity states nothing.")
@@ -77,11 +78,16 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         relations = [Relation(_side(r.lhs), r.op, _side(r.rhs)) for r in relations]
         bound = any(step is sp.Integral for step, _ in reader.builder.applied)
         cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
-        given, lost = _hypotheses(reader, hypotheses)
-        given = [_bound(relation, variables, parameters) for relation in given]
-    if draft.given:
-        with located(draft.given.place):
-            found, more = _hypotheses(reader, split(draft.given.text, reader.knows))
+        # `for all t` says nothing. Any other lone word is refused as it is read.
+        hypotheses = [c for c in hypotheses if c.relations or c.sides[0][1:] or not _is_known(c, reader)]
+    with located((draft.given or draft.body).place):
+        apart = split(draft.given.text) if draft.given else []
+        clauses = hypotheses_of([*hypotheses, *apart], set(reader.unknown))
+    given: list[Relation] = []
+    lost: tuple[Operation, ...] = ()
+    for text, part in ((draft.body, clauses[: len(hypotheses)]), (draft.given, clauses[len(hypotheses) :])):
+        with located((text or draft.body).place):
+            found, more = _hypotheses(reader, part)
             given += [_bound(relation, variables, parameters) for relation in found]
             lost += more
     with located(draft.body.place):
@@ -91,8 +97,12 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
                 raise source.error(token, f"Unknown function {source.quote(token)}", advice)
     first, second, *_ = (*variables, None, None)
     claim = Claim(draft.label, "states", tuple(relations), first, tuple(given), note=draft.note)
-    claim = replace(claim, second=second, cancelled=tuple(dict.fromkeys(cancelled + lost)))
+    claim = replace(claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None)
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
+
+
+def _is_known(word: Clause, reader: Reader) -> bool:
+    return word.first.text in (T.name, *reader.unknown) or reader.knows(word.first.text)
 
 
 def _sides(relations: Sequence[Relation]) -> list[sp.Expr]:
@@ -124,15 +134,17 @@ def _without_x(claim: Claim, parameters: set[sp.Symbol]) -> Claim:
     def renamed(relations: tuple[Relation, ...]) -> tuple[Relation, ...]:
         return tuple(Relation(r.lhs.xreplace(new), r.op, r.rhs.xreplace(new)) for r in relations)
 
+    def moved(operations: tuple[Operation, ...]) -> tuple[Operation, ...]:
+        return tuple(replace(o, arguments=tuple(a.xreplace(new) for a in o.arguments)) for o in operations)
+
     return replace(
         claim,
         relations=renamed(claim.relations),
         given=renamed(claim.given),
         variable=new.get(claim.variable, claim.variable),
         second=new.get(claim.second, claim.second),
-        cancelled=tuple(
-            replace(o, arguments=tuple(a.xreplace(new) for a in o.arguments)) for o in claim.cancelled
-        ),
+        cancelled=moved(claim.cancelled),
+        cancelled_in_given=claim.cancelled_in_given and moved(claim.cancelled_in_given),
     )
 
 

@@ -77,6 +77,7 @@ def _entries(claim: object, parameters: Container[str]) -> tuple[list[dict[str, 
     states, given = entry.pop("states", None), listed(entry.pop("given", None))
     if isinstance(states, sp.Implies):
         given, states = [*given, states.args[0]], states.args[1]
+    variables_in([*listed(states), *given], parameters)  # refuses two symbols of one name
     variables = variables_in(listed(states), parameters)
     given += sign_texts(variables.values())
     texts = {str(key): as_text(value) for key, value in entry.items() if value is not None}

@@ -56,6 +56,7 @@ class Claim:
     second: sp.Symbol | None = None  # states: a second variable
     cancelled: tuple[Operation, ...] = ()  # what was typed, may be undefined, and left no trace
     narrowed: bool = False  # a limit of a sum has a range, but can be checked only at its value
+    cancelled_in_given: tuple[Operation, ...] | None = None  # states: where it fails, nothing is claimed
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Ranges and claims given in SymPy, as the text that the reader takes."""
 
 from collections.abc import Container, Iterable, Iterator
+from itertools import count
 from typing import TypeAlias
 
 import sympy as sp
@@ -52,7 +53,9 @@ def as_text(value: object) -> str:
         for g in sp.ordered(f.atoms(sp.Function, sp.NumberSymbol, type(sp.I)) - {sp.E, sp.pi}):
             if not (isinstance(g, AppliedUndef) or names.function_name(type(g).__name__)):
                 raise InputError(f"{quoted(str(g))} is not supported: use real elementary functions.")
-        bound = {d: sp.Symbol(f"u_{i}") for i, d in enumerate(sp.ordered(f.atoms(sp.Dummy)))}
+        taken = {symbol.name for symbol in f.atoms(sp.Symbol)}
+        unused = (sp.Symbol(name) for i in count() if (name := f"u_{i}") not in taken)
+        bound = dict(zip(sp.ordered(f.atoms(sp.Dummy)), unused, strict=False))
         decimals = {x: sp.Rational(repr(float(x))) for x in f.atoms(sp.Float) if x._prec == 53 and _fits(x)}
         return str(f.xreplace(bound | decimals))
     if isinstance(value, str | int | float):
@@ -63,13 +66,19 @@ def as_text(value: object) -> str:
 def variables_in(values: Iterable[object], parameters: Container[str]) -> dict[str, sp.Symbol]:
     """The SymPy symbols that are not parameters, by the names that the reader has for them."""
     parts = [part for v in values for part in ((v.lhs, v.rhs) if isinstance(v, Relation) else (v,))]
+    formulas = sp.Tuple(*(f for f in parts if isinstance(f, sp.Basic)))
+    # They are read again by their names, so a name must tell each apart, also from a function or a bound one.
+    others = {g.func.__name__ for g in formulas.atoms(AppliedUndef)}
+    others |= {s.name for s in formulas.atoms(sp.Symbol) - formulas.free_symbols if not s.is_Dummy}
     found: dict[str, sp.Symbol] = {}
-    for symbol in sp.ordered({s for f in parts if isinstance(f, sp.Basic) for s in f.free_symbols}):
-        if symbol.is_Dummy or (name := parse_name(symbol.name)) in parameters:
+    for symbol in sp.ordered(formulas.free_symbols):
+        if symbol.is_Dummy:
+            raise InputError(f"{symbol} is a Dummy, which has no name of its own. Use a Symbol.")
+        if (name := parse_name(symbol.name)) in parameters or (name == T.name and name in found):
             continue
         if name in ("E", "pi", *names.INFINITY):
             raise InputError(f"The symbol {name} can be read as a constant or as a variable. Rename it.")
-        if any(names.key(name) == names.key(other) for other in found):
+        if any(names.key(name) == names.key(other) for other in (*found, *others)):
             raise InputError(f"Two different symbols are named {name}.")
         found[name] = symbol
     return found

@@ -50,14 +50,12 @@ class Primitive:
             return start
         tolerance = arb(2) ** -min(ctx.prec // 2, 200)
         noise = abs(s - arb(k) / ANCHORS_PER_UNIT) * arb(2) ** (8 - ctx.prec)  # of x - 1, say, next to 1
-        piece = acb.integral(
+        piece = _integral(
             self._in_log,
             arb(k) / ANCHORS_PER_UNIT,
             s,
             rel_tol=tolerance,
             abs_tol=(tolerance * start.abs_lower() + noise).mid(),
-            eval_limit=EVALUATIONS,
-            use_heap=True,
         )
         return start + piece.real
 
@@ -70,3 +68,25 @@ class Primitive:
             return self._integrand(x) * x
         except NotEnclosed:
             return acb("nan")
+
+
+def _integral(f: Callable[[acb, bool], acb], a: arb, b: arb, **tolerances: arb) -> acb:
+    """Arb's quadrature, which does not itself pass on an exception in f, such as that of a time limit."""
+    raised: list[BaseException] = []
+
+    def guarded(x: acb, analytic: bool) -> acb:
+        try:
+            return acb("nan") if raised else f(x, analytic)
+        except BaseException as error:
+            raised.append(error)
+            return acb("nan")
+
+    try:
+        value = acb.integral(guarded, a, b, eval_limit=EVALUATIONS, use_heap=True, **tolerances)
+    except SystemError as error:  # it struck outside the guard, and is the first of these causes
+        raised.insert(0, error)
+        while (cause := raised[0].__cause__) is not None:
+            raised[0] = cause
+    if raised:
+        raise raised[0]
+    return value

@@ -50,7 +50,7 @@ def reach(conditions: Conditions) -> Theorem | None:
     found = conditions.search.fresh().by(
         "finite_barrier", conditions.subject.goal.that(Fact("step", (cap, threshold))), t0=t0
     )
-    return found if isinstance(found, Theorem) else None
+    return found if isinstance(found, Theorem) and not found.assumptions else None
 
 
 def _cap(kernel: Kernel, threshold: sp.Expr) -> tuple[sp.Rational, sp.Rational]:

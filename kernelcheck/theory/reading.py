@@ -46,9 +46,17 @@ def _status(theorems: Sequence[Theorem]) -> Status:
 
 
 def scheme_of(
-    theorems: Sequence[Theorem], subject: Subject, least: sp.Expr, handicap: sp.Expr, why: str, cap: Cap
+    theorems: Sequence[Theorem],
+    subject: Subject,
+    least: sp.Expr,
+    handicap: sp.Expr,
+    why: str,
+    cap: Cap | None,
 ) -> Scheme:
-    """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters."""
+    """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters.
+
+    `cap` is a finite barrier's. It is None if a family's is not known, as its step 7 is missing.
+    """
     found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
     lemmas, descents = [], []
     at_most: tuple[Relation, ...] = ()
@@ -82,17 +90,18 @@ def scheme_of(
     )
 
 
-def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, cap: Cap) -> Domain:
+def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, cap: Cap | None) -> Domain:
     """The step's variables, on all that its formula is reported for. Only a finite barrier bounds them."""
     variable = {1: subject.s, 2: subject.delta, 3: subject.s, 7: subject.Psi0}.get(step, subject.Psi)
     own: Domain = SETTINGS
     if step != 6:
         span = statement.span(variable)
         lo = span.lo if step == 5 else least if step > 3 else ZERO  # κ is read off step 7
-        hi = span.hi if cap and step in (1, 2, 5, 7) else sp.oo
-        if hi != sp.oo and all(part.is_point for part in subject.goal.domain):  # up to t*, or to the cap
-            needed = cap[0] if step > 2 else subject.meaning(-DPSI(cap[1]) / (2 * step)) * _ROUNDED
-            require(sign(hi - needed) in (0, 1), f"step {step} stops short of the finite barrier's cap")
+        hi = span.hi if cap != () and step in (1, 2, 5, 7) else sp.oo
+        if hi != sp.oo and cap is not None:  # up to t*, or to the cap
+            needed = cap[0] if step > 2 else subject.meaning(-DPSI(cap[1]) / (2 * step))
+            reached = hi == needed or sign(hi - needed * _ROUNDED) == 1
+            require(reached, f"step {step} stops short of the finite barrier's cap")
         own = (Span(variable, lo, hi, True, hi != sp.oo),)
     meant = Statement(statement.claim, (*subject.goal.domain, *own), (), subject.definition)
     require(statement.implies(meant) and statement.kernel, f"step {step} has other hypotheses")

@@ -57,8 +57,10 @@ def test_what_is_claimed_and_what_is_assumed(states, meaning):
     ("given", "meaning"),
     [
         ("0 < s, t < 1", "s > 0, s < 1, t > 0, t < 1"),
-        ("q >= s, t > 1", "s <= q, s > 1, t <= q, t > 1"),
-        ("1 < p, q <= 3", "p > 1, p <= 3, q > 1, q <= 3"),
+        ("q >= s, t > 1", "s <= q, t > 1"),
+        ("1 >= t, s >= 0", "t <= 1, s >= 0"),
+        ("1 < p, q <= 3", "p > 1, q <= 3"),
+        ("0 < s, t < 1, s < 5", "s > 0, t < 1, s < 5"),
         ("0 < s and t < 1", "s > 0, t < 1"),
         (["0 < s", "t < 1"], "s > 0, t < 1"),
         ("s => 1 \n t => 1 \n q => 1", "s >= 1, t >= 1, q >= 1"),
@@ -74,9 +76,8 @@ def test_bounds_on_two_names(given, meaning):
     assert read("s*t < 1", given) == f"s*t < 1 | {meaning}"
 
 
-def test_three_parameters_share_a_range():
-    kernel = load_kernel("t^p + t^q + t^r", parameters=dict.fromkeys("pqr", 2), assume="1 < p, q, r < 3")
-    assert [p.range for p in kernel.parameters] == [sp.Interval.open(1, 3)] * 3
+def test_a_bound_in_the_claim_counts_against_reading_one_in_given_for_both():
+    assert read("s*t >= 1, s >= 0", "1 <= t, s <= 2") == "s*t >= 1 | s >= 0, t >= 1, s <= 2"
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,15 @@ def test_three_parameters_share_a_range():
         ("if t > 1, t > 2, and if t > 3, t > 4", None, "as a hypothesis or as what is claimed"),
         ("t => 1 => t => 2", None, "`implies` or as `>=`"),
         ("s*t > 1", "t >= 1 => s >= 0", "Only a claim can be an implication"),
-        ("s*t < 1", "0 < s, t < 1, s < 5", "on one side or on both"),
+        ("psi(t) >= 0 if and only if t = 1", None, "only"),
+        ("s^2 >= s, integer", None, "integer"),
+        ("dpsi(t) > 0 for t > 2 and for 0 < t < 3", None, "another case"),
+        ("t^2 >= t for t >= 1 and t >= 2 for t >= 1", None, "another case"),
+        ("t > 5 and if t >= 1 then t^2 >= 1", None, "another case"),
+        ("t >= 1 hence t^2 >= 1", None, "`hence` is not understood"),
+        (sp.Dummy("a", real=True) >= sp.Dummy("b", real=True), None, "is a Dummy"),
+        (sp.Symbol("s", real=True) > 0, sp.Symbol("s", positive=True) < 1, "Two different symbols"),
+        (sp.Eq(sp.Function("s")(t + 1), sp.Symbol("s") * (t + 1)), None, "Two different symbols"),
         ("Let t > 1, t > 2", None, "`Let` is not understood"),
         ("sin2t <= 1", None, "`sin2t` is not understood"),
         ("Gamma(4) == 2*Gamma(2)", None, r"Unknown function `Gamma` \(character 1"),
@@ -116,6 +125,9 @@ POWER = "Integral(Integral(t, (y, 1, x))^61, (x, 1, 2))"
         ("if t >= 1, t >= 2", None, "false"),
         ("if t >= 2, t >= 1", None, "confirmed"),
         ("t^2 > 0 and t >= 1", None, "false"),
+        ("s*t >= 0", "s >= sqrt(t - 1)^2", "undecided"),
+        ("s*t >= 0", "s >= sqrt(t - 1)^2, t >= 1", "confirmed"),
+        ("s*t > 0 for t > 1 and for s > 0", None, "confirmed"),
         ("s*t < 1", "0 < s, t < 1", "confirmed"),
         (sp.Symbol("e", real=True) > 2, None, "false"),
         (sp.Symbol("xt", real=True) >= t, None, "false"),
@@ -125,7 +137,7 @@ POWER = "Integral(Integral(t, (y, 1, x))^61, (x, 1, 2))"
         ("0*Integral(Integral(1/y, (y, 1, x - 2)), (x, 1, t)) >= 0", None, "undecided"),
         (f"{POWER} > t^60/62", "t <= 1", "false"),
         (f"{POWER} > t^61/63", None, "confirmed"),
-        ("t >= 1", "t >= (q - 2)/(q - 2)", "false"),
+        ("t >= 1", "t >= (q - 2)/(q - 2)", "undecided"),
         ("t >= 1", "t >= (q - 3)/(q - 3)", "confirmed"),
     ],
 )

@@ -13,6 +13,7 @@ from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import differentiate
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along, Y
+from kernelcheck.numeric.quadrature import Primitive
 from kernelcheck.numeric.rounding import exact_text, float_above, round_down, round_up
 from tests import oracle
 
@@ -118,3 +119,11 @@ def test_a_product_of_intervals_is_the_hull_of_its_corners():
         corners = [a * b for a in one for b in other]
         found = Interval(*map(arb, one)).times(Interval(*map(arb, other)))
         assert (found.lo, found.hi) == (min(corners), max(corners))
+
+
+def test_an_interrupt_inside_quadrature_comes_out_as_itself():
+    def interrupted(_):
+        raise KeyboardInterrupt
+
+    with precision(), pytest.raises(KeyboardInterrupt):
+        Primitive(interrupted, interrupted)(arb(2))

@@ -86,6 +86,11 @@ def test_an_oscillating_function_has_no_dominant_term():
     assert dominant_term(sp.sin(T), T, INFINITY) is None
 
 
+def test_a_large_remainder_does_not_make_a_large_exponent():
+    bounded = sp.exp(T * (sp.sin(T) + 1 / T) - T * sp.sin(T))
+    assert dominant_term(bounded, T, INFINITY) is None
+
+
 def test_one_function_in_terms_of_another():
     key = sp.exp(sp.exp(1 / T))
     assert relation(key * sp.exp(1 / T) / T**2, key, T, ORIGIN).scale.powers == (1, 1, 2, 0)

@@ -1,7 +1,7 @@
 """Splits pasted text into clauses: a formula, its definitions, and the ranges that follow it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -16,7 +16,7 @@ from kernelcheck.formula.parse.sums import with_sums
 Tokens = tuple[Token, ...]
 
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
-_LEADS = ("then", "for", "and")  # the first of these counts: "and for" is "for"
+_LEADS = ("then", "for too", "for", "and")  # the first of these counts; "for too" is "and for"
 _LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
 
 
@@ -38,9 +38,7 @@ class Clause:
         return self.source.quote(min(tokens, key=lambda t: t.start), max(tokens, key=lambda t: t.end))
 
 
-def split(
-    text: str, is_parameter: Callable[[str], bool] = "t".__ne__, *, claim: bool = False
-) -> list[Clause]:
+def split(text: str, *, claim: bool = False) -> list[Clause]:
     """Only a `claim` may be an implication."""
     source, tokens = tokenize(text)
     tokens = _without_intervals(source, with_sums(source, _without_def(_without_function(tokens))))
@@ -49,7 +47,7 @@ def split(
     for token in (token for token in tokens if token.text == "then" and not claim):
         raise source.error(token, f"Only a claim can be an implication, but here is {source.quote(token)}")
     clauses = [_clause(source, *part) for part in _parts(source, tokens)]
-    return _between(_distributed(clauses), is_parameter)
+    return _distributed(clauses)
 
 
 def _without_arrows(source: Source, tokens: list[Token]) -> list[Token]:
@@ -251,6 +249,7 @@ def _parts(source: Source, tokens: list[Token]) -> list[tuple[list[Token], str]]
         elif run:
             words = {"and" if gap.text[0] == "&" and not source.latex else gap.text for gap in gaps}
             plain = "," if words == {","} else ""
+            words |= {"for too"} if {"and", "for"} <= words else set()
             parts.append((run, next((lead for lead in _LEADS if lead in words), plain)))
     return parts
 
@@ -328,40 +327,30 @@ def _distributed(clauses: list[Clause]) -> list[Clause]:
     return clauses
 
 
-def _between(clauses: list[Clause], is_parameter: Callable[[str], bool]) -> list[Clause]:
-    """`0 < s, t < 1` bounds both names on both sides, if they are two variables or two parameters."""
-    result = list(clauses)
+def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clause]:
+    """All the hypotheses of a claim, one for one. `0 < s, t < 1` puts both variables in (0, 1).
+
+    That adds hypotheses, so it is taken only between numbers, and if nothing else bounds s or t.
+    """
+    result, bounded = list(clauses), [{_name(side) for side in c.sides} - {None} for c in clauses]
     for i, (first, second) in enumerate(pairwise(clauses)):
+        another = second.lead == "for too" or (first.lead, second.lead) == ("and", "for")
+        if another and bounded[i + 1] & set().union(*bounded[: i + 1]):
+            cause = f"{second.quote()} can be read as another case or as a further hypothesis"
+            raise second.source.error(second.first, cause, "Give each case a claim of its own.")
         ops = first.relations + second.relations
-        if (
-            second.lead != ","
-            or len(first.relations) != 1
-            or "".join(op[0] for op in ops) not in ("<<", ">>")
-        ):
+        if second.lead != "," or len(first.relations) != 1 or [op[0] for op in ops] != ["<", "<"]:
             continue
         (start, x), (y, stop) = first.sides, second.sides
-        group = [first, *(clause for clause in clauses[i + 1 :] if clause.sides[-1] is stop)]  # p, q, r < 1
-        listed = [x, *(clause.sides[0] for clause in group[1:])]
-        words = {word for side in listed if (word := _name(side))}
-        kinds = set(map(is_parameter, words))
-        ends = _words(start, stop) - {*names.EULER, *names.PI, *names.INFINITY}
-        fixed = all(names.function_name(w) or (is_parameter(w) and kinds == {False}) for w in ends)
-        if len(words) < len(listed) or len(kinds) > 1 or not fixed or _is_empty(start, ops[0], stop):
-            continue
-        others = [c for c in clauses if c not in group and not words <= _words(*c.sides)]
-        bounded = words & {_name(side) for clause in others for side in clause.sides}
-        if bounded and bounded != words:
-            cause = f"{first.source.quote(start[0], stop[-1])} can bound each name on one side or on both"
-            raise first.source.error(y[0], cause, "Give each name a chain of its own.")
-        for j, side in enumerate([] if bounded else listed, i):
-            result[j] = Clause(first.source, (start, side, stop), ops, "and" if j > i else first.lead)
+        both, others = {_name(x), _name(y)}, bounded[:i] + bounded[i + 2 :]
+        alone = len(both) == 2 and not any(len(both & names) == 1 for names in others)
+        if alone and all(name in variables for name in both) and _in_order(start, stop):
+            result[i : i + 2] = (Clause(first.source, (start, side, stop), ops) for side in (x, y))
     return result
 
 
-def _is_empty(start: Tokens, op: str, stop: Tokens) -> bool:
-    """Whether the ends are plain numbers with nothing between them."""
-    texts = ["".join(token.text for token in side) for side in (start, stop)]
-    if not all(re.fullmatch(r"-?\d{1,30}(?:\.\d{1,30}|/[1-9]\d{0,30})?", text) for text in texts):
-        return False
-    low, high = map(Fraction, texts if "<" in op else texts[::-1])
-    return low >= high
+def _in_order(*ends: Tokens) -> bool:
+    """Whether they are plain numbers, of which the first is the smaller."""
+    texts = ["".join(token.text for token in end) for end in ends]
+    plain = all(re.fullmatch(r"-?\d{1,30}(?:\.\d{1,30}|/[1-9]\d{0,30})?", text) for text in texts)
+    return plain and Fraction(texts[0]) < Fraction(texts[1])

@@ -1,7 +1,6 @@
 """A pasted formula with its definitions, values and ranges, and a pasted claim with its hypotheses."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from kernelcheck.errors import InputError
@@ -36,9 +35,9 @@ def read_statement(text: str) -> Statement:
     return Statement(main, tuple(definitions), bounds)
 
 
-def read_claim_text(text: str, is_parameter: Callable[[str], bool]) -> tuple[list[Clause], list[Clause]]:
+def read_claim_text(text: str) -> tuple[list[Clause], list[Clause]]:
     """What is claimed, and its hypotheses, which may stand before it and after it."""
-    clauses = split(text, is_parameter, claim=True)
+    clauses = split(text, claim=True)
     if not clauses:
         raise InputError("The claim is empty.")
     starts = [i for i, clause in enumerate(clauses) if clause.lead == "then"]
@@ -53,8 +52,7 @@ def read_claim_text(text: str, is_parameter: Callable[[str], bool]) -> tuple[lis
         raise clauses[0].source.error(clauses[starts[0]].first, cause, "Put the hypotheses under `given`.")
     start = starts[0] if starts else 0
     end = next((i for i in range(start + 1, len(clauses)) if clauses[i].lead != "and"), len(clauses))
-    others = clauses[:start] + clauses[end:]
-    return clauses[start:end], [c for c in others if c.relations or c.sides[0][1:]]  # but for `for all t`
+    return clauses[start:end], clauses[:start] + clauses[end:]
 
 
 def _rank(candidate: Definition, definitions: list[Definition]) -> tuple[bool, ...]:

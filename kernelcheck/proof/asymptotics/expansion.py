@@ -172,6 +172,8 @@ class Expansion:
         shift, varying = sp.expand_mul(z, deep=False).as_independent(self.variable, as_Add=True)
         c, whole = sp.factor_terms(varying).as_independent(self.variable, as_Add=False)
         lead = self.leading(whole)
+        if self.tail.trend(lead.scale) <= 0:  # only the remainder was large, and its terms have cancelled
+            raise NoExpansion
         return Series(((Scale.exp(Exponent(whole, lead.scale, lead.size), c), sp.exp(shift)),))
 
     def _entire(self, function: sp.FunctionClass, z: sp.Expr) -> Series:

@@ -11,7 +11,7 @@ from kernelcheck.proof.theorem import Theorem
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.theory.audit.corrections import about_failure, corrected
 from kernelcheck.theory.audit.orders import audit_order
-from kernelcheck.theory.audit.scope import goals, holds, is_refutable, scope
+from kernelcheck.theory.audit.scope import goals, holds, is_on_hypotheses, is_refutable, scope
 from kernelcheck.theory.complexity import Orders
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.prover import KernelProver
@@ -99,7 +99,7 @@ def _decide_all(search: KernelProver, wanted: list[Statement]) -> list[Result]:
     for goal in wanted:
         first = decide(search.fresh(), goal) if is_refutable(goal) else search.fresh().prove(goal)
         found.append(_with_other_bounds(search, goal, first))
-        if is_refutation(found[-1]):
+        if is_refutation(found[-1]) or (not found[-1] and is_on_hypotheses(goal)):
             break
     return found
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Relation, T, X
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Relation, T, X
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.exact.signs import sign
@@ -34,7 +34,7 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
     """The claim's hypotheses, with its parameters at their values unless `ranged`, and a dummy claim."""
     definition = definition_of(kernel)
     parts = [f for r in (*claim.relations, *claim.given) for f in expressions(r)]
-    parts += expressions(Defined(frozenset(claim.cancelled)))
+    parts += expressions(Defined(frozenset((*claim.cancelled, *(claim.cancelled_in_given or ())))))
     calls = any(has(f, *KERNEL_FUNCTIONS) for f in parts) or any(
         o.name in KERNEL_CALLS for o in claim.cancelled
     )
@@ -68,17 +68,27 @@ def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
         is_defined(*(f for r in claim.relations for f in expressions(r))).operations
         | set(claim.cancelled) - inside
     )
-    under_integral = [replace(hypotheses, claim=Defined(inside), domain=(*hypotheses.domain, Span(X, ZERO)))]
+
+    def unrefutable(operations: frozenset[Operation]) -> list[Statement]:
+        goal = replace(hypotheses, claim=Defined(operations), domain=(*hypotheses.domain, Span(X, ZERO)))
+        return [goal] * bool(operations)
+
     return [
+        *unrefutable(frozenset(claim.cancelled_in_given or ())),
         *[hypotheses.that(Defined(typed))] * bool(typed),
-        *under_integral * bool(inside),
+        *unrefutable(inside),
         *map(hypotheses.that, claim.relations),
     ]
 
 
 def is_refutable(goal: Statement) -> bool:
-    """What cancelled inside an integral is asked for all x > 0, which is more than the claim needs."""
+    """What cancelled inside an integral, or in a hypothesis, is asked for more than the claim needs."""
     return all(span.variable != X for span in goal.domain)
+
+
+def is_on_hypotheses(goal: Statement) -> bool:
+    """That they have a value as typed. Until that is proved, a witness may be one that they do not allow."""
+    return not is_refutable(goal) and not any(X in symbols_of(f) for f in expressions(goal.claim))
 
 
 def _implied_bounds(claim: Claim) -> Iterator[Relation]:
