@@ -184,7 +184,7 @@ class _Pipeline:
                 missing |= {"claims": len(result.claims) < len(self.kernel.claims), "runs": True}
             self._explain(why, *(part for part, absent in missing.items() if absent), "timed_out")
             self._set(timed_out=True)
-        return replace(self.result, theorems=stated(self.result))
+        return replace(self.result, theorems=stated(self.result), **summary(self.result))
 
     def _set(self, **parts: Any) -> None:
         self.result = replace(self.result, **parts)
@@ -216,7 +216,6 @@ class _Pipeline:
         if step is None or derivation is None:
             self._explain(self._why_not(), *_PARTS)
             return
-        self._set(conditional=bool(step.assumptions))
         yield "The certified count"
         if derivation.setup.cap:
             self._set(finite_barrier=self._requirement(step))
@@ -239,7 +238,6 @@ class _Pipeline:
         if not (self.kernel.tied or derivation.setup.cap):
             yield "Step 8: the orders"
             self._set(complexity=self.orders.at_values())
-        self._set(**summary(self.result))
 
     def _why_not(self) -> str:
         failed = ", ".join(f"({name})" for name in REQUIRED if self.at_values.refuted(name))
@@ -309,7 +307,6 @@ class _Pipeline:
             )
             self._explain(why, "family")
         self._set(complexity=replace(at_values, family=self.orders.family, best=self.orders.best(at_values)))
-        self._set(**summary(self.result))
 
     def claims(self) -> Iterator[str]:
         on_decrease = any((r.lhs - r.rhs).has(DECREASE) for c in self.kernel.claims for r in c.relations)

@@ -1,7 +1,10 @@
 """`verify` accepts what was proved, and nothing that was altered."""
 
 import copy
+import csv
+import io
 import json
+import re
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -9,8 +12,9 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from kernelcheck import InputError, analyze, load_kernel, render, table, verify
+from kernelcheck import ComplexityTable, InputError, analyze, load_kernel, render, table, verify
 from kernelcheck.cli import main
+from kernelcheck.deadline import OutOfTime
 from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.certain import certain
@@ -286,3 +290,30 @@ def test_the_steps_of_a_finite_barrier_s_family_cannot_be_cut_short(write, finit
     lemmas = (replace(family.lemmas[0], verdict=verdict_of(short)), *family.lemmas[1:])
     forged = replace(finite, scheme=replace(finite.scheme, family=replace(family, lemmas=lemmas)))
     assert "stops short" in fault_of(write, forged)
+
+
+def test_a_result_that_timed_out_among_the_steps_holds(write):
+    def stop(doing):
+        if doing.startswith("Step 2 for the family"):
+            raise OutOfTime
+
+    psi = "(t^2-1)/2 + (exp(sigma*(1-t))-1)/sigma"
+    late = analyze(psi, parameters={"sigma": 12}, assume="sigma >= 1", run=False, timeout=999, progress=stop)
+    assert late.timed_out and "finite barrier" in late.route and fault_of(write, late) == ""
+    assert S in [bound.lhs for bound in late.scheme.family.given]
+
+
+def test_a_table_gives_each_figure_its_own_setting_hypotheses_and_status(plain, finite):
+    other = replace(plain, settings=replace(plain.settings, n=7))
+    text = " ".join(render(ComplexityTable((plain, other, plain)), columns="count", width=200).split())
+    assert re.search("Rows 1, 3: .*? n = 100, .*Row 2: .*? n = 7,", text)
+    (row,) = csv.DictReader(io.StringIO(render(finite, "csv")))
+    assert (
+        "log(n)" in row["order_given"]
+        and "Psi0 <=" in row["family_given"]
+        and row["kappa_status"] == "proved"
+    )
+    *steps, total = plain.scheme.lemmas
+    total = replace(total, verdict=verdict_of(infer("sampled", total.verdict.proofs[0].statement)))
+    assumed = replace(plain, scheme=replace(plain.scheme, lemmas=(*steps, total)))
+    assert "(sampled)" in render(ComplexityTable((assumed,)), columns="kappa")

@@ -25,7 +25,7 @@ _FREE_X = sp.Symbol("x", real=True)
 # Words that a claim may well hold, but not as a variable: prose, other constants, and sin2t.
 _NO_VARIABLE = re.compile(
     r"(?i:let|given|assume|suppose|since|only|iff|unless|or|not|each|some|hence|so|thus|therefore|whence"
-    r"|because|whenever|provided|while|is|holds|except)|EulerGamma|Catalan|GoldenRatio"
+    r"|because|whenever|provided|while|is|holds|except|gives|yields|means|shows|as)|EulerGamma|Catalan|GoldenRatio"
     rf"|(?:{'|'.join(names.ELEMENTARY)}|ln|sqrt)(?:\d\w*|[a-z])"
 )
 _FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
@@ -79,7 +79,11 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         bound = any(step is sp.Integral for step, _ in reader.builder.applied)
         cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
         # `for all t` says nothing. Any other lone word is refused as it is read.
-        hypotheses = [c for c in hypotheses if c.relations or c.sides[0][1:] or not _is_known(c, reader)]
+        hypotheses = [
+            c
+            for c in hypotheses
+            if c.relations or c.sides[0][1:] or c.first.text not in (T.name, *reader.unknown)
+        ]
     with located((draft.given or draft.body).place):
         apart = split(draft.given.text) if draft.given else []
         clauses = hypotheses_of([*hypotheses, *apart], set(reader.unknown))
@@ -99,10 +103,6 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
     claim = Claim(draft.label, "states", tuple(relations), first, tuple(given), note=draft.note)
     claim = replace(claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None)
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
-
-
-def _is_known(word: Clause, reader: Reader) -> bool:
-    return word.first.text in (T.name, *reader.unknown) or reader.knows(word.first.text)
 
 
 def _sides(relations: Sequence[Relation]) -> list[sp.Expr]:

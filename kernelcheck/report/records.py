@@ -13,7 +13,7 @@ from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.report.characters import printable
-from kernelcheck.report.pages.table import published
+from kernelcheck.report.pages.table import kappa_status, published
 from kernelcheck.result import Analysis
 from kernelcheck.tables import FailedRow
 from kernelcheck.theory.orders import Order
@@ -82,7 +82,16 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         "count_status": a.bound and a.bound.status,
         "false_claims": "; ".join(audit.claim.label for audit in a.false_claims),
         "timed_out": a.timed_out,
+        "kappa_status": kappa_status(a.scheme) if a.scheme and a.scheme.kappa is not None else None,
+        "kappa_given": _given(a.scheme),
+        "order_given": _given(a.complexity),
+        "family_given": _given(family),
+        "best_given": _given(best),
     }
+
+
+def _given(part: Any) -> str:
+    return "; ".join(map(str, part.given if part else ()))
 
 
 def of_run(run: Run) -> Record:
@@ -98,7 +107,9 @@ def of_grid(grid: Grid) -> list[Record]:
 
 def of_tuning(tuning: Tuning) -> list[Record]:
     return [
-        {"name": tuning.name, "values": row.values} | _pick(row.bound, (*_BOUND, "status"))
+        {"name": tuning.name, "values": row.values}
+        | _pick(row.bound, (*_BOUND, "status"))
+        | {"held": tuning.held}
         for row in tuning.rows
     ]
 

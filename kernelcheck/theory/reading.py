@@ -59,7 +59,7 @@ def scheme_of(
     """
     found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
     lemmas, descents = [], []
-    at_most: tuple[Relation, ...] = ()
+    ends: dict[int, Relation] = {}  # of a finite barrier's steps
     for theorem in theorems:
         statement = theorem.statement
         step, relation, formulas = _read(theorem, subject, least, handicap)
@@ -68,8 +68,8 @@ def scheme_of(
             formulas = {"psi0": sp.Min(found["psi0"], formulas["psi0"], evaluate=False)}
         found |= formulas
         descents += [theorem] * (step == 5)
-        if step == 7 and own[0].hi != sp.oo:
-            at_most = (Relation(subject.Psi0, "<=", own[0].hi),)
+        if own[0].hi != sp.oo:
+            ends[step] = Relation(own[0].variable, "<=", own[0].hi)
         given = hypotheses(replace(statement, domain=(*subject.goal.domain, *own)))
         extra = (Relation(TAU, ">=", least), Relation(EPSILON, "<=", N)) if step == 7 else ()
         lemmas.append(
@@ -78,7 +78,9 @@ def scheme_of(
     missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
     status = "unknown" if missing else _status(theorems)
     kappa_delta = _kappa_delta(found["kappa"], found["gamma"], descents, subject)
-    given = (*hypotheses(subject.goal), *at_most)
+    # The bound on Ψ₀ says how far the other steps reach. So does the threshold of a kernel at its values.
+    at_values = all(span.is_point for span in subject.goal.domain)
+    given = (*hypotheses(subject.goal), *([ends[7]] if 7 in ends else () if at_values else ends.values()))
     return Scheme(
         **found,
         kappa_delta=kappa_delta,

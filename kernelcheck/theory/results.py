@@ -197,3 +197,4 @@ class Tuning(Displayed):
     rows: tuple[Tuned, ...]
     laws: FrozenMap[str, sp.Expr]  # by name, a fitted formula in n; empty with fewer than three rows
     notes: tuple[str, ...] = ()
+    held: FrozenMap[str, sp.Expr] = field(default_factory=FrozenMap)  # the parameters that were not tuned

@@ -233,7 +233,8 @@ def tune_kernel(
         for name in names
         if len(rows) > 2
     )
-    return Tuning(kernel.name, kernel.psi, names, tuple(rows), laws, tuple(dict.fromkeys(notes)))
+    fixed = FrozenMap((p.name, p.value) for p in kernel.parameters if p.name not in chosen)
+    return Tuning(kernel.name, kernel.psi, names, tuple(rows), laws, tuple(dict.fromkeys(notes)), fixed)
 
 
 def observed_law(sizes: Sequence[int], values: Sequence[float]) -> sp.Expr:

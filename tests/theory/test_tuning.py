@@ -20,7 +20,9 @@ def test_two_parameters():
     formula, start = "(t^2-1)/2 + (exp(p*(t^(-q)-1))-1)/(p*q)", {"p": 1, "q": 2}
     [row] = tune(formula, parameters=start, assume=["p >= 1", "q >= 1"], n=10**6).rows
     assert set(row.values) == {"p", "q"} and row.bound.inner < 230_000
-    [held] = tune(formula, parameters=start, assume=["p >= 1", "q >= 1"], n=10**6, over="p").rows
+    one = tune(formula, parameters=start, assume=["p >= 1", "q >= 1"], n=10**6, over="p")
+    assert one.held == {"q": 2} and "with q = 2" in str(one)
+    [held] = one.rows
     assert set(held.values) == {"p"} and held.bound.inner > row.bound.inner
 
 

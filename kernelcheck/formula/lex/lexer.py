@@ -69,8 +69,8 @@ _COMMANDS = {
     "ensuremath small footnotesize centering strut mathstrut smallskip medskip": ("NOTHING", ""),
 }  # fmt: skip
 COMMANDS = {name: meaning for group, meaning in _COMMANDS.items() for name in group.split()}
-_PROSE = dict.fromkeys(("where", "with", "for", "all", "any", "every", "if", "when"), "for")
-_PROSE |= {"and": "and", "then": "then", "implies": "then"}
+_PROSE = dict.fromkeys(("for", "all", "any", "every", "if", "when"), "for")
+_PROSE |= {"where": "with", "with": "with", "and": "and", "then": "then", "implies": "then"}
 _RELATIONS = {"=": "==", ":=": "==", ".=": "==", "=<": "<="}
 _ADVICE = {
     "|": "An absolute value is not smooth, so a kernel cannot use one.",

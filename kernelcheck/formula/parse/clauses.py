@@ -16,7 +16,7 @@ from kernelcheck.formula.parse.sums import with_sums
 Tokens = tuple[Token, ...]
 
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
-_LEADS = ("then", "for too", "for", "and")  # the first of these counts; "for too" is "and for"
+_LEADS = ("then", "for too", "for", "with", "and")  # the first of these counts; "for too" is "and for"
 _LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
 
 
@@ -330,12 +330,14 @@ def _distributed(clauses: list[Clause]) -> list[Clause]:
 def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clause]:
     """All the hypotheses of a claim, one for one. `0 < s, t < 1` puts both variables in (0, 1).
 
-    That adds hypotheses, so it is taken only between numbers, and if nothing else bounds s or t.
+    That adds hypotheses, so it is taken only between constants, and if nothing else bounds s or t.
     """
     result, bounded = list(clauses), [{_name(side) for side in c.sides} - {None} for c in clauses]
     for i, (first, second) in enumerate(pairwise(clauses)):
-        another = second.lead == "for too" or (first.lead, second.lead) == ("and", "for")
-        if another and bounded[i + 1] & set().union(*bounded[: i + 1]):
+        another = second.lead == "for too" or (
+            second.lead == "for" and "for" in (c.lead for c in clauses[: i + 1])
+        )
+        if another and bounded[i + 1] and bounded[i + 1] <= set().union(*bounded[: i + 1]):
             cause = f"{second.quote()} can be read as another case or as a further hypothesis"
             raise second.source.error(second.first, cause, "Give each case a claim of its own.")
         ops = first.relations + second.relations
@@ -350,7 +352,8 @@ def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clau
 
 
 def _in_order(*ends: Tokens) -> bool:
-    """Whether they are plain numbers, of which the first is the smaller."""
+    """Whether they are constants, and the first is not plainly the larger."""
     texts = ["".join(token.text for token in end) for end in ends]
-    plain = all(re.fullmatch(r"-?\d{1,30}(?:\.\d{1,30}|/[1-9]\d{0,30})?", text) for text in texts)
-    return plain and Fraction(texts[0]) < Fraction(texts[1])
+    if all(re.fullmatch(r"-?\d{1,30}(?:\.\d{1,30}|/[1-9]\d{0,30})?", text) for text in texts):
+        return Fraction(texts[0]) < Fraction(texts[1])
+    return all(map(names.function_name, _words(*ends) - {*names.EULER, *names.PI, *names.INFINITY}))

@@ -41,15 +41,18 @@ def read_claim_text(text: str) -> tuple[list[Clause], list[Clause]]:
     if not clauses:
         raise InputError("The claim is empty.")
     starts = [i for i, clause in enumerate(clauses) if clause.lead == "then"]
-    if not starts and clauses[0].lead == "for":  # in `for A, B, X` the claim is the last of the list
+    assuming = clauses[0].lead in ("for", "with")
+    if not starts and assuming:  # in `for A, B, X` the claim is the last of the list
         leads = "".join(clause.lead[:1] or "," for clause in clauses)
         starts = [found.end() - 1 for found in re.finditer("[,a]*,", leads)]
         if not starts:
             cause = "The claim has only hypotheses"
             raise clauses[0].source.error(clauses[0].first, cause, "Write it as `if ..., then ...`.")
-    if len(starts) > 1:
-        cause = f"{clauses[starts[0]].quote()} can be read as a hypothesis or as what is claimed"
-        raise clauses[0].source.error(clauses[starts[0]].first, cause, "Put the hypotheses under `given`.")
+    late = starts and not assuming and any(clause.lead == "for too" for clause in clauses[: starts[0]])
+    if len(starts) > 1 or late:  # `X and if A then Y`
+        doubtful = clauses[0 if late else starts[0]]
+        cause = f"{doubtful.quote()} can be read as a hypothesis or as what is claimed"
+        raise doubtful.source.error(doubtful.first, cause, "Put the hypotheses under `given`.")
     start = starts[0] if starts else 0
     end = next((i for i in range(start + 1, len(clauses)) if clauses[i].lead != "and"), len(clauses))
     return clauses[start:end], clauses[:start] + clauses[end:]

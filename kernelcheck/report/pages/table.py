@@ -1,6 +1,7 @@
 """The complexity table, and the result of tuning."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import starmap
 
 import sympy as sp
@@ -41,7 +42,7 @@ from kernelcheck.report.pages.phrases import (
 from kernelcheck.report.plots import plots_of
 from kernelcheck.result import Analysis
 from kernelcheck.tables import ComplexityTable, FailedRow
-from kernelcheck.theory.results import Audit, Tuning
+from kernelcheck.theory.results import Audit, Scheme, Tuning
 
 
 def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> Document:
@@ -55,20 +56,39 @@ def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> 
     heads = (column("Kernel"), *(COLUMNS[name][0] for name in names))
     blocks: list[Block] = [Table(heads, rows, whole=True)]
     if table.analyses:
-        text = "The count is the certified bound on all inner iterations at "
-        counted = [text, asked(table.analyses[0]), ". "] * ("count" in names)
-        blocks.append(note(counted, "A bound without a status is proved."))
+        blocks += [*_settings(table, "count" in names), note("A bound without a status is proved.")]
     if any(row.route and row.finite_barrier is None for row in table.analyses):
         blocks.append(note("Where a condition fails, the bounds come from a proof that does not need it."))
     if any(row.outdated for row in table.analyses):
         blocks.append(
             note("Made by kernelcheck 0.1.0: its verdicts on claims and families should be computed again.")
         )
-    blocks += [note(text) for row in table.analyses[:1] for text in handicap(row)]
     words = {span.text for row in rows for cell in row for span in cell if isinstance(span, Marked)}
     if (meanings := legend(words)).text:
         blocks.append(meanings)
     return Document(f"Complexity of {plural(len(table), 'kernel')}", tuple(blocks))
+
+
+def _settings(table: ComplexityTable, counted: bool) -> Iterator[Block]:
+    """They are the same in every row, unless the table was put together from several."""
+    groups: dict[object, dict[int, Analysis]] = {}
+    for i, row in enumerate(table, 1):
+        if isinstance(row, Analysis):
+            groups.setdefault(replace(row.settings, effort=1, timeout=None), {})[i] = row
+    for rows in groups.values():
+        row, *_ = rows.values()
+        count = line("The count is the certified bound on all inner iterations at ", asked(row), ".")
+        which = f"Row{'s' * (len(rows) > 1)} {', '.join(map(str, rows))}: " * (len(groups) > 1)
+        yield from (note(which, text) for text in (*[count] * counted, *handicap(row)))
+
+
+def kappa_status(scheme: Scheme) -> str:
+    """The scheme's own status says `unknown` if any step is missing."""
+    return (
+        "proved"
+        if all(lemma.verdict.proved for lemma in scheme.lemmas if lemma.step in (5, 7))
+        else "sampled"
+    )
 
 
 def published(analysis: Analysis) -> list[tuple[Audit, str]]:
@@ -122,11 +142,14 @@ def _claimed(audit: Audit, word: str) -> Line:
     return line(order(audit.claim.order), scope, ": ", status(word))
 
 
-def _constant(value: sp.Expr | None) -> Line:
-    """On one line, for a fraction in a table is too small to read."""
-    if value is None:
+def _constant(a: Analysis, name: str) -> Line:
+    """κ or γ, on one line, for a fraction in a table is too small to read."""
+    if a.scheme is None or (value := getattr(a.scheme, name)) is None:
         return ()
-    return line(slashed(node) if isinstance(node := formula(value), Fraction) else node)
+    node = formula(value)
+    return line(
+        slashed(node) if isinstance(node, Fraction) else node, _unless_proved(kappa_status(a.scheme), a)
+    )
 
 
 def _conditions(a: Analysis) -> Line:
@@ -165,8 +188,8 @@ def _unless_proved(word: str, a: Analysis) -> Line:
 COLUMNS: Mapping[str, tuple[Column, Callable[[Analysis], Line]]] = {
     "psi": (column("ψ(t)", wide=True), lambda a: kernel.cell(a.kernel)),
     "conditions": (column("Conditions", wide=True), _conditions),
-    "gamma": (column("γ"), lambda a: _constant(a.scheme and a.scheme.gamma)),
-    "kappa": (column("κ", wide=True), lambda a: _constant(a.scheme and a.scheme.kappa)),
+    "gamma": (column("γ"), lambda a: _constant(a, "gamma")),
+    "kappa": (column("κ", wide=True), lambda a: _constant(a, "kappa")),
     "count": (column("Count", "right"), _count),
     "large_update": (column("Large update", wide=True), lambda a: _orders(a, "large_update")),
     "small_update": (column("Small update", wide=True), lambda a: _orders(a, "small_update")),
@@ -199,7 +222,10 @@ def tuning_page(tuning: Tuning) -> Document:
         )
         rows.append(tuple(map(line, cells)))
     blocks: list[Block] = [
-        Display(equation(formula(PSI(T)), formula(tuning.psi))),
+        Display(
+            equation(formula(PSI(T)), formula(tuning.psi)),
+            line("with ", assigned(tuning.held)) if tuning.held else (),
+        ),
         Table(columns, tuple(rows)),
     ]
     if tuning.rows:
