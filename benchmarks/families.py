@@ -10,13 +10,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from analyze import MEGABYTES, measure, sympy_import
+from analyze import MEGABYTES, measure, precompile, sympy_import
 
 FAMILIES = Path(__file__).parents[1] / "tests" / "reference" / "families.json"
 IMPORTS = 40
 
 
 def main():
+    precompile()
     missed, (_, unit) = False, sympy_import()
     print(f"import sympy: {unit:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
