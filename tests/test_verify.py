@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from kernelcheck import ComplexityTable, InputError, analyze, load_kernel, render, table, verify
+from kernelcheck import ComplexityTable, InputError, analyze, load_kernel, load_result, render, table, verify
 from kernelcheck.cli import main
 from kernelcheck.deadline import OutOfTime
 from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S
@@ -155,6 +155,11 @@ def test_a_result_of_the_first_release_has_no_proofs_and_says_it_is_outdated(cap
     )
     assert main(["render", str(OLD / "analysis.json")]) == 0
     assert "should be computed again" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_result_of_an_earlier_release_still_opens_and_holds():
+    path = OLD.parent / "with-proofs" / "0.2.0.json"
+    assert load_result(path).scheme.family.status == "proved" and verify(path).faults == ()
 
 
 def test_the_proofs_of_a_table_survive_its_workers(write):
