@@ -225,11 +225,7 @@ class _Pipeline:
                 f"this finite barrier allows Ψ only up to {float(derivation.setup.cap[0]):g}", "scheme"
             )
         else:
-            for scheme in self._schemes(derivation):
-                if isinstance(scheme, str):
-                    yield scheme
-                else:
-                    self._set(scheme=scheme)
+            yield from self._steps(derivation, lambda scheme: self._set(scheme=scheme))
             with suppress(NoBound, NotEnclosed):
                 if counts and counts[0].rule != "count_by_kappa":
                     counts.append(by_kappa(derivation, self.setting))
@@ -275,17 +271,18 @@ class _Pipeline:
                 )
         return requirement_of(step, self.setting, [count for count in counts if count])
 
-    def _schemes(self, derivation: Derivation, whose: str = "") -> Iterator[str | Scheme]:
-        """The name of each step, and after it the scheme so far."""
+    def _steps(
+        self, derivation: Derivation, keep: Callable[[Scheme], None], whose: str = ""
+    ) -> Iterator[str]:
+        """Yields the name of each step, and after it hands the scheme so far to `keep`."""
         theorems: list[Theorem] = []
         for number, title in TITLES.items():
             yield f"Step {number}{whose}: {title}"
             theorems += derivation.step(number)
             why = "the time limit was reached first" if number < len(TITLES) else "no closed form was proved"
             setup = derivation.setup
-            yield scheme_of(
-                theorems, setup.subject, setup.least, self.result.settings.handicap, why, setup.cap
-            )
+            handicap = self.result.settings.handicap
+            keep(scheme_of(theorems, setup.subject, setup.least, handicap, why, setup.cap))
 
     def family_steps(self) -> Iterator[str]:
         if self.orders is None:
@@ -293,11 +290,9 @@ class _Pipeline:
         if (scheme := self.result.scheme) is not None and self.family.is_member:
             self._set(scheme=replace(scheme, family=replace(scheme, lemmas=())))
         elif scheme is not None and (whole := self.orders.whole) is not None:
-            for family in self._schemes(whole, " for the family"):
-                if isinstance(family, str):
-                    yield family
-                else:
-                    self._set(scheme=replace(scheme, family=family))
+            yield from self._steps(
+                whole, lambda family: self._set(scheme=replace(scheme, family=family)), " for the family"
+            )
         yield "Step 8 for the family: the orders"
         at_values = self.result.complexity or self.orders.at_values()
         self._set(complexity=replace(at_values, family=self.orders.family))

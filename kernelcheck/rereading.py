@@ -31,7 +31,7 @@ from kernelcheck.theory.reading import (
     terms_of,
 )
 from kernelcheck.theory.repairs import near_miss
-from kernelcheck.theory.results import Audit, Complexity, Condition, Scheme
+from kernelcheck.theory.results import Audit, Complexity, Condition, Scheme, proofs_of_steps
 from kernelcheck.theory.verdicts import eligibility, hypotheses, verdict_of
 
 
@@ -79,9 +79,7 @@ class Rereading:
         if (barrier := saved.finite_barrier) is not None:
             require(conditions["11-c"].verdict.refuted, "the barrier is not shown to be finite")
             (step,) = self._of(barrier.verdict.proofs, self.member, "finite_barrier")
-            lemmas = [
-                p for lemma in (saved.scheme.lemmas if saved.scheme else ()) for p in lemma.verdict.proofs
-            ]
+            lemmas = proofs_of_steps(saved.scheme)
             used = {p.data.get("cap") for p in (*lemmas, *(saved.bound.proofs if saved.bound else ()))}
             require(not step.assumptions, "the finite barrier's requirement is only assumed")
             require(used <= {None, (), self._cap()}, "the steps or the count rest on another cap")
@@ -163,7 +161,7 @@ class Rereading:
 
     def _scheme(self, scheme: Scheme) -> Scheme:
         def reread(saved: Scheme, subject: Subject, least: Any) -> Scheme:
-            theorems = [self.theorems[proof] for lemma in saved.lemmas for proof in lemma.verdict.proofs]
+            theorems = [self.theorems[proof] for proof in proofs_of_steps(saved)]
             own = (theorem.data["cap"] for theorem in theorems if theorem.rule == "lemma_5_1")
             cap = self._cap() if subject is self.member or not self._cap() else next(own, None)
             why = next(iter(saved.reasons.values()), "")

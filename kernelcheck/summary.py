@@ -6,14 +6,14 @@ from typing import Any
 
 from kernelcheck.formula.symbols import BETA, Relation
 from kernelcheck.ipm.result import Run
-from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.model import Kernel, label
 from kernelcheck.proof.statement import Statement, substituted
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.proof.verdict import Verdict
 from kernelcheck.result import Analysis
 from kernelcheck.theory.conditions import says, subject_of
 from kernelcheck.theory.lemmas.subject import unused
-from kernelcheck.theory.results import Audit, Scheme, Stated
+from kernelcheck.theory.results import Audit, Scheme, Stated, proofs_of_steps
 from kernelcheck.theory.verdicts import hypotheses
 
 
@@ -33,8 +33,7 @@ def proofs_in(part: Any) -> Iterator[Proof]:
 
 def summary(analysis: Analysis) -> dict[str, Any]:
     """The fields `conditional` and `route`."""
-    lemmas = analysis.scheme.lemmas if analysis.scheme else ()
-    proofs: list[Proof] = [p for lemma in lemmas for p in lemma.verdict.proofs]
+    proofs = proofs_of_steps(analysis.scheme)
     proofs += [
         *(analysis.bound.proofs if analysis.bound else ()),
         *(analysis.complexity.verdict.proofs if analysis.complexity else ()),
@@ -83,15 +82,16 @@ def _conditions(analysis: Analysis) -> Iterator[Stated]:
         subject_of(analysis.kernel, analysis.settings.n, ranged).goal for ranged in (False, True)
     )
     for name, c in analysis.conditions.items():
-        label = f"({name})" if name[0].isdigit() else name
         if c.verdict.proved:
-            yield from _of_condition(label, name, at_values, hypotheses(at_values))
+            yield from _of_condition(label(name), name, at_values, hypotheses(at_values))
         if _is_proved(c.family) and whole != at_values:
-            yield from _of_condition(f"{label}, for the family", name, whole, hypotheses(whole))
+            yield from _of_condition(f"{label(name)}, for the family", name, whole, hypotheses(whole))
         if _is_proved(c.part):
-            yield Stated(f"{label}, in part", c.relations[0], (*c.holds_for, *hypotheses(at_values)))
+            yield Stated(f"{label(name)}, in part", c.relations[0], (*c.holds_for, *hypotheses(at_values)))
         if _is_proved(c.family_part):
-            yield from _of_condition(f"{label}, for part of the family", name, whole, c.family_holds_for)
+            yield from _of_condition(
+                f"{label(name)}, for part of the family", name, whole, c.family_holds_for
+            )
 
 
 def _lemmas(scheme: Scheme | None, whose: str = "") -> Iterator[Stated]:

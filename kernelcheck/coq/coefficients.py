@@ -16,10 +16,8 @@ from kernelcheck.coq.script import Claim, less
 from kernelcheck.coq.terms import ONE, ZERO, Term, difference, number, product, total
 from kernelcheck.numeric.exact import put
 from kernelcheck.proof.exact.polynomials import Quotient
-from kernelcheck.proof.rules.algebra import from_lower_end, function_of
+from kernelcheck.proof.rules.algebra import MOST_FACTORED, from_lower_end, function_of
 from kernelcheck.proof.theorem import Proof
-
-_MOST_FACTORED = 300  # terms, as in the rule
 
 
 class _Slack(NamedTuple):
@@ -50,7 +48,7 @@ def coefficients(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     quotient = Quotient(put(whole.expression(whole.numerator.terms()), values))
     scale, powers = 1 / fraction(content), Counter[Term]()
     for polynomial, side in ((quotient.numerator, 1), (quotient.denominator, -1)):
-        content, factors = polynomial.factor() if len(polynomial) < _MOST_FACTORED else (1, [(polynomial, 1)])
+        content, factors = polynomial.factor() if len(polynomial) < MOST_FACTORED else (1, [(polynomial, 1)])
         scale *= Fraction(str(content)) ** side
         for factor, k in factors:
             sign, form, degrees = _homogeneous(scope, quotient, factor, slacks)

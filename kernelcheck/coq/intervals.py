@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Literal
 
-from kernelcheck.coq.samples import Samples, as_fraction
+from kernelcheck.coq.samples import Samples
 from kernelcheck.coq.script import Book, Claim, Lemma, less, listed
 from kernelcheck.coq.terms import (
     ELEMENTARY,
@@ -21,15 +21,14 @@ from kernelcheck.coq.terms import (
     sinh,
     unfolded,
 )
-from kernelcheck.numeric.intervals import NotEnclosed, precision
-from kernelcheck.proof.exact.ranges import Range
+from kernelcheck.numeric.intervals import NotEnclosed, precision, to_fraction
+from kernelcheck.proof.exact.ranges import MINUS, Range, exactly
 
 # The library's tactics: with plain intervals, with the mean value theorem, and with Taylor models.
 Method = Literal["boxes", "slope_boxes", "taylor_boxes"]
 _GUARD = 10  # bits
 _DEPTH = 60  # of a bisection
 PRECISIONS = (20, 24, 30, 45, 60, 120, 250, 500, 1000, 2000)
-_MINUS = Range(Fraction(-1), Fraction(-1), True, True)
 
 
 def primitive(f: Term) -> Term:
@@ -48,10 +47,6 @@ def rounded(x: Fraction, bits: int, up: bool) -> Fraction:
     return (math.ceil(x / unit) if up else math.floor(x / unit)) * unit
 
 
-def exactly(x: Fraction) -> Range:
-    return Range(x, x, True, True)
-
-
 def combined(f: Term, parts: list[Range]) -> Range:
     """The operator of f on ranges, just as the library's `range_of` computes it."""
     if f.op == "num":
@@ -64,11 +59,11 @@ def combined(f: Term, parts: list[Range]) -> Range:
         return a.times(b.power(-1)) if excludes_zero(b) else Range()
     if f.op == "*":
         return a.times(b)
-    return a.plus(b) if f.op == "+" else a.plus(b.times(_MINUS)) if f.op == "-" else a.times(_MINUS)
+    return a.plus(b) if f.op == "+" else a.plus(b.times(MINUS)) if f.op == "-" else a.times(MINUS)
 
 
 def excludes_zero(r: Range) -> bool:
-    return r.above_zero() or r.times(_MINUS).above_zero()
+    return r.above_zero() or r.times(MINUS).above_zero()
 
 
 def _naive(f: Term, z: Range) -> Range:
@@ -121,7 +116,8 @@ def constant(book: Book, c: Term, bits: int) -> tuple[str, Term, Term]:
     for working in (p for p in PRECISIONS if p >= bits):
         ball = Samples(bits=working + _GUARD).value(plain)
         if ball.is_finite() and 1e-300 < abs(ball) < 1e300 and ball.rel_accuracy_bits() > bits + 2:
-            lo, hi = _widened(as_fraction(ball), as_fraction(ball), bits)
+            middle = to_fraction(ball)
+            lo, hi = _widened(middle, middle, bits)
             script = f"change_no_check ({lo} <= {plain} <= {hi}). {_at_once(working + 2 * _GUARD)}"
             return book.add(f"{lo} <= {c} <= {hi}", script), lo, hi
     raise NotEnclosed

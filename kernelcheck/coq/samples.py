@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb
 
 from kernelcheck.coq.terms import PI, Term, arithmetic, unfolded, variable
-from kernelcheck.numeric.intervals import integer_power, precision
+from kernelcheck.numeric.intervals import integer_power, precision, to_fraction
 from kernelcheck.proof.statement import Domain
 
 BITS = 400
@@ -71,16 +71,11 @@ def is_nil(x: arb) -> bool:
     return bool(x.contains(0) and x.rad() < 1e-60)
 
 
-def as_fraction(x: arb) -> Fraction:
-    mantissa, exponent = map(int, x.mid().man_exp())
-    return mantissa * Fraction(2) ** exponent
-
-
 def simple_ratio(a: arb, b: arb) -> Fraction | None:
     """a/b, if it seems to be a positive rational number."""
     with precision(BITS):
         ratio = a / b
         if not (ratio > 1e-15 and ratio < 1e15 and ratio.rad() < 1e-60):
             return None
-        guess = as_fraction(ratio).limit_denominator(10**15)
+        guess = to_fraction(ratio).limit_denominator(10**15)
         return guess if is_nil(ratio * guess.denominator - guess.numerator) else None

@@ -51,10 +51,6 @@ class Reader:
         local = local or {}
         return _Place(self, source, local).value(self._parse(source, tokens, tuple(local)))
 
-    def knows(self, name: str) -> bool:
-        """Whether it is a parameter or is defined."""
-        return names.key(name) in map(names.key, (*self.symbols, *self.definitions))
-
     def _parse(self, source: Source, tokens: Tokens, local: tuple[str, ...]) -> Node:
         constants = [d.name for d in self.definitions.values() if not d.arguments]
         values = {names.key(name): name for name in (*self.variables, *self.symbols, *constants, *local)}

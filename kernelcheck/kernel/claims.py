@@ -84,25 +84,37 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
             for c in hypotheses
             if c.relations or c.sides[0][1:] or c.first.text not in (T.name, *reader.unknown)
         ]
-    with located((draft.given or draft.body).place):
-        apart = split(draft.given.text) if draft.given else []
-        clauses = hypotheses_of([*hypotheses, *apart], set(reader.unknown))
-    given: list[Relation] = []
-    lost: tuple[Operation, ...] = ()
-    for text, part in ((draft.body, clauses[: len(hypotheses)]), (draft.given, clauses[len(hypotheses) :])):
-        with located((text or draft.body).place):
-            found, more = _hypotheses(reader, part)
-            given += [_bound(relation, variables, parameters) for relation in found]
-            lost += more
+    given, lost = _given(draft, reader, hypotheses, variables, parameters)
     with located(draft.body.place):
         for name, (source, token) in reader.unknown.items():
             if name not in (*reader.operands, T.name):
                 advice = "Define it under `where`, or write a product with *."
                 raise source.error(token, f"Unknown function {source.quote(token)}", advice)
     first, second, *_ = (*variables, None, None)
-    claim = Claim(draft.label, "states", tuple(relations), first, tuple(given), note=draft.note)
+    claim = Claim(draft.label, "states", tuple(relations), first, given, note=draft.note)
     claim = replace(claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None)
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
+
+
+def _given(
+    draft: ClaimDraft,
+    reader: Reader,
+    inline: Sequence[Clause],
+    variables: list[sp.Symbol],
+    parameters: set[sp.Symbol],
+) -> tuple[tuple[Relation, ...], tuple[Operation, ...]]:
+    """The hypotheses in the claim's text and those under `for`, and what cancelled in them."""
+    with located((draft.given or draft.body).place):
+        apart = split(draft.given.text) if draft.given else []
+        clauses = hypotheses_of([*inline, *apart], set(reader.unknown))
+    given: list[Relation] = []
+    lost: tuple[Operation, ...] = ()
+    for text, part in ((draft.body, clauses[: len(inline)]), (draft.given, clauses[len(inline) :])):
+        with located((text or draft.body).place):
+            found, more = _hypotheses(reader, part)
+            given += [_bound(relation, variables, parameters) for relation in found]
+            lost += more
+    return tuple(given), lost
 
 
 def _sides(relations: Sequence[Relation]) -> list[sp.Expr]:

@@ -157,3 +157,8 @@ def _tidy(value: sp.Expr) -> sp.Expr:
     """log(1024)/log(2) is 10: SymPy sees it only once the logarithms are expanded."""
     expanded = sp.expand_log(value, factor=True)
     return expanded if expanded.is_Rational else value
+
+
+def label(condition: str) -> str:
+    """As it is printed: (14-a), but e-convex."""
+    return f"({condition})" if condition[0].isdigit() else condition

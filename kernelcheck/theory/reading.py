@@ -14,13 +14,12 @@ from kernelcheck.numeric.rounding import round_up
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, ZERO, Domain, Fact, Span, Statement
 from kernelcheck.proof.theorem import Theorem, require
-from kernelcheck.proof.verdict import Status
 from kernelcheck.theory.lemmas.counts import Setting, decrease_of
 from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, Cap
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.orders import OUTER, Order
 from kernelcheck.theory.results import Bound, Family, FiniteBarrier, Lemma, Scheme
-from kernelcheck.theory.verdicts import hypotheses, verdict_of
+from kernelcheck.theory.verdicts import hypotheses, status_of, verdict_of
 
 FORMULAS_OF_STEP = {
     1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
@@ -39,10 +38,6 @@ def terms_of(theorem: Theorem, *names: str) -> tuple[sp.Expr, ...]:
     require(isinstance(claim, Fact) and claim.name in names, f"a proof is not of {' or '.join(names)}")
     assert isinstance(claim, Fact)
     return claim.terms
-
-
-def _status(theorems: Sequence[Theorem]) -> Status:
-    return "sampled" if any(theorem.assumptions for theorem in theorems) else "proved"
 
 
 def scheme_of(
@@ -76,7 +71,7 @@ def scheme_of(
             Lemma(step, _title(step, theorem, descents), (relation,), (*given, *extra), verdict_of(theorem))
         )
     missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
-    status = "unknown" if missing else _status(theorems)
+    status = "unknown" if missing else status_of(theorems)
     kappa_delta = _kappa_delta(found["kappa"], found["gamma"], descents, subject)
     # The bound on Ψ₀ says how far the other steps reach. So does the threshold of a kernel at its values.
     at_values = all(span.is_point for span in subject.goal.domain)
@@ -178,7 +173,7 @@ def bound_of(theorems: Sequence[Theorem], handicap: sp.Expr = sp.S.Zero) -> Boun
         int(sp.ceiling(factor * terms_of(theorem, "count")[5])) for theorem in (theorems[0], last)
     )
     figures = (float(theta), float(tau), float(epsilon), float(psi0), inner, int(outer), inner * int(outer))
-    bound = Bound(int(n), *figures, _status(theorems), proofs=tuple(theorems))
+    bound = Bound(int(n), *figures, status_of(theorems), proofs=tuple(theorems))
     by_kappa = last.rule == "count_by_kappa"
     return replace(bound, inner_by_kappa=coarse, total_by_kappa=coarse * int(outer)) if by_kappa else bound
 

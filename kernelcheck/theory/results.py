@@ -198,3 +198,7 @@ class Tuning(Displayed):
     laws: FrozenMap[str, sp.Expr]  # by name, a fitted formula in n; empty with fewer than three rows
     notes: tuple[str, ...] = ()
     held: FrozenMap[str, sp.Expr] = field(default_factory=FrozenMap)  # the parameters that were not tuned
+
+
+def proofs_of_steps(scheme: Scheme | None) -> list[Proof]:
+    return [proof for lemma in scheme.lemmas for proof in lemma.verdict.proofs] if scheme else []

@@ -1,6 +1,6 @@
 """A status is computed from proofs here, and nowhere else."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy as sp
 
@@ -43,6 +43,10 @@ def verdict_of(*found: Theorem | Open, with_parameters: bool = True) -> Verdict:
     if any(theorem.assumptions for theorem in theorems):
         return Verdict("sampled", f"{how}, if the sampled conditions hold", None, steps, (), theorems)
     return Verdict("proved", how, None, steps, (), theorems)
+
+
+def status_of(proofs: Iterable[Proof]) -> Status:
+    return "sampled" if any(proof.assumptions for proof in proofs) else "proved"
 
 
 def eligibility(verdicts: Mapping[str, Verdict | None]) -> bool | None:

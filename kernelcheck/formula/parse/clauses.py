@@ -333,13 +333,8 @@ def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clau
     That adds hypotheses, so it is taken only between constants, and if nothing else bounds s or t.
     """
     result, bounded = list(clauses), [{_name(side) for side in c.sides} - {None} for c in clauses]
+    _refuse_cases(clauses, bounded)
     for i, (first, second) in enumerate(pairwise(clauses)):
-        another = second.lead == "for too" or (
-            second.lead == "for" and "for" in (c.lead for c in clauses[: i + 1])
-        )
-        if another and bounded[i + 1] and bounded[i + 1] <= set().union(*bounded[: i + 1]):
-            cause = f"{second.quote()} can be read as another case or as a further hypothesis"
-            raise second.source.error(second.first, cause, "Give each case a claim of its own.")
         ops = first.relations + second.relations
         if second.lead != "," or len(first.relations) != 1 or [op[0] for op in ops] != ["<", "<"]:
             continue
@@ -349,6 +344,17 @@ def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clau
         if alone and all(name in variables for name in both) and _in_order(start, stop):
             result[i : i + 2] = (Clause(first.source, (start, side, stop), ops) for side in (x, y))
     return result
+
+
+def _refuse_cases(clauses: list[Clause], bounded: list[set[str | None]]) -> None:
+    """`for t < 1 and for t > 2`, taken as two hypotheses, would make any claim true."""
+    for i, clause in enumerate(clauses[1:], 1):
+        again = clause.lead == "for too" or (
+            clause.lead == "for" and any(c.lead == "for" for c in clauses[:i])
+        )
+        if again and bounded[i] and bounded[i] <= set().union(*bounded[:i]):
+            cause = f"{clause.quote()} can be read as another case or as a further hypothesis"
+            raise clause.source.error(clause.first, cause, "Give each case a claim of its own.")
 
 
 def _in_order(*ends: Tokens) -> bool:

@@ -58,7 +58,7 @@ class Range(NamedTuple):
 
     def power(self, k: int) -> "Range":
         if k < 0:
-            side = 1 if self.above_zero() else -1 if self.times(_MINUS).above_zero() else 0
+            side = 1 if self.above_zero() else -1 if self.times(MINUS).above_zero() else 0
             if not side:
                 raise NotEnclosed
             edges = (
@@ -66,10 +66,10 @@ class Range(NamedTuple):
             )
             return Range.around(*edges).power(-k)
         if k > _BITS:
-            return self.apply("log").times(_exactly(k)).apply("exp")
+            return self.apply("log").times(exactly(k)).apply("exp")
         zero = [(Fraction(0), True)] if k % 2 == 0 and self.lo < 0 < self.hi else []
         return (
-            Range.around(*((x**k, closed) for x, closed in self.edges), *zero)._short() if k else _exactly(1)
+            Range.around(*((x**k, closed) for x, closed in self.edges), *zero)._short() if k else exactly(1)
         )
 
     def apply(self, name: str) -> "Range":
@@ -79,7 +79,7 @@ class Range(NamedTuple):
             (lo, lo_closed), (hi, hi_closed) = (_image(name, self.edges[i], i) for i in (0, 1))
             return Range(lo, hi, lo_closed, hi_closed)
         if name == "cosh":
-            top = self.power(2).apply("exp").plus(_exactly(1))  # cosh x < 1 + exp(x²)
+            top = self.power(2).apply("exp").plus(exactly(1))  # cosh x < 1 + exp(x²)
             return Range(Fraction(1), top.hi, True)
         if not (_finite(self.lo) and _finite(self.hi)):
             if name in ("sin", "cos"):
@@ -104,7 +104,7 @@ class Ranges(dict[sp.Expr, Range]):
 
     def _rule(self, g: sp.Expr) -> Range:
         if g.is_Rational:
-            return _exactly(Fraction(int(g.p), int(g.q)))
+            return exactly(Fraction(int(g.p), int(g.q)))
         if g.is_Add or g.is_Mul:
             return reduce(Range.plus if g.is_Add else Range.times, (self[a] for a in g.args))
         if g.is_Pow and g.exp.is_Integer:
@@ -133,11 +133,11 @@ def range_of(f: sp.Expr, known: Mapping[sp.Expr, Range]) -> Range:
         return (known if isinstance(known, Ranges) else Ranges(known))[f]
 
 
-def _exactly(x: int | Fraction) -> Range:
+def exactly(x: int | Fraction) -> Range:
     return Range(Fraction(x), Fraction(x), True, True)
 
 
-_MINUS = _exactly(-1)
+MINUS = exactly(-1)
 
 
 def _finite(x: Number) -> bool:

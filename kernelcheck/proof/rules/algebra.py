@@ -31,7 +31,7 @@ from kernelcheck.proof.statement import (
 )
 from kernelcheck.proof.theorem import require, rule
 
-_MOST_FACTORED = 300  # terms
+MOST_FACTORED = 300  # terms
 _MOST_COEFFICIENTS = 400
 
 
@@ -154,7 +154,7 @@ def coefficients(
     wanted: dict[Relation, None] = {}
     # In lowest terms the denominator is not 0 where f is defined.
     for polynomial, sharp in ((quotient.numerator, strict), (quotient.denominator, False)):
-        content, factors = polynomial.factor() if len(polynomial) < _MOST_FACTORED else (1, [(polynomial, 1)])
+        content, factors = polynomial.factor() if len(polynomial) < MOST_FACTORED else (1, [(polynomial, 1)])
         total *= -1 if content < 0 else 1
         for factor, k in factors:
             if k % 2 or sharp:
@@ -193,11 +193,11 @@ def _one_sign(
         groups.setdefault(monomial, []).append((tuple(map(sub, powers, monomial)), c))
     # A coefficient of the other sign at the point would be a false need: reject at once.
     seen: dict[tuple[int, ...], int] = {}
+    sides: set[int] = set()
     for monomial, terms in sorted(groups.items()):
         seen[monomial] = _sign_near(terms, balls)
-        require(
-            not seen[monomial] or -seen[monomial] not in seen.values(), "the coefficients have both signs"
-        )
+        sides.add(seen[monomial])
+        require(not sides >= {-1, 1}, "the coefficients have both signs")
     require(len(groups) <= _MOST_COEFFICIENTS or all(len(t) == 1 for t in groups.values()), "it is too large")
     side, signs = next(filter(None, seen.values()), 1), []
     for monomial, near in seen.items():

@@ -281,7 +281,7 @@ class Prover(Search):
         if not (found or deep) and _has_vanishing_root(f, span):
             found = subgoals.by_unwrapping(self.deeper, goal)
         # A derivative is worth trying first if it is rid of the integrals.
-        early = has(f, sp.Integral) and not differentiate(differentiate(f, x), x).has(sp.Integral)
+        early = has(f, sp.Integral) and not has(differentiate(differentiate(f, x), x), sp.Integral)
         if not (found or deep) and has(f, sp.Integral):
             found = (early and self._derivative(goal)) or subgoals.by_integrals(
                 self.deeper, goal, only_signs=True
@@ -307,11 +307,13 @@ class Prover(Search):
     def _by_coefficients(self, goal: Statement, first: bool) -> Result:
         """The proof that a person would print. It comes `first` if f is short, and else after the boxes."""
         f, x = function_of(goal), goal.domain[-1].variable
+        if has(f, sp.Integral):
+            return Open()
         inner, moved = self.at_depth(max(self.depth + 1, DEEPEST - 1)), frozenset({x})
         size = 0 if is_rational(f) else len(program(f, x))
         for level, short in enumerate(_SHORT):
             worth = (size <= short) == first and (level == 0 or (size <= _LONG and has_functions(f, moved)))
-            if worth and not has(f, sp.Integral) and (found := by_coefficients(inner, goal, moved, level)):
+            if worth and (found := by_coefficients(inner, goal, moved, level)):
                 return found
         return Open()
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 import sympy as sp
 
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, T
-from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.model import Kernel, label
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import Statement
 from kernelcheck.proof.theorem import Proof, in_order
@@ -19,10 +19,6 @@ from kernelcheck.report.numbering import Flow
 from kernelcheck.theory.lemmas.subject import POSITIVE
 
 _QUADRANTS = {"sin": "$0$ and $π$", "cos": "$-π/2$ and $π/2$", "tan": "$0$ and $π/2$", "cot": "$0$ and $π/2$"}
-
-
-def label(name: str) -> str:
-    return f"({name})" if name[0].isdigit() else name
 
 
 def where(statement: Statement, *variables: sp.Symbol) -> Line:

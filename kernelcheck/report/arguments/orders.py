@@ -17,7 +17,7 @@ from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.numbering import Flow
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject
-from kernelcheck.theory.results import Scheme
+from kernelcheck.theory.results import Scheme, proofs_of_steps
 
 THEOREM = Ref("step8", "step 8")
 
@@ -42,8 +42,7 @@ class Orders:
     def _is_retold(self, proof: Proof) -> bool:
         if (scheme := self._scheme) is None or proof.rule not in ("order", "order_from_n"):
             return False
-        proofs = (p for lemma in scheme.lemmas for p in lemma.verdict.proofs)
-        if proof.data["update"] not in (p.data.get("terms") for p in proofs):
+        if proof.data["update"] not in (p.data.get("terms") for p in proofs_of_steps(scheme)):
             return False
         if proof.rule == "order":
             return (proof.data["kappa"], proof.data["gamma"]) == (scheme.kappa, scheme.gamma)

@@ -14,6 +14,7 @@ from kernelcheck.report.pages.phrases import count as figure
 from kernelcheck.report.pages.phrases import legend, note, sentence, status
 from kernelcheck.report.pages.telling import Detail, Telling
 from kernelcheck.result import Analysis
+from kernelcheck.theory.results import proofs_of_steps
 
 FRAMEWORK = (
     "BaiElGhamiRoos2003",
@@ -115,7 +116,7 @@ def _order(analysis: Analysis, name: str) -> Iterator[Line]:
 def _evidence(telling: Telling) -> Iterator[Block]:
     analysis, main = telling.analysis, scheme.main_scheme(telling.analysis)
     drawn = {plot.name: plot for plot in plots.plots_of(analysis)}
-    proofs = [proof for lemma in main.lemmas for proof in lemma.verdict.proofs] if main else []
+    proofs = proofs_of_steps(main)
     steps = Steps(telling.narrator, proofs)
 
     def figures(*names: str) -> list[Plot]:

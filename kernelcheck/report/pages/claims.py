@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from kernelcheck.kernel.model import label
 from kernelcheck.proof.statement import Fails
-from kernelcheck.report.arguments.conditions import label
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.document import (
     Block,

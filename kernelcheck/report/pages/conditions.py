@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from kernelcheck.formula.symbols import BETA, DPSI, PSI, T
-from kernelcheck.kernel.model import CONDITIONS
+from kernelcheck.kernel.model import CONDITIONS, label
 from kernelcheck.proof.statement import substituted
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.proof.verdict import Verdict
-from kernelcheck.report.arguments.conditions import derivatives, label, proof_of
+from kernelcheck.report.arguments.conditions import derivatives, proof_of
 from kernelcheck.report.document import (
     Block,
     Cite,

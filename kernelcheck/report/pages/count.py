@@ -20,7 +20,7 @@ from kernelcheck.report.pages.phrases import assigned, column, count, decimal, g
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.result import Analysis
 from kernelcheck.theory.results import FiniteBarrier
-from kernelcheck.theory.verdicts import hypotheses
+from kernelcheck.theory.verdicts import hypotheses, status_of
 
 
 def asked(analysis: Analysis) -> Line:
@@ -52,7 +52,7 @@ def finite_barrier(telling: Telling, barrier: FiniteBarrier, steps: Steps) -> St
     """The requirement on which the printed steps rest, which may be that of the family."""
     verdict, proof = barrier.verdict, steps.default_step or next(iter(barrier.verdict.proofs), None)
     if proof is not None and isinstance(claim := proof.statement.claim, Fact) and claim.terms:
-        verdict = replace(verdict, status="sampled" if proof.assumptions else "proved", proofs=(proof,))
+        verdict = replace(verdict, status=status_of([proof]), proofs=(proof,))
         cap, least = (_shortened(x) for x in claim.terms)
         text = "If $Ψ ≤ {cap}$, then $ρ(2δ) ≥ {least}$, and " + LOWERS
         where = given(hypotheses(proof.statement))

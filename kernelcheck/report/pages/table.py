@@ -8,6 +8,7 @@ import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import PSI, Relation, T
+from kernelcheck.kernel.model import label
 from kernelcheck.report.document import (
     BREAK,
     NOTHING,
@@ -77,9 +78,9 @@ def _settings(table: ComplexityTable, counted: bool) -> Iterator[Block]:
             groups.setdefault(replace(row.settings, effort=1, timeout=None), {})[i] = row
     for rows in groups.values():
         row, *_ = rows.values()
-        count = line("The count is the certified bound on all inner iterations at ", asked(row), ".")
+        legend = line("The count is the certified bound on all inner iterations at ", asked(row), ".")
         which = f"Row{'s' * (len(rows) > 1)} {', '.join(map(str, rows))}: " * (len(groups) > 1)
-        yield from (note(which, text) for text in (*[count] * counted, *handicap(row)))
+        yield from (note(which, text) for text in (*[legend] * counted, *handicap(row)))
 
 
 def kappa_status(scheme: Scheme) -> str:
@@ -160,9 +161,7 @@ def _conditions(a: Analysis) -> Line:
         return line(Marked("undecided", "open"), late)
     if a.finite_barrier is not None:
         return line("finite barrier", "" if a.finite_barrier.met else ", not met", late)
-    return line(
-        Marked("fails", "bad"), " ", joined(conditions.label(c.name) for c in conditions.failed(a)), late
-    )
+    return line(Marked("fails", "bad"), " ", joined(label(c.name) for c in conditions.failed(a)), late)
 
 
 def _orders(a: Analysis, name: str) -> Line:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from kernelcheck.formula.symbols import BETA, BIG_PSI, PSI0, S, T
 from kernelcheck.kernel.functions import KernelFunctions
-from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.model import Kernel, label
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.floats import Array, compile_float
 from kernelcheck.numeric.intervals import NotEnclosed, precision
@@ -77,7 +77,7 @@ def _margin(ax: Axes, kernel: Kernel, condition: Condition) -> None:
     for mark in marks:
         ax.axvline(mark, color=FAULT, linestyle=":")
         ax.plot(mark, values[np.searchsorted(t, mark)], "o", color=FAULT, markersize=4)
-    name = f"({condition.name})" if condition.name[0].isdigit() else condition.name
+    name = label(condition.name)
     ax.set_title(f"{name}: {condition.verdict.status}", fontsize=10, color=FAULT if witness else "black")
     places = [f"witness {literal(exact_text(witness['t']), 12)}"] if "t" in witness else []
     places += [rf"$\beta$ = {literal(exact_text(beta), 8)}"] if relation.lhs.has(BETA) else []

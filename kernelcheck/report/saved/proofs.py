@@ -96,16 +96,11 @@ class ProofWriter:
             and None not in kinds
         ):
             return f"{kinds.pop()}s", " ".join(map(str, value))
-        if isinstance(value, tuple | frozenset):
-            sets = isinstance(value, frozenset)
-            items = (
-                value
-                if not sets
-                else in_turn(frozenset(value))
-                if _all(Operation)(value)
-                else sorted(value, key=str)
-            )
-            return type(value).__name__, *map(self._term, items)
+        if isinstance(value, tuple):
+            return type(value).__name__, *map(self._term, value)
+        if isinstance(value, frozenset):
+            items = in_turn(value) if _all(Operation)(value) else sorted(value, key=str)
+            return "frozenset", *map(self._term, items)
         if not isinstance(value, sp.Basic):
             return type(value).__name__, *(self._term(getattr(value, field.name)) for field in fields(value))
         if value.is_Symbol:

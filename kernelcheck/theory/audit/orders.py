@@ -58,11 +58,11 @@ def audit_order(kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> 
 
 def is_defined_as_typed(search: Search, claim: Claim, asked: Statement) -> bool:
     """Whether what cancelled in the order has a value, for large n and all that the claim allows."""
+    if not claim.cancelled:
+        return True
     domain = (LARGE_N, *asked.domain[1:], Span(EPSILON, ZERO, ONE))
-    found = not claim.cancelled or search.fresh(0.2).prove(
-        Statement(Defined(frozenset(claim.cancelled)), domain)
-    )
-    return bool(found) and not getattr(found, "assumptions", ())
+    found = search.fresh(0.2).prove(Statement(Defined(frozenset(claim.cancelled)), domain))
+    return isinstance(found, Theorem) and not found.assumptions
 
 
 def order_audit_of(kernel: Kernel, claim: Claim, n: int, member: Finding, family: Finding) -> Audit:

@@ -61,7 +61,7 @@ def finite_barrier(goal: Statement, t0: sp.Expr) -> Iterator[Statement]:
     """
     (cap, threshold), subject = fact_of(goal, "step").terms, Subject(goal)
     yield from subject.facts("11-a", "11-b", "14-c")
-    yield subject.on_t(INEQUALITIES["e-convex"][0], Span(T, threshold, ONE, True, True), threshold)
+    yield subject.on_t(INEQUALITIES["e-convex"][0], down_to(threshold), threshold)
     bounds = Relation(threshold, "<=", t0), Relation(t0, "<", ONE), Relation(cap, "<=", PSI(t0))
     yield from map(subject.about, (*bounds, Relation(-2 * DPSI(t0), "<=", -DPSI(threshold))))
 
