@@ -1,6 +1,6 @@
 """Small pieces of typed text: a number, a name, a list of bounds."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import cast
 
 import sympy as sp
@@ -60,8 +60,11 @@ def parse_name(text: str) -> str:
     return name
 
 
-def read_relations(reader: Reader, clause: Clause) -> Iterator[Relation]:
-    """The links of a chain such as `0 < t <= 1`. A bound at infinity says nothing, and is left out."""
+def read_relations(reader: Reader, clause: Clause, parameters: Container[sp.Expr] = ()) -> Iterator[Relation]:
+    """The links of a chain such as `0 < t <= 1`. A bound at infinity says nothing, and is left out.
+
+    But if one of the `parameters` has no other, it stays as q < ∞: it says that q is not at its value.
+    """
     if not clause.relations:
         raise clause.source.error(clause.first, f"{clause.quote()} is not an inequality or an equation")
     sides = [_side(reader, clause.source, side) for side in clause.sides]
@@ -71,6 +74,9 @@ def read_relations(reader: Reader, clause: Clause) -> Iterator[Relation]:
             raise clause.source.error(clause.first, f"No real number satisfies {clause.quote()}")
         if low != -sp.oo and high != sp.oo:
             yield Relation(lhs, cast(Operator, op), rhs)
+    finite = [side for side in sides if side not in (sp.oo, -sp.oo)]
+    if len(finite) == 1 and finite[0] in parameters:
+        yield Relation(finite[0], "<", sp.oo)
 
 
 def _side(reader: Reader, source: Source, tokens: Tokens) -> sp.Expr:

@@ -106,12 +106,13 @@ def _given(
     """The hypotheses in the claim's text and those under `for`, and what cancelled in them."""
     with located((draft.given or draft.body).place):
         apart = split(draft.given.text) if draft.given else []
-        clauses = hypotheses_of([*inline, *apart], set(reader.unknown))
+        declared = {*reader.symbols, *reader.definitions}
+        clauses = hypotheses_of([*inline, *apart], set(reader.unknown), declared)
     given: list[Relation] = []
     lost: tuple[Operation, ...] = ()
     for text, part in ((draft.body, clauses[: len(inline)]), (draft.given, clauses[len(inline) :])):
         with located((text or draft.body).place):
-            found, more = _hypotheses(reader, part)
+            found, more = _hypotheses(reader, part, parameters)
             given += [_bound(relation, variables, parameters) for relation in found]
             lost += more
     return tuple(given), lost
@@ -121,11 +122,13 @@ def _sides(relations: Sequence[Relation]) -> list[sp.Expr]:
     return [side for r in relations for side in (r.lhs, r.rhs)]
 
 
-def _hypotheses(reader: Reader, clauses: Sequence[Clause]) -> tuple[list[Relation], tuple[Operation, ...]]:
+def _hypotheses(
+    reader: Reader, clauses: Sequence[Clause], parameters: set[sp.Symbol]
+) -> tuple[list[Relation], tuple[Operation, ...]]:
     """The relations, and what cancelled in them."""
     reader.builder.applied.clear()
     known = set(reader.unknown)
-    relations = [r for clause in clauses for r in read_relations(reader, clause)]
+    relations = [r for clause in clauses for r in read_relations(reader, clause, parameters)]
     steps = [  # SymPy writes 1/(a*b) as 1/a times 1/b, which loses nothing
         (step, (factor, *rest))
         for step, (u, *rest) in reader.builder.applied
@@ -194,7 +197,7 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
     given = []
     if draft.given:
         with located(draft.given.place):
-            relations, lost = _hypotheses(reader, split(draft.given.text))
+            relations, lost = _hypotheses(reader, split(draft.given.text), parameters)
             _refuse_unknown(reader)
             cancelled += lost
             for r in relations:

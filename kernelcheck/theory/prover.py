@@ -7,6 +7,7 @@ from itertools import permutations
 
 import sympy as sp
 
+from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import has, put, symbols_of
@@ -54,9 +55,15 @@ class KernelProver(Prover):
         self.thresholds: list[sp.Expr] = []  # the t* of a finite barrier
 
     def attempt(self, goal: Statement) -> Result:
-        claim = goal.claim
         if goal.kernel is None:
             return super().attempt(goal)
+        try:
+            return self._with_kernel(goal)
+        except InputError as error:  # the search chose a value at which there is no kernel
+            return Open(str(error), sampled=False)
+
+    def _with_kernel(self, goal: Statement) -> Result:
+        claim = goal.claim
         if isinstance(claim, Fact | Fails):
             if goal not in self._facts:
                 self._facts[goal] = (

@@ -158,7 +158,9 @@ def _kappa_delta(
     with precision():
         decrease, start = decrease_of(subject.kernel), descents[-1].statement.span(subject.Psi).lo
         slope = decrease.dpsi.ball(decrease.varrho.at(start).hi)
-        require(slope < 2.01 and shape == subject.Psi ** (1 - gamma), "the last κ is not for δ ≥ 1")
+        base, power = (subject.Psi, ZERO) if shape == 1 else shape.as_base_exp()
+        same = base == subject.Psi and sign(power + gamma - 1) == 0  # an irrational γ has many spellings
+        require(slope < 2.01 and same, "the last κ is not for δ ≥ 1")
     return better
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 
 import kernelcheck as kc
 from kernelcheck import InputError, load_kernel, t
+from kernelcheck.report.pages.table import published
 from tests.cases import judge
 
 LOG = "(t^2 - 1)/2 - log(t)"
@@ -46,6 +47,8 @@ def words(result, *format):
         ("t^2 => t => 1", "t**2 >= t, t >= 1 | "),
         ("s*t >= 1 for all t >= 1 and for all s >= t", "s*t >= 1 | t >= 1, s >= t"),
         ("t^2 < t for t > 0, where t < 1", "t**2 < t | t > 0, t < 1"),
+        ("t > 1 where t > q and where q > 1", "t > 1 | t > q, q > 1"),
+        ("t > 1 for t >= 1 and for all q >= t", "t > 1 | t >= 1, t <= q"),
         ("ln2 > 0", "log(2) > 0 | "),
         ("s(s + 1) >= 0", "s*(s + 1) >= 0 | "),
         ("c(t + 1) > 0 for c > 0", "c*(t + 1) > 0 | c > 0"),
@@ -96,6 +99,11 @@ def test_a_bound_in_the_claim_counts_against_reading_one_in_given_for_both():
         ("dpsi(t) > 0 for t > 2 and for 0 < t < 3", None, "another case"),
         ("t^2 >= t for t >= 1 and t >= 2 for t >= 1", None, "another case"),
         ("dpsi(t) > 0 for t > 2; for 0 < t < 3", None, "another case"),
+        ("dpsi(t) > 0 where t > 2 and where 0 < t < 3", None, "another case"),
+        ("dpsi(t) > 0 with t > 2 and with 0 < t < 3", None, "another case"),
+        ("dpsi(t) > 0 for t > 2 and for 0 < t < q", None, "another case"),
+        ("dpsi(t) > 0 where t > 2; where 0 < t < 3", None, "another case"),
+        ("q > 2 for q > 3 and for p < q < 5", None, "another case"),
         ("t^2 >= t for t >= 1; t >= 2 for t >= 1", None, "another case"),
         ("t > 5 and if s >= 1 then s*t >= 1", None, "as a hypothesis or as what is claimed"),
         ("d2psi(1) <= 3 for all q", None, "q"),
@@ -135,6 +143,11 @@ POWER = "Integral(Integral(t, (y, 1, x))^61, (x, 1, 2))"
         ("s*t >= 0", "s >= sqrt(t - 1)^2, t >= 1", "confirmed"),
         ("s*t > 0 for t > 1 and for s > 0", None, "confirmed"),
         ("s*t < 1", "0 < s, t < 1", "confirmed"),
+        ("q <= 2", None, "confirmed"),
+        (r"q <= 2 for all q \in R", None, "false"),
+        ("d2psi(1) <= 3", "q < oo", "false"),
+        ("d2psi(1) <= 3", "q > 0", "false"),
+        ("q^2 >= 0", r"q \in R", "confirmed"),
         (sp.Symbol("e", real=True) > 2, None, "false"),
         (sp.Symbol("xt", real=True) >= t, None, "false"),
         (f"{POLE(5)} - {POLE(5)} + {POLE(2)} < 0", None, "undecided"),
@@ -211,3 +224,40 @@ def test_an_order_without_a_verdict_leaves_the_main_theorem_open(analysis, check
 def test_a_proof_does_not_cite_a_condition_that_fails():
     text = words(kc.check("t^2 - log(t)"), "latex")
     assert "The first is checked by machine" in text and "The first follows" not in text
+
+
+def test_a_parameter_named_e_is_no_constant_end():
+    claim = {"states": "s*t < e^2", "given": "0 < s, t < e"}
+    (found,) = load_kernel("t^e", parameters={"e": 2}, claims=[claim]).claims
+    assert list(map(str, found.given)) == ["s > 0", "t < e"]
+
+
+def test_a_parameter_that_is_only_said_to_be_real_is_saved_and_verified(tmp_path):
+    claims = [{"states": states, "given": r"q \in R"} for states in ("q^2*t >= 0", "q <= 2")]
+    result = kc.analyze(FAMILY["psi"], parameters={"q": 2}, claims=claims, run=False)
+    path = tmp_path / "a.json"
+    path.write_text(kc.render(result, "json"))
+    assert [audit.outcome for audit in result.claims] == ["confirmed", "false"]
+    assert kc.load_result(path).kernel.claims == result.kernel.claims
+    assert kc.verify(path).faults == ()
+    assert "≥ 0 for t > 0, q < ∞" in words(result)
+
+
+def test_an_order_says_which_parameters_are_held_fixed():
+    claims = [{"large_update": f"{order}*log(n/epsilon)"} for order in ("n", "q*n")]
+    result = kc.analyze(FAMILY["psi"], parameters={"q": "n"}, assume="q > 1", claims=claims, run=False)
+    assert words(result).count("for each fixed q") == 1
+    assert published(result)[0][1] == "unsupported"  # at q = n
+
+
+@pytest.mark.parametrize("q", ["sqrt(5)", "log(n)/2"])
+def test_an_irrational_value_has_a_kappa_for_large_delta(q):
+    scheme = kc.analyze(FAMILY["psi"], parameters={"q": q}, run=False).scheme
+    assert scheme.status == "proved" and scheme.kappa_delta > scheme.kappa
+
+
+@pytest.mark.parametrize("given", ["q > -1", r"q \in R"])
+def test_a_value_at_which_there_is_no_kernel_stops_nothing(given):
+    family = {"psi": "(t^2 - 1)/2 + (exp(q*(1/t - 1)) - 1)/q", "parameters": {"q": 2}}
+    found = judge(family, states="psi(t)^2 >= 0", given=given)
+    assert found.status == "proved" and found.outcome != "confirmed"

@@ -188,3 +188,8 @@ def test_a_root_is_nonnegative_where_it_is_defined_and_an_odd_one_refutes_nothin
 def test_a_negative_base_refutes_only_if_the_exponent_is_certainly_not_whole(power, outcome):
     found = judge({"psi": "(t^2-1)/2 - log(t)"}, states=f"s^({power}) <= 1", given="-2 <= s <= -1")
     assert found.outcome == outcome
+
+
+def test_an_order_under_a_tie_with_no_known_trend_is_left_open():
+    found = judge(POWER, large_update="n^(3/4)*log(n/epsilon)", given="q = 2 - 1/log(log(n))")
+    assert found.outcome == "undecided"

@@ -1,7 +1,6 @@
 """Splits pasted text into clauses: a formula, its definitions, and the ranges that follow it."""
 
 import re
-from collections.abc import Container
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -16,7 +15,7 @@ from kernelcheck.formula.parse.sums import with_sums
 Tokens = tuple[Token, ...]
 
 _PUNCTUATION = ("COMMA", "SEPARATOR", "STOP", "BREAK")
-_LEADS = ("then", "for too", "for", "with", "and")  # the first of these counts; "for too" is "and for"
+_LEADS = ("then", "for too", "for", "with", "and")  # the first of these counts; "for too" is "and for/with"
 _LABEL = re.compile(r"\((?:[A-Z]\.)?\d+(?:\.\d+)*(?:-[a-h])?\)|\[\d+\]")
 
 
@@ -249,7 +248,7 @@ def _parts(source: Source, tokens: list[Token]) -> list[tuple[list[Token], str]]
         elif run:
             words = {"and" if gap.text[0] == "&" and not source.latex else gap.text for gap in gaps}
             plain = "," if words == {","} else ""
-            words |= {"for too"} if {"and", "for"} <= words else set()
+            words |= {"for too"} if "and" in words and words & {"for", "with"} else set()
             parts.append((run, next((lead for lead in _LEADS if lead in words), plain)))
     return parts
 
@@ -327,13 +326,14 @@ def _distributed(clauses: list[Clause]) -> list[Clause]:
     return clauses
 
 
-def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clause]:
+def hypotheses_of(clauses: list[Clause], variables: set[str], declared: set[str]) -> list[Clause]:
     """All the hypotheses of a claim, one for one. `0 < s, t < 1` puts both variables in (0, 1).
 
     That adds hypotheses, so it is taken only between constants, and if nothing else bounds s or t.
+    A `declared` name is no constant, even if it is e or pi.
     """
     result, bounded = list(clauses), [{_name(side) for side in c.sides} - {None} for c in clauses]
-    _refuse_cases(clauses, bounded)
+    _refuse_cases(clauses, bounded, variables)
     for i, (first, second) in enumerate(pairwise(clauses)):
         ops = first.relations + second.relations
         if second.lead != "," or len(first.relations) != 1 or [op[0] for op in ops] != ["<", "<"]:
@@ -341,18 +341,20 @@ def hypotheses_of(clauses: list[Clause], variables: Container[str]) -> list[Clau
         (start, x), (y, stop) = first.sides, second.sides
         both, others = {_name(x), _name(y)}, bounded[:i] + bounded[i + 2 :]
         alone = len(both) == 2 and not any(len(both & names) == 1 for names in others)
-        if alone and all(name in variables for name in both) and _in_order(start, stop):
+        constant = _words(start, stop).isdisjoint(declared) and _in_order(start, stop)
+        if alone and both <= variables and constant:
             result[i : i + 2] = (Clause(first.source, (start, side, stop), ops) for side in (x, y))
     return result
 
 
-def _refuse_cases(clauses: list[Clause], bounded: list[set[str | None]]) -> None:
+def _refuse_cases(clauses: list[Clause], bounded: list[set[str | None]], variables: set[str]) -> None:
     """`for t < 1 and for t > 2`, taken as two hypotheses, would make any claim true."""
     for i, clause in enumerate(clauses[1:], 1):
-        again = clause.lead == "for too" or (
-            clause.lead == "for" and any(c.lead == "for" for c in clauses[:i])
-        )
-        if again and bounded[i] and bounded[i] <= set().union(*bounded[:i]):
+        repeated = clause.lead in ("for", "with") and any(c.lead == clause.lead for c in clauses[:i])
+        before = set().union(*(names & variables or names for names in bounded[:i]))  # t > q is on t
+        named = [name for side in clause.sides[1:-1] or clause.sides if (name := _name(side))]
+        subjects = set(named if variables.issuperset(named) else named[:1])  # t < q and 0 < t < q are on t
+        if (repeated or clause.lead == "for too") and subjects and subjects <= before:
             cause = f"{clause.quote()} can be read as another case or as a further hypothesis"
             raise clause.source.error(clause.first, cause, "Give each case a claim of its own.")
 

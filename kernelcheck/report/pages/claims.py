@@ -1,9 +1,13 @@
 """The referee's report on a paper's claims."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from kernelcheck.kernel.model import label
+import sympy as sp
+
+from kernelcheck.formula.symbols import N, Relation
+from kernelcheck.kernel.model import Claim, label
+from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.statement import Fails
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.document import (
@@ -174,13 +178,25 @@ def _statement(audit: Audit) -> list[Paragraph | Display]:
     """The claim with all its hypotheses: its own, and the ranges or values of the parameters."""
     claim = audit.claim
     bounds = (audit.given if audit.family is None else audit.family_given) or claim.given
+    bounded = {r.lhs for r in bounds}
+    bounds = (*bounds, *(r for r in claim.given if r.rhs == sp.oo and r.lhs not in bounded))
     if claim.relations:
         return [*displays(claim.relations, bounds)]
     if claim.order is not None:
         scope = [", and ", given(bounds)] if bounds else []
-        return [Display(order(claim.order), line(f"for {claim.kind.replace('_', ' ')}s", scope))]
+        updates = f"for {claim.kind.replace('_', ' ')}s"
+        return [Display(order(claim.order), line(updates, scope, _held_fixed(claim, bounds)))]
     scope = [" ", given(bounds)] if bounds else []
     return [note(f"{label(claim.condition or '')} {claim.kind}", scope, ".")]
+
+
+def _held_fixed(claim: Claim, bounds: Sequence[Relation]) -> Line:
+    """An order is uniform only in the parameters that it names."""
+    assert claim.order is not None
+    ranged = {x for r in (*bounds, *claim.given) if r.op != "==" for x in symbols_of(r.lhs)}
+    pinned = {r.lhs for r in bounds if r.op == "=="}
+    unnamed = sorted(ranged - pinned - symbols_of(claim.order) - {N}, key=str)
+    return line(", for each fixed ", joined(map(formula, unnamed), last=" and ")) if unnamed else ()
 
 
 def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:

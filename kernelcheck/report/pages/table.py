@@ -95,7 +95,10 @@ def kappa_status(scheme: Scheme) -> str:
 def published(analysis: Analysis) -> list[tuple[Audit, str]]:
     """The claimed large-update orders, each with our verdict on it."""
     audits = (audit for audit in analysis.claims if audit.claim.kind == "large_update")
-    return [(a, "unsupported" if a in analysis.false_claims else a.family_status or a.status) for a in audits]
+    # What holds for each fixed q may fail at q = n, so a row with a tie has the verdict at its values.
+    tied = any(p.tied for p in analysis.kernel.parameters)
+    words = ((a, a.status if tied else a.family_status or a.status) for a in audits)
+    return [(a, "unsupported" if a in analysis.false_claims else word) for a, word in words]
 
 
 def column_names(columns: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -167,8 +167,10 @@ def _outgrown(orders: Orders, name: str, claimed: sp.Expr, points: list[Point]) 
 
 
 def _trend(ratio: sp.Expr, variable: sp.Symbol) -> int | None:
-    found = None if symbols_of(ratio) - {variable} else dominant_term(ratio, variable, INFINITY)
-    return None if found is None else trend(found)
+    with suppress(NotEnclosed):
+        found = None if symbols_of(ratio) - {variable} else dominant_term(ratio, variable, INFINITY)
+        return None if found is None else trend(found)
+    return None
 
 
 def _trends(ratio: sp.Expr, asked: Statement, named: frozenset[sp.Symbol]) -> Iterator[int | None]:

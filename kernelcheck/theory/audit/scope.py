@@ -43,7 +43,7 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
         *map(symbols_of, (*parts, claim.order or ONE)), parameters_of(definition) if on_kernel else ()
     )
     values = {p.symbol: p.value for p in kernel.parameters} if claim.order is not None else kernel.values(n)
-    bounds = [*_implied_bounds(claim), *claim.given]
+    bounds = [*_implied_bounds(claim), *(r for r in claim.given if r.rhs != sp.oo)]  # q < ∞ only frees q
     spans = [Span(N, ONE, sp.oo, True)] * (claim.order is not None)
     for p in (p for p in kernel.parameters if p.symbol in used):
         own = [r for r in claim.given if r.lhs == p.symbol]
