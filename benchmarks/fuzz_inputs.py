@@ -18,12 +18,12 @@ from pathlib import Path
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression, parse_number
 from kernelcheck.formula.symbols import FUNCTIONS, T, X
 from kernelcheck.formula.work import SECONDS
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 SLOW = SECONDS + 0.5  # of processor time
 

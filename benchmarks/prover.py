@@ -13,12 +13,12 @@ from pathlib import Path
 import sympy as sp
 
 from kernelcheck import load_kernel
-from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
-from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.support.deadline import OutOfTime, time_limit
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
-from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.search.conditions import Conditions, subject_of
+from kernelcheck.theory.search.prover import KernelProver
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "kernels.json"
 QUESTIONS = ("14-a", "14-b", "14-c", "14-d")

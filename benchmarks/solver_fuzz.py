@@ -20,10 +20,10 @@ import numpy as np
 from scipy import sparse
 from scipy.io import savemat
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 DATA = Path(__file__).resolve().parents[1] / "tests/ipm/data"
 SAMPLES = sorted(path for path in DATA.rglob("*") if path.suffix in (".mps", ".dat", ".dat-s"))

@@ -10,11 +10,13 @@ The names in `__all__` are the public interface. Each is imported when it is fir
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kernelcheck.display import Displayed as _Displayed
+from kernelcheck.support.display import Displayed as _Displayed
 
 if TYPE_CHECKING:
-    from kernelcheck.analysis import analyze, check, tune
-    from kernelcheck.errors import InputError
+    from kernelcheck.api.analysis import analyze, check, tune
+    from kernelcheck.api.tables import ComplexityTable, FailedRow, table
+    from kernelcheck.api.toolkit import Functions, count, functions
+    from kernelcheck.api.verification import Verification, verify
     from kernelcheck.experiments import Grid, compare, solve
     from kernelcheck.export import export_code
     from kernelcheck.formula.public import (
@@ -52,15 +54,13 @@ if TYPE_CHECKING:
     from kernelcheck.kernel.catalog import catalog_names
     from kernelcheck.kernel.load import load_kernel
     from kernelcheck.kernel.model import Kernel
-    from kernelcheck.proof.verdict import Verdict
     from kernelcheck.report.formats import figures, render
     from kernelcheck.report.saved.files import load_result
-    from kernelcheck.result import Analysis
-    from kernelcheck.tables import ComplexityTable, FailedRow, table
-    from kernelcheck.theory.orders import Order
-    from kernelcheck.theory.results import Bound, Tuning
-    from kernelcheck.toolkit import Functions, count, functions
-    from kernelcheck.verification import Verification, verify
+    from kernelcheck.results.analysis import Analysis
+    from kernelcheck.results.parts import Bound, Tuning
+    from kernelcheck.results.verdict import Verdict
+    from kernelcheck.support.errors import InputError
+    from kernelcheck.theory.goals.orders import Order
 
     __version__: str
 
@@ -75,8 +75,8 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = {
-    "analysis": ("analyze", "check", "tune"),
-    "errors": ("InputError",),
+    "api.analysis": ("analyze", "check", "tune"),
+    "support.errors": ("InputError",),
     "experiments": ("Grid", "compare", "solve"),
     "export": ("export_code",),
     "ipm.files.load": ("load_problem",),
@@ -87,15 +87,15 @@ _HOMES = {
     "kernel.catalog": ("catalog_names",),
     "kernel.load": ("load_kernel",),
     "kernel.model": ("Kernel",),
-    "proof.verdict": ("Verdict",),
+    "results.verdict": ("Verdict",),
     "report.formats": ("figures", "render"),
     "report.saved.files": ("load_result",),
-    "result": ("Analysis",),
-    "tables": ("ComplexityTable", "FailedRow", "table"),
-    "theory.orders": ("Order",),
-    "theory.results": ("Bound", "Tuning"),
-    "toolkit": ("Functions", "count", "functions"),
-    "verification": ("Verification", "verify"),
+    "results.analysis": ("Analysis",),
+    "api.tables": ("ComplexityTable", "FailedRow", "table"),
+    "theory.goals.orders": ("Order",),
+    "results.parts": ("Bound", "Tuning"),
+    "api.toolkit": ("Functions", "count", "functions"),
+    "api.verification": ("Verification", "verify"),
     "formula.public": (
         "symbol", "t", "x", "s", "n", "theta", "tau", "epsilon", "delta", "beta", "Psi", "Psi0",
         "psi", "dpsi", "d2psi", "d3psi", "rho", "varrho", "decrease",

@@ -9,13 +9,13 @@ from kernelcheck import load_kernel
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Statement, positive
 from kernelcheck.proof.tactics.decision import decide
-from kernelcheck.theory.audit.claims import audit
-from kernelcheck.theory.complexity import Orders
-from kernelcheck.theory.conditions import Conditions, subject_of
+from kernelcheck.results.read.verdicts import verdict_of
 from kernelcheck.theory.lemmas.counts import Setting
-from kernelcheck.theory.predict import Member
-from kernelcheck.theory.prover import KernelProver
-from kernelcheck.theory.verdicts import verdict_of
+from kernelcheck.theory.search.audit.claims import audit
+from kernelcheck.theory.search.complexity import Orders
+from kernelcheck.theory.search.conditions import Conditions, subject_of
+from kernelcheck.theory.search.member import Member
+from kernelcheck.theory.search.prover import KernelProver
 
 
 def _read(name):

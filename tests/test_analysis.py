@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 
 from kernelcheck import InputError, Order, analyze, load_kernel
-from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.proof.tactics.search import Open
-from kernelcheck.theory.prover import KernelProver
+from kernelcheck.support.deadline import OutOfTime, time_limit
+from kernelcheck.theory.search.prover import KernelProver
 
 R = sp.Rational
 

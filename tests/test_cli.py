@@ -78,7 +78,7 @@ def test_exit_codes(run, arguments, code):
 )
 def test_exit_codes_follow_the_result(run, monkeypatch, change, arguments, code):
     result = change(kernelcheck.load_result(SAVED / "analysis.json"))  # it has a false claim
-    monkeypatch.setattr(f"kernelcheck.analysis.{arguments[0]}", lambda *_, **__: result)
+    monkeypatch.setattr(f"kernelcheck.api.analysis.{arguments[0]}", lambda *_, **__: result)
     assert run(*arguments, LOG)[0] == code
 
 
@@ -114,13 +114,15 @@ def test_bad_input_is_exit_2_with_a_message(run, arguments, message):
 
 
 def test_an_internal_fault_is_not_taken_for_a_verdict(run, monkeypatch):
-    monkeypatch.setattr("kernelcheck.analysis.check", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("kernelcheck.api.analysis.check", lambda *_, **__: 1 / 0)
     code, _, err = run("check", LOG)
     assert code == 70 and "ZeroDivisionError" in err and "Traceback" not in err
 
 
 def test_the_output_is_checked_before_the_work_and_is_never_the_input(run, monkeypatch):
-    monkeypatch.setattr("kernelcheck.analysis.check", lambda *_, **__: pytest.fail("the work was started"))
+    monkeypatch.setattr(
+        "kernelcheck.api.analysis.check", lambda *_, **__: pytest.fail("the work was started")
+    )
     assert run("new", "mine")[0] == 0
     before = Path("mine.yaml").read_text()
     assert run("check", "mine.yaml", "-o", "mine.yaml")[0] == run("new", "mine")[0] == 2

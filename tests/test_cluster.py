@@ -9,8 +9,8 @@ import threading
 
 import pytest
 
-from kernelcheck.errors import InputError
 from kernelcheck.experiments import cluster, compare
+from kernelcheck.support.errors import InputError
 
 distributed = pytest.importorskip("distributed", reason="Dask comes with the `cluster` extra")
 

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from kernelcheck import InputError
-from kernelcheck.deadline import OutOfTime, time_limit
 from kernelcheck.formula.work import bounded
+from kernelcheck.support.deadline import OutOfTime, time_limit
 
 
 def spin():

@@ -15,10 +15,10 @@ import pytest
 
 from kernelcheck import load_result, render
 from kernelcheck.cli import main
-from kernelcheck.errors import InputError
 from kernelcheck.experiments import compare, example_runs, runs, solve
 from kernelcheck.ipm.problems import lo_problem
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 psutil = pytest.importorskip("psutil", reason="psutil comes with the `cluster` extra")
 

@@ -11,11 +11,9 @@ import pytest
 import kernelcheck
 
 PACKAGE = Path(kernelcheck.__file__).parent
-BASE = ("errors", "frozen", "display", "deadline", "processes", "ahead", "memo")
 LAYERS = (
-    BASE, ("formula",), ("numeric",), ("kernel",), ("proof",), ("theory",), ("ipm",), ("settings", "result"),
-    ("summary", "experiments", "export", "toolkit"), ("analysis",), ("tables",), ("coq",), ("report",),
-    ("rereading", "verification"), ("cli",), ("__init__", "__main__"),
+    ("support",), ("formula",), ("numeric",), ("kernel",), ("floats",), ("proof",), ("theory",), ("ipm",),
+    ("results",), ("experiments", "export"), ("api", "coq", "report"), ("cli",), ("__init__", "__main__"),
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}
@@ -56,7 +54,7 @@ def test_no_modules_import_each_other_in_a_circle():
         if module != "kernelcheck"  # which imports a name only when it is asked for
     }
     order = list(TopologicalSorter(graph).static_order())  # raises CycleError, which names the circle
-    assert order.index("kernelcheck.display") < order.index("kernelcheck.report.formats")
+    assert order.index("kernelcheck.support.display") < order.index("kernelcheck.report.formats")
 
 
 def test_no_text_is_run_as_code_and_the_library_does_not_print():

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from kernelcheck import FailedRow, InputError, table
-from kernelcheck.processes import Lost, in_processes
+from kernelcheck.support.processes import Lost, in_processes
 
 FILES = {
     "a.yaml": "psi: (t^2 - 1)/2 - log(t)",
@@ -73,5 +73,7 @@ def test_a_task_that_fails_or_kills_its_worker_costs_only_itself():
 
 @pytest.mark.skipif(not hasattr(signal, "alarm"), reason="needs POSIX signals")
 def test_work_that_ignores_its_timeout_is_ended():
-    code = "import kernelcheck.processes as p; p._GRACE = 1\nwith p.last_resort(0.1): sum(range(10**12))"
+    code = (
+        "import kernelcheck.support.processes as p; p._GRACE = 1\nwith p.last_resort(0.1): sum(range(10**12))"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGALRM

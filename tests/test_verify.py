@@ -14,21 +14,21 @@ import sympy as sp
 
 from kernelcheck import ComplexityTable, InputError, analyze, load_kernel, load_result, render, table, verify
 from kernelcheck.cli import main
-from kernelcheck.deadline import OutOfTime
 from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.rules.algebra import part
 from kernelcheck.proof.statement import Fact, Fails, Span, Statement, gap, positive
 from kernelcheck.proof.theorem import Rejected, infer, needs
 from kernelcheck.report.saved.proofs import digest
-from kernelcheck.theory.audit.claims import audit_of
-from kernelcheck.theory.complexity import complexity_of
-from kernelcheck.theory.conditions import subject_of
-from kernelcheck.theory.prover import KernelProver
-from kernelcheck.theory.reading import scheme_of
-from kernelcheck.theory.results import FiniteBarrier
-from kernelcheck.theory.verdicts import verdict_of
+from kernelcheck.results.parts import FiniteBarrier
+from kernelcheck.results.read.steps import scheme_of
+from kernelcheck.results.read.verdicts import verdict_of
+from kernelcheck.support.deadline import OutOfTime
+from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.search.audit.claims import audit_of
+from kernelcheck.theory.search.complexity import complexity_of
+from kernelcheck.theory.search.conditions import subject_of
+from kernelcheck.theory.search.prover import KernelProver
 
 OLD = Path(__file__).parent / "report" / "schema-1"
 CLAIMS = [

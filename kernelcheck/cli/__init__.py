@@ -12,9 +12,9 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from kernelcheck.errors import InputError
-from kernelcheck.processes import prepare_for_sympy
 from kernelcheck.report.characters import printable, to_ascii
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.processes import prepare_for_sympy
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 70, 130
 _PATH_OPTIONS = ("-o", "--output", "--plots", "--store", "--solution")

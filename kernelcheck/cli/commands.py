@@ -21,7 +21,7 @@ from kernelcheck.cli.options import (
     Transpose,
 )
 from kernelcheck.cli.output import Destination
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 app = typer.Typer(
     add_completion=False,

@@ -9,8 +9,8 @@ import typer
 from kernelcheck.cli import options
 from kernelcheck.cli.output import Destination, warn
 from kernelcheck.coq.checking import INSTALL, has_coqc, run_coqc
-from kernelcheck.deadline import OutOfTime, time_limit
-from kernelcheck.errors import InputError
+from kernelcheck.support.deadline import OutOfTime, time_limit
+from kernelcheck.support.errors import InputError
 
 if TYPE_CHECKING:
     from kernelcheck.report.formats import Shown

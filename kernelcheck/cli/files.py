@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 
 @contextmanager

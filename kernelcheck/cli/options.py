@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 ANALYSIS_SECONDS, TUNING_SECONDS, RUN_SECONDS = 120.0, 600.0, 3600.0
 _MOST_DIMENSIONS = 50

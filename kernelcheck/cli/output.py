@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, get_args
 
 from kernelcheck.cli import files
 from kernelcheck.cli.options import Format, Image
-from kernelcheck.errors import InputError
 from kernelcheck.report.characters import printable
+from kernelcheck.support.errors import InputError
 
 if TYPE_CHECKING:
     from kernelcheck.report.formats import Shown

@@ -30,8 +30,8 @@ from kernelcheck.cli.options import (
     Timeout,
 )
 from kernelcheck.cli.output import Destination, progress, warn
-from kernelcheck.deadline import OutOfTime, time_limit
-from kernelcheck.processes import last_resort
+from kernelcheck.support.deadline import OutOfTime, time_limit
+from kernelcheck.support.processes import last_resort
 
 _PATIENCE = 3  # seconds for which a piped analysis says nothing
 Handicap = Annotated[
@@ -106,9 +106,7 @@ def analyze(
     """
     destination = ProofDestination(format, output, plots, plot_format, (kernel,))
     destination.checking(coqc, timeout, quiet)
-    from kernelcheck.ahead import with_a_spare_core
-
-    with progress(quiet, _PATIENCE) as show, last_resort(timeout), with_a_spare_core():
+    with progress(quiet, _PATIENCE) as show, last_resort(timeout):
         result = kernelcheck.analyze(
             kernel, parameters=options.settings(values), assume=assume or (), n=n, theta=theta, tau=tau,
             epsilon=epsilon, handicap=handicap, claims=claims or (), run=not no_run, effort=effort,

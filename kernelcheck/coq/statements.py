@@ -25,7 +25,7 @@ from kernelcheck.formula.symbols import Operation, T, X
 from kernelcheck.proof.rules.definedness import at_values, in_turn, operations
 from kernelcheck.proof.statement import Defined, Fact, Fails, Span
 from kernelcheck.proof.theorem import Proof, in_order
-from kernelcheck.proof.verdict import Verdict
+from kernelcheck.results.verdict import Verdict
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.subject import POSITIVE
 

@@ -12,15 +12,15 @@ from kernelcheck.coq.terms import (
     variable,
 )
 from kernelcheck.coq.translator import Translator
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Fact
 from kernelcheck.proof.theorem import Proof, Rejected
-from kernelcheck.result import Analysis
-from kernelcheck.theory.conditions import subject_of
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Scheme
+from kernelcheck.support.errors import InputError
 from kernelcheck.theory.lemmas.conditions import REQUIRED
-from kernelcheck.theory.results import Scheme
+from kernelcheck.theory.search.conditions import subject_of
 
 
 class NotExported(InputError):

@@ -11,7 +11,7 @@ from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.proof.statement import Domain, Fact, Span, Statement
 from kernelcheck.proof.theorem import Proof, Theorem, replay
 from kernelcheck.theory.lemmas.subject import POSITIVE, Subject
-from kernelcheck.theory.prover import KernelProver
+from kernelcheck.theory.search.prover import KernelProver
 
 TRANSLATIONS = explicit.TRANSLATIONS | conditions.TRANSLATIONS | steps.TRANSLATIONS
 

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kernelcheck.errors import InputError
 from kernelcheck.experiments.release import release
 from kernelcheck.experiments.runs import failed_run
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.support.errors import InputError
 
 if TYPE_CHECKING:
     from kernelcheck.ipm.problems import Problem

@@ -15,11 +15,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, run_cell
 from kernelcheck.experiments.release import release
 from kernelcheck.experiments.workers import ClusterError, Results
 from kernelcheck.ipm.result import Run
+from kernelcheck.support.errors import InputError
 
 # In seconds.
 CONNECT = 10.0

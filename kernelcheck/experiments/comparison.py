@@ -10,7 +10,6 @@ from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, Store
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.experiments.runs import named_kernel, usual_step, usual_theta, with_prediction
@@ -19,6 +18,7 @@ from kernelcheck.ipm.checks import check_settings
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.kernel.load import KernelSource
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.support.errors import InputError
 
 if TYPE_CHECKING:
     from kernelcheck.ipm.files.load import ProblemSource

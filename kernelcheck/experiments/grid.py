@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from kernelcheck.display import Displayed
 from kernelcheck.ipm.result import Run, StepRule
+from kernelcheck.support.display import Displayed
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from kernelcheck.errors import InputError
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_settings
 from kernelcheck.ipm.result import Iteration, Run, StepRule
 from kernelcheck.kernel.load import UNNAMED, KernelSource, load_kernel
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.frozen import FrozenMap
 
 if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
     from kernelcheck.ipm.files.load import ProblemSource
     from kernelcheck.ipm.problems import Problem, Start
-    from kernelcheck.theory.prover import KernelProver
+    from kernelcheck.theory.search.prover import KernelProver
 
 BySize = float | Callable[[int], float] | None
 
@@ -126,7 +126,7 @@ def usual_theta(step: StepRule) -> float:
 def with_prediction(run: Run, kernel: Kernel, search: KernelProver | None = None) -> Run:
     if not run.covered or run.status == "failed":
         return run
-    from kernelcheck.theory.predict import predict
+    from kernelcheck.theory.search.member import predict
 
     bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon, search)
     if bound is None:

@@ -6,11 +6,11 @@ Each yields (index, run) as cells finish, and stops its work when it is closed.
 from collections.abc import Generator, Mapping
 from contextlib import closing
 
-from kernelcheck.errors import InputError
 from kernelcheck.experiments.cells import Cell, run_cell
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
-from kernelcheck.processes import Lost, in_processes
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.processes import Lost, in_processes
 
 Results = Generator[tuple[int, Run], None, None]
 

@@ -11,13 +11,13 @@ from typing import Literal
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.export.languages import MATLAB, NUMPY
 from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.model import describe_range
 from kernelcheck.kernel.parameters import GivenValues
-from kernelcheck.settings import Number, dimension
+from kernelcheck.results.settings import Number, dimension
+from kernelcheck.support.errors import InputError
 
 _LANGUAGES = {"numpy": NUMPY, "matlab": MATLAB}
 

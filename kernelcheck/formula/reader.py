@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.build.calls import call
@@ -18,6 +17,7 @@ from kernelcheck.formula.parse.heads import Definition
 from kernelcheck.formula.parse.syntax import Node, parse
 from kernelcheck.formula.parse.words import Vocabulary, resolve
 from kernelcheck.formula.symbols import T
+from kernelcheck.support.errors import InputError
 
 _MOST_DEPTH = 3 * TYPED.nesting  # a bracket costs about three rules of the grammar
 

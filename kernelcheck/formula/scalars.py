@@ -5,7 +5,6 @@ from typing import cast
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.build.builder import Refusal
 from kernelcheck.formula.lex.lexer import tokenize
@@ -14,6 +13,7 @@ from kernelcheck.formula.parse.clauses import Clause, Tokens, split
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.symbols import N, Operator, Relation
 from kernelcheck.formula.work import bounded
+from kernelcheck.support.errors import InputError
 
 _LARGE_N = sp.Integer(10**12 + 39)
 

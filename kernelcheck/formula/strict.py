@@ -10,13 +10,13 @@ from typing import Any
 import lark
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import symbols as shared
 from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.lex.source import error_at, quoted
 from kernelcheck.formula.limits import SAVED
 from kernelcheck.formula.names import ELEMENTARY
 from kernelcheck.formula.work import SECONDS, bounded
+from kernelcheck.support.errors import InputError
 
 _GRAMMAR = r"""
 ?start: sum

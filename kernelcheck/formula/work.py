@@ -8,9 +8,9 @@ import traceback
 from collections.abc import Callable
 from typing import TypeVar
 
-from kernelcheck.deadline import time_limit, work_clock
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T
+from kernelcheck.support.deadline import time_limit, work_clock
+from kernelcheck.support.errors import InputError
 
 Value = TypeVar("Value")
 

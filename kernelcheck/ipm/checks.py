@@ -7,11 +7,11 @@ from numbers import Real
 import numpy as np
 import sympy as sp
 
-from kernelcheck.errors import InputError
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.formula.symbols import T
 from kernelcheck.ipm.result import STEPS
-from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.support.errors import InputError
 
 EPSILON = 1e-8
 MAX_OUTER = 10_000_000

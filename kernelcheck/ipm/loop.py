@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.ipm.cones import Direction
 from kernelcheck.ipm.result import Iteration, Status, StepRule, Trace
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.step_rules import boundary_step, search_step
-from kernelcheck.kernel.functions import KernelFunctions
 
 Callback = Callable[[Iteration], object]
 ROUNDING = 1e-9  # relative to Ψ

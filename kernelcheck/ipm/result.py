@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from kernelcheck.display import Displayed
-from kernelcheck.frozen import FrozenMap
+from kernelcheck.support.display import Displayed
+from kernelcheck.support.frozen import FrozenMap
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]

@@ -9,8 +9,6 @@ from decimal import ROUND_FLOOR, Context, Decimal
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from kernelcheck.errors import InputError
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
 from kernelcheck.ipm.ending import reached_epsilon, run_embedded, run_feasible
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop
@@ -21,6 +19,8 @@ from kernelcheck.ipm.start.embedding import Embedding
 from kernelcheck.ipm.start.given import centre
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.frozen import FrozenMap
 
 EMBEDDED_TAU = 0.1  # the default τ in the embedding, over n
 _BLAS = ThreadpoolController()  # finding the libraries takes longer than a small run

@@ -7,13 +7,12 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.build.builder import Application, Builder, PastLimit, Refusal
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.parse.heads import Definition, definition
-from kernelcheck.formula.parse.statement import Statement, read_statement
+from kernelcheck.formula.parse.statement import PastedFormula, read_statement
 from kernelcheck.formula.parse.sums import counters
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, read_number, read_relations
@@ -27,6 +26,7 @@ from kernelcheck.kernel.model import GIVEN, Claim, Given, Kernel
 from kernelcheck.kernel.parameters import GivenValues, Parameters, interval, missing_value
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import NotEnclosed, precision
+from kernelcheck.support.errors import InputError
 
 _USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
@@ -198,7 +198,7 @@ def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) ->
     return True
 
 
-def _parameter_bounds(statement: Statement, parameters: Parameters, place: str) -> list[Clause]:
+def _parameter_bounds(statement: PastedFormula, parameters: Parameters, place: str) -> list[Clause]:
     """Takes the ranges that follow a formula, and returns those that may be the variable's."""
     rest = []
     for clause in statement.bounds:

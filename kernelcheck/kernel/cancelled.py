@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.build.builder import Application
 from kernelcheck.formula.symbols import Operation, T, X
 from kernelcheck.kernel.integrals import normalise
+from kernelcheck.support.errors import InputError
 
 # An operation, and the limit up to which its x runs from 1. One in x is seen only with that limit.
 Reach = tuple[Operation, sp.Expr]

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
+from kernelcheck.support.errors import InputError
 
 SUFFIXES = (".yaml", ".yml")
 

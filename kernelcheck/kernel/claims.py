@@ -7,7 +7,6 @@ from itertools import count
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, hypotheses_of, split
@@ -20,6 +19,7 @@ from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
+from kernelcheck.support.errors import InputError
 
 _FREE_X = sp.Symbol("x", real=True)
 # Words that a claim may well hold, but not as a variable: prose, other constants, and sin2t.

@@ -12,8 +12,8 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.lexer import is_command
+from kernelcheck.support.errors import InputError
 
 MOST_VALUES = 3_000  # with each alias counted in full
 MOST_DEPTH = 10

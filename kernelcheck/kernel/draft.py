@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from kernelcheck.errors import InputError
 from kernelcheck.kernel.model import ClaimKind, Given, ProblemClass
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)

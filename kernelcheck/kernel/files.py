@@ -9,7 +9,6 @@ from unicodedata import normalize
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.kernel.document import Item, parse_document
@@ -17,6 +16,7 @@ from kernelcheck.kernel.draft import ClaimDraft, Draft, ParameterDraft, Text, lo
 from kernelcheck.kernel.relations import Assertion, as_text, listed, relation_texts, sign_texts, variables_in
 from kernelcheck.kernel.schema import CLAIM, CLAIM_KEYS, FILE, FORMULA_KEYS, PARAMETER, PROBLEMS
 from kernelcheck.kernel.text import read_text
+from kernelcheck.support.errors import InputError
 
 MOST_CLAIMS = 100
 MOST_DEFINITIONS = 50

@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import T, X
 from kernelcheck.kernel.calculus import antiderivative, derivative
 from kernelcheck.numeric.exact import value_at
+from kernelcheck.support.errors import InputError
 
 _MOST_TERMS = 60
 _MOST_INTEGRALS = 12

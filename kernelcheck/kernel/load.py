@@ -11,7 +11,6 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.names import suggestion
 from kernelcheck.formula.parse.syntax import parser
@@ -25,7 +24,8 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.parameters import GivenValues
 from kernelcheck.kernel.relations import Assumptions, listed, relation_texts
 from kernelcheck.numeric.certain import certain
-from kernelcheck.processes import pickled
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.processes import pickled
 
 KernelSource: TypeAlias = Kernel | sp.Expr | str | os.PathLike[str]
 

@@ -7,13 +7,13 @@ from typing import Literal
 
 import sympy as sp
 
-from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import N, Operation, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative
 from kernelcheck.kernel.cancelled import operations_in, out_of_sight
 from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import value_at
+from kernelcheck.support.display import Displayed
+from kernelcheck.support.errors import InputError
 
 CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.build.builder import Builder
 from kernelcheck.formula.lex.source import quoted
@@ -19,6 +18,7 @@ from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.draft import ParameterDraft, located
 from kernelcheck.kernel.model import Claim, Parameter, describe_range
+from kernelcheck.support.errors import InputError
 
 GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
 

@@ -8,11 +8,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.scalars import parse_name
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
+from kernelcheck.support.errors import InputError
 
 Assertion: TypeAlias = str | Boolean | Relation
 Assumptions: TypeAlias = Assertion | Iterable[Assertion]

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from kernelcheck.errors import InputError
 from kernelcheck.kernel.catalog import SUFFIXES
+from kernelcheck.support.errors import InputError
 
 _STARTER = """\
 # A kernel file. Only the formula is required.

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 MOST_BYTES = 64_000
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric import jets
 from kernelcheck.numeric.exact import in_basic_functions, single_occurrence, symbols_of
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, finite, integer_power, to_ball
 from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
+from kernelcheck.support.memo import memo
 
 NATIVE = frozenset(
     {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "atan", "erf", "erfi"}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from kernelcheck.memo import memo
+from kernelcheck.support.memo import memo
 
 _NOT_REAL = (*map(type, (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)), sp.AccumBounds)
 

@@ -13,12 +13,12 @@ from typing import TypeAlias
 import sympy as sp
 
 from kernelcheck.formula.symbols import Operation, Operator, Relation
-from kernelcheck.memo import memo
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.exact.ranges import Range, Ranges, range_of
 from kernelcheck.proof.exact.signs import sign
+from kernelcheck.support.memo import memo
 
 Values: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 ZERO, ONE = sp.S.Zero, sp.S.One

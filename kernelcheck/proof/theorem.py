@@ -13,12 +13,12 @@ from typing import Any, Literal, NoReturn, TypeVar, get_args, get_origin, get_ty
 import sympy as sp
 
 from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Relation, T, X
-from kernelcheck.frozen import FrozenMap
-from kernelcheck.memo import memo
 from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement, expressions
+from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.support.memo import memo
 
 Rule = TypeVar("Rule", bound=Callable[..., Iterable[Statement]])
 TRUSTED = ("kernelcheck.proof.rules.", "kernelcheck.theory.lemmas.")  # the packages that may define rules

@@ -129,7 +129,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Statement:
+class TheoremBlock:
     """Something asserted, with its status. Only a proved lemma or theorem may be called one."""
 
     kind: Literal["lemma", "theorem", "corollary", "proposition", "claim"]
@@ -154,7 +154,7 @@ class Plot:
     draw: Callable[[], "Figure | None"]
 
 
-Block: TypeAlias = Heading | Paragraph | Display | Facts | Table | Statement | Plot
+Block: TypeAlias = Heading | Paragraph | Display | Facts | Table | TheoremBlock | Plot
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
-from kernelcheck.errors import InputError
+from kernelcheck.api.tables import ComplexityTable
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
@@ -21,10 +21,10 @@ from kernelcheck.report.plots import plots_of
 from kernelcheck.report.saved.codec import encode
 from kernelcheck.report.saved.files import Result, dumps, to_data
 from kernelcheck.report.writers import latex, markdown, terminal
-from kernelcheck.result import Analysis
-from kernelcheck.tables import ComplexityTable
-from kernelcheck.theory.orders import Order
-from kernelcheck.theory.results import Tuning
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Tuning
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.goals.orders import Order
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from typing import TypeAlias
 
-from kernelcheck.report.document import BREAK, Block, Display, Paragraph, Ref, Span, Statement
+from kernelcheck.report.document import BREAK, Block, Display, Paragraph, Ref, Span, TheoremBlock
 from kernelcheck.report.notation.tree import Node, flat_width
 
 Flow: TypeAlias = tuple[Span | Display, ...]  # BREAK starts a paragraph
@@ -49,7 +49,7 @@ def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:
                 return replace(part, text=tuple(map(span, part.text)))
             case Display():
                 return replace(part, number=numbers.get(part.label, 0))
-            case Statement():
+            case TheoremBlock():
                 proof = paragraphs(_run_on(map(one, part.proof)))
                 return replace(part, body=tuple(map(one, part.body)), proof=proof)  # type: ignore[arg-type]
         return part
@@ -58,7 +58,7 @@ def numbered(blocks: Iterable[Block]) -> tuple[Block, ...]:
 
 
 def _parts(block: Block) -> tuple[Block, ...]:
-    return (*block.body, *block.proof) if isinstance(block, Statement) else (block,)
+    return (*block.body, *block.proof) if isinstance(block, TheoremBlock) else (block,)
 
 
 def _run_on(blocks: Iterable[Block]) -> Iterator[Span | Display]:

@@ -9,15 +9,15 @@ from typing import Any
 
 import sympy as sp
 
+from kernelcheck.api.tables import FailedRow
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.report.characters import printable
 from kernelcheck.report.pages.table import kappa_status, published
-from kernelcheck.result import Analysis
-from kernelcheck.tables import FailedRow
-from kernelcheck.theory.orders import Order
-from kernelcheck.theory.results import Tuning
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Tuning
+from kernelcheck.theory.goals.orders import Order
 
 Record = dict[str, Any]
 

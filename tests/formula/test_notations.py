@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared is absent")

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from kernelcheck import check
-from kernelcheck.errors import InputError
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 
 def refusal(text: str, **values: object) -> str:

@@ -7,11 +7,11 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression, parse_number
 from kernelcheck.formula.symbols import DECREASE, EPSILON, PSI, RHO, N, T, X
 from kernelcheck.kernel.calculus import derivative
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 from tests import oracle
 
 Q = sp.Symbol("q", real=True)

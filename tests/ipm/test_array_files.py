@@ -12,9 +12,9 @@ import pytest
 from scipy import sparse
 from scipy.io import savemat
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files import source
 from kernelcheck.ipm.files.load import load_problem
+from kernelcheck.support.errors import InputError
 
 A = np.arange(26.0).reshape(2, 13)
 K = {"f": 1, "l": 2, "q": [3], "r": [3], "s": [2]}

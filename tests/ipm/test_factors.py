@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.newton import symbolic
 from kernelcheck.ipm.newton.fronts import Multifrontal, plan
 from kernelcheck.ipm.newton.symbolic import eliminate, envelope_work, minimum_degree
+from kernelcheck.support.errors import InputError
 
 
 def gram(m, per_column, seed):

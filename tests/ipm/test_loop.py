@@ -7,14 +7,14 @@ import pickle
 import numpy as np
 import pytest
 
-from kernelcheck.errors import InputError
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import Start
 from kernelcheck.ipm.result import Run
 from kernelcheck.ipm.solver import run
 from kernelcheck.ipm.step_rules import search_step
-from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 SDP5, BOX = load_problem("example:sdp5"), load_problem("example:box-lp:10")
 LOG = load_kernel("logarithmic")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import Start, cqsdo_problem, lo_problem, sdo_problem
+from kernelcheck.support.errors import InputError
 
 EYE = np.eye(2)
 

@@ -10,9 +10,9 @@ from math import inf
 import numpy as np
 import pytest
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files import lines, source
 from kernelcheck.ipm.files.load import load_problem
+from kernelcheck.support.errors import InputError
 
 SAMPLES = ["free.mps", "fixed.mps", "blocks.dat-s"]
 

@@ -7,10 +7,10 @@ import pytest
 import sympy as sp
 from ruamel.yaml import YAML
 
-from kernelcheck.errors import InputError
 from kernelcheck.kernel.catalog import catalog_names, catalog_path, kernel_files
 from kernelcheck.kernel.load import load_kernel
 from kernelcheck.kernel.schema import json_schema
+from kernelcheck.support.errors import InputError
 from tests.cases import CLAIMS, KERNELS
 
 entry = cache(load_kernel)

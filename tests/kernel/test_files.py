@@ -8,11 +8,11 @@ import pytest
 import sympy as sp
 from ruamel.yaml import YAML
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import D2PSI, EPSILON, PSI, N, T
 from kernelcheck.kernel.load import load_kernel
 from kernelcheck.kernel.schema import json_schema
 from kernelcheck.kernel.starter import write_starter
+from kernelcheck.support.errors import InputError
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 

@@ -6,11 +6,11 @@ import pytest
 import sympy as sp
 from sympy import Integral, Rational, cot, coth, exp, log, pi, sinh, tan
 
-from kernelcheck.errors import InputError
+from kernelcheck.floats.compiled import compile_float
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.formula.symbols import FUNCTIONS, T, X
-from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.numeric.floats import compile_float
+from kernelcheck.support.errors import InputError
 
 GROWTH = (T**2 - 1) / 2
 H = pi / (2 + 2 * X)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import N, T, X
 from kernelcheck.kernel.load import load_kernel
+from kernelcheck.support.errors import InputError
 
 LOGARITHMIC = (T**2 - 1) / 2 - sp.log(T)
 

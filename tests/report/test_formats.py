@@ -11,9 +11,9 @@ import pytest
 from rich.cells import cell_len
 
 from kernelcheck import ComplexityTable, FailedRow, InputError, check, figures, load_kernel, render
-from kernelcheck.frozen import FrozenMap
-from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.plots.style import image
+from kernelcheck.results.verdict import Verdict
+from kernelcheck.support.frozen import FrozenMap
 
 RESULTS = ("analysis", "check", "finite-barrier", "table", "run", "grid", "tuning")
 HOSTILE = "=<script>alert(1)</script> \\input{x} 5% a_b $<&#~^ [red]*x*|`[y](z) \x1b[2J\u202e\nČ中ψ²²₀′"

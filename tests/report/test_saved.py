@@ -8,8 +8,8 @@ import sympy as sp
 
 import kernelcheck
 from kernelcheck import InputError, load_result, render
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.kernel.model import CONDITIONS
+from kernelcheck.support.frozen import FrozenMap
 
 SAVED = Path(__file__).parent / "schema-1"
 KINDS = {

@@ -10,7 +10,7 @@ from kernelcheck import analyze, load_kernel, render, symbol, verify
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import EPSILON, PSI0, TAU, THETA, N, S
 from kernelcheck.numeric.certain import certain
-from kernelcheck.theory.orders import OUTER
+from kernelcheck.theory.goals.orders import OUTER
 from tests import oracle
 from tests.cases import FAMILIES, KERNELS, kernel_of, orders_of
 

@@ -29,8 +29,8 @@ from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span
 from kernelcheck.theory.lemmas import inverses, steps
 from kernelcheck.theory.lemmas.conditions import in_two_variables
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE, definition_of
-from kernelcheck.theory.prover import KernelProver
-from kernelcheck.theory.scheme.step8_orders import LARGE_N
+from kernelcheck.theory.search.prover import KernelProver
+from kernelcheck.theory.search.scheme.step8_orders import LARGE_N
 
 R = sp.Rational
 LOG, STEEP = "(t^2-1)/2 - log(t)", "t^3 + t^(-3) - 2"  # (14-c) fails for the second

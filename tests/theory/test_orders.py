@@ -5,7 +5,7 @@ from kernelcheck import analyze, count, load_kernel
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import N
 from kernelcheck.numeric.certain import certain
-from kernelcheck.theory.orders import OUTER, Order
+from kernelcheck.theory.goals.orders import OUTER, Order
 from tests.cases import orders_of
 
 R = sp.Rational

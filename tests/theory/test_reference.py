@@ -10,7 +10,7 @@ from kernelcheck import check, count
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
-from kernelcheck.theory.orders import ROOT_N, Order
+from kernelcheck.theory.goals.orders import ROOT_N, Order
 from tests import cases, oracle
 from tests.cases import CLAIMS, KERNELS
 

@@ -5,7 +5,7 @@ import sympy as sp
 
 from kernelcheck import InputError, analyze, check, tune
 from kernelcheck.formula.symbols import N
-from kernelcheck.theory.tuning import observed_law
+from kernelcheck.theory.search.tuning import observed_law
 
 
 def test_one_parameter_and_its_law():

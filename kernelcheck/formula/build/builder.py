@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.limits import TYPED, Limits
 from kernelcheck.formula.names import ELEMENTARY
+from kernelcheck.support.errors import InputError
 
 _GROWING = (sp.exp, sp.sinh, sp.cosh, sp.erfi)
 _ROOT_DIGITS = 50_000

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import names
 from kernelcheck.formula.lex import layout
 from kernelcheck.formula.lex.characters import to_ascii
 from kernelcheck.formula.lex.source import Source, Token, error_at, quoted
 from kernelcheck.formula.limits import TYPED
+from kernelcheck.support.errors import InputError
 
 _SUBSCRIPT = r"(?:[\0 ]?_ ?(?:\{[\w\s,\\\0]*\}|\\[A-Za-z]+|[A-Za-z0-9]+))*"
 _ACCENT = r"\\(?:wide|over)?(?P<accent>bar|line|tilde|hat)\s*(?P<brace>\{)?(?P<under>\\[A-Za-z]+|[A-Za-z])"

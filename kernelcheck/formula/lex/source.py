@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)

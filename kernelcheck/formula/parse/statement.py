@@ -3,19 +3,19 @@
 import re
 from dataclasses import dataclass
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.parse.heads import Definition, definition
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)
-class Statement:
+class PastedFormula:
     main: Definition
     definitions: tuple[Definition, ...]
     bounds: tuple[Clause, ...]
 
 
-def read_statement(text: str) -> Statement:
+def read_statement(text: str) -> PastedFormula:
     clauses = split(text)
     if not clauses:
         raise InputError("The formula is empty.")
@@ -32,7 +32,7 @@ def read_statement(text: str) -> Statement:
         if not other.name or other.order or other.name == main.name or len(other.bodies) > 1:
             advice = "Give one formula. After it may come definitions, h(x) = ..., and ranges, p >= 1."
             raise other.source.error(other.first, "A second formula starts here", advice)
-    return Statement(main, tuple(definitions), bounds)
+    return PastedFormula(main, tuple(definitions), bounds)
 
 
 def read_claim_text(text: str) -> tuple[list[Clause], list[Clause]]:

@@ -6,11 +6,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.source import Source
 from kernelcheck.ipm.problems import INFINITE, MAX_ENTRY
 from kernelcheck.ipm.result import Index
 from kernelcheck.kernel.text import BYTE_ORDER_MARKS
+from kernelcheck.support.errors import InputError
 
 MAX_LINES = 10_000_000
 MAX_LINE_LENGTH = 2_000_000

@@ -7,13 +7,13 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files import matlab, mps, npz, sdpa, variables
 from kernelcheck.ipm.files.lines import quote, read_lines, refusal
 from kernelcheck.ipm.files.mps_model import Constant, Sense
 from kernelcheck.ipm.files.source import ZIP, Source, survey
 from kernelcheck.ipm.problems import ComplementarityProblem, LinearProblem, Problem, lcp_problem
 from kernelcheck.ipm.problems.named import example_names, named_example
+from kernelcheck.support.errors import InputError
 
 ProblemSource = Problem | str | os.PathLike[str]
 

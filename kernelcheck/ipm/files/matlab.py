@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.source import CHUNK, check_bytes
+from kernelcheck.support.errors import InputError
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

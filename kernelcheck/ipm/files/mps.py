@@ -9,11 +9,11 @@ import re
 from collections.abc import Callable
 from contextlib import closing
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.lines import LineError, number, quote, read_lines, refusal
 from kernelcheck.ipm.files.mps_model import Constant, Model, Sense
 from kernelcheck.ipm.files.source import Source
 from kernelcheck.ipm.problems import LinearProblem
+from kernelcheck.support.errors import InputError
 
 OPENINGS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS")
 _ROWS = ("ROWS", "LAZYCONS", "USERCUTS")  # in a continuous problem, all three are constraints

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.source import check_bytes
 from kernelcheck.ipm.problems import MAX_VARIABLES
+from kernelcheck.support.errors import InputError
 
 _PARTS = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords")  # of `sparse.save_npz`
 

@@ -12,12 +12,12 @@ from contextlib import closing
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.files.lines import LineError, first_repeat, number, quote, read_lines, refusal
 from kernelcheck.ipm.files.source import Source
 from kernelcheck.ipm.problems import SemidefiniteProblem, check_size
 from kernelcheck.ipm.result import Array, Index
+from kernelcheck.support.errors import InputError
 
 _SEPARATORS = str.maketrans(",(){}[];", "        ")
 _COMMENT = re.compile(r'["*#%=]')  # a label such as `= mDIM` is one too

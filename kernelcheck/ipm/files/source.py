@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 MAX_BYTES = 250_000_000  # after decompression
 CHUNK = 1 << 20

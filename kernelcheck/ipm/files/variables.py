@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.files.lines import quote
 from kernelcheck.ipm.problems import (
     ComplementarityProblem,
@@ -17,6 +16,7 @@ from kernelcheck.ipm.problems import (
     conic_problem,
     lcp_problem,
 )
+from kernelcheck.support.errors import InputError
 
 _SEDUMI = ("A", "At", "b", "c", "C", "K")  # YALMIP exports c as C
 _LCP = ("M", "q", "x0", "handicap")

@@ -10,7 +10,6 @@ import math
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
 from kernelcheck.ipm.newton.ldl import Factor, quasi_definite
 from kernelcheck.ipm.newton.lu import LU
@@ -18,6 +17,7 @@ from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.newton.symbolic import edges
 from kernelcheck.ipm.newton.system import System, refine
 from kernelcheck.ipm.result import Array
+from kernelcheck.support.errors import InputError
 
 _CORNER, _CORNER_WITH_PIVOTING = 1e-11, 1e-15
 _SHIFT = 1e-14  # of the unit diagonal, for a singular Ω next to which I is lost

@@ -13,11 +13,11 @@ import math
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone, Point
 from kernelcheck.ipm.newton.ldl import quasi_definite
 from kernelcheck.ipm.newton.system import SHIFT, System
 from kernelcheck.ipm.result import Array, Index
+from kernelcheck.support.errors import InputError
 
 MAX_PRODUCTS = 100_000_000  # pairs of entries that share a column
 _BORDER_SHIFT = 1e-12  # M₀ may be singular where M is not

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Point
 from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.newton.system import Cholesky, System
 from kernelcheck.ipm.result import Array, Index
+from kernelcheck.support.errors import InputError
 
 MAX_GENERAL_ORDER = 80
 MAX_ENTRIES = 50_000_000  # m·n²

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.result import Index
+from kernelcheck.support.errors import InputError
 
 MAX_WORK = 1e13  # some minutes for one step
 _USUAL_MEMORY = 16e9  # where the system does not say

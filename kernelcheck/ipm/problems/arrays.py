@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.result import Array
+from kernelcheck.support.errors import InputError
 
 INFINITE = 1e20  # a bound of this size is no bound, as in other solvers
 MAX_ENTRY = 1e50

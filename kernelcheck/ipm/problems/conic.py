@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_vector
 from kernelcheck.ipm.problems.matrices import flatten
 from kernelcheck.ipm.problems.model import ConicProblem, SemidefiniteProblem, Start
 from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, largest
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
+from kernelcheck.support.errors import InputError
 
 
 class EqualityForm(StandardForm):

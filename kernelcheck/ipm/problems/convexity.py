@@ -5,8 +5,8 @@ import qdldl
 from scipy import sparse
 from scipy.linalg import lapack
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.newton.ldl import survey
+from kernelcheck.support.errors import InputError
 
 _ROUNDING = 1e-8  # of an eigenvalue, once the diagonal is scaled to 1
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.newton.quadratic import MAX_GENERAL_ORDER, check_quadratic_size
 from kernelcheck.ipm.problems import (
     MAX_VARIABLES,
@@ -23,6 +22,7 @@ from kernelcheck.ipm.problems import (
     sdo_problem,
 )
 from kernelcheck.ipm.result import Array, Index
+from kernelcheck.support.errors import InputError
 
 
 def sdp5() -> SemidefiniteProblem:

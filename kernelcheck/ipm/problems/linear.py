@@ -8,13 +8,13 @@ and each bound that is left becomes a row with a slack.
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_vector
 from kernelcheck.ipm.problems.backward import SIGNIFICANT, Bounds, cleaned, recession
 from kernelcheck.ipm.problems.model import LinearProblem, Start
 from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm, largest
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
+from kernelcheck.support.errors import InputError
 
 
 class LinearForm(StandardForm):

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_array, as_matrix, as_vector, check_symmetric
 from kernelcheck.ipm.problems.model import SemidefiniteProblem, Start
 from kernelcheck.ipm.result import Array
+from kernelcheck.support.errors import InputError
 
 MAX_SDO_ENTRIES = 25_000_000  # the squares of the blocks' orders, summed
 MAX_SDO_CONSTRAINTS = 15_000

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from kernelcheck.errors import InputError
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.problems import Problem, examples
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.frozen import FrozenMap
 
 _EXAMPLES: dict[str, Callable[..., Problem]] = {
     "sdp5": examples.sdp5,

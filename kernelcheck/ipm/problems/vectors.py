@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.problems.arrays import (
     MAX_VARIABLES,
     as_array,
@@ -21,6 +20,7 @@ from kernelcheck.ipm.problems.arrays import (
 )
 from kernelcheck.ipm.problems.matrices import check_size
 from kernelcheck.ipm.problems.model import ComplementarityProblem, ConicProblem, LinearProblem, Start
+from kernelcheck.support.errors import InputError
 
 MAX_HANDICAP = 1e12
 

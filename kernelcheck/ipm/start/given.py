@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from kernelcheck.errors import InputError
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.ipm.problems import Start
 from kernelcheck.ipm.problems.standard import StandardForm
 from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import FeasiblePath
-from kernelcheck.kernel.functions import KernelFunctions
+from kernelcheck.support.errors import InputError
 
 _FEASIBLE = 1e-8
 _MAX_CENTRING = 2000

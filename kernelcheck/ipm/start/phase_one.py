@@ -6,10 +6,10 @@ the interior of its feasible set.
 
 import numpy as np
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.problems import ComplementarityProblem, Start, lo_problem
 from kernelcheck.ipm.problems.linear import LinearForm
 from kernelcheck.ipm.start.embedding import Embedding
+from kernelcheck.support.errors import InputError
 
 
 def find_start(problem: ComplementarityProblem) -> Start | LinearForm:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, has, in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import UNIT, Between, Interval, NotEnclosed, precision
@@ -18,6 +17,7 @@ from kernelcheck.proof.asymptotics.growth import relative_scale
 from kernelcheck.proof.asymptotics.scales import ONE, Exponent, NeedsTerms, NoExpansion, Scale, Tail, tidy
 from kernelcheck.proof.asymptotics.series import Arithmetic, Leading, Series
 from kernelcheck.proof.exact.polynomials import expanded_log
+from kernelcheck.support.memo import memo
 
 _Z = sp.Symbol("_z", real=True)
 _STARTS = (3, 6, 12, 24, 48, 96, 200, 400, 1000)  # y₀ = 2^k

@@ -11,10 +11,10 @@ from functools import cached_property
 import sympy as sp
 from flint import arb
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import UNIT, Interval, NotEnclosed
 from kernelcheck.proof.exact.signs import plainest, sign
+from kernelcheck.support.memo import memo
 
 LEVELS = 4
 

@@ -11,8 +11,8 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.exact import in_basic_functions, is_undefined, symbols_of
+from kernelcheck.support.memo import memo
 
 MOST_TERMS = 20_000
 HIGHEST_POWER = 400

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_rational
 from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.support.memo import memo
 
 
 @memo(16384)

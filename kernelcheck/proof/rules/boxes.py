@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import sympy as sp
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_ball
@@ -20,6 +19,7 @@ from kernelcheck.proof.rules.definedness import in_turn, invertible, is_defined,
 from kernelcheck.proof.rules.forms import divided
 from kernelcheck.proof.statement import ONE, Span, Statement, ranges_of
 from kernelcheck.proof.theorem import require, rule
+from kernelcheck.support.memo import memo
 
 MOST_BITS = 16384
 

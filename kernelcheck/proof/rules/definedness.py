@@ -10,7 +10,6 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Operation, Relation, X
-from kernelcheck.memo import memo
 from kernelcheck.numeric.exact import differentiate, has, put, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.asymptotics.comparison import trend
@@ -28,6 +27,7 @@ from kernelcheck.proof.statement import (
     positive,
 )
 from kernelcheck.proof.theorem import require, rule
+from kernelcheck.support.memo import memo
 
 KERNEL_CALLS = tuple(f.__name__ for f in KERNEL_FUNCTIONS)
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import Program, program
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.numeric.intervals import precision, to_ball
 from kernelcheck.proof.exact.polynomials import distribute, expanded_log
 from kernelcheck.proof.exact.signs import sign
+from kernelcheck.support.memo import memo
 
 _STEEP = 8  # the least exponent of a power that counts as steep
 

@@ -14,7 +14,6 @@ import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.memo import memo
 from kernelcheck.numeric.exact import has, in_basic_functions, is_undefined, put, symbols_of
 from kernelcheck.proof.exact.polynomials import distribute, expanded_log, generators, spelling
 from kernelcheck.proof.rules.algebra import from_lower_end, function_of, part, relation_of
@@ -22,6 +21,7 @@ from kernelcheck.proof.rules.monotone import BOUNDS, B, Z
 from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, is_strict, positive, substituted
 from kernelcheck.proof.tactics.samples import centre, grid_of
 from kernelcheck.proof.tactics.search import Open, Result, Search
+from kernelcheck.support.memo import memo
 
 LEVELS = (0, 1, 2, 3)
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)

@@ -15,9 +15,9 @@ from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE, premise, step, t
 from kernelcheck.report.document import BREAK, Display, Ref, Span
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.numbering import Flow
+from kernelcheck.results.parts import Scheme, proofs_of_steps
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject
-from kernelcheck.theory.results import Scheme, proofs_of_steps
 
 THEOREM = Ref("step8", "step 8")
 

@@ -30,7 +30,7 @@ from kernelcheck.report.notation.tree import (
     row,
     sign,
 )
-from kernelcheck.theory.orders import Order
+from kernelcheck.theory.goals.orders import Order
 
 SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}

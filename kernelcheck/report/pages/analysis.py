@@ -4,7 +4,17 @@ from collections.abc import Iterable, Iterator
 
 from kernelcheck.report import plots
 from kernelcheck.report.arguments.steps import Steps
-from kernelcheck.report.document import Block, Document, Facts, Heading, Line, Marked, Plot, Statement, line
+from kernelcheck.report.document import (
+    Block,
+    Document,
+    Facts,
+    Heading,
+    Line,
+    Marked,
+    Plot,
+    TheoremBlock,
+    line,
+)
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import numbered
@@ -13,8 +23,8 @@ from kernelcheck.report.pages.kernel import as_read
 from kernelcheck.report.pages.phrases import count as figure
 from kernelcheck.report.pages.phrases import legend, note, sentence, status
 from kernelcheck.report.pages.telling import Detail, Telling
-from kernelcheck.result import Analysis
-from kernelcheck.theory.results import proofs_of_steps
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import proofs_of_steps
 
 FRAMEWORK = (
     "BaiElGhamiRoos2003",
@@ -39,7 +49,7 @@ def analysis_page(analysis: Analysis, detail: Detail) -> Document:
         blocks.append(facts)
     blocks += _evidence(Telling(analysis, detail))
     verdicts = (v for c in analysis.conditions.values() for v in (c.verdict, c.family) if v is not None)
-    words = {v.status for v in verdicts} | {b.status.text for b in blocks if isinstance(b, Statement)}
+    words = {v.status for v in verdicts} | {b.status.text for b in blocks if isinstance(b, TheoremBlock)}
     versions = ", ".join(f"{name} {version}" for name, version in analysis.versions.items())
     footer = [
         legend(words),

@@ -18,7 +18,7 @@ from kernelcheck.report.document import (
     Line,
     Marked,
     Paragraph,
-    Statement,
+    TheoremBlock,
     Tone,
     joined,
     line,
@@ -36,8 +36,8 @@ from kernelcheck.report.pages.phrases import (
 )
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.report.pages.witness import for_a_calculator
-from kernelcheck.result import Analysis
-from kernelcheck.theory.results import Audit
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Audit
 
 ORDER_KINDS = ("large_update", "small_update")
 _VERDICTS: dict[str, tuple[str, Tone, str]] = {
@@ -151,7 +151,7 @@ def _main_theorem(analysis: Analysis) -> Iterator[Line]:
                 yield line(Marked(verdict, tone), f" {why} ", joined(labels, last=" and "), ".")
 
 
-def _entry(telling: Telling, audit: Audit) -> Statement:
+def _entry(telling: Telling, audit: Audit) -> TheoremBlock:
     family = audit.family
     decisive = family is not None and audit.status != "refuted" and (family.proved or family.refuted)
     shown = family if decisive and family is not None else audit.verdict
@@ -159,7 +159,7 @@ def _entry(telling: Telling, audit: Audit) -> Statement:
     word = "unsupported" if audit.outcome == "unsupported" else word
     body = (*_statement(audit), *_findings(audit, audit in telling.analysis.false_claims))
     argument = telling.argument(shown) if telling.detail.complete else ()
-    return Statement("claim", line(audit.claim.label), status(word), body, argument=argument)
+    return TheoremBlock("claim", line(audit.claim.label), status(word), body, argument=argument)
 
 
 def _in_brief(audit: Audit) -> Line:

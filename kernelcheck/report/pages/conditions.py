@@ -6,7 +6,6 @@ from kernelcheck.formula.symbols import BETA, DPSI, PSI, T
 from kernelcheck.kernel.model import CONDITIONS, label
 from kernelcheck.proof.statement import substituted
 from kernelcheck.proof.theorem import Proof
-from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.arguments.conditions import derivatives, proof_of
 from kernelcheck.report.document import (
     Block,
@@ -17,8 +16,8 @@ from kernelcheck.report.document import (
     Marked,
     Paragraph,
     Spans,
-    Statement,
     Table,
+    TheoremBlock,
     joined,
     line,
 )
@@ -38,13 +37,14 @@ from kernelcheck.report.pages.phrases import (
     undecided,
 )
 from kernelcheck.report.pages.telling import Telling
-from kernelcheck.result import Analysis
-from kernelcheck.theory import verdicts
-from kernelcheck.theory.conditions import subject_of
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Condition, NearMiss
+from kernelcheck.results.read import verdicts
+from kernelcheck.results.read.verdicts import hypotheses
+from kernelcheck.results.verdict import Verdict
 from kernelcheck.theory.lemmas.conditions import REQUIRED
 from kernelcheck.theory.lemmas.subject import unused
-from kernelcheck.theory.results import Condition, NearMiss
-from kernelcheck.theory.verdicts import hypotheses
+from kernelcheck.theory.search.conditions import subject_of
 
 _LIMITS = "ψ(t) → ∞ as t → 0 and as t → ∞"
 
@@ -157,7 +157,7 @@ def _by_scope(analysis: Analysis) -> dict[Line, dict[str, Verdict]]:
     return groups
 
 
-def _lemma(telling: Telling, scope: Line, group: dict[str, Verdict]) -> Statement:
+def _lemma(telling: Telling, scope: Line, group: dict[str, Verdict]) -> TheoremBlock:
     conditions, opening = telling.analysis.conditions, line("For ", scope, ", the") if scope else "The"
     if telling.detail.paper:
         listed = Facts(tuple((label(name), (_says(telling.analysis, conditions[name]),)) for name in group))

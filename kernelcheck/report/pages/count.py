@@ -11,16 +11,26 @@ from kernelcheck.proof.statement import Fact
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.arguments.passages import BY_INTEGRAL, BY_KAPPA, LOWERS
 from kernelcheck.report.arguments.steps import BARRIER, Steps, step, terms
-from kernelcheck.report.document import NOTHING, Block, Heading, Line, Marked, Statement, Table, joined, line
+from kernelcheck.report.document import (
+    NOTHING,
+    Block,
+    Heading,
+    Line,
+    Marked,
+    Table,
+    TheoremBlock,
+    joined,
+    line,
+)
 from kernelcheck.report.notation.arrange import chains, equation, exact, formula, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.phrases import assigned, column, count, decimal, given, note, status
 from kernelcheck.report.pages.telling import Telling
-from kernelcheck.result import Analysis
-from kernelcheck.theory.results import FiniteBarrier
-from kernelcheck.theory.verdicts import hypotheses, status_of
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import FiniteBarrier
+from kernelcheck.results.read.verdicts import hypotheses, status_of
 
 
 def asked(analysis: Analysis) -> Line:
@@ -48,7 +58,7 @@ def requirement(barrier: FiniteBarrier, with_orders: bool) -> Iterator[Line]:
         yield line("the orders are for parameters that meet it as ", symbol("n"), " grows")
 
 
-def finite_barrier(telling: Telling, barrier: FiniteBarrier, steps: Steps) -> Statement:
+def finite_barrier(telling: Telling, barrier: FiniteBarrier, steps: Steps) -> TheoremBlock:
     """The requirement on which the printed steps rest, which may be that of the family."""
     verdict, proof = barrier.verdict, steps.default_step or next(iter(barrier.verdict.proofs), None)
     if proof is not None and isinstance(claim := proof.statement.claim, Fact) and claim.terms:

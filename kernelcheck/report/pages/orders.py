@@ -6,16 +6,16 @@ from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.statement import Fact
 from kernelcheck.report.arguments.orders import THEOREM, Orders
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
-from kernelcheck.report.document import Block, Display, Line, Paragraph, Statement, joined, line
+from kernelcheck.report.document import Block, Display, Line, Paragraph, TheoremBlock, joined, line
 from kernelcheck.report.notation.arrange import domain, formula, order
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned, given, note, sentence
 from kernelcheck.report.pages.scheme import constants, sharper
 from kernelcheck.report.pages.telling import Telling
-from kernelcheck.result import Analysis
-from kernelcheck.theory.reading import order_given
-from kernelcheck.theory.results import Choice, Complexity, Family, Scheme
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Choice, Complexity, Family, Scheme
+from kernelcheck.results.read.steps import order_given
 
 Found = Complexity | Family | Choice
 _METHODS = {
@@ -103,7 +103,7 @@ def _orders(telling: Telling, found: Found) -> Iterator[Paragraph | Display]:
         yield note("This holds while the requirement on the finite barrier is met.")
 
 
-def _other(telling: Telling, main: Scheme | None) -> Iterator[Statement]:
+def _other(telling: Telling, main: Scheme | None) -> Iterator[TheoremBlock]:
     """The steps at the given values, if the lemmas were the family's, and the other way round."""
     analysis, scheme, found = telling.analysis, telling.analysis.scheme, telling.analysis.complexity
     other = scheme and (scheme.family if main is scheme else scheme)

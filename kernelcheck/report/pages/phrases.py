@@ -8,7 +8,6 @@ from typing import Literal
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.document import (
     Column,
     Display,
@@ -23,6 +22,7 @@ from kernelcheck.report.document import (
 from kernelcheck.report.notation.arrange import chains, domain, equation, exact, formula, numeral, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Node
+from kernelcheck.results.verdict import Verdict
 
 _TONES: Mapping[str, Tone] = {
     "proved": "good", "matches": "good", "loose": "good", "optimal": "good",

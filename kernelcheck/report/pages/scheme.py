@@ -18,11 +18,11 @@ from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.phrases import given, note, sentence
 from kernelcheck.report.pages.telling import Telling
-from kernelcheck.result import Analysis
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Lemma, Scheme
+from kernelcheck.results.read.steps import FORMULAS_OF_STEP
 from kernelcheck.theory.lemmas.counts import inner_of
 from kernelcheck.theory.lemmas.subject import Subject, without_decrease
-from kernelcheck.theory.reading import FORMULAS_OF_STEP
-from kernelcheck.theory.results import Lemma, Scheme
 
 _TITLES = {
     1: "The inverse of -ψ′/2", 2: "The default step", 3: "The inverse of ψ",

@@ -6,7 +6,7 @@ from itertools import starmap
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
+from kernelcheck.api.tables import ComplexityTable, FailedRow
 from kernelcheck.formula.symbols import PSI, Relation, T
 from kernelcheck.kernel.model import label
 from kernelcheck.report.document import (
@@ -41,9 +41,9 @@ from kernelcheck.report.pages.phrases import (
     status,
 )
 from kernelcheck.report.plots import plots_of
-from kernelcheck.result import Analysis
-from kernelcheck.tables import ComplexityTable, FailedRow
-from kernelcheck.theory.results import Audit, Scheme, Tuning
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Audit, Scheme, Tuning
+from kernelcheck.support.errors import InputError
 
 
 def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> Document:

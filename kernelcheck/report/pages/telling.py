@@ -7,17 +7,17 @@ from typing import Literal
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.theorem import Proof
-from kernelcheck.proof.verdict import Verdict
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.names import Names
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.arguments.tree import Tree
-from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, Statement, joined
+from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, TheoremBlock, joined
 from kernelcheck.report.notation.arrange import chains, domain
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import Flow, paragraphs
 from kernelcheck.report.pages.phrases import abridged, given, note, sentence, status
-from kernelcheck.result import Analysis
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.verdict import Verdict
 
 Kind = Literal["lemma", "theorem", "corollary", "proposition", "claim"]
 _WORST_FIRST = ("refuted", "unknown", "sampled", "proved")
@@ -46,7 +46,7 @@ class Telling:
         retell: Callable[[list[Proof]], Flow],
         label: str = "",
         conditional: bool | None = None,
-    ) -> Statement:
+    ) -> TheoremBlock:
         """It is as good as its worst verdict. `retell` is asked for the proof only if that is printed."""
         word = min((verdict.status for verdict in verdicts), key=_WORST_FIRST.index)
         marked = status(word, self.analysis.conditional if conditional is None else conditional)
@@ -56,7 +56,7 @@ class Telling:
             proof = paragraphs(retell(proofs)) if wanted else ()
         except (LookupError, ValueError):  # a saved tree of a shape for which there are no words
             proof = paragraphs(LEFT_TO_MACHINE)
-        return Statement(kind, title, marked, body, proof, self.argument(*verdicts), label)
+        return TheoremBlock(kind, title, marked, body, proof, self.argument(*verdicts), label)
 
     def argument(self, *verdicts: Verdict) -> tuple[Item, ...]:
         """Every inference. A result of 0.1.0 has only the sentences that were saved with it."""

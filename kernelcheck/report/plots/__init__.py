@@ -10,8 +10,8 @@ import numpy as np
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.report.document import Plot
-from kernelcheck.result import Analysis
-from kernelcheck.theory.results import Tuning
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Tuning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

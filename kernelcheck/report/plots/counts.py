@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from kernelcheck.experiments.grid import Grid
+from kernelcheck.floats.compiled import compile_float
 from kernelcheck.formula.symbols import N
 from kernelcheck.ipm.result import Run
-from kernelcheck.numeric.floats import compile_float
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import symbol
 from kernelcheck.report.plots.style import BOUND, MAIN, OTHER, literal, panels, series
-from kernelcheck.theory.results import Tuning
+from kernelcheck.results.parts import Tuning
 
 _MOST_PANELS = 6
 

@@ -7,18 +7,18 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kernelcheck.floats.compiled import Array, compile_float
+from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.formula.symbols import BETA, BIG_PSI, PSI0, S, T
-from kernelcheck.kernel.functions import KernelFunctions
 from kernelcheck.kernel.model import Kernel, label
 from kernelcheck.numeric.balls import constant, program
-from kernelcheck.numeric.floats import Array, compile_float
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.report.plots.style import BOUND, FAULT, MAIN, OTHER, literal, panels
-from kernelcheck.result import Analysis
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Condition
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.subject import meaning
-from kernelcheck.theory.results import Condition
 
 _LOGARITHMIC = Kernel("logarithmic", (T**2 - 1) / 2 - sp.log(T))
 _TITLES = {"psi": r"$\psi$", "dpsi": r"$\psi'$", "d2psi": r"$\psi''$", "d3psi": r"$\psi'''$"}

@@ -13,17 +13,17 @@ from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hin
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import Operator, Relation, T
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Claim
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.saved.proofs import ProofWriter
-from kernelcheck.theory.orders import Order
-from kernelcheck.theory.results import Audit
+from kernelcheck.results.parts import Audit
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.goals.orders import Order
 
 _EXPONENTS = "_exponents"
 _NOUNS = {

@@ -8,16 +8,16 @@ from typing import Any, TypeAlias
 
 from sympy.core.parameters import distribute
 
-from kernelcheck.errors import InputError
+from kernelcheck.api.tables import ComplexityTable, FailedRow
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.certain import certain
 from kernelcheck.report.saved.codec import Decoder, encode, expect
 from kernelcheck.report.saved.proofs import ProofWriter, read_proofs
 from kernelcheck.report.saved.shapes import Data, publish, unpublish
-from kernelcheck.result import Analysis
-from kernelcheck.tables import ComplexityTable, FailedRow
-from kernelcheck.theory.results import Tuning
+from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.parts import Tuning
+from kernelcheck.support.errors import InputError
 
 Result: TypeAlias = Analysis | ComplexityTable | Run | Grid | Tuning
 

@@ -16,13 +16,13 @@ from typing import Any, get_args
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Operation, Operator, Relation
-from kernelcheck.frozen import FrozenMap
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.rules.definedness import in_turn
 from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement
 from kernelcheck.proof.theorem import Proof, in_order
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.frozen import FrozenMap
 
 MOST_ROWS = 500_000
 DEEPEST_TERM, DEEPEST_PROOF = 120, 200

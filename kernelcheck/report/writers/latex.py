@@ -17,8 +17,8 @@ from kernelcheck.report.document import (
     Paragraph,
     Ref,
     Span,
-    Statement,
     Table,
+    TheoremBlock,
 )
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node, is_tall, width
@@ -72,7 +72,7 @@ def write_body(document: Document) -> str:
     head = [r"% To \input into a document that has \usepackage{amsmath,amsthm,booktabs}."]
     if document.source is not None:
         head += ["% Add this entry to its bibliography:", f"% {_bibitem(document.source)}"]
-    for kind in dict.fromkeys(_environment(b) for b in document.blocks if isinstance(b, Statement)):
+    for kind in dict.fromkeys(_environment(b) for b in document.blocks if isinstance(b, TheoremBlock)):
         name = _NAMES.get(kind, kind.capitalize())
         head.append(rf"\ifcsname {kind}\endcsname\else\newtheorem{{{kind}}}{{{name}}}\fi")
     body = f"\\begingroup{_SPACING}\n\n{page.blocks(document.blocks)}\n\n\\endgroup"
@@ -106,7 +106,7 @@ def _bibitem(source: tuple[str, str]) -> str:
     return rf"\bibitem{{{source[0]}}} {tex_text(source[1])}"
 
 
-def _environment(statement: Statement) -> str:
+def _environment(statement: TheoremBlock) -> str:
     return statement.kind if statement.status.text == "proved" or statement.kind == "claim" else "unproved"
 
 
@@ -115,7 +115,7 @@ class _Page:
         self._characters, self._tables, self._heading = characters, tables, heading
         self._key = document.source[0] if document.source else ""
         self._prefix = "-".join(re.findall("[A-Za-z0-9]+", to_ascii(document.title)))[:30] or "kernel"
-        self._kinds = {b.label: _environment(b) for b in document.blocks if isinstance(b, Statement)}
+        self._kinds = {b.label: _environment(b) for b in document.blocks if isinstance(b, TheoremBlock)}
 
     def blocks(self, blocks: Iterable[Block]) -> str:
         """A display belongs to the paragraph around it."""
@@ -123,7 +123,10 @@ class _Page:
         for block in blocks:
             if text := self._block(block):
                 close = isinstance(block, Display) or (isinstance(block, Paragraph) and block.runs_on)
-                parts += ["\n" if close and not isinstance(previous, Heading | Statement) else "\n\n", text]
+                parts += [
+                    "\n" if close and not isinstance(previous, Heading | TheoremBlock) else "\n\n",
+                    text,
+                ]
                 previous = block
         return "".join(parts[1:])
 
@@ -147,7 +150,7 @@ class _Page:
                     f"\\begin{{center}}{self._tables.font}\n{tabular}\n\\end{{center}}" for tabular in found
                 )
                 return "\n".join([self.line(caption), *parts]).lstrip()
-            case Statement():
+            case TheoremBlock():
                 return "\n".join(self._statement(block))
         return ""
 
@@ -163,7 +166,7 @@ class _Page:
             yield head + " \\\\\n  ".join(self.line(text, 0.6 * self._characters) for text in lines)
         yield r"\end{list}"
 
-    def _statement(self, statement: Statement) -> Iterator[str]:
+    def _statement(self, statement: TheoremBlock) -> Iterator[str]:
         kind, title = _environment(statement), self.line(statement.title)
         label = rf"\label{{{self._prefix}:{statement.label}}}" if statement.label else ""
         title += f": {self._span(statement.status)}" if kind in ("claim", "unproved") else ""
@@ -234,7 +237,7 @@ class _Page:
             case Cite(place):
                 return rf"\cite{f'[{place}]'.replace(' ', '~') if place else ''}{{{self._key}}}"
             case Ref(label, text) if label in self._kinds:
-                name = "Statement" if self._kinds[label] == "unproved" else self._kinds[label].capitalize()
+                name = "TheoremBlock" if self._kinds[label] == "unproved" else self._kinds[label].capitalize()
                 return rf"{name}~\ref{{{self._prefix}:{label}}}"
             case Ref(label, text):
                 return rf"\eqref{{{self._prefix}:{label}}}" if text.startswith("(") else tex_text(text)

@@ -16,8 +16,8 @@ from kernelcheck.report.document import (
     Paragraph,
     Ref,
     Span,
-    Statement,
     Table,
+    TheoremBlock,
 )
 from kernelcheck.report.notation import emit, flow
 from kernelcheck.report.notation.tree import Node
@@ -50,7 +50,7 @@ def _block(block: Block, level: int) -> str:
             )
         case Table():
             return "\n".join(_table(block))
-        case Statement():
+        case TheoremBlock():
             return "\n\n".join(_statement(block, level))
     return ""
 
@@ -67,7 +67,7 @@ def _table(table: Table) -> Iterator[str]:
         yield row(["".join(map(_span, cell)) for cell in cells])
 
 
-def _statement(statement: Statement, level: int) -> Iterator[str]:
+def _statement(statement: TheoremBlock, level: int) -> Iterator[str]:
     yield f"**{_line(statement.title).strip()}:** {_span(statement.status)}"
     yield from (_block(block, level) for block in statement.body)
     if statement.proof or statement.argument:

@@ -20,8 +20,8 @@ from kernelcheck.report.document import (
     Marked,
     Paragraph,
     Ref,
-    Statement,
     Table,
+    TheoremBlock,
     lines_of,
 )
 from kernelcheck.report.notation import emit, flow
@@ -47,7 +47,9 @@ def write(document: Document, width: int = 80, colour: bool = False, unicode: bo
         if found := page.block(block):
             close = isinstance(previous, Heading) or (previous is None and isinstance(block, Paragraph))
             close |= isinstance(previous, Display) and isinstance(block, Display)
-            close |= all(isinstance(b, Statement) and not (b.proof or b.argument) for b in (previous, block))
+            close |= all(
+                isinstance(b, TheoremBlock) and not (b.proof or b.argument) for b in (previous, block)
+            )
             lines += found if close else [Text(), *found]
             previous = block
     if document.source is not None:
@@ -83,7 +85,7 @@ class _Page:
             case Table():
                 parts = fitted(block, self.measure, self.width, _GAP)
                 return [text for part, widths in parts for text in (Text(), *self.table(part, widths))][1:]
-            case Statement():
+            case TheoremBlock():
                 return list(self.statement(block))
         return []
 
@@ -104,7 +106,7 @@ class _Page:
         head = Text.assemble((self.spelt(label), "bold"))
         return [head + lines[0][len(head) :], *lines[1:]]
 
-    def statement(self, statement: Statement) -> Iterator[Text]:
+    def statement(self, statement: TheoremBlock) -> Iterator[Text]:
         yield from self.indented((*statement.title, ": ", statement.status), 0, hang=2)
         for block in statement.body:
             yield from self.prose(block, 4)

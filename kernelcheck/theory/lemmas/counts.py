@@ -21,13 +21,13 @@ from flint import arb, ctx
 
 from kernelcheck.formula.symbols import RHO, TAU, THETA, VARRHO, N, Relation, T
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import Interval, finite, precision
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
 from kernelcheck.proof.theorem import require, rule
+from kernelcheck.support.memo import memo
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.steps import Cap, psi0_of
 from kernelcheck.theory.lemmas.subject import Subject, branch, fact_of, parameters_of

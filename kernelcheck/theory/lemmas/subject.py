@@ -22,7 +22,6 @@ from kernelcheck.formula.symbols import (
     X,
 )
 from kernelcheck.kernel.model import GIVEN, Kernel
-from kernelcheck.memo import memo
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
@@ -41,6 +40,7 @@ from kernelcheck.proof.statement import (
     positive,
 )
 from kernelcheck.proof.theorem import require
+from kernelcheck.support.memo import memo
 
 POSITIVE = Span(T, ZERO)
 BELOW_ONE, ABOVE_ONE = POSITIVE.split(ONE)

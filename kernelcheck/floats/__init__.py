@@ -1,0 +1,1 @@
+"""Formulas and kernels in floating point, for the solver and the plots. No proof uses them."""

@@ -1,0 +1,1 @@
+"""What an analysis returns, and the one reader that builds it from theorems."""

@@ -1,0 +1,177 @@
+"""The orders of a kernel: at its values, for its family, and with parameters tied to n."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice, product
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import N
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.intervals import NotEnclosed
+from kernelcheck.proof.statement import Domain, Span
+from kernelcheck.proof.tactics.estimates import NoBound
+from kernelcheck.proof.tactics.samples import Point
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.results.parts import Choice, Complexity, Family
+from kernelcheck.results.read.steps import family_of, order_given, order_of
+from kernelcheck.results.read.verdicts import unknown, verdict_of
+from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.goals.orders import Order
+from kernelcheck.theory.lemmas.counts import ORDERS
+from kernelcheck.theory.lemmas.subject import Subject
+from kernelcheck.theory.search.conditions import Conditions
+from kernelcheck.theory.search.finite_barrier import family_with_cap
+from kernelcheck.theory.search.member import Member
+from kernelcheck.theory.search.scheme.derivation import Derivation
+from kernelcheck.theory.search.scheme.groundwork import Groundwork
+from kernelcheck.theory.search.scheme.step8_orders import LARGE_N, as_order, narrowed, ties_of, without_cap
+
+_GROWING = (sp.log(N), sp.log(sp.log(N)), N)
+_MULTIPLIERS = (1, 2, 4, 10)
+
+
+class Orders:
+    """For a kernel to which the scheme applies at its values."""
+
+    def __init__(self, kernel: Kernel, member: Member, family: Conditions) -> None:
+        assert member.derivation is not None
+        self.kernel, self.search, self.ranges = kernel, member.search, family.subject.goal.domain
+        self.member, self.values = member.derivation, member.conditions.subject.values
+        self.finite = bool(self.member.groundwork.cap)
+        self.given = {p.symbol: p.value for p in kernel.parameters if p.symbol in self.values}
+        self._conditions = {self.ranges: family}
+        self._derivations: dict[Domain, Derivation | None] = {
+            member.conditions.subject.goal.domain: self.member
+        }
+
+    def derivation(self, domain: Domain) -> Derivation | None:
+        """The steps on these ranges, or on the part around the values where they are proved to apply."""
+        if domain not in self._derivations:
+            definition = self.member.groundwork.subject.definition
+            groundwork = (
+                family_with_cap(self.search, definition, domain)
+                if self.finite
+                else self._where_it_applies(domain)
+            )
+            self._derivations[domain] = None if groundwork is None else Derivation(groundwork)
+        return self._derivations[domain]
+
+    def _where_it_applies(self, domain: Domain) -> Groundwork | None:
+        base = self.member.groundwork.subject
+        for name in ("11-b", "14-a", "14-c", None):
+            subject = Subject(replace(base.goal, domain=domain))
+            conditions = self._conditions.setdefault(domain, Conditions(self.search, subject))
+            if self.search.prove(conditions.goal("step")):
+                return Groundwork(self.search, base.definition, domain)
+            if name and not conditions.is_member and conditions.refuted(name):
+                domain = conditions.where_proved(name, self.values) or domain
+        return None
+
+    @cached_property
+    def whole(self) -> Derivation | None:
+        return None if all(span.is_point for span in self.ranges) else self.derivation(self.ranges)
+
+    @cached_property
+    def family(self) -> Family | None:
+        large, small = (self.whole and self.whole.order(name) for name in ORDERS)
+        return family_of(large, small) if large and small else None
+
+    def on(self, domain: Domain, name: str) -> Iterator[tuple[Theorem, Derivation]]:
+        """Orders on a domain of n and the parameters, the best first. Raises NoBound if there is none."""
+        parameters = tuple(span for span in domain if span.variable in self.values)
+        ties, why = ties_of(parameters), "the scheme is not proved to apply to all these parameters"
+        for derivation in self._sources(parameters):
+            for kind in self._kinds(derivation, name, ties):
+                try:
+                    if (theorem := derivation.order(kind)) is None:
+                        raise NoBound(derivation.reasons[kind])
+                    yield narrowed(self.search, theorem, domain), derivation
+                    why = ""
+                except NoBound as error:
+                    why = why and str(error)
+        if why:
+            raise NoBound(why)
+
+    def _sources(self, parameters: Domain) -> Iterator[Derivation]:
+        """The kernel at its values if that is what is asked; or else the family, or one made to measure."""
+        own = self.member.groundwork.subject.goal.domain
+        if set(parameters) == set(own) and not self.finite:
+            yield self.member
+            return
+        spans = {span.variable: span for span in parameters}
+        wide = tuple(self._around(spans[span.variable], span) for span in self.ranges)
+        constant = tuple(w if spans[w.variable].depends_on else spans[w.variable] for w in wide)
+        for domain in dict.fromkeys((wide, constant)):
+            if (derivation := self.derivation(domain)) is not None:
+                yield derivation
+
+    def _around(self, span: Span, ranged: Span) -> Span:
+        """The range in the file. Without one, a parameter that a tie moves runs from its value up."""
+        if not ranged.is_point:
+            return ranged
+        return Span(span.variable, sp.ceiling(ranged.lo), sp.oo, True) if span.depends_on else span
+
+    def _kinds(self, derivation: Derivation, name: str, ties: Point) -> tuple[str, ...]:
+        better = name == "large_update" and derivation.gains_from_n(ties)
+        return ("from_n", name) if better else (name,)
+
+    def tied(self, ties: Point, name: str) -> Theorem:
+        """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
+        domain = (LARGE_N, *map(Span.at, ties, ties.values()))
+        theorem, derivation = next(self.on(domain, name))
+        return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
+
+    def at_values(self) -> Complexity:
+        why = "a fixed finite barrier meets the requirement on Ψ₀ only up to some n"
+        for ties in self._growing() if self.finite else [self.given]:
+            found = {}
+            for name in ORDERS:
+                try:
+                    found[name] = self.tied(ties, name)
+                except (NoBound, NotEnclosed) as error:
+                    why = str(error)
+                    if self.finite:
+                        break
+            if found:
+                return complexity_of(found)
+        return Complexity(None, None, unknown(why))
+
+    def _growing(self) -> Iterator[Point]:
+        """A finite barrier must grow with n: by a multiple of its tie, or with a parameter like log n."""
+        options = (
+            [self.given] if self.kernel.tied else [{**self.given, p: sp.log(N)} for p in reversed(self.given)]
+        )
+        for ties, k in product(options, _MULTIPLIERS):
+            yield {p: k * tie if tie.has(N) else tie for p, tie in ties.items()}
+
+    def best(self, at_values: Complexity) -> Choice | None:
+        """The best order among the given values, closed ends of the ranges, and three ties to n."""
+        own = [p for p in at_values.verdict.proofs if at_values.large_update and isinstance(p, Theorem)][:1]
+        if self.family is not None and not self.finite:
+            free = [span for span in self.ranges if not span.is_point]
+            choices = [[self.given[s.variable], *s.closed_ends, *_GROWING * (s.hi == sp.oo)] for s in free]
+            ranked = []
+            for values in islice(product(*choices), 100):
+                ties = {**self.given, **{s.variable: v for s, v in zip(free, values, strict=True)}}
+                if (order := Order.of(put(self.family.large_update, ties))) is not None:
+                    ranked.append((order, sum(ties[p] != v for p, v in self.given.items()), ties))
+            for order, _, ties in sorted(ranked, key=lambda entry: entry[:2])[:1]:
+                with suppress(NoBound, NotEnclosed):
+                    if at_values.large_update is None or order < at_values.large_update:
+                        own = [self.tied(ties, "large_update")]
+        wanted = self.whole is not None or self.kernel.tied or self.finite
+        return choice_of(own[0]) if own and wanted and self.given else None
+
+
+def complexity_of(found: dict[str, Theorem]) -> Complexity:
+    large, small = (order_of(found[name], name) if name in found else None for name in ORDERS)
+    return Complexity(large, small, verdict_of(*found.values()), given=order_given(list(found.values())))
+
+
+def choice_of(theorem: Theorem) -> Choice:
+    values = FrozenMap((p.name, tie) for p, tie in ties_of(theorem.statement.domain).items())
+    return Choice(values, order_of(theorem, "large_update"), verdict_of(theorem), order_given([theorem]))

@@ -1,0 +1,129 @@
+"""Finite barriers: kernels that stay bounded at 0, so that (11-c) and, below a threshold t*, (14-a) fail.
+
+The scheme applies while Ψ stays below a cap. This finds the cap; the lemma is `steps.finite_barrier`.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import PSI, T
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import put
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
+from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.proof.statement import ONE, ZERO, Definition, Domain, Fact, Span, gap
+from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
+from kernelcheck.proof.tactics.estimates import NoBound
+from kernelcheck.proof.tactics.samples import samples
+from kernelcheck.proof.tactics.witnesses import crossing, first_negative
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.lemmas.counts import Decrease, Setting
+from kernelcheck.theory.lemmas.subject import BELOW_ONE, meaning
+from kernelcheck.theory.search.conditions import Conditions
+from kernelcheck.theory.search.prover import KernelProver
+from kernelcheck.theory.search.scheme.barrier import Barrier
+from kernelcheck.theory.search.scheme.groundwork import Groundwork
+
+_KEPT = ("11-a", "11-b", "14-c", "14-e")
+_LOCAL = ("14-a", "14-d")
+
+
+def reach(conditions: Conditions) -> Theorem | None:
+    """The fact `step(cap, t*)`, for a finite barrier with the other conditions from some t* < 1 on."""
+    if not (conditions.refuted("11-c") and conditions.hold(*_KEPT)):
+        return None
+    parts = [conditions.part(name) for name in _LOCAL if not conditions.hold(name)]
+    if not parts or None in parts:
+        return None
+    threshold = max(part.statement.span(T).lo for part in parts if part)
+    try:
+        t0, cap = _cap(conditions.subject.kernel, threshold)
+    except NotEnclosed:
+        return None
+    conditions.search.thresholds.append(threshold)
+    found = conditions.search.fresh().by(
+        "finite_barrier", conditions.subject.goal.that(Fact("step", (cap, threshold))), t0=t0
+    )
+    return found if isinstance(found, Theorem) and not found.assumptions else None
+
+
+def _cap(kernel: Kernel, threshold: sp.Expr) -> tuple[sp.Rational, sp.Rational]:
+    """t₀ = ρ(-ψ′(t*)/4), and ψ(t₀)."""
+    with precision():
+        decrease = Decrease(kernel)
+        s = (-decrease.dpsi.ball(constant(threshold)) / 4).lower()
+        t0 = round_up(decrease.rho.inverse(Interval.around(s)).hi * (1 + 1e-12), 8)
+        return t0, round_down(decrease.psi.ball(constant(t0)), 4)
+
+
+def family_with_cap(search: KernelProver, definition: Definition, domain: Domain) -> Groundwork | None:
+    """For a barrier exp(λ(1 - t)): t* = 1/λ and t₀ = 2/λ, on the part of the ranges where λ ≥ 3."""
+    for part in _parts(domain):
+        groundwork = Groundwork(search, definition, part, (ONE, ONE))
+        with suppress(NoBound, NotEnclosed):
+            terms = Barrier(groundwork, groundwork.subject.s, 2).terms
+            if not terms or set(terms[0].exponent) != {-T}:
+                return None
+            rate, meant = terms[0].exponent[-T], groundwork.subject.meaning
+            height = put(terms[0].whole, {T: ZERO}) / rate
+            if not supremum(groundwork.free, 3 * ONE, rate) <= 1:
+                continue
+            if fit := simple_constant(search, groundwork.free, height, meant(PSI(2 / rate)), -1):
+                cap = (height / fit.constant, 1 / rate)
+                groundwork.by("finite_barrier", Fact("step", cap), t0=2 / rate)
+                search.thresholds.append(cap[1])
+                return Groundwork(search, definition, part, cap)
+    return None
+
+
+def _parts(domain: Domain) -> Iterator[Domain]:
+    yield domain
+    for least in (3, 10):
+        for span in (span for span in domain[::-1] if span.hi == sp.oo and span.lo < least):
+            yield tuple(replace(s, lo=sp.Integer(least), lo_closed=True) if s == span else s for s in domain)
+
+
+def likely_meets(kernel: Kernel, setting: Setting) -> bool:
+    """A quick estimate of the requirement, without proofs, for searches."""
+    try:
+        threshold = sp.Rational(1, 10**9)
+        for f in (meaning(kernel, gap(INEQUALITIES[name][0])) for name in _LOCAL):
+            if (bad := first_negative(f, BELOW_ONE, sorted(samples(BELOW_ONE), reverse=True))) is not None:
+                threshold = max(threshold, round_up(crossing(f, T, ONE, bad), 3))
+        with precision(setting.bits):
+            return bool(Decrease(kernel).psi0(setting) <= constant(_cap(kernel, threshold)[1]))
+    except NotEnclosed:
+        return False
+
+
+def sufficient(kernel: Kernel, allowed: Span, value: sp.Expr, setting: Setting) -> sp.Rational | None:
+    """The value of the one free parameter nearest to the given one, in three digits, that seems to do."""
+
+    def works(candidate: sp.Expr) -> bool:
+        try:
+            return allowed.contains(candidate) and likely_meets(
+                kernel.substitute({allowed.variable: candidate}), setting
+            )
+        except InputError:
+            return False
+
+    def short(x: sp.Expr) -> sp.Rational:
+        with precision():
+            return round_up(constant(x), 3)
+
+    good = next(
+        (v for k in (1, 2, 4, 8, 16, -1, -2, -4, -8) if works(v := short(value * sp.Integer(2) ** k))), None
+    )
+    while (
+        good is not None
+        and value != 0
+        and (middle := short(sp.sqrt(good * value) * sp.sign(value))) not in (good, value)
+    ):
+        good, value = (middle, value) if works(middle) else (good, middle)
+    return good

@@ -1,0 +1,268 @@
+"""The prover, for statements that speak of a kernel: it picks the lemma that makes them explicit."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import permutations
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import has, put, symbols_of
+from kernelcheck.numeric.intervals import NotEnclosed, precision
+from kernelcheck.numeric.inverse import Along
+from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.proof.exact.polynomials import spelling
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.rules.algebra import part, relation_of
+from kernelcheck.proof.rules.definedness import KERNEL_CALLS
+from kernelcheck.proof.statement import (
+    ONE,
+    ZERO,
+    Defined,
+    Fact,
+    Fails,
+    Span,
+    Statement,
+    expressions,
+    gap,
+    is_strict,
+    sides,
+)
+from kernelcheck.proof.tactics.prover import Prover
+from kernelcheck.proof.tactics.samples import centre, middle, samples
+from kernelcheck.proof.tactics.search import Open, Result
+from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory import lemmas
+from kernelcheck.theory.lemmas.conditions import AT_ONE, IMPLIED, INEQUALITIES, two_points
+from kernelcheck.theory.lemmas.subject import ABOVE_ONE, Subject, branch, without_decrease
+
+_ = lemmas  # importing them makes them known
+
+
+class KernelProver(Prover):
+    """A fact on the kernel is a question of its own, and is asked only once."""
+
+    def __init__(self, effort: float = 1) -> None:
+        super().__init__(effort)
+        self._facts: dict[Statement, Result] = {}
+        self.bounds: list[
+            Theorem
+        ] = []  # from the eight steps, with which claims on the same thing are compared
+        self.thresholds: list[sp.Expr] = []  # the t* of a finite barrier
+
+    def attempt(self, goal: Statement) -> Result:
+        if goal.kernel is None:
+            return super().attempt(goal)
+        try:
+            return self._with_kernel(goal)
+        except InputError as error:  # the search chose a value at which there is no kernel
+            return Open(str(error), sampled=False)
+
+    def _with_kernel(self, goal: Statement) -> Result:
+        claim = goal.claim
+        if isinstance(claim, Fact | Fails):
+            if goal not in self._facts:
+                self._facts[goal] = (
+                    self.fresh()._fact(goal) if isinstance(claim, Fact) else self.fresh()._fails(goal)
+                )
+            return self._facts[goal]
+        calls = any(operation.name in KERNEL_CALLS for operation in getattr(claim, "operations", ()))
+        if not calls and not any(has(f, *KERNEL_FUNCTIONS) for f in expressions(claim)):
+            return self.prove(replace(goal, kernel=None))
+        if isinstance(claim, Defined):
+            return self._calls(goal) if calls else self.by("defined", goal)
+        return self._on_kernel(goal)
+
+    def holds(self, subject: Subject, *names: str) -> bool:
+        """Whether these facts are proved outright."""
+        return all(
+            isinstance(found, Theorem) and not found.assumptions
+            for found in map(self.prove, subject.facts(*names))
+        )
+
+    def _fact(self, goal: Statement) -> Result:
+        assert isinstance(goal.claim, Fact)
+        name, subject = goal.claim.name, Subject(goal)
+        if name in IMPLIED and self.holds(subject, *IMPLIED[name]):
+            return self.by("implied", goal)
+        if goal.claim.terms:
+            return Open()
+        if name in ("11-a", *INEQUALITIES):
+            return self.by("condition", goal)
+        if name == "11-c":
+            found = self.by("limits", goal, convex=self.holds(subject, "11-a", "11-b"))
+            return (
+                found
+                or self.by("implied", goal)
+                or Open("no dominant term was found", sampled=not _is_member(subject))
+            )
+        if name == "14-e":
+            return self._falling_ratio(goal, subject)
+        if name == "A":
+            return self.by("curvature_falls", goal, everywhere=True) or self.by(
+                "curvature_falls", goal, everywhere=False
+            )
+        return self.by({"step": "default_step"}.get(name, name), goal)
+
+    def _falling_ratio(self, goal: Statement, subject: Subject) -> Result:
+        point = {**centre(subject.parameters), T: sp.Integer(2)}
+        side = sign(put(subject.kernel.dpsi, point)) or 1
+        found = self.by("falling_ratio", goal, side=side, at=None)
+        if not found and found.why == "it is 0 at a point":  # an analytic g may pause at single points
+            found = self.by("falling_ratio", goal, side=side, at=sp.Integer(2))
+        return found or replace(found, why="no proof that tψ″/ψ′ falls")
+
+    def _fails(self, goal: Statement) -> Result:
+        assert isinstance(goal.claim, Fails)
+        claim, subject = goal.claim.claim, Subject(goal)
+        if isinstance(claim, Fails):
+            return self.by("refutation_refuted", goal)
+        if not isinstance(claim, Fact) or goal.claim.domain:
+            return self.undefined(goal)
+        if claim.name == "11-c":
+            return self.by("finite_at_zero", goal) or self.by(
+                "limits", goal, convex=self.holds(subject, "11-a", "11-b")
+            )
+        member = Subject(
+            replace(
+                goal,
+                domain=tuple(map(Span.at, *zip(*centre(goal.domain).items(), strict=True)))
+                if goal.domain
+                else (),
+            )
+        )
+        tried = self.prove(member.goal.that(claim))
+        if isinstance(tried, Theorem):
+            return Open("the condition holds")
+        for i, point in _violations(member, claim.name, tried):
+            if found := self.by("violation", goal, claim=i, point=point):
+                return found
+        return Open("no violation was found")
+
+    def _calls(self, goal: Statement) -> Result:
+        assert isinstance(goal.claim, Defined)
+        needs_rho = any(o.name in (RHO.__name__, DECREASE.__name__) for o in goal.claim.operations)
+        if not needs_rho or self.prove(*Subject(goal).facts("11-c")):
+            return self.by("calls", goal, steepest=None)
+        for steepest in (*self.thresholds[::-1], ZERO, sp.Rational(1, 10**9)):
+            if further := self.by("calls", goal, steepest=steepest):
+                return further
+        return Open("ρ is not shown to exist throughout", (goal.domain,), sampled=False)
+
+    def _on_kernel(self, goal: Statement) -> Result:
+        claim = relation_of(goal)
+        variables = [s.variable for s in goal.domain if s not in Subject(goal).parameters and not s.is_point]
+        for a, b in permutations(variables, 2) if len(variables) == 2 else ():
+            for name in ("2.1", "2.2", "14-e"):
+                if found := self.by("two_variables", goal, name=name, a=a, b=b):
+                    return found
+        if not has(gap(claim), RHO, VARRHO, DECREASE):
+            return self.by("unfold", goal)
+        if claim.op == "==" and (found := self.by("solution", goal)):
+            return found
+        return self._weaker_than_known(goal) or self._without_inverse(goal)
+
+    def _weaker_than_known(self, goal: Statement) -> Theorem | None:
+        """A bound on ρ, ϱ or D that follows from one of ours."""
+        claim = relation_of(goal)
+        (small, large), op = sides(claim), "<" if is_strict(claim) else "<="
+        for known in self.bounds if claim.op != "==" else ():
+            ours = relation_of(known.statement)
+            below, above = sides(ours)
+            rest = (small, below) if above == large else (above, large) if below == small else None
+            if (
+                rest
+                and known.statement.implies(goal.that(ours))
+                and not (rest[0] - rest[1]).has(*KERNEL_FUNCTIONS)
+            ):
+                parts = (ours, Relation(rest[0], op, rest[1]))  # type: ignore[arg-type]
+                found = self.fresh(0.2).by("combination", goal, shape=part(0) + part(1), parts=parts)
+                if isinstance(found, Theorem) and not found.assumptions:
+                    return found
+        return None
+
+    def _without_inverse(self, goal: Statement) -> Result:
+        subject, claim = Subject(goal), relation_of(goal)
+        direct, span = subject.meaning(gap(claim)), goal.domain[-1] if goal.domain else None
+        direct = -(direct**2) if claim.op == "==" else direct
+        single = span is not None and symbols_of(direct) == {span.variable} and not span.depends_on
+        if (
+            span is not None
+            and single
+            and (point := first_negative(direct, span, samples(span)[:9])) is not None
+        ):
+            return Open("it is negative at a point", (goal.domain,), {span.variable: point}, goal)
+        for call, x, new in changes(subject, gap(claim)):
+            found = self.by("inverse", goal, call=call, variable=x, span=new)
+            if found or found.point is None or new.variable not in found.point:
+                return found or replace(found, unsettled=(goal.domain,), point=None)
+            key = put(branch(subject.kernel, call.func).key * x / call.args[0], {T: new.variable})
+            back = _carried_back(direct, goal.span(x), key, {**subject.values, **found.point})
+            return (
+                Open(unsettled=(goal.domain,))
+                if back is None
+                else replace(found, point={**found.point, x: back})
+            )
+        if any(symbols_of(g.args[1]) & symbols_of(g) for g in direct.atoms(Along)):
+            return Open("no proof for the whole family", (goal.domain,))
+        return self.by("unfold", goal)
+
+
+def changes(subject: Subject, f: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, Span]]:
+    """Each ρ(kx) or ϱ(kx) in f, its x, and a span that holds its values."""
+    taken = {span.variable for span in subject.goal.domain}
+    t = sp.Symbol("v", positive=True) if T in taken else T
+    for call in sorted(without_decrease(f).atoms(RHO, VARRHO), key=spelling):
+        for old in (s for s in subject.goal.domain if s not in subject.parameters and not s.is_point):
+            k = call.args[0] / old.variable
+            if old.variable in symbols_of(k) or has(k, *KERNEL_FUNCTIONS):
+                continue
+            inverse = branch(subject.kernel, call.func)
+            near, far = (ONE, old.lo != 0 or old.lo_closed), (sp.oo if inverse.side > 0 else ZERO, False)
+            lo, hi = (put(k * end, subject.values) for end in (old.lo, old.hi))
+            down, up = (round_down, round_up)[:: inverse.side]
+            with suppress(NotEnclosed), precision():
+                near = (down(inverse.at(lo)[inverse.side < 0], 6), True) if sign(lo) == 1 else near
+            with suppress(NotEnclosed), precision():
+                far = (up(inverse.at(hi)[inverse.side > 0], 6), True) if sign(hi) == 1 else far
+            (a, with_a), (b, with_b) = (near, far)[:: inverse.side]
+            yield call, old.variable, Span(t, a, b, with_a, with_b)
+
+
+def _carried_back(
+    direct: sp.Expr, span: Span, key: sp.Expr, point: dict[sp.Symbol, sp.Expr]
+) -> sp.Expr | None:
+    """A short value of the old variable at which the claim fails, from a value of the new one."""
+    others = {x: v for x, v in point.items() if x != span.variable}
+    exact = put(key, others)
+    try:
+        with precision(512):
+            old = constant(exact).mid()
+            nearby = [rounded(old, digits) for digits in range(1, 13) for rounded in (round_up, round_down)]
+    except NotEnclosed:
+        return None
+    found = first_negative(put(direct, others), span.substitute(others), nearby)
+    return found if found is not None else ZERO if sign(exact) == 0 and span.contains(ZERO) else None
+
+
+def _is_member(subject: Subject) -> bool:
+    return symbols_of(subject.kernel.formula) <= {T}
+
+
+def _violations(member: Subject, name: str, tried: Open) -> Iterator[tuple[int, tuple[sp.Expr, ...]]]:
+    near = (tried.point or {}).get(T)
+    if name == "11-a":
+        yield from ((i, ()) for i, r in enumerate(AT_ONE) if sign(member.meaning(r.lhs)))
+    elif name != "14-e":
+        if tried.point is not None:  # without a t, it fails for every t
+            yield 0, (middle(INEQUALITIES[name][1]) if near is None else near,)
+    elif near is not None or not tried.unsettled:
+        steps = [sp.Integer(10) ** -k for k in (*range(10), 12, 16, 24, 40, 80)]
+        pairs = [(near or sp.Integer(2), 1 + step) for step in steps]
+        for t, beta in (*pairs, *((t, sp.Integer(beta)) for t in samples(ABOVE_ONE) for beta in (2, 10))):
+            if exact_sign_at(member.meaning(two_points(T, beta)), T, t) in (0, -1):
+                yield 0, (t, beta)

@@ -1,0 +1,29 @@
+"""Step 7: an outer iteration has at most Ψ₀^γ/(κγ) inner ones, with κ = 1/Q(Ψ₀)."""
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.proof.statement import ONE, Fact, Span
+from kernelcheck.proof.tactics.estimates import tidied
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.lemmas.counts import inner_of
+from kernelcheck.theory.search.scheme.groundwork import Groundwork
+from kernelcheck.theory.search.scheme.step5_kappa import Descent
+
+
+def bound_inner(groundwork: Groundwork, descent: Descent) -> Theorem:
+    Psi, Psi0, least = groundwork.subject.Psi, groundwork.subject.Psi0, descent.least
+    spans = Span(Psi0, least, sp.oo, True), Span(Psi, least, Psi0, True, True)
+    chain, gamma = groundwork.chain(*spans), tidied(1 - descent.power)
+    chain.prove(Psi, Psi0)
+    largest = chain.above(descent.Q, lambda g: Psi0 if g == Psi else None)
+    kappa, K = 1 / largest, Psi**descent.power / descent.Q
+    wanted = groundwork.descent(kappa * Psi ** (1 - gamma))
+    if wanted.terms[0] != K:
+        chain.monotone(kappa, 1 / descent.Q, "reciprocal", (descent.Q, largest), (-ONE, -ONE))
+        chain.combine(wanted.terms[0], K, [(Psi**descent.power, Relation(kappa, "<=", 1 / descent.Q))])
+        groundwork.by("at_least", wanted, *spans, better=K)
+    allowed = groundwork.up_to_cap(Psi0, least)
+    inner = Fact("inner", (inner_of(Psi0, kappa, gamma), Psi0, least))
+    local = {"local": True} if groundwork.local else {}
+    return groundwork.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, cap=groundwork.cap, **local)
