@@ -15,7 +15,7 @@ from kernelcheck.formula.parse.statement import read_claim_text
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import read_relations, single
 from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T
-from kernelcheck.kernel.cancelled import cancelled_in
+from kernelcheck.kernel.cancelled import added_in, cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
@@ -78,6 +78,7 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         relations = [Relation(_side(r.lhs), r.op, _side(r.rhs)) for r in relations]
         bound = any(step is sp.Integral for step, _ in reader.builder.applied)
         cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
+        added = added_in(reader.builder.applied, *_sides(relations))
         # `for all t` says nothing. Any other lone word is refused as it is read.
         hypotheses = [
             c
@@ -92,7 +93,9 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
                 raise source.error(token, f"Unknown function {source.quote(token)}", advice)
     first, second, *_ = (*variables, None, None)
     claim = Claim(draft.label, "states", tuple(relations), first, given, note=draft.note)
-    claim = replace(claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None)
+    claim = replace(
+        claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None, added=added or None
+    )
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
 
 
@@ -160,6 +163,7 @@ def _without_x(claim: Claim, parameters: set[sp.Symbol]) -> Claim:
         second=new.get(claim.second, claim.second),
         cancelled=moved(claim.cancelled),
         cancelled_in_given=claim.cancelled_in_given and moved(claim.cancelled_in_given),
+        added=claim.added and moved(claim.added),
     )
 
 

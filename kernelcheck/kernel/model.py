@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import N, Operation, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative
-from kernelcheck.kernel.cancelled import operations_in, out_of_sight
+from kernelcheck.kernel.cancelled import Reach, operations_in, out_of_sight
 from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import value_at
 from kernelcheck.support.display import Displayed
@@ -57,6 +57,8 @@ class Claim:
     cancelled: tuple[Operation, ...] = ()  # what was typed, may be undefined, and left no trace
     narrowed: bool = False  # a limit of a sum has a range, but can be checked only at its value
     cancelled_in_given: tuple[Operation, ...] | None = None  # states: where it fails, nothing is claimed
+    added: tuple[Operation, ...] | None = None  # states: what SymPy's rewriting brought in, and nobody typed
+    unread: str | None = None  # why its text has no one meaning; it then states nothing, and is undecided
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class Kernel(Displayed):
         rest = tuple(p for p in self.parameters if p.symbol not in values)
         typed = (*((o, T) for o in self.cancelled), *operations_in(self.formula))
         moved = (
-            (
+            Reach(
                 Operation(o.name, tuple(a.xreplace(dict(values)) for a in o.arguments)),
                 end.xreplace(dict(values)),
             )

@@ -65,9 +65,8 @@ def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
         ]
     inside = frozenset(o for o in claim.cancelled if any(X in symbols_of(a) for a in o.arguments))
     typed = (
-        is_defined(*(f for r in claim.relations for f in expressions(r))).operations
-        | set(claim.cancelled) - inside
-    )
+        is_defined(*(f for r in claim.relations for f in expressions(r))).operations - set(claim.added or ())
+    ) | set(claim.cancelled) - inside
 
     def unrefutable(operations: frozenset[Operation]) -> list[Statement]:
         goal = replace(hypotheses, claim=Defined(operations), domain=(*hypotheses.domain, Span(X, ZERO)))
