@@ -13,6 +13,7 @@ from typing import Any
 from kernelcheck.api.rereading import Rereading
 from kernelcheck.api.tables import ComplexityTable
 from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.tactics.resupply import Resupply
 from kernelcheck.proof.theorem import MISFITS, Rejected, replay
 from kernelcheck.report.saved.files import from_data, read_json, to_data
 from kernelcheck.report.saved.proofs import digest
@@ -21,6 +22,7 @@ from kernelcheck.results.read.summary import proofs_in
 from kernelcheck.results.settings import check_limits
 from kernelcheck.support.deadline import OutOfTime, time_limit
 from kernelcheck.support.errors import InputError
+from kernelcheck.theory.search.prover import KernelProver
 
 _WORDING = ("method", "steps", "title", "text")
 _MOST_FAULTS = 20
@@ -90,7 +92,7 @@ def verify(path: str | os.PathLike[str], *, timeout: float | None = None) -> Ver
 
 def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verification:
     try:
-        theorems = replay(proofs_in(analysis))
+        theorems = replay(proofs_in(analysis), Resupply(KernelProver()))
     except Rejected as error:
         return Verification((f"{name}the rules reject {error}",))
     try:

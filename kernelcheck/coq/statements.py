@@ -22,7 +22,7 @@ from kernelcheck.coq.terms import (
 )
 from kernelcheck.coq.translator import Translator
 from kernelcheck.formula.symbols import Operation, T, X
-from kernelcheck.proof.rules.definedness import at_values, in_turn, operations
+from kernelcheck.proof.definedness import at_values, in_turn, operations
 from kernelcheck.proof.statement import Defined, Fact, Fails, Span
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.results.verdict import Verdict

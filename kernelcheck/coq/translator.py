@@ -9,6 +9,7 @@ from kernelcheck.coq.script import Book, Lemma
 from kernelcheck.coq.terms import Term, Untranslatable, call, from_sympy, function, variable
 from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.proof.statement import Domain, Fact, Span, Statement
+from kernelcheck.proof.tactics.resupply import Resupply
 from kernelcheck.proof.theorem import Proof, Theorem, replay
 from kernelcheck.theory.lemmas.subject import POSITIVE, Subject
 from kernelcheck.theory.search.prover import KernelProver
@@ -33,7 +34,7 @@ class Translator:
     def learn(self, proofs: Iterable[Proof]) -> list[Theorem]:
         """Replays the proofs, so that a side condition among their steps is not sought again."""
         wanted = list(proofs)
-        theorems = replay(wanted)
+        theorems = replay(wanted, Resupply(KernelProver()))
         self._prover.remember(theorem for theorem in theorems.values() if not theorem.assumptions)
         return [theorems[proof] for proof in wanted]
 

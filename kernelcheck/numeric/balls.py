@@ -61,7 +61,7 @@ class Program:
     def _node(self, g: sp.Expr) -> _Node | int:
         x = self._variable
         if g.is_Mul and x is not None and (once := single_occurrence(g, x)) is not None:
-            return self._compile(once)
+            return self._instead_of(g, once)
         if g.is_Add or g.is_Mul:
             fixed = [a for a in g.args if x is not None and x not in symbols_of(a)]
             terms = [a for a in g.args if a not in fixed] + [g._new_rawargs(*fixed)] * bool(fixed)
@@ -88,6 +88,15 @@ class Program:
         rewritten = in_basic_functions(g)
         if rewritten is None:
             raise NotEnclosed
+        return self._instead_of(g, rewritten)
+
+    def _instead_of(self, g: sp.Expr, rewritten: sp.Expr) -> int:
+        """The node of a better form of g. The parts of g get nodes too, and so must have values.
+
+        The better form may have lost an operation: that of (2s - 4)/(s - 2) is 2.
+        """
+        for part in g.args:
+            self._compile(part)
         return self._compile(rewritten)
 
     def _start(self, x: Any, kind: object, convert: Callable[[arb], Any]) -> list[Any]:
@@ -194,6 +203,8 @@ def _scalar(node: _Node) -> Callable[..., Any]:
             raise NotEnclosed
         if op == "integral":
             primitive, integrand = node.data
+            if not u > 0:
+                raise NotEnclosed
             return primitive(u.mid()) + integrand.ball(u) * (u - u.mid())
         return _interval(node, [Interval.around(u)]).ball
 

@@ -13,6 +13,7 @@ from flint import arb, ctx, fmpq
 
 PRECISION = 128
 LONGEST_SERIES = 16
+_MONOTONE = ("exp", "log", "sinh", "tanh", "coth", "atan", "erf", "erfi")  # coth on each side of 0
 
 
 class NotEnclosed(ArithmeticError):
@@ -118,6 +119,8 @@ class Interval(NamedTuple):
 
     def apply(self, name: str) -> "Interval":
         """The range of the elementary function of that name."""
+        if name not in (*_MONOTONE, "cosh", "sin", "cos", "tan", "cot"):
+            raise NotEnclosed
         if (name == "log" and not self.lo > 0) or (name == "coth" and not self.sign):
             raise NotEnclosed
         values = [getattr(end, name)() for end in self]

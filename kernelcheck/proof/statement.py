@@ -221,7 +221,9 @@ def ranges_of(domain: Domain) -> Mapping[sp.Expr, Range]:
             found = found._replace(hi=hi.hi, hi_closed=hi.hi_closed and span.hi_closed)
         if span.variable.is_positive and found.lo <= 0:
             found = found._replace(lo=range_of(ZERO, {}).lo, lo_closed=False)
-        known[span.variable] = found if found.lo <= found.hi else Range()  # an empty span
+        if found.lo > found.hi:  # the span is empty, so any range holds its values
+            found = Range(range_of(ZERO, {}).lo) if span.variable.is_positive else Range()
+        known[span.variable] = found
     return Ranges(known)
 
 

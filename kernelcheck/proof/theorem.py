@@ -3,26 +3,30 @@
 A rule takes a goal and some data. It checks its side conditions, and yields the statements from which
 the goal follows. It does not search. `infer` makes the goal a theorem if it is handed a theorem for each
 of those statements. So a theorem is true if the rules are right, whoever found it and however.
+
+To what a rule yields, `guards.py` adds that its formulas are defined, so that no rule can forget it.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Literal, NoReturn, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Literal, NoReturn, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Relation, T, X
+from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Operator, Relation, T, X
 from kernelcheck.numeric.certain import certain
 from kernelcheck.numeric.exact import has, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
-from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement, expressions
+from kernelcheck.proof.guards import Guard, Need, Needs, Shown, sorted_out
+from kernelcheck.proof.statement import Claim, Defined, Definition, Fact, Fails, Span, Statement, expressions
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.support.memo import memo
 
-Rule = TypeVar("Rule", bound=Callable[..., Iterable[Statement]])
+Rule = TypeVar("Rule", bound=Callable[..., Iterable[Need]])
 TRUSTED = ("kernelcheck.proof.rules.", "kernelcheck.theory.lemmas.")  # the packages that may define rules
-_RULES: dict[str, Callable[..., Iterable[Statement]]] = {}
+_RULES: dict[str, Callable[..., Iterable[Need]]] = {}
+_OPERATIONS = ("Pow", "Abs", "Integral", "Along", *(f.__name__ for f in (*FUNCTIONS, *KERNEL_FUNCTIONS)))
 # What code raises when it is handed a statement or data of another shape than it expects.
 MISFITS = (
     ArithmeticError,
@@ -47,16 +51,17 @@ class Proof:
     rule: str
     premises: tuple["Proof", ...]
     data: FrozenMap[str, Any]
+    guards: tuple["Proof", ...] = ()  # the premises that only show formulas to be defined
 
     @cached_property
     def assumptions(self) -> frozenset[Statement]:
         """The sampled statements on which it rests. Without any, it is proved."""
         if self.rule == "sampled":
             return frozenset({self.statement})
-        return frozenset().union(*(premise.assumptions for premise in self.premises))
+        return frozenset().union(*(premise.assumptions for premise in (*self.premises, *self.guards)))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Proof, (self.statement, self.rule, self.premises, self.data)
+        return Proof, (self.statement, self.rule, self.premises, self.data, self.guards)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} by {self.rule}>"
@@ -88,29 +93,34 @@ def require(holds: object, otherwise: str) -> None:
 
 
 def needs(name: str, goal: Statement, /, **data: Any) -> tuple[Statement, ...]:
-    """The statements from which the rule gives the goal. Raises Rejected."""
-    return _needs(name, goal, FrozenMap(data))
+    """The statements from which the rule gives the goal, with the guards last. Raises Rejected."""
+    wanted = _needs(name, goal, FrozenMap(data))
+    return (*wanted.premises, *wanted.guards)
 
 
 def infer(name: str, goal: Statement, premises: Sequence[Theorem] = (), /, **data: Any) -> Theorem:
     """The goal as a theorem, from one premise for each of its needs. Raises Rejected."""
-    wanted = needs(name, goal, **data)
+    own, guards = _needs(name, goal, FrozenMap(data))
+    wanted = (*own, *guards)
     require(len(premises) == len(wanted), f"it needs {len(wanted)} premises, not {len(premises)}")
     with certain():
         for i, (premise, need) in enumerate(zip(premises, wanted, strict=True), 1):
             require(type(premise) is Theorem and premise.statement.implies(need), f"premise {i} is too weak")
     theorem = object.__new__(Theorem)
-    Proof.__init__(theorem, goal, name, tuple(premises), FrozenMap(data))
+    given, guarding = tuple(premises[: len(own)]), tuple(premises[len(own) :])
+    Proof.__init__(theorem, goal, name, given, FrozenMap(data), guarding)
     _ = theorem.assumptions  # now, while those of the premises are known, so that it never recurses
     return theorem
 
 
-def in_order(proofs: Iterable[Proof]) -> list[Proof]:
-    """Every step of these proofs once, each after its premises."""
+def in_order(proofs: Iterable[Proof], guards: bool = True) -> list[Proof]:
+    """Every step of these proofs once, each after its premises. The guards may be left out."""
     done: dict[Proof, None] = {}
     pending = list(proofs)[::-1]
     while pending:
-        missing = [premise for premise in pending[-1].premises if premise not in done]
+        step = pending[-1]
+        below = (*step.premises, *step.guards) if guards else step.premises
+        missing = [premise for premise in below if premise not in done]
         if missing:
             pending += missing[::-1]
         else:
@@ -118,31 +128,48 @@ def in_order(proofs: Iterable[Proof]) -> list[Proof]:
     return list(done)
 
 
-def replay(proofs: Iterable[Proof]) -> Mapping[Proof, Theorem]:
-    """Each step as a theorem, by the rules alone. Raises Rejected, which names the step."""
+Supply: TypeAlias = Callable[[Statement, Mapping[Proof, Theorem]], Theorem | None]
+
+
+def replay(proofs: Iterable[Proof], supply: Supply | None = None) -> Mapping[Proof, Theorem]:
+    """Each step as a theorem, by the rules alone. Raises Rejected, which names the step.
+
+    A step that was saved without guards may need some now. `supply` may search for each, given the
+    theorems so far. It is not trusted: `infer` checks what it returns.
+    """
     theorems: dict[Proof, Theorem] = {}
     with certain():
         for i, step in enumerate(in_order(proofs)):
             try:
-                theorems[step] = infer(
-                    step.rule, step.statement, [theorems[p] for p in step.premises], **step.data
-                )
+                premises = [theorems[p] for p in (*step.premises, *step.guards)]
+                wanted = _needs(step.rule, step.statement, step.data)
+                for guard in wanted.guards if supply is not None and not step.guards else ():
+                    assert supply is not None
+                    found = supply(guard, theorems)
+                    if found is None:
+                        raise Rejected("a term is not shown to be defined")
+                    premises.append(found)
+                theorems[step] = infer(step.rule, step.statement, premises, **step.data)
             except (Rejected, TypeError) as error:
                 raise Rejected(f"step {i}, by the rule {step.rule!r}: {error}") from None
     return theorems
 
 
 @memo(8192)
-def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> tuple[Statement, ...]:
+def _needs(name: str, goal: Statement, data: FrozenMap[str, Any]) -> Needs:
     require(name in _RULES, "there is no such rule")
     try:
         with certain():
             _check(goal)
             kinds = _kinds(name)
             require(all(_is(value, kinds[key]) for key, value in data.items()), "its data is of another kind")
-            wanted = tuple(_RULES[name](goal, **data))
-            for need in wanted:
-                _check(need)
+            yielded = list(_RULES[name](goal, **data))
+            for need in yielded:
+                if not isinstance(need, Shown):
+                    _check(need.statement if isinstance(need, Guard) else need)
+            wanted = sorted_out(goal, yielded)
+            for guard in wanted.guards:
+                _check(guard)
     except Rejected:
         raise
     except MISFITS as error:
@@ -170,7 +197,9 @@ def _is(value: Any, kind: Any) -> bool:
             map(_is_formula, (value.variable, *(e.point for e in value.ends if e.finite)))
         )
     if isinstance(value, Relation):
-        return kind is Relation and all(map(_is_formula, expressions(value)))
+        return (
+            kind is Relation and value.op in get_args(Operator) and all(map(_is_formula, expressions(value)))
+        )
     return isinstance(value, kind) and (not isinstance(value, sp.Basic) or _is_formula(value))
 
 
@@ -183,8 +212,11 @@ def _check(statement: Statement) -> None:
     outer = {span.variable for span in spans}
     require(all(symbols_of(f) <= outer for f in formulas), "a hypothesis has a symbol without a span")
     formulas += expressions(claim)
+    relations = list(statement.given)
     while isinstance(claim, Fails):
-        spans, claim = [*spans, *claim.domain], claim.claim
+        spans, relations, claim = [*spans, *claim.domain], [*relations, *claim.given], claim.claim
+    for relation in (*relations, claim):
+        _check_form(relation)
     for span in spans:
         _check_span(span, bound)
         bound.add(span.variable)
@@ -201,6 +233,15 @@ def _check(statement: Statement) -> None:
         require(explicit, "it speaks of a kernel, but defines none")
     else:
         require(_symbols_of_kernel(kernel) <= bound | {T, X}, "a parameter has no span")
+
+
+def _check_form(claim: Claim) -> None:
+    """That a relation has one of the five operators, and an operation the arguments that its name takes."""
+    if isinstance(claim, Relation):
+        require(claim.op in get_args(Operator), "it has no such operator")
+    for operation in claim.operations if isinstance(claim, Defined) else ():
+        arity = 2 if operation.name == "Pow" else 1
+        require(operation.name in _OPERATIONS and len(operation.arguments) == arity, "it is no operation")
 
 
 @memo(64)

@@ -84,9 +84,8 @@ def steps(proofs: Iterable[Proof]) -> tuple[Step, ...]:
         if (text := _sentence(step))
     ]
     if next(told, None) is not None:
-        found.append(
-            Step(f"The whole proof has {len(in_order(proofs))} steps, which the saved result holds.")
-        )
+        total = len(in_order(proofs, guards=False))
+        found.append(Step(f"The whole proof has {total} steps, which the saved result holds."))
     return tuple(found)
 
 

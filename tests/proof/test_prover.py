@@ -6,7 +6,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import T, X
 from kernelcheck.numeric.exact import value_at
-from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.statement import Span, Statement, positive
 from kernelcheck.proof.tactics.best_constant import least_constant
 from kernelcheck.proof.tactics.prover import Prover

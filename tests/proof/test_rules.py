@@ -16,7 +16,7 @@ from kernelcheck.formula.symbols import Relation, T, X
 from kernelcheck.proof import theorem
 from kernelcheck.proof.asymptotics.expansion import INFINITY
 from kernelcheck.proof.rules.algebra import part
-from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.rules.tails import tail_of
 from kernelcheck.proof.statement import ONE, ZERO, Fails, Span, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
@@ -233,12 +233,14 @@ PACKAGE = Path(kernelcheck.__file__).parent
 CORE = (
     "proof.statement",
     "proof.theorem",
+    "proof.definedness",
+    "proof.guards",
     "proof.rules",
     "proof.exact",
     "proof.asymptotics",
     "theory.lemmas",
 )
-BELOW_CORE = ("memo", "errors", "frozen", "formula.symbols", "numeric", "kernel.model")
+BELOW_CORE = ("support", "formula.symbols", "numeric", "kernel.model")
 
 
 @cache

@@ -24,7 +24,7 @@ from kernelcheck.formula.symbols import (
 )  # fmt: skip
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof import theorem
-from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span, Statement
 from kernelcheck.theory.lemmas import inverses, steps
 from kernelcheck.theory.lemmas.conditions import in_two_variables

@@ -124,6 +124,7 @@ class Ranges(dict[sp.Expr, Range]):
             return self[g.args[0]].apply("tanh").power(-1)
         if (basic := in_basic_functions(g)) is None:
             raise NotEnclosed
+        _ = self[g.args[0]]  # the rewriting may cancel what makes the argument undefined, as in acot(1/s)
         return self[basic]
 
 

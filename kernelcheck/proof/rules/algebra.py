@@ -14,12 +14,14 @@ from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.numeric.intervals import integer_power, precision
 from kernelcheck.numeric.inverse import Along
-from kernelcheck.proof.exact.polynomials import Quotient, is_plainly_zero, is_zero
+from kernelcheck.proof.definedness import in_turn, is_defined, operations
+from kernelcheck.proof.exact.polynomials import Quotient, generators, is_plainly_zero, is_zero
 from kernelcheck.proof.exact.ranges import Range, range_of
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.rules.definedness import in_turn, is_defined, operations
+from kernelcheck.proof.guards import Guard, Need, Shown, operations_of
 from kernelcheck.proof.statement import (
     Defined,
+    Domain,
     Span,
     Statement,
     gap,
@@ -48,25 +50,51 @@ def function_of(goal: Statement) -> sp.Expr:
     return claim.lhs
 
 
-def identity(f: sp.Expr, goal: Statement, otherwise: str) -> list[Statement]:
-    """Requires that f is identically 0, and gives what that needs beyond f being defined.
-
-    A power or logarithm is split over factors that are evidently positive. The laws of exponents need
-    bases that are not negative, which s^q does not ensure: q might be whole.
-    """
-    bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
-    if not is_zero(f):
-        plain = {g: g.args[0] for g in f.atoms(sp.Abs) if is_evident(positive(g.args[0], False), goal.domain)}
-        factors = {g.as_base_exp()[0] for u in bases if u.is_Mul or u.is_Pow for g in sp.Mul.make_args(u)}
-        positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), goal.domain))
-        require((positives or plain) and is_zero(f.xreplace(plain), positives), otherwise)
-    signs = dict.fromkeys(
-        positive(o.arguments[0], False)
-        for o in in_turn(operations(f))
-        if o.name == "Pow" and symbols_of(o.arguments[1])
-    )
-    wanted = [goal.that(r) for r in signs if not is_evident(r, goal.domain)]
+def identity(f: sp.Expr, goal: Statement, otherwise: str) -> list[Need]:
+    """Requires that f is identically 0, and gives what that needs beyond f being defined."""
+    require(is_zero(f) or _is_zero_by_signs(f, goal.domain), otherwise)
+    powers = [o.arguments for o in in_turn(operations(f)) if o.name == "Pow"]
+    wanted = list(dict.fromkeys(_for_laws_of_exponents(powers, goal)))
     return wanted if wanted and not is_plainly_zero(f) else []
+
+
+def _is_zero_by_signs(f: sp.Expr, domain: Domain) -> bool:
+    """With |u| = u, and each power or logarithm split over its factors, where their signs are evident."""
+    without_abs = {g: g.args[0] for g in f.atoms(sp.Abs) if is_evident(positive(g.args[0], False), domain)}
+    bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
+    factors = {g.as_base_exp()[0] for u in bases if u.is_Mul or u.is_Pow for g in sp.Mul.make_args(u)}
+    positives = frozenset(g for g in factors if symbols_of(g) and is_evident(positive(g), domain))
+    return bool(positives or without_abs) and is_zero(f.xreplace(without_abs), positives)
+
+
+def _for_laws_of_exponents(powers: list[tuple[sp.Expr, ...]], goal: Statement) -> Iterator[Need]:
+    """What `is_zero` assumes of a power Bᵉ whose exponent is not rational.
+
+    It needs B ≥ 0, which Bᵉ being defined does not ensure: e might be whole. And it may divide by B, as it
+    writes B^(π - 1) as B^π/B. So B must be positive, or have zeros that are the limit of other points.
+    """
+    for base, exponent in powers:
+        if exponent.is_Rational or is_evident(positive(base), goal.domain):
+            continue
+        not_negative = goal.that(positive(base, strict=False))
+        if not is_evident(positive(base, strict=False), goal.domain):
+            yield not_negative if symbols_of(exponent) else Guard(not_negative)
+        if not _has_thin_zeros(base, goal.domain):
+            yield Guard(goal.that(positive(base)))
+
+
+def _has_thin_zeros(base: sp.Expr, domain: Domain) -> bool:
+    """Whether it is 0 only where a polynomial in the variables is, which is not the zero polynomial.
+
+    Beside such a point the division is allowed, and the identity carries over by continuity.
+    """
+    if base.is_Mul:
+        return all(_has_thin_zeros(factor, domain) for factor in base.args)
+    if base.is_Pow:
+        return _has_thin_zeros(base.base, domain)
+    if all(g.is_Symbol for g in generators(base)):
+        return not is_plainly_zero(base)
+    return is_evident(positive(base**2), domain)
 
 
 def part(i: int) -> sp.Symbol:
@@ -75,20 +103,26 @@ def part(i: int) -> sp.Symbol:
 
 
 @rule
-def evident(goal: Statement) -> Iterator[Statement]:
+def evident(goal: Statement) -> Iterator[Need]:
     """The ranges of the terms show it, as for a sum of positive products. A constant's ball decides."""
     claim = relation_of(goal)
     if not is_evident(claim, goal.domain):
         signs = [None if has(f, Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))]
         allowed = (0,) if claim.op == "==" else (1,) if is_strict(claim) else (0, 1)
         require(None not in signs and signs[2] in allowed, "it is not evident")
-    yield from ()
+    yield enclosed(goal)
+
+
+def enclosed(goal: Statement) -> Shown:
+    """An enclosure of an integral or of a root shows that it exists. The other operations get guards."""
+    found = (o for o in operations_of(goal) if any(has(u, sp.Integral, Along) for u in o.arguments))
+    return Shown(frozenset(found))
 
 
 @rule
 def combination(
     goal: Statement, shape: sp.Expr, parts: tuple[Relation | sp.Expr, ...] = ()
-) -> Iterator[Statement]:
+) -> Iterator[Need]:
     """The difference of the sides is identical to a shape whose sign is evident from those of its parts.
 
     A part is an inequality, and stands for the difference of its sides, or it is any defined term.

@@ -1,6 +1,6 @@
 """f > 0 by ball arithmetic: at a point, or on each of the boxes that cover a bounded span.
 
-An enclosure also shows that f is defined. Parameters with bounded spans enter as balls.
+Parameters with bounded spans enter as balls.
 """
 
 from collections.abc import Iterator
@@ -13,9 +13,11 @@ from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, precision, to_ball
 from kernelcheck.numeric.inverse import Along, Y
 from kernelcheck.proof.asymptotics.expansion import tail_precision
+from kernelcheck.proof.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.rules.algebra import function_of
-from kernelcheck.proof.rules.definedness import in_turn, invertible, is_defined, operations
+from kernelcheck.proof.guards import Need
+from kernelcheck.proof.rules.algebra import enclosed, function_of
+from kernelcheck.proof.rules.definedness import invertible
 from kernelcheck.proof.rules.forms import divided
 from kernelcheck.proof.statement import ONE, Span, Statement, ranges_of
 from kernelcheck.proof.theorem import require, rule
@@ -25,19 +27,20 @@ MOST_BITS = 16384
 
 
 @rule
-def ball(goal: Statement, bits: int) -> Iterator[Statement]:
+def ball(goal: Statement, bits: int) -> Iterator[Need]:
     """f is a constant, or its one variable has one value, and its ball is positive."""
     f, (span,) = function_of(goal), goal.domain or (Span.at(Y, ONE),)
     require(span.is_point and 64 <= bits <= MOST_BITS, "the span is not a point")
     with precision(bits):
         require(program(f, span.variable).ball(constant(span.lo)) > 0, "the ball is not positive")
     yield from _inverse_functions(f)
+    yield enclosed(goal)
 
 
 @rule
 def boxes(
     goal: Statement, cuts: tuple[sp.Rational, ...], ways: tuple[int, ...], guides: tuple[sp.Rational, ...]
-) -> Iterator[Statement]:
+) -> Iterator[Need]:
     """f is positive between each two cuts of the last span.
 
     An odd way uses Taylor forms. A way of 2i + 2 or 2i + 3 first divides out what is steep at guide i.
@@ -51,6 +54,8 @@ def boxes(
     yield from _inverse_functions(function_of(goal))
     if guides or len(goal.domain) > 1:
         yield goal.that(is_defined(function_of(goal)))
+    else:  # f was enclosed just as it stands
+        yield enclosed(goal)
 
 
 def in_last_variable(goal: Statement) -> tuple[sp.Expr, Span]:

@@ -8,9 +8,9 @@ import sympy as sp
 from kernelcheck.formula.symbols import Relation, X
 from kernelcheck.numeric.exact import differentiate, has
 from kernelcheck.numeric.inverse import Along
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.exact.polynomials import distribute, is_plainly_zero
 from kernelcheck.proof.rules.algebra import function_of, relation_of
-from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import ZERO, Span, Statement, is_strict, positive
 from kernelcheck.proof.theorem import require, rule
 

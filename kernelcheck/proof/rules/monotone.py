@@ -6,8 +6,9 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.proof.definedness import is_defined
+from kernelcheck.proof.guards import Need
 from kernelcheck.proof.rules.algebra import identity, relation_of
-from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, is_strict, positive, sides, substituted
 from kernelcheck.proof.theorem import require, rule
 
@@ -55,9 +56,7 @@ def power_of(a: sp.Expr, k: sp.Expr) -> sp.Expr:
 
 
 @rule
-def monotone(
-    goal: Statement, function: str, pairs: tuple[tuple[sp.Expr, sp.Expr], ...]
-) -> Iterator[Statement]:
+def monotone(goal: Statement, function: str, pairs: tuple[tuple[sp.Expr, sp.Expr], ...]) -> Iterator[Need]:
     """F(a₁, a₂, …) ≤ F(b₁, b₂, …), for pairs aᵢ ≤ bᵢ on which F increases.
 
     F is a sum, a product of nonnegative terms, exp or log. Or it is a power: of a nonnegative base,

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import sympy as sp
 
 from kernelcheck.proof.asymptotics.expansion import End, leading_term
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import function_of
 from kernelcheck.proof.rules.boxes import in_last_variable
-from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import Span, Statement
 from kernelcheck.proof.theorem import require, rule
 

@@ -6,8 +6,9 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.exact import symbols_of
+from kernelcheck.proof.definedness import at_values, in_turn, is_defined, requirements
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.rules.definedness import at_values, in_turn, requirements
+from kernelcheck.proof.guards import Guard, Need
 from kernelcheck.proof.statement import Defined, Fails, Span, Statement, negation, positive
 from kernelcheck.proof.theorem import require, rule
 
@@ -28,7 +29,7 @@ def witness(goal: Statement, point: tuple[sp.Expr, ...]) -> Iterator[Statement]:
 
 
 @rule
-def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Statement]:
+def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Need]:
     """At a point, one of the operations is given arguments that it does not take."""
     fails = goal.claim
     assert isinstance(fails, Fails) and isinstance(fails.claim, Defined)
@@ -40,6 +41,9 @@ def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Sta
     u, power = found.arguments[0], found.arguments[-1]
     if found.name == "Pow" and not power.is_Rational:  # it may be whole or 0 in disguise
         require(sign(sp.sin(sp.pi * power)) and sign(power), "the exponent is not known")
-        yield goal.that(negation(positive(u, sign(power) == -1)))
-        return
-    yield goal.that(negation(requirements(found, ())[requirement]))
+        failed = positive(u, strict=sign(power) == -1)
+    else:
+        failed = requirements(found, ())[requirement]
+    yield goal.that(negation(failed))
+    # That one factor of a divisor is 0 says nothing, unless the others have values.
+    yield Guard(goal.that(is_defined(u)))

@@ -15,10 +15,10 @@ from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
+from kernelcheck.proof.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.exact.polynomials import generators, is_zero
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
-from kernelcheck.proof.rules.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,

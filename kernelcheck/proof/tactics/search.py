@@ -85,6 +85,8 @@ class Search:
             return failure
         self._failures[goal] = 0, Open()  # against going round in a circle
         found = self.attempt(goal)
+        if found and not found.statement.implies(goal):  # a tactic's slip; the reader checks this too
+            found = Open()
         if isinstance(found, Open):
             self._failures[goal] = self.depth, found
         return found

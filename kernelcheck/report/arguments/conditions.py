@@ -54,7 +54,9 @@ def _circular_signs(
     narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
 ) -> Iterator[Span | Display]:
     """That a tangent is positive, and the like, is said once."""
-    entries = (p for p in in_order(proofs) if p.rule == "table" and p.data.get("name") in _QUADRANTS)
+    entries = (
+        p for p in in_order(proofs, guards=False) if p.rule == "table" and p.data.get("name") in _QUADRANTS
+    )
     found = {
         relation_of(p.statement): p for p in entries if p.statement.implies(context.that(p.statement.claim))
     }

@@ -85,7 +85,7 @@ class Planner:
         chained = core.rule in ("combination", "monotone")
         if not symbols_of(f):
             return Deduction(relation, EQUAL if is_zero(f) else line(" as a calculator shows"))
-        leaves = () if chained or len(symbols_of(f)) == 1 else in_order([proof])
+        leaves = () if chained or len(symbols_of(f)) == 1 else in_order([proof], guards=False)
         sight = self.signs.sight(f, is_strict(relation), filter(_is_numerical, leaves)) if free else None
         if sight is not None and (not chained or size(sight.form) <= _AT_A_GLANCE):
             return self._seen_in(relation, sight)

@@ -41,7 +41,7 @@ def terms(proof: Proof) -> tuple[sp.Expr, ...]:
 def _bound_on(proof: Proof, left: sp.Expr, op: str) -> Proof:
     """The premise that bounds this term."""
     wanted = (need.claim for need in needs(proof.rule, proof.statement, **proof.data))
-    pairs = zip(proof.premises, wanted, strict=True)
+    pairs = zip(proof.premises, wanted, strict=False)  # the guards come last
     return {(c.lhs, c.op[0]): p for p, c in pairs if isinstance(c, Relation)}[left, op]
 
 
@@ -50,7 +50,7 @@ class Steps:
 
     def __init__(self, narrator: Narrator, proofs: Sequence[Proof]) -> None:
         self.narrator, self.names, self.say = narrator, narrator.names, narrator.names.say
-        self._all = in_order(proofs)
+        self._all = in_order(proofs, guards=False)
         self._shown: dict[Statement, Ref] = {}
         self._barrier_told = False
         self.default_step = next((p for p in self._all if p.rule in ("default_step", "finite_barrier")), None)
@@ -117,7 +117,7 @@ class Steps:
 
     def _barrier_term(self, proof: Proof) -> sp.Expr | None:
         """What is bounded straight from the equation for t, if that is long."""
-        for found in in_order([proof]):
+        for found in in_order([proof], guards=False):
             if found.rule == "combination" and any(p.rule == "hypothesis" for p in found.premises):
                 term = sides(relation_of(found.statement))[0]
                 return term if term.has(T) and size(self.names.named(term)) > _LONG_TERM else None

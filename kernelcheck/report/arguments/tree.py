@@ -27,7 +27,7 @@ class Tree:
         for proof in proofs:
             if proof in self._numbers:
                 yield Item(line(f"See line {self._numbers[proof]}."))
-        for step in in_order(proofs):
+        for step in in_order(proofs, guards=False):
             routine = isinstance(step.statement.claim, Defined) or step.rule == "evident"
             if step not in self._numbers and (step in proofs or not routine):
                 self._numbers[step] = len(self._numbers) + 1

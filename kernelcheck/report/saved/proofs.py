@@ -2,8 +2,10 @@
 
 A row of `terms` is a kind and its parts, such as ["Pow", 4, 7] or ["rational", "1/3"]; a part that is a
 number is an earlier row. A row of `steps` is a rule, its statement and its data among the terms, and then
-its premises among the earlier steps. Formulas are stored as trees, so that they come back exactly as they
-were, with nothing evaluated. Reading checks only the form: `theorem.replay` checks the mathematics.
+its premises among the earlier steps, with its guards last, in a list.
+
+Formulas are stored as trees, so that they come back exactly as they were, with nothing evaluated. Reading
+checks only the form: `theorem.replay` checks the mathematics.
 """
 
 import hashlib
@@ -18,7 +20,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Operation, Operator, Relation
 from kernelcheck.numeric.inverse import Along
-from kernelcheck.proof.rules.definedness import in_turn
+from kernelcheck.proof.definedness import in_turn
 from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.support.errors import InputError
@@ -69,9 +71,11 @@ class ProofWriter:
             if step not in self._written:
                 self._written[step] = len(self._steps)
                 data = self._term(tuple(step.data.items()))
-                self._steps.append(
-                    [step.rule, self._term(step.statement), data, *map(self._written.get, step.premises)]
-                )
+                row: list[Any] = [step.rule, self._term(step.statement), data]
+                row += (self._written[premise] for premise in step.premises)
+                if step.guards:
+                    row.append([self._written[guard] for guard in step.guards])
+                self._steps.append(row)
         return self._written[proof]
 
     def tables(self) -> dict[str, Any]:
@@ -152,11 +156,13 @@ def read_proofs(data: Any) -> list[Proof]:
         named = _all(tuple)(pairs) and all(len(pair) == 2 and isinstance(pair[0], str) for pair in pairs)
         if not (isinstance(statement, Statement) and named):
             raise InputError(f"{place} must have a statement and its data.")
+        guards = _earlier(parts.pop(), i, place) if isinstance(parts[-1], list) else []
         premises = _earlier(parts[2:], i, place)
-        depths.append(1 + max((depths[j] for j in premises), default=0))
+        depths.append(1 + max((depths[j] for j in (*premises, *guards)), default=0))
         if depths[-1] > DEEPEST_PROOF:
             raise InputError(f"{place} is past the limit of {DEEPEST_PROOF} levels.")
-        proofs.append(Proof(statement, rule, tuple(proofs[j] for j in premises), FrozenMap(pairs)))
+        given, guarding = (tuple(proofs[j] for j in rows) for rows in (premises, guards))
+        proofs.append(Proof(statement, rule, given, FrozenMap(pairs), guarding))
     return proofs
 
 

@@ -12,8 +12,8 @@ import sympy as sp
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Relation, T, X
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import has, put, symbols_of
+from kernelcheck.proof.definedness import KERNEL_CALLS, is_defined
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.rules.definedness import KERNEL_CALLS, is_defined
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,

@@ -9,9 +9,9 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.asymptotics.comparison import integral_diverges, trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, dominant_term
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.exact.polynomials import is_plainly_zero
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import sympy as sp
 
 from kernelcheck.formula.symbols import DPSI, VARRHO, Relation, T
+from kernelcheck.proof.guards import Need, Shown, calls_in
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import ONE, Statement, positive
 from kernelcheck.proof.theorem import require, rule
@@ -31,15 +32,16 @@ def slope_above(Psi: sp.Expr, c: sp.Expr, m: sp.Expr, M: sp.Expr, p: sp.Expr) ->
     return Relation(DPSI(VARRHO(Psi)) / 2, ">=", c * m / 2 * M ** (-p / (p + 1)) * Psi ** (p / (p + 1)))
 
 
-def _shared(goal: Statement, claim: Relation, p: sp.Expr, *constants: sp.Expr) -> Iterator[Statement]:
+def _shared(goal: Statement, claim: Relation, p: sp.Expr, *constants: sp.Expr) -> Iterator[Need]:
     require(relation_of(goal) == claim, "the claim is not that of the lemma")
     subject = Subject(goal)
     yield from subject.facts("11-a", "11-b")
+    yield Shown(calls_in(goal))  # ψ rises from 0 to ∞ on t ≥ 1, so ϱ takes every s ≥ 0
     yield from map(subject.about, (positive(p, False), Relation(p, "<=", ONE), *map(positive, constants)))
 
 
 @rule
-def varrho_lower(goal: Statement, s: sp.Expr, M: sp.Expr, p: sp.Expr) -> Iterator[Statement]:
+def varrho_lower(goal: Statement, s: sp.Expr, M: sp.Expr, p: sp.Expr) -> Iterator[Need]:
     """ψ′ ≤ Mtᵖ integrates to ψ ≤ M(t^(p+1) - 1)/(p + 1). Solve that for t."""
     yield from _shared(goal, varrho_below(s, M, p), p, M)
     yield goal.that(positive(s, False))
@@ -47,7 +49,7 @@ def varrho_lower(goal: Statement, s: sp.Expr, M: sp.Expr, p: sp.Expr) -> Iterato
 
 
 @rule
-def varrho_upper(goal: Statement, s: sp.Expr, m: sp.Expr, p: sp.Expr) -> Iterator[Statement]:
+def varrho_upper(goal: Statement, s: sp.Expr, m: sp.Expr, p: sp.Expr) -> Iterator[Need]:
     """ψ′ ≥ m(t - 1)t^(p-1) integrates to ψ ≥ m(t - 1)²t^(p-1)/2, as t^(p-1) falls. That settles p = 1.
 
     Otherwise let x = t - 1 and a = 2s/m, so x² ≤ a(1 + x)^(1-p) ≤ a + a·x^(1-p). If x were above
@@ -61,7 +63,7 @@ def varrho_upper(goal: Statement, s: sp.Expr, m: sp.Expr, p: sp.Expr) -> Iterato
 @rule
 def slope_at_varrho(
     goal: Statement, Psi: sp.Expr, c: sp.Expr, m: sp.Expr, M: sp.Expr, p: sp.Expr
-) -> Iterator[Statement]:
+) -> Iterator[Need]:
     """ψ′(t) ≥ m·tᵖ(1 - 1/t) at t = ϱ(Ψ). By the lower bound on ϱ, t^(p+1) ≥ Ψ/M, and for Ψ ≥ 1 also
     t ≥ (1 + (p + 1)/M)^(1/(p+1)) ≥ √(1 + 2/M), since (1 + kx)^(1/k) falls with k.
     """

@@ -18,8 +18,9 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DECREASE, DPSI, PSI, TAU, THETA, VARRHO, N, Relation, T
 from kernelcheck.numeric.exact import differentiate, put
+from kernelcheck.proof.definedness import is_defined
+from kernelcheck.proof.guards import Need, Shown, calls_in
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.rules.definedness import is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Fact, Span, Statement, positive
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
@@ -172,7 +173,7 @@ SETTINGS = (Span(N, ZERO), Span(THETA, ZERO, ONE), Span(TAU, ZERO))
 
 
 @rule
-def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Cap) -> Iterator[Statement]:
+def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Cap) -> Iterator[Need]:
     """A fact on all v, at v = (ϱ(Ψ), 1, …, 1) or at v = ϱ(τ/n)e, where it is an inequality in numbers.
 
     The proof of `update` holds for such a v with any n > 0, whole or not.
@@ -180,6 +181,7 @@ def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Ca
     claim, subject = relation_of(goal), Subject(goal)
     yield from subject.facts("11-a", "11-b")
     yield subject.about(Fact(name, terms))
+    yield Shown(calls_in(goal))  # ϱ takes every number ≥ 0, and for ρ see the last lines
     if name == "update":
         require(claim == Relation(AFTER_UPDATE, "<=", psi0_of(*terms)), "the claim is not that bound")
         yield goal.that(Relation(THETA, "<", ONE))

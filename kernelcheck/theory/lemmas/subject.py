@@ -26,7 +26,7 @@ from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
 from kernelcheck.numeric.inverse import Along, Y, solve
-from kernelcheck.proof.rules.definedness import is_defined
+from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,

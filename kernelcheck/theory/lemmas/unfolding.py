@@ -4,10 +4,22 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import DECREASE, DPSI, KERNEL_FUNCTIONS, PSI, RHO, VARRHO, Relation, T, X
+from kernelcheck.formula.symbols import (
+    DECREASE,
+    DPSI,
+    KERNEL_FUNCTIONS,
+    PSI,
+    RHO,
+    VARRHO,
+    Operation,
+    Relation,
+    T,
+    X,
+)
 from kernelcheck.numeric.exact import has, symbols_of, value_at
+from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined
+from kernelcheck.proof.guards import Need, Shown
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.rules.definedness import KERNEL_CALLS, in_turn, is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Defined, Span, Statement, expressions, positive
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.subject import (
@@ -99,7 +111,7 @@ def inverse(goal: Statement, call: sp.Expr, variable: sp.Symbol, span: Span) -> 
 
 
 @rule
-def solution(goal: Statement) -> Iterator[Statement]:
+def solution(goal: Statement) -> Iterator[Need]:
     """ρ(s) or ϱ(s) is a formula that solves its equation, and lies on the right side of 1."""
     claim = relation_of(goal)
     call, t = (claim.lhs, claim.rhs) if claim.lhs.func in (RHO, VARRHO) else (claim.rhs, claim.lhs)
@@ -107,3 +119,4 @@ def solution(goal: Statement) -> Iterator[Statement]:
     yield from Subject(goal).facts("11-a", "11-b")
     yield goal.that(Relation(-DPSI(t) / 2 if call.func == RHO else PSI(t), "==", call.args[0]))
     yield goal.that(Relation(t, "<=" if call.func == RHO else ">=", ONE))
+    yield Shown(frozenset({Operation(call.name, call.args)}))  # the formula is its value

@@ -13,10 +13,10 @@ from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.proof.definedness import KERNEL_CALLS
 from kernelcheck.proof.exact.polynomials import spelling
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.rules.algebra import part, relation_of
-from kernelcheck.proof.rules.definedness import KERNEL_CALLS
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,
