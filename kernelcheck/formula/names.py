@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from kernelcheck.formula.notation import in_force
 from kernelcheck.formula.symbols import FUNCTIONS
 
 ELEMENTARY = {f.__name__: f for f in FUNCTIONS}
@@ -60,7 +61,7 @@ INFINITY = ("oo", "inf", "Inf", "infty", "infinity", "Infinity")
 
 def function_name(word: str) -> str | None:
     """Our name for the function that is spelt so, in any case."""
-    return SPELLINGS.get(word.lower())
+    return SPELLINGS.get(word.lower()) if in_force(word) else None
 
 
 def greek_name(character: str) -> str | None:

@@ -5,7 +5,7 @@ from typing import cast
 
 import sympy as sp
 
-from kernelcheck.formula import names
+from kernelcheck.formula import names, notation
 from kernelcheck.formula.build.builder import Refusal
 from kernelcheck.formula.lex.lexer import tokenize
 from kernelcheck.formula.lex.source import Source, quoted
@@ -55,7 +55,7 @@ def parse_name(text: str) -> str:
     if len(tokens) != 1 or tokens[0].kind != "WORD" or len(tokens[0].text) > 40:
         raise InputError(f"{quoted(text)} is not a name. Use Latin or Greek letters, digits and `_`.")
     name = tokens[0].text
-    if name in (*names.ELEMENTARY, "ln", "sqrt"):
+    if name in (*names.ELEMENTARY, "ln", "sqrt") and notation.in_force(name):
         raise InputError(f"{name} is a function, so it cannot name anything else.")
     return name
 
@@ -63,7 +63,8 @@ def parse_name(text: str) -> str:
 def read_relations(reader: Reader, clause: Clause, parameters: Container[sp.Expr] = ()) -> Iterator[Relation]:
     """The links of a chain such as `0 < t <= 1`. A bound at infinity says nothing, and is left out.
 
-    But if one of the `parameters` has no other, it stays as q < ∞: it says that q is not at its value.
+    But on one of the `parameters` it says that q is not at its value. So it stays, as q < ∞, unless q's
+    other bound says that too. In `p < q < oo` the other may be taken for a bound on p.
     """
     if not clause.relations:
         raise clause.source.error(clause.first, f"{clause.quote()} is not an inequality or an equation")
@@ -74,9 +75,18 @@ def read_relations(reader: Reader, clause: Clause, parameters: Container[sp.Expr
             raise clause.source.error(clause.first, f"No real number satisfies {clause.quote()}")
         if low != -sp.oo and high != sp.oo:
             yield Relation(lhs, cast(Operator, op), rhs)
-    finite = [side for side in sides if side not in (sp.oo, -sp.oo)]
-    if len(finite) == 1 and finite[0] in parameters:
-        yield Relation(finite[0], "<", sp.oo)
+    for side in dict.fromkeys(_beside_infinity(sides)):
+        if side in parameters:
+            yield Relation(side, "<", sp.oo)
+
+
+def _beside_infinity(sides: list[sp.Expr]) -> Iterator[sp.Expr]:
+    """The sides of a chain that have infinity on one hand, and on the other at most a name or infinity."""
+    infinite = (sp.oo, -sp.oo)
+    for chain in (sides, sides[::-1]):
+        end, side, *rest = chain
+        if end in infinite and all(other.is_Symbol or other in infinite for other in rest[:1]):
+            yield side
 
 
 def _side(reader: Reader, source: Source, tokens: Tokens) -> sp.Expr:

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from kernelcheck.formula import names
+from kernelcheck.formula import names, notation
 from kernelcheck.formula.build.builder import Application, Builder, PastLimit, Refusal
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, split
@@ -21,9 +22,10 @@ from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.claims import read_claim
 from kernelcheck.kernel.draft import ClaimDraft, Draft, Text, located
 from kernelcheck.kernel.files import claim_drafts
-from kernelcheck.kernel.integrals import integrate, normalise
+from kernelcheck.kernel.integrals import integrate, normalise, one_variable_each
 from kernelcheck.kernel.model import GIVEN, Claim, Given, Kernel
 from kernelcheck.kernel.parameters import GivenValues, Parameters, interval, missing_value
+from kernelcheck.kernel.unread import unread_claim
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.support.errors import InputError
@@ -32,9 +34,45 @@ _USUAL_VARIABLES = tuple("txvzusyrw")
 _SOME_N = sp.Integer(997)  # at which a tied value is tried against the limits
 
 
+@dataclass(frozen=True)
+class _Head:
+    """A draft as read, but for its claims."""
+
+    formula: sp.Expr
+    given: Given
+    reader: Reader  # which read the formula
+    parameters: Parameters
+    definitions: list[Definition]
+    fixed: dict[str, sp.Expr]  # the limits of sums
+    own_words: frozenset[str]  # the names that it declares, and that today's notation has a use for
+
+
 def from_draft(
     draft: Draft, settings: GivenValues, assume: Sequence[str], more: Sequence[object] = ()
 ) -> Kernel:
+    head = _head_in_any_notation(draft, settings, assume)
+    parameters, symbols = head.parameters, head.parameters.symbols()
+    with notation.without(head.own_words):
+        drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
+        claims, used = _claims(drafts, symbols, head.definitions, head.fixed, parameters)
+    finished = parameters.finish((head.reader.used | used) & set(symbols))
+    kernel = Kernel(draft.name, head.formula, head.given, finished, draft.problem, draft.reference, claims)
+    with located(draft.formula.place):
+        return _finished(kernel, head.reader.builder.applied)
+
+
+def _head_in_any_notation(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> _Head:
+    """In today's notation, or else, for a file, in that of the latest release that could read it."""
+    try:
+        return _head(draft, settings, assume)
+    except InputError:
+        for lacking in notation.EARLIER if draft.in_file else ():
+            with notation.without(lacking), suppress(InputError):
+                return _head(draft, settings, assume)
+        raise
+
+
+def _head(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> _Head:
     parameters = Parameters()
     for parameter in draft.parameters:
         parameters.declare(parameter)
@@ -61,12 +99,9 @@ def from_draft(
         for d in trailing:
             if d.name not in reader.used:
                 raise d.source.error(d.first, f"{d.name} is defined, but the formula does not use it")
-    drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
-    claims, used = _claims(drafts, symbols, definitions, fixed, parameters)
-    finished = parameters.finish((reader.used | used) & set(symbols))
-    kernel = Kernel(draft.name, formula, given, finished, draft.problem, draft.reference, claims)
-    with located(draft.formula.place):
-        return _finished(kernel, reader.builder.applied)
+    declared = [*symbols, *(d.name for d in definitions)]
+    own_words = frozenset(name for name in declared if not notation.in_force(name))
+    return _Head(formula, given, reader, parameters, definitions, fixed, own_words)
 
 
 def from_expression(
@@ -94,13 +129,14 @@ def from_kernel(
 ) -> Kernel:
     parameters = Parameters(kernel.parameters)
     parameters.apply(settings, assume)
-    # A parameter that is left nowhere was a limit of a sum.
+    # A parameter that is left nowhere was a limit of a sum. Not if it has a family: an unread claim used it.
     parts = [kernel.formula, *(claim.order for claim in kernel.claims if claim.order is not None)]
     bounds = [r for c in kernel.claims for r in c.given if r.op != "==" or not r.rhs.is_number]
     parts += [
         side for r in (*bounds, *(r for c in kernel.claims for r in c.relations)) for side in (r.lhs, r.rhs)
     ]
-    gone = {p.name: p.value for p in kernel.parameters if not p.tied and not sp.Tuple(*parts).has(p.symbol)}
+    single = (p for p in kernel.parameters if not p.tied and p.range is None)
+    gone = {p.name: p.value for p in single if not sp.Tuple(*parts).has(p.symbol)}
     for name, value in parameters.fix(gone).items():
         if value != gone[name]:
             raise InputError(
@@ -128,18 +164,34 @@ def _claims(
 ) -> tuple[tuple[Claim, ...], set[str]]:
     """The claims, and the names that they use."""
     claims, used = [], set()
-    at = ", ".join(f"{name} = {value}" for name, value in fixed.items())
     for draft in drafts:
-        with located(draft.given.place if draft.given else ""):
-            for name in _words(split(draft.given.text)) & set(fixed) if draft.given and fixed else ():
-                raise InputError(f"{name} is a limit of a sum, so a claim holds it at its value.")
-        note = f"{draft.note} Checked for {at} only.".strip() if at else draft.note
-        claim, words = read_claim(replace(draft, note=note), symbols, definitions)
-        with located(draft.body.place):
-            _refuse_dimension(claim, parameters.tied())
-        claims.append(parameters.at_fixed(claim))
+        try:
+            claim, words = _claim(draft, symbols, definitions, fixed, parameters)
+        except InputError as refusal:
+            if not draft.in_file:
+                raise
+            claim, words = unread_claim(draft, refusal, symbols, definitions)
+        claims.append(claim)
         used |= words
     return tuple(claims), used
+
+
+def _claim(
+    draft: ClaimDraft,
+    symbols: Mapping[str, sp.Symbol],
+    definitions: Sequence[Definition],
+    fixed: Mapping[str, sp.Expr],
+    parameters: Parameters,
+) -> tuple[Claim, set[str]]:
+    with located(draft.given.place if draft.given else ""):
+        for name in _words(split(draft.given.text)) & set(fixed) if draft.given and fixed else ():
+            raise InputError(f"{name} is a limit of a sum, so a claim holds it at its value.")
+    at = ", ".join(f"{name} = {value}" for name, value in fixed.items())
+    note = f"{draft.note} Checked for {at} only.".strip() if at else draft.note
+    claim, words = read_claim(replace(draft, note=note), symbols, definitions)
+    with located(draft.body.place):
+        _refuse_dimension(claim, parameters.tied())
+    return parameters.at_fixed(claim), words
 
 
 def _refuse_dimension(claim: Claim, tied: Sequence[sp.Symbol]) -> None:
@@ -250,10 +302,8 @@ def _formula(reader: Reader, main: Definition, parameters: Parameters) -> tuple[
 
 def _agree(f: sp.Expr, g: sp.Expr) -> bool:
     """Only f is ever analysed; this catches a chain of equations whose sides plainly differ."""
-    points = (
-        {**dict.fromkeys((f - g).free_symbols, sp.Rational(23, 10)), T: sp.Rational(k, 10)}
-        for k in (3, 17, 41)
-    )
+    values = dict.fromkeys(f.free_symbols | g.free_symbols, sp.Rational(23, 10))
+    points = ({**values, T: sp.Rational(k, 10)} for k in (3, 17, 41))
     try:
         with precision():
             return all(
@@ -311,7 +361,7 @@ def _check_domain(clause: Clause, variable: str) -> None:
 
 def _finished(kernel: Kernel, steps: Iterable[Application]) -> Kernel:
     formula = normalise(kernel.formula)
-    kernel = replace(kernel, formula=formula, cancelled=cancelled_in(steps, formula))
+    kernel = replace(kernel, formula=formula, cancelled=cancelled_in(one_variable_each(steps), formula))
     if kernel.given == "psi" and T not in kernel.formula.free_symbols:
         raise InputError(f"The formula is the constant {quoted(str(kernel.formula))}.")
     _check_values(kernel)

@@ -40,13 +40,21 @@ def read_claim(
             return Claim(
                 draft.label, draft.kind, condition=_condition(draft.body.text), note=draft.note
             ), set()
+    reader = reader_for(draft, parameters, definitions)
+    if draft.kind == "states":
+        return _statement(draft, reader, set(parameters.values())), reader.used
+    return _order(draft, reader, set(parameters.values())), reader.used - {"n", "epsilon"}
+
+
+def reader_for(
+    draft: ClaimDraft, parameters: Mapping[str, sp.Symbol], definitions: Sequence[Definition]
+) -> Reader:
+    """A reader with the names that a statement, or else an order, may use."""
     if draft.kind == "states":
         special = {f.__name__: f for f in KERNEL_FUNCTIONS}
-        reader = Reader(parameters, definitions, special=special, variables=draft.symbols)
-        return _statement(draft, reader, set(parameters.values())), reader.used
+        return Reader(parameters, definitions, special=special, variables=draft.symbols)
     known = {"eps": EPSILON, **parameters, "n": N, "epsilon": EPSILON}
-    reader = Reader(known, definitions, special={"O": None})
-    return _order(draft, reader, set(parameters.values())), reader.used - {"n", "epsilon"}
+    return Reader(known, definitions, special={"O": None})
 
 
 def _condition(text: str) -> str:
@@ -75,16 +83,11 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         variables = [
             T if n == T.name else sp.Symbol(n, real=True) for n in sorted(reader.unknown, key=_t_first)
         ]
-        relations = [Relation(_side(r.lhs), r.op, _side(r.rhs)) for r in relations]
+        relations = [Relation(normal_side(r.lhs), r.op, normal_side(r.rhs)) for r in relations]
         bound = any(step is sp.Integral for step, _ in reader.builder.applied)
         cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
         added = added_in(reader.builder.applied, *_sides(relations))
-        # `for all t` says nothing. Any other lone word is refused as it is read.
-        hypotheses = [
-            c
-            for c in hypotheses
-            if c.relations or c.sides[0][1:] or c.first.text not in (T.name, *reader.unknown)
-        ]
+        hypotheses = without_lone_variables(hypotheses, reader)
     given, lost = _given(draft, reader, hypotheses, variables, parameters)
     with located(draft.body.place):
         for name, (source, token) in reader.unknown.items():
@@ -97,6 +100,12 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         claim, second=second, cancelled=cancelled, cancelled_in_given=lost or None, added=added or None
     )
     return _without_x(claim, parameters) if bound and _FREE_X in variables else claim
+
+
+def without_lone_variables(hypotheses: Sequence[Clause], reader: Reader) -> list[Clause]:
+    """`for all t` says nothing. Any other lone word is refused as it is read."""
+    variables = (T.name, *reader.unknown)
+    return [c for c in hypotheses if c.relations or c.sides[0][1:] or c.first.text not in variables]
 
 
 def _given(
@@ -116,7 +125,7 @@ def _given(
     for text, part in ((draft.body, clauses[: len(inline)]), (draft.given, clauses[len(inline) :])):
         with located((text or draft.body).place):
             found, more = _hypotheses(reader, part, parameters)
-            given += [_bound(relation, variables, parameters) for relation in found]
+            given += [as_bound(relation, variables, parameters) for relation in found]
             lost += more
     return tuple(given), lost
 
@@ -171,13 +180,13 @@ def _t_first(name: str) -> tuple[bool, str]:
     return name != T.name, name
 
 
-def _side(f: sp.Expr) -> sp.Expr:
+def normal_side(f: sp.Expr) -> sp.Expr:
     if any(g.has(*KERNEL_FUNCTIONS) for g in f.atoms(sp.Integral)):
         raise InputError("An integrand cannot use psi, its derivatives or its inverses.")
     return normalise(f)
 
 
-def _bound(relation: Relation, variables: Sequence[sp.Symbol], parameters: set[sp.Symbol]) -> Relation:
+def as_bound(relation: Relation, variables: Sequence[sp.Symbol], parameters: set[sp.Symbol]) -> Relation:
     """The relation with a variable, or else a parameter, alone on the left."""
     flipped = Relation(relation.rhs, _FLIPPED[relation.op], relation.lhs)
     for subjects, others in ((set(variables), parameters | set(variables)), (parameters, parameters)):
@@ -190,11 +199,18 @@ def _bound(relation: Relation, variables: Sequence[sp.Symbol], parameters: set[s
     raise InputError(f"`{relation}` must have {subject} alone on one side, and only parameters on the other.")
 
 
+def as_tie_or_bound(relation: Relation, parameters: set[sp.Symbol]) -> Relation:
+    """A hypothesis of an order: a parameter as a formula in n, or a bound on one."""
+    others = parameters - {relation.lhs} | {N}
+    tied = relation.op == "==" and relation.lhs in parameters and relation.rhs.free_symbols <= others
+    return relation if tied else as_bound(relation, (), parameters)
+
+
 def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Claim:
     with located(draft.body.place):
         clause = single(split(draft.body.text), draft.body.text, "an order such as sqrt(n)*log(n/epsilon)")
         order = reader.read(clause.source, clause.sides[0])
-        _refuse_unknown(reader)
+        refuse_unknown(reader)
         if order.has(sp.Integral):
             raise InputError("An order cannot hold an integral.")
         cancelled = cancelled_in(reader.builder.applied, order)
@@ -202,19 +218,15 @@ def _order(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) -> Cla
     if draft.given:
         with located(draft.given.place):
             relations, lost = _hypotheses(reader, split(draft.given.text), parameters)
-            _refuse_unknown(reader)
+            refuse_unknown(reader)
             cancelled += lost
-            for r in relations:
-                tied = (
-                    r.op == "==" and r.lhs in parameters and r.rhs.free_symbols <= parameters - {r.lhs} | {N}
-                )
-                given.append(r if tied else _bound(r, (), parameters))
+            given = [as_tie_or_bound(relation, parameters) for relation in relations]
     return Claim(
         draft.label, draft.kind, given=tuple(given), order=order, note=draft.note, cancelled=cancelled
     )
 
 
-def _refuse_unknown(reader: Reader) -> None:
+def refuse_unknown(reader: Reader) -> None:
     for name, (source, token) in reader.unknown.items():
         advice = "An order is a formula in n, epsilon and the parameters." + names.suggestion(
             name, reader.symbols

@@ -29,6 +29,7 @@ class ClaimDraft:
     given: Text | None
     note: str
     symbols: tuple[str, ...] = ()  # the names of its SymPy symbols
+    in_file: bool = False  # then a refusal costs only this claim
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Draft:
     problem: ProblemClass | None = None
     reference: str = ""
     claims: tuple[ClaimDraft, ...] = ()
+    in_file: bool = False  # then it may be in the notation of an earlier release
 
 
 @contextmanager

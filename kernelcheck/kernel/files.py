@@ -111,6 +111,7 @@ class _File:
             problem=file.get("problem"),
             reference=_line(file.get("reference", "")),
             claims=tuple(self.claim(*pair) for pair in enumerate(file.get("claims", ()))),
+            in_file=True,
         )
 
     def _parameter(self, name: str, entry: dict[str, str]) -> ParameterDraft:
@@ -129,7 +130,8 @@ class _File:
             )
         given = self._text(entry["given"], "claims", index, "given") if entry.get("given") else None
         body = self._text(entry[kind], "claims", index, kind)
-        return ClaimDraft(_line(entry["label"]), kind, body, given, _line(entry.get("note", "")))
+        note = _line(entry.get("note", ""))
+        return ClaimDraft(_line(entry["label"]), kind, body, given, note, in_file=bool(self.name))
 
     def _one_of(self, entry: dict[str, Any], keys: tuple[Any, ...], address: Address, what: str) -> Any:
         found = [key for key in keys if key in entry]

@@ -1,9 +1,11 @@
 """Rewrites every integral as `Integral(f(x), (x, 1, t))`, or as a constant one from 1 to c."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import sympy as sp
 
+from kernelcheck.formula.build.builder import Application
 from kernelcheck.formula.symbols import T, X
 from kernelcheck.kernel.calculus import antiderivative, derivative
 from kernelcheck.numeric.exact import value_at
@@ -23,6 +25,37 @@ def normalise(f: sp.Expr) -> sp.Expr:
     ):
         raise InputError(f"The formula has more integrals than the limit of {_MOST_INTEGRALS}.")
     return _rewritten(f)
+
+
+def one_variable_each(steps: Iterable[Application]) -> Iterator[Application]:
+    """Steps that are defined just where these are, with the variables of nested integrals parted if they can.
+
+    Each variable has its own limits, so 1/(x*y) is checked as 1/x and 1/y.
+    """
+    for step in steps:
+        function, (base, *rest) = step
+        if function not in (sp.Pow, sp.log) or len(_bound_variables(base, *rest)) < 2:
+            yield step
+            continue
+        # A positive factor changes nothing. Two negative ones make a positive product, so a root stays whole.
+        doubtful = [factor for factor in sp.Mul.make_args(base) if not _is_plainly_positive(factor)]
+        if function is sp.Pow and rest[0].is_Integer:
+            yield from ((function, (factor, *rest)) for factor in doubtful)
+        elif doubtful:
+            yield function, (sp.Mul(*doubtful), *rest)
+
+
+def _bound_variables(*parts: sp.Expr) -> set[sp.Symbol]:
+    return {symbol for part in parts for symbol in part.free_symbols if symbol.is_Dummy}
+
+
+def _is_plainly_positive(f: sp.Expr) -> bool:
+    """By its form alone, wherever its own parts are defined."""
+    if f.is_Add or f.is_Mul:
+        return all(map(_is_plainly_positive, f.args))
+    if f.is_Pow:
+        return _is_plainly_positive(f.base)
+    return isinstance(f, sp.exp) or bool(f.is_Atom and f.is_positive)
 
 
 def _rewritten(f: sp.Expr) -> sp.Expr:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from kernelcheck.formula import names
+from kernelcheck.formula import names, notation
 from kernelcheck.formula.lex import layout
 from kernelcheck.formula.lex.characters import to_ascii
 from kernelcheck.formula.lex.source import Source, Token, error_at, quoted
@@ -96,7 +96,8 @@ def tokenize(text: str) -> tuple[Source, list[Token]]:
     source = Source(
         text, latex, not re.search(r"\\[A-Za-z]|\$", text) and any(map(names.function_name, calls))
     )
-    return source, layout.without_cells(source, _unstyled(_scan(source)))
+    tokens = _unstyled(_scan(source))
+    return source, layout.without_cells(source, tokens) if notation.in_force(notation.TABLE_CELLS) else tokens
 
 
 def _refuse_swallowed_backslash(text: str) -> None:
@@ -107,7 +108,7 @@ def _refuse_swallowed_backslash(text: str) -> None:
 
 
 def _scan(source: Source) -> list[Token]:
-    text = layout.without_page(source.text)
+    text = layout.without_page(source.text) if notation.in_force(notation.TABLE_CELLS) else source.text
     if re.search(r"@\.|\w\.\(| \.[-+] ", text):  # Julia, where 1//2 is a half and not Python's 0
         text = re.sub(r"(?<![/^\w.])(?<![/^] )(\d+)//(\d+)(?![\w.^(])", r"\1/ \2", text)
     plain, offsets = to_ascii(text)
@@ -149,7 +150,8 @@ def _classified(source: Source, token: Token, found: re.Match[str]) -> Token:
     if kind == "ACCENT":
         name = found["under"].lstrip("\\") + found["accent"].replace("line", "bar")
         return replace(token, kind="WORD", text=name + _subscript("".join(text.partition("_")[1:])))
-    if kind == "THEN" or (kind == "WORD" and text[0].lower() + text[1:] in _PROSE):
+    prose = kind == "WORD" and text[0].lower() + text[1:] in _PROSE and notation.in_force(text)
+    if kind == "THEN" or prose:
         return replace(token, kind="SEPARATOR", text=_PROSE.get(text.lower(), "then"))
     if kind == "WORD" and text == "in":
         return replace(token, kind="IN")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from kernelcheck.formula import names
+from kernelcheck.formula import names, notation
 from kernelcheck.formula.lex.brackets import DEPTH, check_brackets, closing
 from kernelcheck.formula.lex.lexer import tokenize
 from kernelcheck.formula.lex.source import Source, Token
@@ -43,8 +43,10 @@ def split(text: str, *, claim: bool = False) -> list[Clause]:
     tokens = _without_intervals(source, with_sums(source, _without_def(_without_function(tokens))))
     check_brackets(source, tokens)
     tokens = _without_asides(_without_braced_functions(_without_arrows(source, tokens)))
-    for token in (token for token in tokens if token.text == "then" and not claim):
-        raise source.error(token, f"Only a claim can be an implication, but here is {source.quote(token)}")
+    for token in tokens:
+        if token.kind == "SEPARATOR" and token.text == "then" and not claim:
+            cause = f"Only a claim can be an implication, but here is {source.quote(token)}"
+            raise source.error(token, cause)
     clauses = [_clause(source, *part) for part in _parts(source, tokens)]
     return _distributed(clauses)
 
@@ -52,6 +54,8 @@ def split(text: str, *, claim: bool = False) -> list[Clause]:
 def _without_arrows(source: Source, tokens: list[Token]) -> list[Token]:
     """`=>` with a relation on each side is an implication. Any other is ≥."""
     result = [replace(token, text=">=") if token.text == "=>" else token for token in tokens]
+    if not notation.in_force(notation.IMPLICATION):
+        return result
     marks: list[list[int]] = [[]]  # the relations of each clause
     depth = 0
     for i, token in enumerate(tokens):
@@ -320,7 +324,8 @@ def _distributed(clauses: list[Clause]) -> list[Clause]:
         clause, bound = clauses[i], clauses[i + 1]
         name = None if clause.relations else _name(clause.sides[0])
         listed = len(bound.relations) == 1 and bound.relations != ("==",) and _name(bound.sides[0])
-        if name and listed and name not in _words(*bound.sides):
+        own = name in _words(*bound.sides) and notation.in_force(notation.OWN_BOUND)  # for all t, t >= 1
+        if name and listed and not own:
             shared = replace(bound, sides=(clause.sides[0], bound.sides[1]), lead=clause.lead)
             clauses[i : i + 2] = shared, replace(bound, lead="and")
     return clauses
@@ -349,12 +354,17 @@ def hypotheses_of(clauses: list[Clause], variables: set[str], declared: set[str]
 
 def _refuse_cases(clauses: list[Clause], bounded: list[set[str | None]], variables: set[str]) -> None:
     """`for t < 1 and for t > 2`, taken as two hypotheses, would make any claim true."""
+    start = 0  # of what may be another case. It runs on to the end of its text, or to the next such start
     for i, clause in enumerate(clauses[1:], 1):
         repeated = clause.lead in ("for", "with") and any(c.lead == clause.lead for c in clauses[:i])
-        before = set().union(*(names & variables or names for names in bounded[:i]))  # t > q is on t
+        if repeated or clause.lead == "for too":
+            start = i
+        elif clause.source is not clauses[start].source:
+            start = 0
+        before = set().union(*(names & variables or names for names in bounded[:start]))  # t > q is on t
         named = [name for side in clause.sides[1:-1] or clause.sides if (name := _name(side))]
         subjects = set(named if variables.issuperset(named) else named[:1])  # t < q and 0 < t < q are on t
-        if (repeated or clause.lead == "for too") and subjects and subjects <= before:
+        if subjects and subjects <= before:
             cause = f"{clause.quote()} can be read as another case or as a further hypothesis"
             raise clause.source.error(clause.first, cause, "Give each case a claim of its own.")
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from kernelcheck.formula import notation
 from kernelcheck.formula.lex.brackets import closing, cut
 from kernelcheck.formula.lex.source import Source, Token
 
@@ -21,7 +22,7 @@ def with_sums(source: Source, tokens: Run) -> Run:
     tokens = _plain_signs(source, tokens)
     for i in range(len(tokens) - 1, -1, -1):  # inner sums first
         token, after = tokens[i], tokens[i + 1 : i + 2]
-        called = token.kind == "WORD" and token.text.lower() in _CALLS
+        called = token.kind == "WORD" and token.text.lower() in _CALLS and notation.in_force(token.text)
         lettered = called or token.text == "Sigma"  # a name, unless its scripts say j = 1
         scripted = lettered and any(t.kind == "RELATION" for t in tokens[i : _after_scripts(tokens, i + 1)])
         if token.kind == "SIGMA" or scripted:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from kernelcheck.formula import names
+from kernelcheck.formula import names, notation
 from kernelcheck.formula.lex.brackets import closing
 from kernelcheck.formula.lex.source import Source, Token
 from kernelcheck.formula.parse.clauses import Tokens
@@ -152,7 +152,8 @@ def _word(source: Source, token: Token, called: bool, vocabulary: Vocabulary) ->
                 cause = f"`{word}` can be read as {function} or as {'*'.join(product)}"
                 raise source.error(token, cause, "Write one of these.")
         return [replace(token, kind="FUNCTION", text=function)]
-    if (found := re.fullmatch(r"([a-z]+)(\d+)", word)) and found[1] in _JOINED and not called:  # ln2
+    found = re.fullmatch(r"([a-z]+)(\d+)", word)
+    if found and found[1] in _JOINED and not called and notation.in_force(notation.JOINED_NUMBER):  # ln2
         number = Token("NUMBER", found[2], token.start + len(found[1]), token.end)
         return [*_word(source, replace(token, text=found[1], end=number.start), False, vocabulary), number]
     whole = word in (*names.GREEK, *names.PI, *names.EULER, *names.INFINITY) or len(word) == 1
@@ -179,7 +180,8 @@ def _splits(word: str, vocabulary: Vocabulary, used: tuple[str, ...] = ()) -> li
     found = []
     for size in range(1, len(word) + 1 if len(used) < 4 else 0):
         part = word[:size]
-        known = part in vocabulary.values or part in vocabulary.functions or part in _JOINED
+        function = part in vocabulary.functions or (part in _JOINED and notation.in_force(part))
+        known = function or part in vocabulary.values
         if known and part not in used:
             found += _splits(word[size:], vocabulary, (*used, part))
     return found
