@@ -16,8 +16,9 @@ from kernelcheck import load_kernel
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
 from kernelcheck.support.deadline import OutOfTime, time_limit
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
-from kernelcheck.theory.search.conditions import Conditions, subject_of
+from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.prover import KernelProver
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "kernels.json"
@@ -28,7 +29,9 @@ PEER_SECONDS = 5
 @certain()
 def ours(kernel):
     conditions = Conditions(KernelProver(), subject_of(kernel, 100))
-    return [{"proved": True, "refuted": False}.get(conditions[name].status) for name in QUESTIONS]
+    return [
+        True if conditions.hold(name) else False if conditions.refuted(name) else None for name in QUESTIONS
+    ]
 
 
 def plain_sympy(kernel):

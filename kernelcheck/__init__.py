@@ -14,7 +14,7 @@ from kernelcheck.support.display import Displayed as _Displayed
 
 if TYPE_CHECKING:
     from kernelcheck.api.analysis import analyze, check, tune
-    from kernelcheck.api.tables import ComplexityTable, FailedRow, table
+    from kernelcheck.api.tables import table
     from kernelcheck.api.toolkit import Functions, count, functions
     from kernelcheck.api.verification import Verification, verify
     from kernelcheck.experiments import Grid, compare, solve
@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from kernelcheck.report.saved.files import load_result
     from kernelcheck.results.analysis import Analysis
     from kernelcheck.results.parts import Bound, Tuning
+    from kernelcheck.results.table import ComplexityTable, FailedRow
     from kernelcheck.results.verdict import Verdict
     from kernelcheck.support.errors import InputError
     from kernelcheck.theory.goals.orders import Order
@@ -91,7 +92,8 @@ _HOMES = {
     "report.formats": ("figures", "render"),
     "report.saved.files": ("load_result",),
     "results.analysis": ("Analysis",),
-    "api.tables": ("ComplexityTable", "FailedRow", "table"),
+    "api.tables": ("table",),
+    "results.table": ("ComplexityTable", "FailedRow"),
     "theory.goals.orders": ("Order",),
     "results.parts": ("Bound", "Tuning"),
     "api.toolkit": ("Functions", "count", "functions"),

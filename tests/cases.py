@@ -9,11 +9,15 @@ from kernelcheck import load_kernel
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Statement, positive
 from kernelcheck.proof.tactics.decision import decide
-from kernelcheck.results.read.verdicts import verdict_of
+from kernelcheck.results.read.claims import read_claim
+from kernelcheck.results.read.reading import Reading
+from kernelcheck.results.read.verdicts import verdict_on
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.counts import Setting
+from kernelcheck.theory.search.answers import finding_of
 from kernelcheck.theory.search.audit.claims import audit
 from kernelcheck.theory.search.complexity import Orders
-from kernelcheck.theory.search.conditions import Conditions, subject_of
+from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.prover import KernelProver
 
@@ -43,7 +47,8 @@ def kernel_of(case, *claims):
 @certain()
 def prove(f, span, ranges=(), *, strict, effort=1):
     """The verdict on f > 0 or f ≥ 0."""
-    return verdict_of(decide(KernelProver(effort), Statement(positive(f, strict), (*ranges, span))))
+    goal = Statement(positive(f, strict), (*ranges, span))
+    return verdict_on(finding_of(decide(KernelProver(effort), goal)), [goal])
 
 
 @certain()
@@ -61,7 +66,6 @@ def orders_of(kernel):
 def judge(case, effort=1, **claim):
     """The audit of one claim, without the rest of an analysis."""
     kernel = kernel_of(case, claim)
-    if kernel.claims[0].order is None:
-        return audit(KernelProver(effort), kernel, kernel.claims[0], 100, None)
-    orders = orders_of(kernel)
-    return audit(orders.search, kernel, kernel.claims[0], 100, orders)
+    orders = None if kernel.claims[0].order is None else orders_of(kernel)
+    found = audit(orders.search if orders else KernelProver(effort), kernel, kernel.claims[0], 100, orders)
+    return read_claim(Reading(kernel, USUAL), kernel.claims[0], found, scheme_applies=True)

@@ -2,6 +2,7 @@
 
 import copy
 import csv
+import gzip
 import io
 import json
 import re
@@ -14,21 +15,25 @@ import sympy as sp
 
 from kernelcheck import ComplexityTable, InputError, analyze, load_kernel, load_result, render, table, verify
 from kernelcheck.cli import main
-from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S
+from kernelcheck.formula.symbols import RHO, VARRHO, N, Relation, S, T
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.rules.algebra import part
 from kernelcheck.proof.statement import Fact, Fails, Span, Statement, gap, positive
 from kernelcheck.proof.theorem import Rejected, infer, needs
 from kernelcheck.report.saved.proofs import digest
+from kernelcheck.results.findings import ClaimFindings, Finding, Judgement, StepFindings
 from kernelcheck.results.parts import FiniteBarrier
-from kernelcheck.results.read.steps import scheme_of
-from kernelcheck.results.read.verdicts import verdict_of
+from kernelcheck.results.read.claims import read_claim
+from kernelcheck.results.read.reading import Reading
+from kernelcheck.results.read.steps import read_steps
+from kernelcheck.results.read.verdicts import status_of
+from kernelcheck.results.read.wording import worded
+from kernelcheck.results.verdict import Verdict
 from kernelcheck.support.deadline import OutOfTime
 from kernelcheck.support.frozen import FrozenMap
-from kernelcheck.theory.search.audit.claims import audit_of
-from kernelcheck.theory.search.complexity import complexity_of
-from kernelcheck.theory.search.conditions import subject_of
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.search.prover import KernelProver
+from tests.cases import USUAL
 
 OLD = Path(__file__).parent / "report" / "schema-1"
 CLAIMS = [
@@ -36,6 +41,15 @@ CLAIMS = [
     "psi(t) <= (t-1)^2, t >= 1",
     "large_update: q*n^((q+1)/(2*q))*log(n/epsilon)",
 ]
+
+
+def verdict_of(*proofs):
+    """As a forger would write it."""
+    return worded(Verdict(status_of(proofs), "", proofs=proofs))
+
+
+def steps_of(kernel, number, theorem, cap=()):
+    return read_steps(Reading(kernel, USUAL), StepFindings(FrozenMap({number: (theorem,)})), cap)
 
 
 @cache
@@ -111,7 +125,7 @@ def test_a_hypothesis_cannot_be_left_out(write):
 @pytest.mark.parametrize("change", ["rule", "assumed", "statement", "premise"])
 def test_an_altered_step_is_rejected_even_with_a_fresh_digest(write, change):
     steps = saved()["proofs"]["steps"]
-    inner = [i for i, step in enumerate(steps) if len(step) > 3]
+    inner = [i for i, step in enumerate(steps) if len(step) > 3 and isinstance(step[-1], int)]
     for i in inner[:: len(inner) // 4]:
         data = copy.deepcopy(saved())
         step = data["proofs"]["steps"][i]
@@ -162,6 +176,15 @@ def test_a_result_of_an_earlier_release_still_opens_and_holds():
     assert load_result(path).scheme.family.status == "proved" and verify(path).faults == ()
 
 
+@pytest.mark.parametrize("name", ["claims", "finite-barrier", "near-miss", "tie"])
+def test_a_result_that_was_saved_without_guards_and_codes_still_holds(name, write):
+    text = gzip.decompress((OLD.parent / "with-proofs" / f"0.3.0-{name}.json.gz").read_bytes()).decode()
+    assert verify(write(text)).faults == ()
+    loaded = load_result(write(text))
+    assert "sides cross at t ≈ 1." not in " ".join(render(loaded).split())
+    assert verify(write(render(loaded, "json"))).faults == ()
+
+
 def test_the_proofs_of_a_table_survive_its_workers(write):
     found = verify(write(render(table(["(t^2-1)/2 + 1/t - 1", "missing.yaml"], jobs=1), "json")))
     assert found.holds and found.steps > 50
@@ -173,7 +196,7 @@ def test_a_step_must_hold_on_all_that_it_is_reported_for(ends):
     span = Span(S, *map(sp.S, ends), True, ends[1] == 1)
     narrow = KernelProver().prove(subject.about(Relation(VARRHO(S), "<=", 3 + S), span))
     with pytest.raises(Rejected, match="step 3 has other hypotheses"):
-        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", cap=())
+        steps_of(load_kernel("logarithmic"), 3, narrow)
 
 
 def test_a_witness_for_one_claim_does_not_refute_another(write):
@@ -231,18 +254,23 @@ def test_an_order_cannot_hide_an_empty_span_of_n(write, plain):
     false = by(
         "at_most", void.that(Fact("large_update", (sp.S.One, *rest))), moved, smaller, better=F, C=sp.S.One
     )
-    forged = replace(plain, complexity=complexity_of({"large_update": false, "small_update": small}))
+    forged = replace(plain, complexity=replace(plain.complexity, verdict=verdict_of(false, small)))
     assert "complexity: its proof" in fault_of(write, forged)
 
 
 def test_a_correction_must_be_proved_and_mend_a_claim_that_is_false_at_the_values(plain):
-    kernel, false = plain.kernel, plain.claims[0]
-    true = plain.conditions["11-b"].verdict
-    assumed = verdict_of(infer("sampled", true.proofs[0].premises[1].statement))
-    proved = verdict_of(true.proofs[0].premises[1])
-    assert audit_of(kernel, false.claim, 100, false.verdict, false.verdict, proved).corrected is not None
-    assert audit_of(kernel, false.claim, 100, false.verdict, false.verdict, assumed).corrected is None
-    assert audit_of(kernel, false.claim, 100, None, false.verdict, proved).corrected is None
+    false, true = plain.claims[0], plain.conditions["11-b"].verdict.proofs[0].premises[1]
+    refuted = Judgement(Finding(false.verdict.proofs))
+
+    def corrected(at_values, correction):
+        found = ClaimFindings(refuted, at_values, {T: sp.S.One}, correction=correction)
+        return read_claim(Reading(plain.kernel, USUAL), false.claim, found, True).corrected
+
+    assert corrected(refuted, true) is not None
+    with pytest.raises(Rejected, match="assumes"):
+        corrected(refuted, infer("sampled", true.statement))
+    with pytest.raises(Rejected, match="is not false"):
+        corrected(None, true)
 
 
 def test_an_order_that_is_undefined_as_typed_cannot_borrow_a_proof(write, plain):
@@ -264,7 +292,7 @@ def test_a_finite_barrier_cannot_be_invented_nor_its_steps_cut_short(write, plai
     assert "not shown to be finite" in fault_of(write, replace(plain, finite_barrier=barrier))
     narrow = KernelProver().prove(subject.about(Relation(RHO(S), ">=", sp.S.One), Span.at(S, sp.S.Zero)))
     with pytest.raises(Rejected, match="stops short"):
-        scheme_of([narrow], subject, sp.S.One, sp.S.Zero, "", cap)
+        steps_of(plain.kernel, 1, narrow, cap)
 
 
 @pytest.fixture(scope="module")
@@ -279,7 +307,7 @@ def test_a_finite_barrier_s_cap_is_proved_and_is_the_one_that_is_used(write, fin
     assert fault_of(write, finite) == ""
     lower = step.statement.that(Fact("step", (sp.S(-5), step.statement.claim.terms[1])))
     for words, other in (
-        ("only assumed", infer("sampled", step.statement)),
+        ("assumes what is not", infer("sampled", step.statement)),
         ("another cap", by(step.rule, lower, *step.premises, **step.data)),
     ):
         barrier = replace(finite.finite_barrier, verdict=verdict_of(other))

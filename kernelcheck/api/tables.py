@@ -1,75 +1,21 @@
-"""The complexity table: one analysis a kernel, without runs, on all cores."""
+"""Makes the complexity table: one analysis a kernel, without runs, on all cores."""
 
-import math
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from kernelcheck.formula.scalars import parse_name
 from kernelcheck.kernel.catalog import catalog_names, kernel_files
 from kernelcheck.kernel.load import KernelSource, load_kernel
 from kernelcheck.kernel.relations import Assumptions, relation_texts
 from kernelcheck.results.analysis import Analysis
-from kernelcheck.support.display import Displayed
+from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.processes import Lost, cores, in_processes, last_resort
 
-SortKey = Literal["order", "count", "name"]
 MAX_JOBS = 256
-
-
-@dataclass(frozen=True)
-class FailedRow:
-    """A source that could not be analysed."""
-
-    name: str
-    error: str
-
-
-@dataclass(frozen=True)
-class ComplexityTable(Displayed):
-    """The result of `table`."""
-
-    rows: tuple[Analysis | FailedRow, ...]
-
-    def __iter__(self) -> Iterator[Analysis | FailedRow]:
-        return iter(self.rows)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @property
-    def analyses(self) -> tuple[Analysis, ...]:
-        return tuple(row for row in self.rows if isinstance(row, Analysis))
-
-    @property
-    def failures(self) -> tuple[FailedRow, ...]:
-        return tuple(row for row in self.rows if isinstance(row, FailedRow))
-
-    def sorted(self, by: SortKey = "order") -> "ComplexityTable":
-        """The best first, by the large-update order or the certified count; or by name."""
-        if by not in _KEYS:
-            raise InputError(f"A table is sorted by {', '.join(_KEYS)}, not by {by!r}.")
-        return replace(self, rows=(*sorted(self.analyses, key=_KEYS[by]), *self.failures))
-
-
-def _count(row: Analysis) -> float:
-    return math.inf if row.bound is None else row.bound.total
-
-
-def _order(row: Analysis) -> tuple[Any, ...]:
-    order = row.complexity and row.complexity.large_update
-    return (True, (), _count(row)) if order is None else (False, order, _count(row))
-
-
-_KEYS: Mapping[str, Callable[[Analysis], Any]] = {
-    "order": _order,
-    "count": _count,
-    "name": lambda row: row.kernel.name.casefold(),
-}
 
 
 def table(

@@ -14,7 +14,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.results.parts import Bound
 from kernelcheck.results.settings import Number, check_limits, dimension, setting_of
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.search.member import certified
+from kernelcheck.theory.search.predict import certified
 
 Function: TypeAlias = Callable[[ArrayLike], Any]
 

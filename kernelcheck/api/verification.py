@@ -1,30 +1,29 @@
-"""Checks a saved result without trusting whoever made it.
+"""Checks a saved result without trusting whoever made it: replay, read, and compare.
 
-The proofs are replayed through the rules. The result is then read off the theorems once more, as an
-analysis would read it, and must be what the file says.
+The proofs are replayed through the rules. The reader then builds the result from the theorems, as it does
+for an analysis, and that must be what the file says.
 """
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
-from kernelcheck.api.rereading import Rereading
-from kernelcheck.api.tables import ComplexityTable
+from kernelcheck.api.differences import WORDING, in_json, in_objects
+from kernelcheck.api.replayed import Replayed
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.tactics.resupply import Resupply
 from kernelcheck.proof.theorem import MISFITS, Rejected, replay
 from kernelcheck.report.saved.files import from_data, read_json, to_data
 from kernelcheck.report.saved.proofs import digest
 from kernelcheck.results.analysis import Analysis
+from kernelcheck.results.read.analysis import read
 from kernelcheck.results.read.summary import proofs_in
 from kernelcheck.results.settings import check_limits
+from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.deadline import OutOfTime, time_limit
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.search.prover import KernelProver
 
-_WORDING = ("method", "steps", "title", "text")
 _MOST_FAULTS = 20
 
 
@@ -35,7 +34,7 @@ class Verification:
     faults: tuple[str, ...]  # each names its place in the file
     steps: int = 0  # that the rules accepted
     theorems: int = 0  # that the result reports
-    wording: bool = True  # whether its sentences were compared too: they are those of one version
+    wording: bool = True  # whether the file words its verdicts as this version does; no report uses them
 
     @property
     def holds(self) -> bool:
@@ -44,12 +43,14 @@ class Verification:
     def __str__(self) -> str:
         if self.faults:
             return "\n".join(["The result does not hold:", *(f"  {fault}" for fault in self.faults)])
-        wording = "" if self.wording else "its titles and sentences, which another version wrote, "
-        return (
-            f"Verified: the rules accept all {self.steps:,} steps.\n"
-            f"The {self.theorems:,} reported theorems follow from them, as do the proved orders and counts.\n"
-            f"Not checked: what is sampled, unsupported or loose, {wording}and the solver's measurements."
-        )
+        lines = [
+            f"Verified: the rules accept all {self.steps:,} steps.",
+            f"The {self.theorems:,} reported theorems follow from them, as do the proved orders and counts.",
+            "Not checked: labels and notes, why a question is open, and the solver's measurements.",
+        ]
+        if not self.wording:
+            lines.append("The file's `method` and `steps` are not this version's. Reports word them afresh.")
+        return "\n".join(lines)
 
 
 def verify(path: str | os.PathLike[str], *, timeout: float | None = None) -> Verification:
@@ -61,73 +62,56 @@ def verify(path: str | os.PathLike[str], *, timeout: float | None = None) -> Ver
     data = read_json(path)
     try:
         with time_limit(timeout), certain():
-            result = from_data(data, path)
-            rows = (
-                list(zip(result, data, strict=True))
-                if isinstance(result, ComplexityTable)
-                else [(result, data)]
-            )
-            analyses = [(row, entry) for row, entry in rows if isinstance(row, Analysis)]
-            if not analyses:
-                raise InputError(
-                    f"{path} holds no proofs to replay: only check, analyze and table save them."
-                )
-            if any("proofs" not in entry for _, entry in analyses):
-                raise InputError(
-                    f"{path} holds no proofs to replay: kernelcheck 0.1.0 saved none. Run the analysis again."
-                )
-            found = [
-                _verified(row, entry, f"{row.kernel.name}: " * (len(rows) > 1)) for row, entry in analyses
-            ]
+            rows = _rows(data, path)
+            found = [_verified(row, entry, len(rows) > 1) for row, entry in rows]
     except OutOfTime:
         return Verification((f"the replay was not finished within {timeout:g} s",))
-    faults = tuple(fault for one in found for fault in one.faults)[:_MOST_FAULTS]
     return Verification(
-        faults,
+        tuple(fault for one in found for fault in one.faults)[:_MOST_FAULTS],
         sum(one.steps for one in found),
         sum(one.theorems for one in found),
         all(one.wording for one in found),
     )
 
 
-def _verified(analysis: Analysis, saved: dict[str, Any], name: str) -> Verification:
+def _rows(data: Any, path: str | os.PathLike[str]) -> list[tuple[Analysis | FailedRow, dict[str, Any]]]:
+    """Each result in the file, as it loads and as it is written."""
+    result = from_data(data, path)
+    rows = list(zip(result, data, strict=True)) if isinstance(result, ComplexityTable) else [(result, data)]
+    entries = [entry for row, entry in rows if isinstance(row, Analysis)]
+    if not entries:
+        raise InputError(f"{path} holds no proofs to replay: only check, analyze and table save them.")
+    if any("proofs" not in entry for entry in entries):
+        raise InputError(
+            f"{path} holds no proofs to replay: kernelcheck 0.1.0 saved none. Run the analysis again."
+        )
+    return [(row, entry) for row, entry in rows if isinstance(row, Analysis | FailedRow)]
+
+
+def _verified(loaded: Analysis | FailedRow, saved: dict[str, Any], named: bool) -> Verification:
+    if isinstance(loaded, FailedRow):
+        return Verification(tuple(in_json(saved, to_data(loaded), ())))
     try:
-        theorems = replay(proofs_in(analysis), Resupply(KernelProver()))
-    except Rejected as error:
-        return Verification((f"{name}the rules reject {error}",))
-    try:
-        expected = to_data(Rereading(analysis, theorems).analysis())
+        found = _of_analysis(loaded, saved)
     except (Rejected, InputError) as error:
-        return Verification((f"{name}{error}",))
+        found = Verification((str(error),))
     except MISFITS:
-        return Verification((f"{name}a proof is not of the statement that it is reported for",))
-    skipped = () if analysis.versions.get("kernelcheck") == version("kernelcheck-ipm") else _WORDING
-    no_runs: dict[str, Any] = {"runs": []}  # a row of a table lacks that key
-    faults = [name + fault for fault in _differences(no_runs | saved, no_runs | expected, "", skipped)]
-    tables = saved["proofs"]
+        found = Verification(("a proof is missing, or is not of the statement that it is reported for",))
+    faults = tuple(f"{loaded.kernel.name}: {fault}" if named else fault for fault in found.faults)
+    return Verification(faults, found.steps, found.theorems, found.wording)
+
+
+def _of_analysis(loaded: Analysis, saved: dict[str, Any]) -> Verification:
+    try:
+        theorems = replay(proofs_in(loaded), Resupply(KernelProver()))
+    except Rejected as error:
+        raise Rejected(f"the rules reject {error}") from None
+    analysis, rejected = read(Replayed(loaded, theorems).findings())
+    expected, tables = to_data(analysis), saved["proofs"]
+    faults = [*rejected, *in_json(saved, expected, WORDING)] or [*in_objects(loaded, analysis, theorems)]
+    if not faults and len(tables["steps"]) != len(theorems):
+        faults.append("it holds proofs of parts that it does not report")
     if not faults and tables.get("sha256") != digest(tables["terms"], tables["steps"]):
-        faults.append(f"{name}the proofs were changed after they were written")
-    return Verification(tuple(faults), len(theorems), len(analysis.theorems), not skipped)
-
-
-def _differences(saved: Any, expected: Any, place: str, skipped: tuple[str, ...]) -> Iterator[str]:
-    """Row numbers of proofs are not compared: they depend on the order of writing."""
-    if isinstance(saved, dict) and isinstance(expected, dict):
-        for key in (key for key in saved | expected if key not in (*skipped, "proofs")):
-            yield from _differences(saved.get(key), expected.get(key), f"{place}.{key}".lstrip("."), skipped)
-    elif isinstance(saved, list) and isinstance(expected, list) and len(saved) == len(expected):
-        for i, (a, b) in enumerate(zip(saved, expected, strict=True)):
-            yield from _differences(a, b, f"{place}[{i}]", skipped)
-    elif saved != expected:
-        yield f"{place} is {_brief(saved)}, but the proofs give {_brief(expected)}"
-
-
-def _brief(value: Any) -> str:
-    text = (
-        f"{len(value)} entries"
-        if isinstance(value, list | dict)
-        else "nothing"
-        if value is None
-        else repr(value)
-    )
-    return text if len(text) < 90 else f"{text[:87]}..."
+        faults.append("the proofs were changed after they were written")
+    same_wording = not any(in_json(saved, expected, ()))
+    return Verification(tuple(faults), len(theorems), len(analysis.theorems), same_wording)

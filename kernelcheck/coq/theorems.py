@@ -19,8 +19,8 @@ from kernelcheck.proof.theorem import Proof, Rejected
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Scheme
 from kernelcheck.support.errors import InputError
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import REQUIRED
-from kernelcheck.theory.search.conditions import subject_of
 
 
 class NotExported(InputError):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from kernelcheck.ipm.checks import EPSILON, check_settings
@@ -19,7 +17,6 @@ from kernelcheck.support.frozen import FrozenMap
 if TYPE_CHECKING:  # these bring in SciPy, which only a run needs
     from kernelcheck.ipm.files.load import ProblemSource
     from kernelcheck.ipm.problems import Problem, Start
-    from kernelcheck.theory.search.prover import KernelProver
 
 BySize = float | Callable[[int], float] | None
 
@@ -123,17 +120,12 @@ def usual_theta(step: StepRule) -> float:
     return 0.5 if step == "default" else LARGE_THETA
 
 
-def with_prediction(run: Run, kernel: Kernel, search: KernelProver | None = None) -> Run:
-    if not run.covered or run.status == "failed":
-        return run
-    from kernelcheck.theory.search.member import predict
+def with_prediction(run: Run, kernel: Kernel) -> Run:
+    from kernelcheck.results.read.counts import has_bound, setting_of_run, with_bound
+    from kernelcheck.theory.search.predict import certified
 
-    bound = predict(kernel, run.n, run.theta, run.tau, run.epsilon, search)
-    if bound is None:
-        return run
-    # The default step of a P*(κ)-LCP gains at least D(Ψ)/(1 + 2κ).
-    factor = 1 + 2 * Fraction(repr(run.handicap or 0.0))
-    return replace(run, predicted=math.ceil(factor * bound.inner) * bound.outer)
+    bound = certified(kernel, setting_of_run(run)) if has_bound(run) else None
+    return run if bound is None else with_bound(run, bound)
 
 
 def failed_run(

@@ -16,6 +16,8 @@ from kernelcheck.support.display import Displayed
 from kernelcheck.support.errors import InputError
 
 CONDITIONS = ("11-a", "11-b", "11-c", "14-a", "14-b", "14-c", "14-d", "14-e", "e-convex")
+# These mean something else in what we print, so a parameter of that name gets the subscript 0.
+RESERVED = frozenset(("t", "x", "n", "theta", "tau", "epsilon", "E", "pi", "oo", "zoo", "nan"))
 
 Given = Literal["psi", "dpsi", "d2psi"]
 GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")

@@ -17,13 +17,11 @@ from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.draft import ParameterDraft, located
-from kernelcheck.kernel.model import Claim, Parameter, describe_range
+from kernelcheck.kernel.model import RESERVED, Claim, Parameter, describe_range
 from kernelcheck.support.errors import InputError
 
 GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
 
-# These mean something else in what we print, so a parameter of that name gets the subscript 0.
-_TAKEN = frozenset(("t", "x", "n", "theta", "tau", "epsilon", "E", "pi", "oo", "zoo", "nan"))
 _MOST_PARAMETERS = 20
 
 
@@ -44,7 +42,7 @@ class Parameters:
             names.key(p.name): _Entry(p.name, "", p.value, p.range or p.unused_range) for p in start
         }
         # A loaded kernel's theta_0 still answers to theta.
-        self._renamed = {name for name in _TAKEN if f"{name}_0" in self}
+        self._renamed = {name for name in RESERVED if f"{name}_0" in self}
 
     def __contains__(self, name: object) -> bool:
         return names.key(str(name)) in self._entries
@@ -166,7 +164,7 @@ class Parameters:
 
     def _printed(self, name: str) -> str:
         printed = name
-        while printed in _TAKEN or (printed != name and printed in self):
+        while printed in RESERVED or (printed != name and printed in self):
             printed += "_0"
         return printed
 

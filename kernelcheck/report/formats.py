@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
-from kernelcheck.api.tables import ComplexityTable
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Kernel
@@ -23,6 +22,7 @@ from kernelcheck.report.saved.files import Result, dumps, to_data
 from kernelcheck.report.writers import latex, markdown, terminal
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
+from kernelcheck.results.table import ComplexityTable
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.goals.orders import Order
 

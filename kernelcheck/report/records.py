@@ -9,14 +9,15 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.api.tables import FailedRow
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import CONDITIONS, Kernel
 from kernelcheck.report.characters import printable
-from kernelcheck.report.pages.table import kappa_status, published
+from kernelcheck.report.pages.claims import hypotheses_of_order
+from kernelcheck.report.pages.table import Published, kappa_status, published
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
+from kernelcheck.results.table import FailedRow
 from kernelcheck.theory.goals.orders import Order
 
 Record = dict[str, Any]
@@ -76,8 +77,8 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         "family_status": family and family.verdict.status,
         **_pick(best, ("values", "large_update"), "best_"),
         "best_status": best and best.verdict.status,
-        "published": "; ".join(str(audit.claim.order) for audit, _ in claimed),
-        "agreement": "; ".join(word for _, word in claimed),
+        "published": "; ".join(str(entry.audit.claim.order) for entry in claimed),
+        "agreement": "; ".join(entry.word for entry in claimed),
         **_pick(a.bound, _BOUND),
         "count_status": a.bound and a.bound.status,
         "false_claims": "; ".join(audit.claim.label for audit in a.false_claims),
@@ -87,7 +88,14 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         "order_given": _given(a.complexity),
         "family_given": _given(family),
         "best_given": _given(best),
+        "published_given": " | ".join(_published_given(a, entry) for entry in claimed),
+        "handicap": a.settings.handicap,
     }
+
+
+def _published_given(a: Analysis, entry: Published) -> str:
+    bounds, fixed = hypotheses_of_order(a, entry.audit, entry.for_family)
+    return "; ".join([*map(str, bounds), *(f"each fixed {p}" for p in fixed)])
 
 
 def _given(part: Any) -> str:

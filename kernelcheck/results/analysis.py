@@ -69,7 +69,9 @@ class Analysis(Displayed):
     @property
     def outdated(self) -> bool:
         """Made by 0.1.0, which could call a false claim, or a false statement on a family, proved."""
-        return self.versions.get("kernelcheck", "").startswith("0.1.")
+        verdicts = [self.smooth, *(condition.verdict for condition in self.conditions.values())]
+        saved_since = any(verdict is not None and (verdict.proofs or verdict.reason) for verdict in verdicts)
+        return self.versions.get("kernelcheck", "").startswith("0.1.") and not saved_since
 
     @property
     def runs_over_bound(self) -> tuple[Run, ...]:

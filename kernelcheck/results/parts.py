@@ -31,9 +31,7 @@ class Condition:
     """One of the conditions (11-a) to (14-e), or exponential convexity."""
 
     name: str
-    relations: tuple[
-        Relation, ...
-    ]  # what it says, in psi, dpsi, ...; empty for (11-c), which speaks of limits
+    relations: tuple[Relation, ...]  # what it says; empty for (11-c), which speaks of limits
     given: tuple[Relation, ...]
     verdict: Verdict  # at the parameters' values
     family: Verdict | None = None  # over their ranges
@@ -147,17 +145,13 @@ class Bound:
 class FiniteBarrier:
     """What the scheme requires of a kernel that stays finite at 0."""
 
-    threshold: sp.Rational  # (14-a) and (14-d) hold from here on
+    threshold: sp.Rational  # t*: no default step takes an eigenvalue below it
     psi_max: float  # the scheme applies if Ψ₀ <= psi_max
     psi0: float
     met: bool
-    needs: FrozenMap[
-        str, sp.Expr
-    ]  # if not met: for each parameter that could meet it alone, a value that does
+    needs: FrozenMap[str, sp.Expr]  # if not met: a value of each parameter that meets it alone
     verdict: Verdict
-    proofs: tuple[Proof, ...] = field(
-        default=(), compare=False, repr=False
-    )  # of a count with each of `needs`
+    proofs: tuple[Proof, ...] = field(default=(), compare=False, repr=False)  # a count for each of `needs`
 
 
 @dataclass(frozen=True)

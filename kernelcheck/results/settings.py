@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import count
 from numbers import Integral, Real
 from typing import TypeAlias
 
@@ -17,6 +19,10 @@ from kernelcheck.theory.lemmas.counts import Setting
 Number: TypeAlias = int | float | Fraction | str | sp.Expr
 
 LARGEST_N = 10**30
+_IN_REPORTS = (
+    "t", "x", "s", "v", "theta", "tau", "epsilon", "eps", "delta", "mu", "alpha", "beta", "gamma", "kappa",
+    "psi", "Psi", "rho", "varrho", "D", "E", "O", "oo", "zoo", "iterations",
+)  # fmt: skip
 _TINY = sp.Rational(1, 10**100)
 _RANGES = {
     "theta": (
@@ -84,6 +90,15 @@ def handicap_of(value: Number) -> sp.Expr:
     if not (number.is_Rational and 0 <= number <= 10**15):
         raise InputError(f"handicap must be a number from 0 to 1e15, or a name such as K, but is {value}.")
     return number
+
+
+def handicap_beside(handicap: sp.Expr, parameters: Iterable[str]) -> sp.Expr:
+    """The handicap under a name of its own. One that the report uses otherwise, such as kappa, becomes K."""
+    taken = {*parameters, *_IN_REPORTS}
+    if not handicap.is_Symbol or handicap.name not in taken:
+        return handicap
+    names = (f"K{'K' * i}" for i in count())
+    return sp.Symbol(next(name for name in names if name not in taken), real=True)
 
 
 def check_limits(effort: float, timeout: float | None) -> None:

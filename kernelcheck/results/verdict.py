@@ -1,4 +1,4 @@
-"""What a result says of a statement. `theory/verdicts.py` computes it from the proofs."""
+"""What a result says of a statement. `read/verdicts.py` computes it from the proofs."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -7,6 +7,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.theorem import Proof
+from kernelcheck.results.reasons import Reason
 from kernelcheck.support.frozen import FrozenMap
 
 Status = Literal["proved", "refuted", "sampled", "unknown"]
@@ -31,6 +32,7 @@ class Verdict:
     steps: tuple[Step, ...] = ()
     unsettled: tuple[str, ...] = ()  # the parts of the domain that are still open
     proofs: tuple[Proof, ...] = field(default=(), compare=False, repr=False)
+    reason: Reason | None = None  # if it has no proof: why not
 
     @property
     def proved(self) -> bool:

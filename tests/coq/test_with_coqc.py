@@ -19,7 +19,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Span, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.theorem import in_order
-from kernelcheck.theory.search.conditions import subject_of
+from kernelcheck.theory.goals.conditions import subject_of
 
 pytestmark = pytest.mark.skipif(not has_coqc(), reason=f"coqc is not installed: {INSTALL}")
 SECONDS = 600

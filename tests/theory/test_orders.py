@@ -5,8 +5,10 @@ from kernelcheck import analyze, count, load_kernel
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import N
 from kernelcheck.numeric.certain import certain
+from kernelcheck.results.read.orders import read_orders
+from kernelcheck.results.read.reading import Reading
 from kernelcheck.theory.goals.orders import OUTER, Order
-from tests.cases import orders_of
+from tests.cases import USUAL, orders_of
 
 R = sp.Rational
 FINITE = "(t^2-1)/2 + (exp(sigma*(1-t))-1)/sigma"
@@ -18,7 +20,9 @@ def order(text):
 
 @certain()
 def at_values(source, **parameters):
-    return orders_of(load_kernel(source, parameters=parameters)).at_values()
+    kernel = load_kernel(source, parameters=parameters)
+    orders = orders_of(kernel)
+    return read_orders(Reading(kernel, USUAL), orders.at_values(), orders.finite)
 
 
 def test_orders_compare_and_print():

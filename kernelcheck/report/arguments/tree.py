@@ -10,7 +10,7 @@ from kernelcheck.report.arguments.forms import is_small
 from kernelcheck.report.document import Item, Line, joined, line
 from kernelcheck.report.notation.arrange import chains, domain, formula
 from kernelcheck.report.notation.prose import prose
-from kernelcheck.results.sentences import number_text
+from kernelcheck.results.read.sentences import number_text
 
 _MOST_NODES = 160
 

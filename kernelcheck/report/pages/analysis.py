@@ -66,7 +66,7 @@ def _answers(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     if analysis.near_miss is not None:
         yield "Near miss", conditions.near_miss(analysis.near_miss)
     if analysis.finite_barrier is not None:
-        yield "Finite barrier", count.requirement(analysis.finite_barrier, analysis.complexity is not None)
+        yield "Finite barrier", count.requirement(analysis.finite_barrier, _has_an_order(analysis))
     if analysis.command == "analyze":
         yield from _bounds(analysis)
     if analysis.timed_out:
@@ -89,12 +89,16 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
         return [line("not derived. ", sentence(reason))]
 
     if analysis.route is not None:
-        yield "Route", [line("the bounds hold all the same, by ", prose(analysis.route))]
+        lead = (
+            "the bounds hold all the same, by " if _has_all_bounds(analysis) else "what is derived rests on "
+        )
+        yield "Route", [line(lead, prose(analysis.route))]
     if analysis.complexity is None:
         yield "Orders", why("complexity")
     else:
         yield "Large update", _order(analysis, "large_update")
         yield "Small update", _order(analysis, "small_update")
+    if analysis.complexity or analysis.bound:
         yield "Handicap", orders.handicap(analysis)
     if (bound := analysis.bound) is None:
         yield "Count", why("bound")
@@ -105,6 +109,18 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     yield "Measured", [line(run.problem, ": ", runs.against_bound(run)) for run in analysis.runs]
     if analysis.claims or analysis.kernel.claims:
         yield "Claims", claims.summary(analysis)
+
+
+def _has_an_order(analysis: Analysis) -> bool:
+    orders = analysis.complexity
+    return orders is not None and (orders.large_update or orders.small_update) is not None
+
+
+def _has_all_bounds(analysis: Analysis) -> bool:
+    """Whether the count and both orders are proved, without an assumption."""
+    orders = analysis.complexity
+    has_orders = orders is not None and None not in (orders.large_update, orders.small_update)
+    return has_orders and analysis.bound is not None and not analysis.conditional
 
 
 def _order(analysis: Analysis, name: str) -> Iterator[Line]:
@@ -120,7 +136,9 @@ def _order(analysis: Analysis, name: str) -> Iterator[Line]:
             )
             yield line(order(bound), [" ", where] if where else (), " (", word, ")")
     if getattr(member, name) is None:
-        yield line("not derived. ", sentence(member.verdict.method))
+        which = " at the given values" if member.family is not None else ""
+        why = () if member.verdict.proofs else (" ", sentence(member.verdict.method))
+        yield line(f"not derived{which}.", why)
 
 
 def _evidence(telling: Telling) -> Iterator[Block]:

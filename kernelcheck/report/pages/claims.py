@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import N, Relation
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.kernel.model import Claim, label
-from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.statement import Fails
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.document import (
@@ -38,6 +38,10 @@ from kernelcheck.report.pages.telling import Telling
 from kernelcheck.report.pages.witness import for_a_calculator
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Audit
+from kernelcheck.results.read.witnesses import Failure, undefined_in
+from kernelcheck.results.read.wording import as_term
+from kernelcheck.theory.goals.claimed_orders import held_fixed
+from kernelcheck.theory.goals.claims import scope
 
 ORDER_KINDS = ("large_update", "small_update")
 _VERDICTS: dict[str, tuple[str, Tone, str]] = {
@@ -49,6 +53,11 @@ _VERDICTS: dict[str, tuple[str, Tone, str]] = {
     "undecided": ("The main theorem is open:", "open", "no proof was found for the order of"),
     "confirmed": ("A part survives:", "good", "the analysis above confirms the order of"),
 }
+
+
+class OrderHypotheses(NamedTuple):
+    given: tuple[Relation, ...]
+    held_fixed: tuple[sp.Symbol, ...]
 
 
 def _tally(analysis: Analysis) -> Line:
@@ -98,7 +107,9 @@ def _fault(audit: Audit) -> Line:
     verdict = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
     if audit.claim.kind == "fails":
         return line(f"{label(audit.claim.condition or '')} does hold")
-    return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict))
+    operation = undefined_in(verdict.proofs[0]) if verdict.proofs else None
+    why = () if operation is None else line(", where ", formula(as_term(operation)), " is undefined")
+    return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict), why)
 
 
 def section(telling: Telling) -> Iterator[Block]:
@@ -121,7 +132,7 @@ def section(telling: Telling) -> Iterator[Block]:
     if listed:
         how = () if analysis.outdated else (" Each is ", BY_MACHINE, ".")
         yield note("These statements are confirmed.", how)
-        yield Facts(tuple((audit.claim.label, (_in_brief(audit),)) for audit in listed))
+        yield Facts(tuple((audit.claim.label, (_in_brief(analysis, audit),)) for audit in listed))
 
 
 def _main_theorem(analysis: Analysis) -> Iterator[Line]:
@@ -157,14 +168,17 @@ def _entry(telling: Telling, audit: Audit) -> TheoremBlock:
     shown = family if decisive and family is not None else audit.verdict
     word = audit.family_status if audit.family_status and audit.status != "refuted" else audit.status
     word = "unsupported" if audit.outcome == "unsupported" else word
-    body = (*_statement(audit), *_findings(audit, audit in telling.analysis.false_claims))
+    body = (*_statement(telling.analysis, audit), *_findings(audit, audit in telling.analysis.false_claims))
     argument = telling.argument(shown) if telling.detail.complete else ()
     return TheoremBlock("claim", line(audit.claim.label), status(word), body, argument=argument)
 
 
-def _in_brief(audit: Audit) -> Line:
+def _in_brief(analysis: Analysis, audit: Audit) -> Line:
     """On one line, without its note."""
-    blocks = (*_statement(audit), *_findings(replace(audit, claim=replace(audit.claim, note="")), False))
+    blocks = (
+        *_statement(analysis, audit),
+        *_findings(replace(audit, claim=replace(audit.claim, note="")), False),
+    )
     parts = (
         block.text
         if isinstance(block, Paragraph)
@@ -174,34 +188,54 @@ def _in_brief(audit: Audit) -> Line:
     return joined(parts, " ")
 
 
-def _statement(audit: Audit) -> list[Paragraph | Display]:
+def _statement(analysis: Analysis, audit: Audit) -> list[Paragraph | Display]:
     """The claim with all its hypotheses: its own, and the ranges or values of the parameters."""
     claim = audit.claim
-    bounds = (audit.given if audit.family is None else audit.family_given) or claim.given
-    bounded = {r.lhs for r in bounds}
-    bounds = (*bounds, *(r for r in claim.given if r.rhs == sp.oo and r.lhs not in bounded))
+    if claim.unread is not None:
+        return []
+    if claim.order is not None:
+        where = scope_of_order(analysis, audit, for_family=True)
+        updates = f"for {claim.kind.replace('_', ' ')}s"
+        return [Display(order(claim.order), line(updates, [", and ", where] if where else ()))]
+    bounds = _with_free_parameters(claim, audit.given if audit.family is None else audit.family_given)
     if claim.relations:
         return [*displays(claim.relations, bounds)]
-    if claim.order is not None:
-        scope = [", and ", given(bounds)] if bounds else []
-        updates = f"for {claim.kind.replace('_', ' ')}s"
-        return [Display(order(claim.order), line(updates, scope, _held_fixed(claim, bounds)))]
-    scope = [" ", given(bounds)] if bounds else []
-    return [note(f"{label(claim.condition or '')} {claim.kind}", scope, ".")]
+    where = line(" ", given(bounds)) if bounds else ()
+    return [note(f"{label(claim.condition or '')} {claim.kind}", where, ".")]
 
 
-def _held_fixed(claim: Claim, bounds: Sequence[Relation]) -> Line:
-    """An order is uniform only in the parameters that it names."""
+def _with_free_parameters(claim: Claim, bounds: Sequence[Relation]) -> tuple[Relation, ...]:
+    """A parameter that may be any real number has no bound, and is shown as q < ∞."""
+    bounds = bounds or claim.given
+    bounded = {r.lhs for r in bounds}
+    return (*bounds, *(r for r in claim.given if r.rhs == sp.oo and r.lhs not in bounded))
+
+
+def hypotheses_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> OrderHypotheses:
+    """Of the verdict on a claimed order. It is uniform only in the parameters that it names."""
+    claim = audit.claim
     assert claim.order is not None
-    ranged = {x for r in (*bounds, *claim.given) if r.op != "==" for x in symbols_of(r.lhs)}
-    pinned = {r.lhs for r in bounds if r.op == "=="}
-    unnamed = sorted(ranged - pinned - symbols_of(claim.order) - {N}, key=str)
-    return line(", for each fixed ", joined(map(formula, unnamed), last=" and ")) if unnamed else ()
+    on_ranges = for_family or audit.family is None or audit.given == audit.family_given
+    bounds = audit.family_given if on_ranges and audit.family is not None else audit.given
+    if analysis.outdated or not bounds:
+        return OrderHypotheses(claim.given, ())
+    asked = scope(analysis.kernel, claim, analysis.settings.n, ranged=on_ranges)
+    # The proof may not need all that the claim assumes, but the verdict is on the claim as it was made.
+    bounds = (*bounds, *(r for r in asked.given if r not in bounds))
+    return OrderHypotheses(_with_free_parameters(claim, bounds), held_fixed(claim.order, asked))
+
+
+def scope_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> Line:
+    bounds, fixed = hypotheses_of_order(analysis, audit, for_family)
+    each = line("for each fixed ", joined(map(formula, fixed), last=" and ")) if fixed else ()
+    return joined(filter(None, (given(bounds), each)))
 
 
 def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
     remarks: list[Line] = []
-    if audit.claim.kind in ORDER_KINDS:
+    if audit.claim.unread is not None:
+        remarks.append(line("It was not read. ", audit.claim.unread))
+    elif audit.claim.kind in ORDER_KINDS:
         if audit.status != "matches" or not audit.verdict.proved:
             remarks.append(sentence(audit.verdict.method))
         if audit.verdict.status == "sampled":
@@ -235,14 +269,16 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
         x = fails.domain[-1].variable if isinstance(fails, Fails) and fails.domain else audit.claim.variable
         if audit.crossing is not None and x is not None:
             place = equation(formula(x), numeral(audit.crossing), "≈")
-            remarks.append(line("The sides cross at ", place, "."))
+            found = Failure.of(refuted.proofs[0]) if refuted.proofs else None
+            verb = "cross" if found is None else found.meeting(audit.crossing)
+            remarks += [line(f"The sides {verb} at ", place, ".")] if verb else []
     elif audit.status != "proved":
         remarks.append(undecided(audit.verdict))
     if audit.family is not None and audit.status not in ("refuted", audit.family_status):
         if not (is_false or audit.family.proved):
             remarks.append(undecided(audit.family))
-        scope = [" ", given(audit.given)] if audit.given else []
-        remarks.append(line("At the values: ", status(audit.status), scope, "."))
+        where = line(" ", given(audit.given)) if audit.given else ()
+        remarks.append(line("At the values: ", status(audit.status), where, "."))
     if text := joined(filter(None, remarks), " "):
         yield Paragraph(text)
     if audit.corrected is not None:

@@ -42,9 +42,9 @@ from kernelcheck.results.parts import Condition, NearMiss
 from kernelcheck.results.read import verdicts
 from kernelcheck.results.read.verdicts import hypotheses
 from kernelcheck.results.verdict import Verdict
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import REQUIRED
 from kernelcheck.theory.lemmas.subject import unused
-from kernelcheck.theory.search.conditions import subject_of
 
 _LIMITS = "ψ(t) → ∞ as t → 0 and as t → ∞"
 

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.statement import Fact
+from kernelcheck.proof.statement import Fact, positive
 from kernelcheck.report.arguments.orders import THEOREM, Orders
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.document import Block, Display, Line, Paragraph, TheoremBlock, joined, line
-from kernelcheck.report.notation.arrange import domain, formula, order
+from kernelcheck.report.notation.arrange import chains, domain, formula, order
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned, given, note, sentence
-from kernelcheck.report.pages.scheme import constants, sharper
+from kernelcheck.report.pages.scheme import constants, default_step, sharper
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Choice, Complexity, Family, Scheme
-from kernelcheck.results.read.steps import order_given
+from kernelcheck.results.read.orders import order_given
 
 Found = Complexity | Family | Choice
 _METHODS = {
@@ -31,7 +31,7 @@ _METHODS_OF_0_1 = {
 def hypotheses(found: Found, name: str) -> tuple[Relation, ...]:
     """Of this one order. `given` has those of both."""
     own = [p for p in found.verdict.proofs if isinstance(c := p.statement.claim, Fact) and c.name == name]
-    return order_given(own) if own else found.given  # type: ignore[arg-type]
+    return order_given(own) if own else found.given
 
 
 def scope(analysis: Analysis, found: Found, name: str) -> Line:
@@ -54,7 +54,10 @@ def best_choice(found: Complexity | None) -> Choice | None:
 def handicap(analysis: Analysis) -> Iterator[Line]:
     if (K := analysis.settings.handicap) != 0:
         factor = formula(1 + 2 * K)
-        yield line("For the handicap ", formula(K), ", each order has the further factor ", factor, ".")
+        handicap = formula(K) if K.is_number else chains([positive(K, strict=False)])
+        step = formula(default_step(K, analysis))
+        yield line("For the handicap ", handicap, ", the default step is the shorter ", step, ".")
+        yield line("Each order then has the further factor ", factor, ".")
         if not K.is_number:
             yield line("The count is for the handicap 0.")
 
@@ -97,8 +100,10 @@ def _orders(telling: Telling, found: Found) -> Iterator[Paragraph | Display]:
             yield note("With ", setting, ", the number of iterations is")
             yield Display(order(bound), where)
     complete = found.large_update is not None and getattr(found, "small_update", True) is not None
-    if not (complete and found.verdict.proved):
+    if not found.verdict.proved:
         yield note(sentence(found.verdict.method))
+    elif not complete:
+        yield note("The other order is not derived.")
     if analysis.finite_barrier is not None and not found.given:
         yield note("This holds while the requirement on the finite barrier is met.")
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import DECREASE, Relation
+from kernelcheck.formula.symbols import D2PSI, DECREASE, DELTA, RHO, Relation
 from kernelcheck.numeric.exact import put
 from kernelcheck.report.arguments.forms import is_same, size
 from kernelcheck.report.arguments.steps import Steps
@@ -22,14 +22,16 @@ from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Lemma, Scheme
 from kernelcheck.results.read.steps import FORMULAS_OF_STEP
 from kernelcheck.theory.lemmas.counts import inner_of
-from kernelcheck.theory.lemmas.subject import Subject, without_decrease
+from kernelcheck.theory.lemmas.subject import Subject, unused, without_decrease
 
 _TITLES = {
     1: "The inverse of -ψ′/2", 2: "The default step", 3: "The inverse of ψ",
     4: "δ in terms of Ψ", 5: "The decrease in terms of Ψ", 6: "Ψ₀, after a μ-update", 7: "The total",
 }  # fmt: skip
 _NOTATION = """$ρ$ inverts $-ψ′/2$ for $t ≤ 1$, and $ϱ$ inverts $ψ$ for $t ≥ 1$. The default step is
-$1/ψ″(ρ(2δ))$. Its decrease is measured by $$D(Ψ) = {decrease}$$."""
+$1/ψ″(ρ(2δ))${whose}. Its decrease is measured by $$D(Ψ) = {decrease}$$."""
+_HANDICAP = """The steps before the total are for the handicap $0$. For the handicap {K} the default step is
+{shorter}, and its decrease is at least $D(Ψ)$ divided by {factor}."""
 _FRAMEWORK = """We follow the scheme of [[Section 6.1]], for the algorithm of its Figure 1, which solves a
 linear optimization problem in $n$ variables to the accuracy $ε$. For a positive vector $v$, let
 $Ψ(v) = ∑_i ψ(v_i)$ and $δ(v) = ‖∇Ψ(v)‖/2$. An outer iteration multiplies $μ$ by $1 - θ$, where $0 < θ < 1$.
@@ -52,10 +54,23 @@ def main_scheme(analysis: Analysis) -> Scheme | None:
     return scheme
 
 
+def default_step(handicap: sp.Expr, analysis: Analysis) -> sp.Expr:
+    """For a P*(K) problem: 1/((1 + 2K)ψ″(ρ(2δ)))."""
+    delta = unused(DELTA, frozenset(p.symbol for p in analysis.kernel.parameters))
+    return 1 / ((1 + 2 * handicap) * D2PSI(RHO(2 * delta)))
+
+
 def introduction(telling: Telling) -> Iterator[Block]:
     yield Heading(line("The eight steps"))
     decrease = without_decrease(DECREASE(telling.names.letter("Psi")))
-    yield from paragraphs(telling.say(_FRAMEWORK * telling.detail.proofs + _NOTATION, decrease=decrease))
+    K = telling.analysis.settings.handicap
+    text = _FRAMEWORK + _NOTATION if telling.detail.proofs else _NOTATION
+    if K == 0:
+        yield from paragraphs(telling.say(text, decrease=decrease, whose=""))
+    else:
+        yield from paragraphs(telling.say(text, decrease=decrease, whose=" if the handicap is 0"))
+        shorter = default_step(K, telling.analysis)
+        yield from paragraphs(telling.say(_HANDICAP, K=K, shorter=shorter, factor=1 + 2 * K))
     if telling.analysis.conditional:
         yield note(
             Marked("All of this is conditional:", "open"), " it assumes the conditions that are only sampled."
@@ -149,7 +164,7 @@ def _total(telling: Telling, scheme: Scheme, lemma: Lemma) -> Iterator[Paragraph
         yield note("with ", constants(telling, scheme), ", by Lemma 5.1 of Bai, El Ghami and Roos.")
         yield from paragraphs(telling.say("Here $0 < θ < 1$, and $Ψ_0$ is a bound from the step before."))
     if (K := telling.analysis.settings.handicap) != 0:
-        text = "The factor {factor} is for the handicap {K}, which divides each decrease by at most that."
+        text = "The factor {factor} is for the handicap {K}, whose default step is shorter by that factor."
         yield from paragraphs(telling.say(text, K=K, factor=1 + 2 * K))
 
 

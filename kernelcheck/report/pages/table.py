@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import starmap
+from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.api.tables import ComplexityTable, FailedRow
 from kernelcheck.formula.symbols import PSI, Relation, T
 from kernelcheck.kernel.model import label
 from kernelcheck.report.document import (
@@ -26,6 +25,7 @@ from kernelcheck.report.notation.arrange import equation, exact, formula, order,
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Fraction, slashed
 from kernelcheck.report.pages import conditions, kernel
+from kernelcheck.report.pages.claims import scope_of_order
 from kernelcheck.report.pages.count import asked
 from kernelcheck.report.pages.orders import best_choice, handicap, hypotheses, scope
 from kernelcheck.report.pages.phrases import (
@@ -43,6 +43,7 @@ from kernelcheck.report.pages.phrases import (
 from kernelcheck.report.plots import plots_of
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Audit, Scheme, Tuning
+from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
 
 
@@ -92,13 +93,25 @@ def kappa_status(scheme: Scheme) -> str:
     )
 
 
-def published(analysis: Analysis) -> list[tuple[Audit, str]]:
-    """The claimed large-update orders, each with our verdict on it."""
-    audits = (audit for audit in analysis.claims if audit.claim.kind == "large_update")
-    # What holds for each fixed q may fail at q = n, so a row with a tie has the verdict at its values.
-    tied = any(p.tied for p in analysis.kernel.parameters)
-    words = ((a, a.status if tied else a.family_status or a.status) for a in audits)
-    return [(a, "unsupported" if a in analysis.false_claims else word) for a, word in words]
+class Published(NamedTuple):
+    """A claimed large-update order, with our verdict on it."""
+
+    audit: Audit
+    word: str
+    for_family: bool  # whether that is the verdict on the claim as stated, or the one at the row's values
+
+
+def published(analysis: Analysis) -> list[Published]:
+    """What holds for each fixed q may fail at q = n, so a row with a tie has the verdict at its values."""
+    found = []
+    for audit in analysis.claims:
+        if audit.claim.kind != "large_update" or audit.claim.order is None:
+            continue
+        if analysis.kernel.tied or audit.family_status is None or audit.status == "unsupported":
+            found.append(Published(audit, audit.status, for_family=False))
+        else:
+            found.append(Published(audit, audit.family_status, for_family=True))
+    return found
 
 
 def column_names(columns: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -141,9 +154,14 @@ def _best(a: Analysis) -> Line:
     return line(order(best.large_update), " ", where, _unless_proved(best.verdict.status, a))
 
 
-def _claimed(audit: Audit, word: str) -> Line:
-    scope = line(" ", given(audit.claim.given)) if audit.claim.given else ()
-    return line(order(audit.claim.order), scope, ": ", status(word))
+def _claimed(a: Analysis) -> Line:
+    lines = []
+    for audit, word, for_family in published(a):
+        where = scope_of_order(a, audit, for_family)
+        verdict = audit.family if for_family and audit.family is not None else audit.verdict
+        assumed = _unless_proved("sampled", a) if verdict.proofs and not verdict.proved else ()
+        lines.append(line(order(audit.claim.order), " " if where else "", where, ": ", status(word), assumed))
+    return joined(lines, BREAK)
 
 
 def _constant(a: Analysis, name: str) -> Line:
@@ -196,7 +214,7 @@ COLUMNS: Mapping[str, tuple[Column, Callable[[Analysis], Line]]] = {
     "large_update": (column("Large update", wide=True), lambda a: _orders(a, "large_update")),
     "small_update": (column("Small update", wide=True), lambda a: _orders(a, "small_update")),
     "best": (column("Best choice", wide=True), _best),
-    "published": (column("Published", wide=True), lambda a: joined(starmap(_claimed, published(a)), BREAK)),
+    "published": (column("Published", wide=True), _claimed),
 }
 DEFAULT_COLUMNS = ("psi", "large_update", "small_update")
 _ALSO = {"eligible": "conditions", "total": "count", "best_large_update": "best"}  # their names in CSV

@@ -6,10 +6,9 @@ from itertools import groupby
 from typing import Literal
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.theorem import Proof
+from kernelcheck.proof.theorem import MISFITS, Proof
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.names import Names
-from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.arguments.tree import Tree
 from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, TheoremBlock, joined
 from kernelcheck.report.notation.arrange import chains, domain
@@ -20,6 +19,7 @@ from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.verdict import Verdict
 
 Kind = Literal["lemma", "theorem", "corollary", "proposition", "claim"]
+UNTOLD = "The proof has a shape that could not be put into words. The saved result holds its steps."
 _WORST_FIRST = ("refuted", "unknown", "sampled", "proved")
 
 
@@ -54,8 +54,8 @@ class Telling:
         wanted = self.detail.proofs and all(verdict.proofs for verdict in verdicts)
         try:
             proof = paragraphs(retell(proofs)) if wanted else ()
-        except (LookupError, ValueError):  # a saved tree of a shape for which there are no words
-            proof = paragraphs(LEFT_TO_MACHINE)
+        except MISFITS:  # a valid proof may have any shape; the tests see to it that ours have words
+            proof = paragraphs((UNTOLD,))
         return TheoremBlock(kind, title, marked, body, proof, self.argument(*verdicts), label)
 
     def argument(self, *verdicts: Verdict) -> tuple[Item, ...]:

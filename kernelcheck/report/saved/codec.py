@@ -6,7 +6,7 @@ A field's name is its key in saved files. So a field may be added, with a defaul
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints
@@ -18,9 +18,11 @@ from kernelcheck.formula.symbols import Operator, Relation, T
 from kernelcheck.ipm.result import Run
 from kernelcheck.kernel.model import Claim
 from kernelcheck.numeric.rounding import exact_text
-from kernelcheck.proof.theorem import Proof
+from kernelcheck.proof.theorem import MISFITS, Proof
 from kernelcheck.report.saved.proofs import ProofWriter
 from kernelcheck.results.parts import Audit
+from kernelcheck.results.read.wording import worded
+from kernelcheck.results.verdict import Verdict
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.goals.orders import Order
@@ -68,6 +70,8 @@ def _encode_fields(value: Any, proofs: ProofWriter | None) -> dict[str, Any]:
         item = getattr(value, field.name)
         if field.name == "witness" and item is not None:
             item = {name: exact_text(number) for name, number in item.items()}
+        if field.name == "reason" and item is None:
+            continue
         if field.name != "proofs" or (item and proofs is not None):
             data[field.name] = encode(item, proofs)
         if isinstance(item, Order):
@@ -78,7 +82,8 @@ def _encode_fields(value: Any, proofs: ProofWriter | None) -> dict[str, Any]:
 class Decoder:
     """Checks every value against its hint. An error names the place, such as `conditions.14-a.status`."""
 
-    def __init__(self, parameters: tuple[str, ...] = (), proofs: Sequence[Proof] = ()) -> None:
+    def __init__(self, parameters: tuple[str, ...] = (), proofs: Sequence[Proof] | None = None) -> None:
+        """`proofs` is None for a file without them, whose sentences are then all that it has."""
         self._proofs = proofs
         self._symbols = {name: sp.Symbol(name, real=True) for name in parameters}
         self._read: dict[str, sp.Expr] = {}
@@ -129,12 +134,14 @@ class Decoder:
             lhs, rhs = (self._formula(sp.Expr, side, place) for side in parts[::2])
             return Relation(lhs, cast(Operator, parts[1]), rhs)
         if kind is Proof:
-            if not 0 <= expect(int, data, place) < len(self._proofs):
+            if not 0 <= expect(int, data, place) < len(self._proofs or ()):
                 raise InputError(f"{place} must be the number of one of the proofs' steps.")
-            return self._proofs[data]
+            return (self._proofs or ())[data]
         if kind is Run:
             return self._run(expect(dict, data, place), place)
         entries = expect(dict, data, place)
+        if kind is Verdict and self._proofs is not None:
+            return _worded(self._fields(kind, entries | {"steps": []}, place))
         claim = entries if kind is Claim else entries.get("claim") if kind is Audit else None
         if isinstance(claim, dict):  # its own variable is real, even one named x or n
             names = (claim.get("variable"), claim.get("second"))
@@ -178,6 +185,13 @@ class Decoder:
         if not isinstance(self._read[text], kind):
             raise InputError(f"{place} must be a {kind.__name__.lower()}.")
         return self._read[text]
+
+
+def _worded(verdict: Verdict) -> Verdict:
+    try:
+        return worded(verdict)
+    except MISFITS:  # proofs that no rule would accept, as `verify` will say
+        return replace(verdict, method="its proof has no known form")
 
 
 def expect(kind: type, data: Any, place: str) -> Any:

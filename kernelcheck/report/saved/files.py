@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 from sympy.core.parameters import distribute
 
-from kernelcheck.api.tables import ComplexityTable, FailedRow
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.certain import certain
@@ -17,6 +16,7 @@ from kernelcheck.report.saved.proofs import ProofWriter, read_proofs
 from kernelcheck.report.saved.shapes import Data, publish, unpublish
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
+from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
 
 Result: TypeAlias = Analysis | ComplexityTable | Run | Grid | Tuning
@@ -140,7 +140,7 @@ def _one(data: Data) -> Analysis | FailedRow | Run | Tuning:
     for key, kind in (("error", FailedRow), ("step", Run), ("over", Tuning)):
         if key in data:
             return _consistent(Decoder().decode(kind, data, ""))
-    proofs = read_proofs(data["proofs"]) if "proofs" in data else []
+    proofs = read_proofs(data["proofs"]) if "proofs" in data else None
     decoder = Decoder(tuple(expect(dict, data.get("parameters"), "parameters")), proofs)
     return _consistent(decoder.decode(Analysis, unpublish(data), ""))
 

@@ -34,7 +34,8 @@ def publish(plain: Data) -> Data:
         data["scheme"] = _scheme(plain["scheme"])
     if (orders := plain["complexity"]) is not None:
         missing = [name for name in ("large_update", "small_update") if orders[name] is None]
-        why = dict.fromkeys(missing, orders["verdict"]["method"])
+        verdict = orders["verdict"]
+        why = dict.fromkeys(missing, "it was not derived" if verdict.get("proofs") else verdict["method"])
         if "family" in reasons:
             why["family"] = reasons["family"]
         data["complexity"] = _with_reasons(_with_status(orders), why)

@@ -1,234 +1,247 @@
-"""Reads the reported formulas, orders and counts off the theorems. An analysis and `verify` both do so."""
+"""Steps 1 to 7: what the theorem of each must state, and the formulas that are read off it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import D2PSI, DECREASE, DPSI, EPSILON, RHO, TAU, THETA, VARRHO, N, Relation
-from kernelcheck.numeric.exact import symbols_of
-from kernelcheck.numeric.intervals import precision
-from kernelcheck.numeric.rounding import round_up
+from kernelcheck.formula.symbols import (
+    D2PSI,
+    DECREASE,
+    DPSI,
+    EPSILON,
+    KERNEL_FUNCTIONS,
+    RHO,
+    TAU,
+    THETA,
+    VARRHO,
+    N,
+    Relation,
+    T,
+)
+from kernelcheck.numeric.balls import constant, program
+from kernelcheck.numeric.exact import has, symbols_of
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.statement import ONE, ZERO, Domain, Fact, Span, Statement
+from kernelcheck.proof.rules.algebra import relation_of
+from kernelcheck.proof.statement import ONE, ZERO, Domain, Span, Statement
 from kernelcheck.proof.theorem import Theorem, require
-from kernelcheck.results.parts import Bound, Family, FiniteBarrier, Lemma, Scheme
-from kernelcheck.results.read.verdicts import hypotheses, status_of, verdict_of
+from kernelcheck.results.findings import StepFindings
+from kernelcheck.results.parts import Lemma, Scheme
+from kernelcheck.results.read.reading import Reading, terms_of
+from kernelcheck.results.read.verdicts import hypotheses, status_of
 from kernelcheck.support.frozen import FrozenMap
-from kernelcheck.theory.goals.orders import OUTER, Order
-from kernelcheck.theory.lemmas.counts import Setting, decrease_of
+from kernelcheck.theory.lemmas.counts import decrease_of
 from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, Cap
-from kernelcheck.theory.lemmas.subject import Subject
+from kernelcheck.theory.lemmas.subject import Branch, Subject
 
 FORMULAS_OF_STEP = {
     1: ("rho_lower",), 2: ("decrease_lower",), 3: ("varrho_lower", "varrho_upper"), 4: ("delta_lower",),
     5: ("gamma", "kappa"), 6: ("psi0",), 7: ("total",),
 }  # fmt: skip
-_ROUNDED = sp.Rational(998, 1000)  # an end is rounded down to four digits
 ITERATIONS = sp.Symbol("iterations", real=True)
-_TITLES = {
-    1: "The inverse of -ψ′/2", 2: "The decrease at the default step", 3: "The inverse of ψ",
-    4: "δ in terms of Ψ", 5: "κ and γ", 6: "Ψ₀, after a μ-update", 7: "The total",
-}  # fmt: skip
+_ROUNDED = sp.Rational(998, 1000)  # the end of a finite barrier's step is rounded down to four digits
 
 
-def terms_of(theorem: Theorem, *names: str) -> tuple[sp.Expr, ...]:
-    claim = theorem.statement.claim
-    require(isinstance(claim, Fact) and claim.name in names, f"a proof is not of {' or '.join(names)}")
-    assert isinstance(claim, Fact)
-    return claim.terms
+class _Read(NamedTuple):
+    """One theorem of a step."""
+
+    title: str
+    spans: Domain  # of the step's own variables: it must hold on all of these
+    formulas: Mapping[str, sp.Expr]  # by the name of their field in `Scheme`
+    relation: Relation | None = None  # what is printed, if that is not the theorem's own claim
+    further: tuple[Relation, ...] = ()  # and the further hypotheses of that
 
 
-def scheme_of(
-    theorems: Sequence[Theorem],
-    subject: Subject,
-    least: sp.Expr,
-    handicap: sp.Expr,
-    why: str,
-    cap: Cap | None,
-) -> Scheme:
-    """From the theorems of steps 1 to 7, which must hold on the subject's whole domain of parameters.
+def read_steps(reading: Reading, found: StepFindings, cap: Cap) -> Scheme:
+    """At the parameters' values. `cap` is a finite barrier's, and otherwise empty."""
+    least = sp.Min(ONE, reading.setting.tau)
+    return _Steps(reading, reading.member, least, cap, bool(cap)).scheme(found)
 
-    `cap` is a finite barrier's. It is None if a family's is not known, as its step 7 is missing.
-    """
-    found: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
-    lemmas, descents = [], []
-    ends: dict[int, Relation] = {}  # of a finite barrier's steps
-    for theorem in theorems:
-        statement = theorem.statement
-        step, relation, formulas = _read(theorem, subject, least, handicap)
-        own = _own_spans(step, statement, subject, least, cap)
-        if step == 6 and found["psi0"] is not None:
-            formulas = {"psi0": sp.Min(found["psi0"], formulas["psi0"], evaluate=False)}
-        found |= formulas
-        descents += [theorem] * (step == 5)
-        if own[0].hi != sp.oo:
-            ends[step] = Relation(own[0].variable, "<=", own[0].hi)
-        given = hypotheses(replace(statement, domain=(*subject.goal.domain, *own)))
-        extra = (Relation(TAU, ">=", least), Relation(EPSILON, "<=", N)) if step == 7 else ()
-        lemmas.append(
-            Lemma(step, _title(step, theorem, descents), (relation,), (*given, *extra), verdict_of(theorem))
+
+def read_family_steps(reading: Reading, found: StepFindings, finite_barrier: bool) -> Scheme:
+    """On the ranges that the first theorem has. A finite barrier's cap is that of step 7."""
+    first = next((theorem for theorems in found.theorems.values() for theorem in theorems), None)
+    subject = reading.family if first is None else reading.ranges_in(first)
+    totals = found.theorems.get(7, ())
+    cap = totals[0].data["cap"] if totals and finite_barrier else ()
+    return _Steps(reading, subject, ONE, cap, finite_barrier).scheme(found)
+
+
+class _Steps:
+    """The steps hold for Ψ ≥ `least`. Only a finite barrier's may stop short of ∞, and then at its cap."""
+
+    def __init__(self, reading: Reading, subject: Subject, least: sp.Expr, cap: Cap, finite: bool) -> None:
+        self.reading, self.subject, self.least, self.cap, self.finite = reading, subject, least, cap, finite
+        self.formulas: dict[str, Any] = {name: None for names in FORMULAS_OF_STEP.values() for name in names}
+        self.descents: list[Theorem] = []  # of step 5
+
+    def scheme(self, found: StepFindings) -> Scheme:
+        readers = {1: self._rho, 2: self._curvature, 3: self._varrho, 4: self._delta}
+        readers |= {5: self._descent, 6: self._psi0, 7: self._total}
+        lemmas: list[Lemma] = []
+        ends: dict[int, Relation] = {}
+        for number, reader in readers.items():
+            theorems = found.theorems.get(number, ())
+            require(len(theorems) <= {3: 2, 5: 3, 6: 2}.get(number, 1), f"step {number} has too many lemmas")
+            for theorem in theorems:
+                read = reader(theorem)
+                lemmas.append(self._lemma(number, theorem, read))
+                self.formulas |= read.formulas
+                if read.spans[0].hi != sp.oo:
+                    ends[number] = Relation(read.spans[0].variable, "<=", read.spans[0].hi)
+        why = "no closed form was proved" if found.finished else "the time limit was reached first"
+        missing = FrozenMap((name, why) for name, formula in self.formulas.items() if formula is None)
+        return Scheme(
+            **self.formulas,
+            kappa_delta=self._kappa_delta(),
+            psi_min=self.least,
+            lemmas=tuple(lemmas),
+            reasons=missing,
+            status="unknown" if missing else status_of(p for lemma in lemmas for p in lemma.verdict.proofs),
+            given=(*hypotheses(self.subject.goal), *self._reach(ends)),
         )
-    missing = FrozenMap((name, why) for name, formula in found.items() if formula is None)
-    status = "unknown" if missing else status_of(theorems)
-    kappa_delta = _kappa_delta(found["kappa"], found["gamma"], descents, subject)
-    # The bound on Ψ₀ says how far the other steps reach. So does the threshold of a kernel at its values.
-    at_values = all(span.is_point for span in subject.goal.domain)
-    given = (*hypotheses(subject.goal), *([ends[7]] if 7 in ends else () if at_values else ends.values()))
-    return Scheme(
-        **found,
-        kappa_delta=kappa_delta,
-        psi_min=least,
-        lemmas=tuple(lemmas),
-        reasons=missing,
-        status=status,
-        given=given,
-    )
 
+    def _lemma(self, number: int, theorem: Theorem, read: _Read) -> Lemma:
+        domain = (*self.subject.goal.domain, *read.spans)
+        wanted = Statement(theorem.statement.claim, domain, (), self.subject.definition)
+        require(theorem.statement.implies(wanted), f"step {number} has other hypotheses")
+        verdict = self.reading.proof([theorem], [wanted])
+        relation = read.relation or relation_of(wanted)
+        return Lemma(number, read.title, (relation,), (*hypotheses(wanted), *read.further), verdict)
 
-def _own_spans(step: int, statement: Statement, subject: Subject, least: sp.Expr, cap: Cap | None) -> Domain:
-    """The step's variables, on all that its formula is reported for. Only a finite barrier bounds them."""
-    variable = {1: subject.s, 2: subject.delta, 3: subject.s, 7: subject.Psi0}.get(step, subject.Psi)
-    own: Domain = SETTINGS
-    if step != 6:
-        span = statement.span(variable)
-        lo = span.lo if step == 5 else least if step > 3 else ZERO  # κ is read off step 7
-        hi = span.hi if cap != () and step in (1, 2, 5, 7) else sp.oo
-        if hi != sp.oo and cap is not None:  # up to t*, or to the cap
-            needed = cap[0] if step > 2 else subject.meaning(-DPSI(cap[1]) / (2 * step))
-            reached = hi == needed or sign(hi - needed * _ROUNDED) == 1
-            require(reached, f"step {step} stops short of the finite barrier's cap")
-        own = (Span(variable, lo, hi, True, hi != sp.oo),)
-    meant = Statement(statement.claim, (*subject.goal.domain, *own), (), subject.definition)
-    require(statement.implies(meant) and statement.kernel, f"step {step} has other hypotheses")
-    return own
+    def _reach(self, ends: Mapping[int, Relation]) -> Sequence[Relation]:
+        """How far a finite barrier's formulas hold. The bound on Ψ₀ says it, and so does a numerical cap."""
+        if 7 in ends:
+            return [ends[7]]
+        at_values = all(span.is_point for span in self.subject.goal.domain)
+        return [] if at_values else list(ends.values())
 
+    def _bound(self, theorem: Theorem, term: sp.Expr, *operators: str) -> Relation:
+        """The theorem's claim, which must bound this term by an explicit formula."""
+        claim = relation_of(theorem.statement)
+        is_explicit = not has(claim.rhs, *KERNEL_FUNCTIONS)
+        require(claim.lhs == term and claim.op in operators and is_explicit, f"it is no bound on {term}")
+        return claim
 
-def _read(
-    theorem: Theorem, subject: Subject, least: sp.Expr, handicap: sp.Expr
-) -> tuple[int, Relation, dict[str, sp.Expr]]:
-    claim, s, delta, Psi = theorem.statement.claim, subject.s, subject.delta, subject.Psi
-    if isinstance(claim, Fact):
-        inner, Psi0, tau = terms_of(theorem, "inner")
-        require(theorem.rule == "lemma_5_1" and (Psi0, tau) == (subject.Psi0, least), "κ holds elsewhere")
-        require(theorem.statement.span(Psi0).lo == least, "κ holds elsewhere")
-        total = (1 + 2 * handicap) * inner * (1 + sp.log(N / EPSILON) / THETA)
-        return (
-            7,
-            Relation(ITERATIONS, "<=", total),
+    def _span(self, theorem: Theorem, variable: sp.Symbol, lo: sp.Expr, end: sp.Expr | None) -> Domain:
+        """From lo on. A finite barrier's step may stop at `end`, if that is known, and else anywhere."""
+        hi = theorem.statement.span(variable).hi if self.finite else sp.oo
+        if hi != sp.oo and end is not None:
+            require(hi == end or sign(hi - end * _ROUNDED) == 1, "a step stops short of the barrier's cap")
+        return (Span(variable, lo, hi, True, hi != sp.oo),)
+
+    def _slope_at_threshold(self, divisor: int) -> sp.Expr | None:
+        """-ψ′(t*)/divisor: the s or the δ at which ρ reaches the threshold."""
+        return self.subject.meaning(-DPSI(self.cap[1]) / divisor) if self.cap else None
+
+    @property
+    def _most_psi(self) -> sp.Expr | None:
+        return self.cap[0] if self.cap else None
+
+    def _rho(self, theorem: Theorem) -> _Read:
+        """Step 1: ρ(s) ≥ R(s), for s ≥ 0."""
+        s = self.subject.s
+        claim = self._bound(theorem, RHO(s), ">=", "==")
+        spans = self._span(theorem, s, ZERO, self._slope_at_threshold(2))
+        return _Read("The inverse of -ψ′/2", spans, {"rho_lower": claim.rhs})
+
+    def _curvature(self, theorem: Theorem) -> _Read:
+        """Step 2: ψ″(ρ(2δ)) ≤ G(δ), for δ ≥ 0. The decrease is then at least δ²/G(δ)."""
+        delta = self.subject.delta
+        claim = self._bound(theorem, D2PSI(RHO(2 * delta)), "<=")
+        spans = self._span(theorem, delta, ZERO, self._slope_at_threshold(4))
+        return _Read("The decrease at the default step", spans, {"decrease_lower": delta**2 / claim.rhs})
+
+    def _varrho(self, theorem: Theorem) -> _Read:
+        """Step 3: a lower bound on ϱ(s), an upper one, or both in one equation, for s ≥ 0."""
+        s = self.subject.s
+        claim = self._bound(theorem, VARRHO(s), ">=", "<=", "==")
+        names = {">=": ("varrho_lower",), "<=": ("varrho_upper",), "==": FORMULAS_OF_STEP[3]}[claim.op]
+        return _Read("The inverse of ψ", (Span(s, ZERO, sp.oo, True),), dict.fromkeys(names, claim.rhs))
+
+    def _delta(self, theorem: Theorem) -> _Read:
+        """Step 4: ψ′(ϱ(Ψ))/2 ≥ d(Ψ), for Ψ ≥ least."""
+        Psi = self.subject.Psi
+        claim = self._bound(theorem, DPSI(VARRHO(Psi)) / 2, ">=")
+        return _Read("δ in terms of Ψ", (Span(Psi, self.least, sp.oo, True),), {"delta_lower": claim.rhs})
+
+    def _descent(self, theorem: Theorem) -> _Read:
+        """Step 5: D(Ψ) ≥ K(Ψ), from some Ψ on. κ and γ themselves are read off step 7, which uses them."""
+        Psi = self.subject.Psi
+        self._bound(theorem, DECREASE(Psi), ">=")
+        start = theorem.statement.span(Psi).lo
+        require(not symbols_of(start), "step 5 starts at no number")
+        self.descents.append(theorem)
+        if len(self.descents) == 1:
+            title = "κ and γ"
+        elif start == self.descents[0].statement.span(Psi).lo:
+            title = "κ, sharpened"
+        else:
+            title = "κ where Ψ ensures δ ≥ 1"
+        return _Read(title, self._span(theorem, Psi, start, self._most_psi), {})
+
+    def _psi0(self, theorem: Theorem) -> _Read:
+        """Step 6: a bound on Ψ after a μ-update. It must come from the fact `update`, which is on all v."""
+        claim = self._bound(theorem, AFTER_UPDATE, "<=")
+        require(theorem.rule == "worst_vector", "step 6 does not speak of every vector")
+        _a, _b, power_of_theta = theorem.data["terms"]
+        title = f"Ψ₀, after a μ-update (for {'large' if power_of_theta == 1 else 'small'} updates)"
+        earlier = self.formulas["psi0"]
+        psi0 = claim.rhs if earlier is None else sp.Min(earlier, claim.rhs, evaluate=False)
+        return _Read(title, SETTINGS, {"psi0": psi0})
+
+    def _total(self, theorem: Theorem) -> _Read:
+        """Step 7: Ψ₀^γ/(κγ) inner iterations in each of at most 1 + log(n/ε)/θ outer ones."""
+        inner, Psi0, least_tau = terms_of(theorem, "inner")
+        require(theorem.rule == "lemma_5_1", "step 7 has no κ and γ")
+        require((Psi0, least_tau) == (self.subject.Psi0, self.least), "κ holds elsewhere")
+        require(theorem.data["cap"] == self.cap, "the steps rest on another cap")
+        total = (1 + 2 * self.reading.handicap) * inner * (1 + sp.log(N / EPSILON) / THETA)
+        return _Read(
+            "The total",
+            self._span(theorem, Psi0, self.least, self._most_psi),
             {"total": total, "kappa": theorem.data["kappa"], "gamma": theorem.data["gamma"]},
+            Relation(ITERATIONS, "<=", total),
+            (Relation(TAU, ">=", self.least), Relation(EPSILON, "<=", N)),
         )
-    assert isinstance(claim, Relation)
-    shapes: Mapping[tuple[sp.Expr, str], tuple[int, tuple[str, ...]]] = {
-        (RHO(s), ">="): (1, ("rho_lower",)), (RHO(s), "=="): (1, ("rho_lower",)),
-        (D2PSI(RHO(2 * delta)), "<="): (2, ("decrease_lower",)),
-        (VARRHO(s), ">="): (3, ("varrho_lower",)), (VARRHO(s), "<="): (3, ("varrho_upper",)),
-        (VARRHO(s), "=="): (3, FORMULAS_OF_STEP[3]), (DPSI(VARRHO(Psi)) / 2, ">="): (4, ("delta_lower",)),
-        (DECREASE(Psi), ">="): (5, ()), (AFTER_UPDATE, "<="): (6, ("psi0",)),
-    }  # fmt: skip
-    require((claim.lhs, claim.op) in shapes, "a lemma is none of the steps")
-    step, names = shapes[claim.lhs, claim.op]
-    return step, claim, dict.fromkeys(names, delta**2 / claim.rhs if step == 2 else claim.rhs)
+
+    def _kappa_delta(self) -> sp.Expr | None:
+        """κ for the Ψ that ensure δ ≥ 1. The last bound on D gives it, if it starts after the first."""
+        kappa, gamma, Psi = self.formulas["kappa"], self.formulas["gamma"], self.subject.Psi
+        starts = [theorem.statement.span(Psi).lo for theorem in self.descents]
+        if not starts or starts[-1] == starts[0]:
+            return kappa
+        bound = relation_of(self.descents[-1].statement).rhs
+        require(self._holds_from_delta_one(bound, starts[-1]), "the last κ is not for all δ ≥ 1")
+        if kappa is None:
+            return None
+        better, shape = bound.as_independent(Psi, as_Add=False)
+        base, power = (Psi, ZERO) if shape == 1 else shape.as_base_exp()
+        require(base == Psi and sign(power + gamma - 1) == 0, "the last κ is for another γ")
+        return better
+
+    def _holds_from_delta_one(self, bound: sp.Expr, start: sp.Expr) -> bool:
+        """Whether D ≥ bound, which is proved from `start` on, also holds from the Ψ₁ with ψ′(ϱ(Ψ₁)) = 2."""
+        kernel, Psi = self.subject.kernel, self.subject.Psi
+        try:
+            with precision():
+                decrease = decrease_of(kernel)
+                first = Branch(kernel.dpsi / 2, 1).at(ONE)  # ϱ(Ψ₁)
+                if constant(start) <= decrease.psi.ball(first.lo):
+                    return True
+                # The start was rounded up. On the sliver below it, hold D against the bound in balls.
+                sliver = first._replace(hi=decrease.varrho.at(start).hi)
+                excess = self.subject.meaning(_DECREASE_AT_T - bound.xreplace({Psi: kernel.psi}))
+                return all(program(excess, T).range(box).sign > 0 for box in _sixteenths(sliver))
+        except NotEnclosed:
+            return False
 
 
-def _title(step: int, theorem: Theorem, descents: list[Theorem]) -> str:
-    if step == 6:
-        return (
-            f"{_TITLES[6]} ({'for large updates' if theorem.data['terms'][2] == 1 else 'for small updates'})"
-        )
-    if step != 5 or theorem is descents[0]:
-        return _TITLES[step]
-    same = theorem.statement.domain[-1].lo == descents[0].statement.domain[-1].lo
-    return "κ, sharpened" if same else "κ where Ψ ensures δ ≥ 1"
+_DECREASE_AT_T = DPSI(T) ** 2 / (4 * D2PSI(RHO(DPSI(T))))  # D(Ψ), where t = ϱ(Ψ)
 
 
-def _kappa_delta(
-    kappa: sp.Expr | None, gamma: sp.Expr, descents: list[Theorem], subject: Subject
-) -> sp.Expr | None:
-    """The last bound on D is the one for δ ≥ 1, where that has a constant of its own."""
-    if (
-        kappa is None
-        or not descents
-        or descents[-1].statement.domain[-1].lo == descents[0].statement.domain[-1].lo
-    ):
-        return kappa
-    assert isinstance(claim := descents[-1].statement.claim, Relation)
-    better, shape = claim.rhs.as_independent(subject.Psi, as_Add=False)
-    with precision():
-        decrease, start = decrease_of(subject.kernel), descents[-1].statement.span(subject.Psi).lo
-        slope = decrease.dpsi.ball(decrease.varrho.at(start).hi)
-        base, power = (subject.Psi, ZERO) if shape == 1 else shape.as_base_exp()
-        same = base == subject.Psi and sign(power + gamma - 1) == 0  # an irrational γ has many spellings
-        require(slope < 2.01 and same, "the last κ is not for δ ≥ 1")
-    return better
-
-
-def bound_of(theorems: Sequence[Theorem], handicap: sp.Expr = sp.S.Zero) -> Bound:
-    """From the count, and perhaps the coarser one by κ and γ. A handicap that is a symbol is left out."""
-    factor = ONE if symbols_of(handicap) else 1 + 2 * handicap
-    (n, theta, tau, epsilon, psi0, _, outer), last = terms_of(theorems[0], "count"), theorems[-1]
-    require(
-        terms_of(last, "count")[:4] == (n, theta, tau, epsilon), "the two counts are for different settings"
-    )
-    inner, coarse = (
-        int(sp.ceiling(factor * terms_of(theorem, "count")[5])) for theorem in (theorems[0], last)
-    )
-    figures = (float(theta), float(tau), float(epsilon), float(psi0), inner, int(outer), inner * int(outer))
-    bound = Bound(int(n), *figures, status_of(theorems), proofs=tuple(theorems))
-    by_kappa = last.rule == "count_by_kappa"
-    return replace(bound, inner_by_kappa=coarse, total_by_kappa=coarse * int(outer)) if by_kappa else bound
-
-
-def order_of(theorem: Theorem, name: str) -> Order:
-    F = terms_of(theorem, name)[0]
-    order = Order.of(F * OUTER)
-    require(order is not None, "the bound is no order in n")
-    assert order is not None
-    return order
-
-
-def is_for_large_n(statement: Statement) -> bool:
-    """The span of n is the one hypothesis of an order that is not printed, so it must hold every large n."""
-    return bool(statement.span(N).lo.is_Rational) and statement.span(N).hi == sp.oo
-
-
-def order_given(theorems: Sequence[Theorem]) -> tuple[Relation, ...]:
-    """What these orders assume of the parameters, of τ and of Ψ₀."""
-    return tuple(dict.fromkeys(r for theorem in theorems for r in _order_given(theorem.statement)))
-
-
-def _order_given(statement: Statement) -> Iterator[Relation]:
-    assert isinstance(statement.claim, Fact)
-    _, least, *cap = statement.claim.terms
-    yield from hypotheses(
-        replace(statement, domain=tuple(span for span in statement.domain if span.variable != N))
-    )
-    yield from [Relation(TAU, ">=", least)] * (least != 1)
-    yield from (Relation(Subject(statement).Psi0, "<=", most) for most in cap)
-
-
-def family_of(large: Theorem, small: Theorem) -> Family:
-    formulas = terms_of(large, "large_update")[0] * OUTER, terms_of(small, "small_update")[0] * OUTER
-    return Family(*formulas, verdict_of(large, small), order_given([large, small]))
-
-
-def requirement_of(step: Theorem, setting: Setting, counts: Sequence[Theorem]) -> FiniteBarrier:
-    """From the fact `step(cap, t*)`, and a count at each other value of a parameter that would meet it."""
-    (cap, threshold), subject = terms_of(step, "step"), Subject(step.statement)
-    with precision(setting.bits):
-        psi0 = round_up(decrease_of(subject.kernel).psi0(setting) * (1 + 1e-15), 6)
-    needs: dict[str, sp.Expr] = {}
-    for count in (count for count in counts if not count.assumptions):
-        values = Subject(count.statement).values
-        meant = Statement(
-            count.statement.claim, tuple(map(Span.at, values, values.values())), (), subject.definition
-        )
-        numbers = all(sign(value) is not None for value in values.values())
-        same = terms_of(count, "count")[:4] == tuple(setting) and count.statement.implies(meant)
-        require(same and numbers, "a count is for another setting, or has other hypotheses")
-        needs |= {p.name: value for p, value in values.items() if value != subject.values[p]}
-    met = bool(psi0 <= cap)
-    return FiniteBarrier(
-        threshold, min(float(cap), 1e308), float(psi0), met, FrozenMap(needs), verdict_of(step), tuple(counts)
-    )
+def _sixteenths(whole: Interval) -> list[Interval]:
+    cuts = [whole.lo + (whole.hi - whole.lo) * k / 16 for k in range(17)]
+    return [Interval.around(a, b) for a, b in pairwise(cuts)]

@@ -13,8 +13,8 @@ from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Audit, Scheme, Stated, proofs_of_steps
 from kernelcheck.results.read.verdicts import hypotheses
 from kernelcheck.results.verdict import Verdict
+from kernelcheck.theory.goals.conditions import says, subject_of
 from kernelcheck.theory.lemmas.subject import unused
-from kernelcheck.theory.search.conditions import says, subject_of
 
 
 def proofs_in(part: Any) -> Iterator[Proof]:
@@ -31,21 +31,23 @@ def proofs_in(part: Any) -> Iterator[Proof]:
         )
 
 
-def summary(analysis: Analysis) -> dict[str, Any]:
-    """The fields `conditional` and `route`."""
+def _proofs_of_bounds(analysis: Analysis) -> list[Proof]:
+    """Of the steps, the count and the orders, at the parameters' values."""
     proofs = proofs_of_steps(analysis.scheme)
-    proofs += [
-        *(analysis.bound.proofs if analysis.bound else ()),
-        *(analysis.complexity.verdict.proofs if analysis.complexity else ()),
-    ]
-    return {
-        "conditional": any(proof.assumptions for proof in proofs),
-        "route": None if analysis.eligible else _route(proofs),
-    }
+    proofs += analysis.bound.proofs if analysis.bound else ()
+    proofs += analysis.complexity.verdict.proofs if analysis.complexity else ()
+    return proofs
 
 
-def _route(proofs: list[Proof]) -> str | None:
-    steps = in_order(proofs)
+def is_conditional(analysis: Analysis) -> bool:
+    return any(proof.assumptions for proof in _proofs_of_bounds(analysis))
+
+
+def route_of(analysis: Analysis) -> str | None:
+    """The hypotheses on which the bounds rest, if the kernel is not eligible."""
+    if analysis.eligible:
+        return None
+    steps = in_order(_proofs_of_bounds(analysis), guards=False)
     if any(step.rule == "finite_barrier" for step in steps):
         return "a finite barrier, with Ψ₀ below its cap"
     falls = [step.data["everywhere"] for step in steps if step.rule == "curvature_falls"]

@@ -1,48 +1,81 @@
-"""A status is computed from proofs here, and nowhere else."""
+"""The one place where a status is made: from a finding, and the goals that it is meant to settle."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-import sympy as sp
-
-from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.asymptotics.expansion import ORIGIN
-from kernelcheck.proof.statement import ONE, ZERO, Fact, Fails, Statement
-from kernelcheck.proof.tactics.search import Open
-from kernelcheck.proof.theorem import Proof, Theorem
-from kernelcheck.results import sentences
+from kernelcheck.formula.symbols import FUNCTIONS, Relation
+from kernelcheck.proof.statement import ZERO, Fails, Statement
+from kernelcheck.proof.theorem import Proof, Theorem, require
+from kernelcheck.results.findings import Finding
+from kernelcheck.results.read.witnesses import witness_of
+from kernelcheck.results.read.wording import worded
+from kernelcheck.results.reasons import WITH_OWN_SENTENCE, Code, Reason
 from kernelcheck.results.verdict import Status, Verdict
-from kernelcheck.support.frozen import FrozenMap
-from kernelcheck.theory.lemmas.conditions import REQUIRED, tends_to_infinity
-from kernelcheck.theory.lemmas.subject import Subject, parameters_of
+from kernelcheck.theory.goals.claims import is_refutable
+from kernelcheck.theory.lemmas.conditions import REQUIRED
+
+# The words that the bounds on an open part of a domain may hold, beside the names of variables.
+_IN_BOUNDS = {"all", "pi", "sqrt", "Abs", "Integral", *(function.__name__ for function in FUNCTIONS)}
+_OWN_NAMES = re.compile(r"_?[a-zE]_?\d*|_[a-z]+\d*|beta1*|delta1*|Psi0?1*")
 
 
-def verdict_of(*found: Theorem | Open, with_parameters: bool = True) -> Verdict:
-    """On all these statements together. A theorem made by the rule `witness` is a refutation."""
-    theorems = tuple(entry for entry in found if isinstance(entry, Theorem))
-    for theorem in theorems:
-        if theorem.rule == "witness" and not theorem.statement.domain and not theorem.assumptions:
-            witness = FrozenMap(_witness(theorem, with_parameters))
-            return Verdict("refuted", _why(theorem), witness, sentences.steps([theorem]), (), (theorem,))
-    failures = [entry for entry in found if not isinstance(entry, Theorem)]
-    if failures or any(theorem.rule == "witness" and not theorem.statement.domain for theorem in theorems):
-        unsettled = dict.fromkeys(
-            sentences.domain_text(part) for entry in failures for part in entry.unsettled if part
-        )
-        status: Status = (
-            "sampled"
-            if failures and all(entry.sampled and entry.point is None for entry in failures)
-            else "unknown"
-        )
-        return Verdict(
-            status,
-            "; ".join(dict.fromkeys(entry.why for entry in failures if entry.failed is None))
-            or "no proof was found",
-            unsettled=tuple(unsettled),
-        )
-    how, steps = sentences.method(theorems), sentences.steps(theorems)
-    if any(theorem.assumptions for theorem in theorems):
-        return Verdict("sampled", f"{how}, if the sampled conditions hold", None, steps, (), theorems)
-    return Verdict("proved", how, None, steps, (), theorems)
+def verdict_on(
+    finding: Finding,
+    goals: Sequence[Statement],
+    assumable: Collection[Statement] = (),
+    with_parameters: bool = True,
+) -> Verdict:
+    """Proved if there is a theorem for each goal, refuted if one goal has a witness, and otherwise open.
+
+    A theorem may rest on the `assumable` statements, and is then only sampled. A witness names the values
+    of the kernel's parameters too, if asked. Raises Rejected if a theorem is not what it is offered for.
+    """
+    theorems = finding.theorems
+    require(all(type(theorem) is Theorem for theorem in theorems), "it has a proof that no rule has checked")
+    if not theorems:
+        return open_verdict(finding, {span.variable.name for goal in goals for span in goal.domain})
+    first = theorems[0]
+    if first.rule == "witness" and not first.statement.domain:
+        refutations = [refutation_of(goal) for goal in goals if is_refutable(goal)]
+        require(len(theorems) == 1 and first.statement in refutations, "the witness is for another statement")
+        require(not first.assumptions, "the witness rests on an assumption")
+        return worded(Verdict("refuted", "", witness_of(first, with_parameters), proofs=theorems))
+    pairs = zip(theorems, goals, strict=False)
+    fit = len(theorems) == len(goals) and all(theorem.statement.implies(goal) for theorem, goal in pairs)
+    require(fit, "its proof is of another statement, or under other hypotheses")
+    assumed = frozenset().union(*(theorem.assumptions for theorem in theorems))
+    require(assumed <= set(assumable), "its proof assumes what is not a sampled condition")
+    return worded(Verdict(status_of(theorems), "", proofs=theorems))
+
+
+def refutation_of(goal: Statement) -> Statement:
+    """That the goal fails somewhere on its domain."""
+    return Statement(Fails(goal.claim, goal.domain, goal.given), kernel=goal.kernel)
+
+
+def open_verdict(finding: Finding, variables: Collection[str] = ()) -> Verdict:
+    """The search's own account of a question that it left open. It may name only these variables."""
+    reason = finding.reason
+    require(reason.code not in WITH_OWN_SENTENCE, "its reason is one that only the reader gives")
+    is_a_point = all(_is_name(name, variables) and value.is_number for name, value in reason.at.items())
+    require(is_a_point, "its reason names no point")
+    unsettled = tuple(part for part in finding.unsettled if _is_bounds(part, variables))
+    return Verdict("sampled" if reason.sampled else "unknown", str(reason), None, (), unsettled, (), reason)
+
+
+def unknown(code: Code) -> Verdict:
+    return open_verdict(Finding(reason=Reason(code)))
+
+
+def _is_bounds(text: str, variables: Collection[str]) -> bool:
+    """Whether the text only bounds variables, as `1 ≤ t < 2, q > 1` does."""
+    names = re.findall(r"(?<![\w.])[^\W\d]\w*", text)
+    is_plain = re.fullmatch(r"[\w\s.,+\-*/^()<>≤≥=]*", text) is not None
+    return is_plain and all(name in _IN_BOUNDS or _is_name(name, variables) for name in names)
+
+
+def _is_name(name: str, variables: Collection[str]) -> bool:
+    return name in variables or _OWN_NAMES.fullmatch(name) is not None
 
 
 def status_of(proofs: Iterable[Proof]) -> Status:
@@ -51,64 +84,17 @@ def status_of(proofs: Iterable[Proof]) -> Status:
 
 def eligibility(verdicts: Mapping[str, Verdict | None]) -> bool | None:
     """From the verdicts on the conditions, by name. None while one that it needs is open or missing."""
-    found = {getattr(verdicts.get(name), "status", None) for name in REQUIRED}
-    return False if "refuted" in found else found == {"proved"} or None
-
-
-def unknown(why: str) -> Verdict:
-    return Verdict("unknown", why)
-
-
-def _chain(proof: Proof) -> Iterator[Proof]:
-    """The steps that say where it fails."""
-    yield proof
-    for premise in proof.premises:
-        if isinstance(premise.statement.claim, Fails):
-            yield from _chain(premise)
-
-
-def _witness(proof: Proof, with_parameters: bool) -> Iterator[tuple[str, sp.Expr]]:
-    own = parameters_of(proof.statement.kernel) if proof.statement.kernel else frozenset()
-    values: dict[str, sp.Expr] = {}
-    for step in reversed(list(_chain(proof))):
-        claim = step.statement.claim
-        if step.rule == "witness" and isinstance(claim, Fails):
-            for span, x in reversed(list(zip(claim.domain, step.data["point"], strict=False))):
-                if with_parameters or not (
-                    span.is_point and (span.variable in own or span is not claim.domain[-1])
-                ):
-                    name = span.variable.name
-                    values[f"parameter {name}" if name in values else name] = x
-        elif step.rule == "violation":
-            values |= dict(zip(("t", "beta"), step.data["point"] or (ONE,), strict=False))
-        elif step.rule in ("limits", "finite_at_zero"):
-            values["t"] = _bounded_end(step)
-    return iter(values.items())
-
-
-def _bounded_end(step: Proof) -> sp.Expr:
-    from_zero = (
-        step.rule == "finite_at_zero" or tends_to_infinity(Subject(step.statement).kernel, ORIGIN) is False
-    )
-    return ZERO if from_zero else sp.oo
-
-
-def _why(proof: Proof) -> str:
-    last = list(_chain(proof))[-1]
-    if last.rule in ("limits", "finite_at_zero"):
-        return f"ψ does not tend to ∞ as t → {'0' if _bounded_end(last) == 0 else '∞'}"
-    if last.rule == "undefined":
-        return "a term is undefined at the witness"
-    if last.rule == "refutation_refuted":
-        held = last.premises[0].statement.claim
-        return f"({held.name}) is proved" if isinstance(held, Fact) else "it is proved"
-    return "a witness, confirmed exactly or in ball arithmetic"
+    needed = [verdicts.get(name) for name in REQUIRED]
+    if any(verdict is not None and verdict.refuted for verdict in needed):
+        return False
+    return True if all(verdict is not None and verdict.proved for verdict in needed) else None
 
 
 def hypotheses(statement: Statement) -> tuple[Relation, ...]:
     """All that the statement assumes, with its main variable first. A fixed parameter reads q == 2."""
-    bounds = [r for span in statement.domain[::-1] for r in span.relations()]
-    positives = (s for s in statement.domain if s.variable.is_positive)
-    said = {s.variable: s.lo.is_positive if s.lo_closed else s.lo.is_nonnegative for s in positives}
-    unsaid = [Relation(x, ">", ZERO) for x, known in said.items() if not known]
-    return (*unsaid, *bounds, *statement.given)
+    signs = []  # of the symbols that are positive by nature, where their spans do not say so
+    for span in (span for span in statement.domain if span.variable.is_positive):
+        if not (span.lo.is_positive if span.lo_closed else span.lo.is_nonnegative):
+            signs.append(Relation(span.variable, ">", ZERO))
+    bounds = [relation for span in reversed(statement.domain) for relation in span.relations()]
+    return (*signs, *bounds, *statement.given)

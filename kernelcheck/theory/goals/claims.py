@@ -22,12 +22,13 @@ from kernelcheck.proof.statement import (
     Fails,
     Span,
     Statement,
+    Values,
     expressions,
     gap,
     is_strict,
     positive,
 )
-from kernelcheck.theory.lemmas.subject import definition_of, parameters_of
+from kernelcheck.theory.lemmas.subject import Subject, definition_of, parameters_of
 
 
 def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
@@ -147,7 +148,18 @@ def _cut(span: Span, bound: Relation, values: dict[sp.Symbol, sp.Expr]) -> tuple
     return (new, *old) if tighter is None else (new,)
 
 
-def holds(relation: Relation, values: dict[sp.Symbol, sp.Expr]) -> bool:
+def meets(hypotheses: Statement, point: Values) -> bool:
+    """True only if the point certainly lies in every span, and meets every other hypothesis."""
+    if not all(span.variable in point for span in hypotheses.domain):
+        return False
+    meant = Subject(hypotheses).meaning if hypotheses.kernel else lambda f: f
+    given = (Relation(meant(r.lhs), r.op, meant(r.rhs)) for r in hypotheses.given)
+    bounds = (r for span in hypotheses.domain for r in span.relations())
+    signs = (positive(span.variable) for span in hypotheses.domain if span.variable.is_positive)
+    return all(holds(relation, point) for relation in (*signs, *bounds, *given))
+
+
+def holds(relation: Relation, values: Values) -> bool:
     """True only if it certainly does at these values."""
     found = sign(put(gap(relation), values))
     return found in ((0,) if relation.op == "==" else (1,) if is_strict(relation) else (0, 1))

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, product
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,19 +17,21 @@ from kernelcheck.proof.statement import Domain, Span
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point
 from kernelcheck.proof.theorem import Theorem
-from kernelcheck.results.parts import Choice, Complexity, Family
-from kernelcheck.results.read.steps import family_of, order_given, order_of
-from kernelcheck.results.read.verdicts import unknown, verdict_of
-from kernelcheck.support.frozen import FrozenMap
-from kernelcheck.theory.goals.orders import Order
+from kernelcheck.results.findings import Finding
+from kernelcheck.results.read.orders import order_of
+from kernelcheck.results.read.reading import terms_of
+from kernelcheck.results.reasons import Code, code_of
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of
+from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
-from kernelcheck.theory.lemmas.subject import Subject
+from kernelcheck.theory.lemmas.subject import Subject, fact_of
+from kernelcheck.theory.search.answers import left_open
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.finite_barrier import family_with_cap
 from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
-from kernelcheck.theory.search.scheme.step8_orders import LARGE_N, as_order, narrowed, ties_of, without_cap
+from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
 
 _GROWING = (sp.log(N), sp.log(sp.log(N)), N)
 _MULTIPLIERS = (1, 2, 4, 10)
@@ -76,14 +79,21 @@ class Orders:
         return None if all(span.is_point for span in self.ranges) else self.derivation(self.ranges)
 
     @cached_property
-    def family(self) -> Family | None:
+    def family(self) -> Finding:
+        """Both orders, with the ranged parameters free."""
         large, small = (self.whole and self.whole.order(name) for name in ORDERS)
-        return family_of(large, small) if large and small else None
+        return Finding((large, small)) if large and small else Finding()
 
     def on(self, domain: Domain, name: str) -> Iterator[tuple[Theorem, Derivation]]:
         """Orders on a domain of n and the parameters, the best first. Raises NoBound if there is none."""
-        parameters = tuple(span for span in domain if span.variable in self.values)
-        ties, why = ties_of(parameters), "the scheme is not proved to apply to all these parameters"
+        ties = ties_of(domain)
+        # A range may be given in terms of a parameter that ψ does not have.
+        parameters = tuple(
+            span.substitute({p: tie for p, tie in ties.items() if p not in self.values})
+            for span in domain
+            if span.variable in self.values
+        )
+        why = "the scheme is not proved to apply to all these parameters"
         for derivation in self._sources(parameters):
             for kind in self._kinds(derivation, name, ties):
                 try:
@@ -110,7 +120,11 @@ class Orders:
                 yield derivation
 
     def _around(self, span: Span, ranged: Span) -> Span:
-        """The range in the file. Without one, a parameter that a tie moves runs from its value up."""
+        """A span with constant ends on which to derive the steps, so that they cover `span`.
+
+        That is the parameter's range, if it has one. If it has none and is tied to n, it grows with n, so
+        it is taken from its present value up.
+        """
         if not ranged.is_point:
             return ranged
         return Span(span.variable, sp.ceiling(ranged.lo), sp.oo, True) if span.depends_on else span
@@ -125,20 +139,21 @@ class Orders:
         theorem, derivation = next(self.on(domain, name))
         return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
 
-    def at_values(self) -> Complexity:
-        why = "a fixed finite barrier meets the requirement on Ψ₀ only up to some n"
+    def at_values(self) -> Finding:
+        """The orders at the given values or ties. A finite barrier needs both, at one tie that is enough."""
+        why: Code = "barrier_too_low"
         for ties in self._growing() if self.finite else [self.given]:
-            found = {}
+            found = []
             for name in ORDERS:
                 try:
-                    found[name] = self.tied(ties, name)
+                    found.append(self.tied(ties, name))
                 except (NoBound, NotEnclosed) as error:
-                    why = str(error)
+                    why = code_of(str(error))
                     if self.finite:
                         break
             if found:
-                return complexity_of(found)
-        return Complexity(None, None, unknown(why))
+                return Finding(tuple(found))
+        return left_open(why)
 
     def _growing(self) -> Iterator[Point]:
         """A finite barrier must grow with n: by a multiple of its tie, or with a parameter like log n."""
@@ -148,30 +163,46 @@ class Orders:
         for ties, k in product(options, _MULTIPLIERS):
             yield {p: k * tie if tie.has(N) else tie for p, tie in ties.items()}
 
-    def best(self, at_values: Complexity) -> Choice | None:
-        """The best order among the given values, closed ends of the ranges, and three ties to n."""
-        own = [p for p in at_values.verdict.proofs if at_values.large_update and isinstance(p, Theorem)][:1]
-        if self.family is not None and not self.finite:
-            free = [span for span in self.ranges if not span.is_point]
-            choices = [[self.given[s.variable], *s.closed_ends, *_GROWING * (s.hi == sp.oo)] for s in free]
-            ranked = []
-            for values in islice(product(*choices), 100):
-                ties = {**self.given, **{s.variable: v for s, v in zip(free, values, strict=True)}}
-                if (order := Order.of(put(self.family.large_update, ties))) is not None:
-                    ranked.append((order, sum(ties[p] != v for p, v in self.given.items()), ties))
-            for order, _, ties in sorted(ranked, key=lambda entry: entry[:2])[:1]:
-                with suppress(NoBound, NotEnclosed):
-                    if at_values.large_update is None or order < at_values.large_update:
-                        own = [self.tied(ties, "large_update")]
-        wanted = self.whole is not None or self.kernel.tied or self.finite
-        return choice_of(own[0]) if own and wanted and self.given else None
+    def best(self, at_values: Finding) -> Theorem | None:
+        """The best large-update order among the given values, closed ends of the ranges, and ties to n."""
+        has_choice = self.whole is not None or self.kernel.tied or self.finite
+        if not (has_choice and self.given):
+            return None
+        large = (theorem for theorem in at_values.theorems if _is_large(theorem))
+        given = next(large, None)
+        if not self.family.theorems or self.finite or (candidate := self._most_promising()) is None:
+            return given
+        with suppress(NoBound, NotEnclosed):
+            if given is None or candidate.order < order_of(given, "large_update"):
+                return self.tied(candidate.ties, "large_update")
+        return given
+
+    def _most_promising(self) -> "_Candidate | None":
+        """By the family's formula. Among equal orders, the one that changes the fewest parameters."""
+        formula, *_ = terms_of(self.family.theorems[0], "large_update")
+        options = {
+            span.variable: [
+                self.given[span.variable],
+                *span.closed_ends,
+                *(_GROWING if span.hi == sp.oo else ()),
+            ]
+            for span in self.ranges
+            if not span.is_point
+        }
+        candidates = []
+        for values in islice(product(*options.values()), 100):
+            ties = self.given | dict(zip(options, values, strict=True))
+            if (order := Order.of(put(formula * OUTER, ties))) is not None:
+                changes = sum(ties[p] != value for p, value in self.given.items())
+                candidates.append(_Candidate(order, changes, ties))
+        return min(candidates, key=lambda candidate: (candidate.order, candidate.changes), default=None)
 
 
-def complexity_of(found: dict[str, Theorem]) -> Complexity:
-    large, small = (order_of(found[name], name) if name in found else None for name in ORDERS)
-    return Complexity(large, small, verdict_of(*found.values()), given=order_given(list(found.values())))
+class _Candidate(NamedTuple):
+    order: Order
+    changes: int
+    ties: Point
 
 
-def choice_of(theorem: Theorem) -> Choice:
-    values = FrozenMap((p.name, tie) for p, tie in ties_of(theorem.statement.domain).items())
-    return Choice(values, order_of(theorem, "large_update"), verdict_of(theorem), order_given([theorem]))
+def _is_large(theorem: Theorem) -> bool:
+    return fact_of(theorem.statement, *ORDERS).name == "large_update"

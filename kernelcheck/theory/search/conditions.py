@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import BETA, Relation, T
-from kernelcheck.kernel.model import Kernel
+from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.rounding import exact_text
-from kernelcheck.proof.statement import ONE, Domain, Fact, Span, Statement, gap, positive
+from kernelcheck.proof.statement import ONE, Domain, Fact, Statement, gap, positive
 from kernelcheck.proof.tactics.best_constant import supremum
 from kernelcheck.proof.tactics.decision import decide, is_refutation, refute
 from kernelcheck.proof.tactics.region import part_before
@@ -16,35 +15,17 @@ from kernelcheck.proof.tactics.samples import Point, as_float, samples, simple_n
 from kernelcheck.proof.tactics.search import Open, Result
 from kernelcheck.proof.tactics.witnesses import crossing, exact_sign_at, sign_at
 from kernelcheck.proof.theorem import Theorem
-from kernelcheck.results.parts import Condition
-from kernelcheck.results.read.verdicts import unknown, verdict_of
-from kernelcheck.results.verdict import Verdict
+from kernelcheck.results.findings import ConditionFindings, Finding
+from kernelcheck.results.read.witnesses import witness_of
+from kernelcheck.results.reasons import Reason
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.lemmas.conditions import AT_ONE, FALL, INEQUALITIES, two_points
-from kernelcheck.theory.lemmas.subject import ABOVE_ONE, POSITIVE, Subject, definition_of, parameters_of
+from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.lemmas.conditions import FALL, INEQUALITIES
+from kernelcheck.theory.lemmas.subject import ABOVE_ONE, POSITIVE, Subject
+from kernelcheck.theory.search.answers import finding_of
 from kernelcheck.theory.search.prover import KernelProver
 
 _ALONG_T = INEQUALITIES | {"14-e": (positive(FALL), ABOVE_ONE)}
-
-
-def says(name: str) -> tuple[tuple[Relation, ...], tuple[Relation, ...]]:
-    """A condition's relations, and the bounds under which it states them. (11-c) speaks of limits."""
-    if name in INEQUALITIES:
-        return (INEQUALITIES[name][0],), INEQUALITIES[name][1].relations()
-    if name == "14-e":
-        return (positive(two_points(T, BETA)),), (Relation(T, ">", ONE), Relation(BETA, ">", ONE))
-    return AT_ONE if name == "11-a" else (), ()
-
-
-def subject_of(kernel: Kernel, n: int, ranged: bool = False) -> Subject:
-    """The kernel with its parameters at their values, or with those that have a range on it."""
-    definition, values = definition_of(kernel), kernel.values(n)
-    own = [p for p in kernel.parameters if p.symbol in parameters_of(definition)]
-    domain = (
-        Span.of(p.symbol, p.range) if ranged and p.range is not None else Span.at(p.symbol, values[p.symbol])
-        for p in own
-    )
-    return Subject(Statement(Fact("smooth"), tuple(domain), (), definition))
 
 
 class Conditions:
@@ -68,8 +49,13 @@ class Conditions:
                 self.search.by("sampled", goal)  # what follows from it is then conditional
         return self._found[name]
 
-    def __getitem__(self, name: str) -> Verdict:
-        return verdict_of(self.found(name), with_parameters=not self.is_member)
+    def finding(self, name: str) -> Finding:
+        return finding_of(self.found(name))
+
+    def may_hold(self, name: str) -> bool:
+        """Whether it is proved, or at least sampled."""
+        finding = self.finding(name)
+        return not self.refuted(name) and (bool(finding.theorems) or finding.reason.sampled)
 
     def refuted(self, name: str) -> bool:
         return is_refutation(self.found(name))
@@ -87,10 +73,11 @@ class Conditions:
 
     def part(self, name: str) -> Theorem | None:
         """For a refuted inequality: the widest part of its span, next to 1, on which it is proved."""
-        if name not in INEQUALITIES or not self.refuted(name):
+        if name not in INEQUALITIES or not (self.refuted(name) and self.finding(name).theorems):
             return None
-        (relation, span), witness = INEQUALITIES[name], self[name].witness
-        f, failure = self.subject.meaning(gap(relation)), witness and witness["t"]
+        relation, span = INEQUALITIES[name]
+        f = self.subject.meaning(gap(relation))
+        failure = witness_of(self.finding(name).theorems[0], with_parameters=False).get("t")
         for _ in range(4):
             if failure is None or (part := part_before(f, span, failure)) is None:
                 return None
@@ -100,23 +87,19 @@ class Conditions:
             failure = (found.point or {}).get(T)
         return None
 
-    def condition(self, name: str) -> Condition:
-        part = self.part(name)
-        bounds = () if part is None else part.statement.span(T).relations()
-        return Condition(name, *says(name), self[name], None, bounds, part and verdict_of(part))
+    def at_values(self, name: str) -> ConditionFindings:
+        return ConditionFindings(self.finding(name), self.part(name))
 
-    def for_family(self, at_values: "Conditions", condition: Condition) -> Condition:
-        """The condition with its verdict over the ranges. A failure at the values is the family's too."""
-        name, values = condition.name, at_values.subject.values
+    def for_family(self, at_values: "Conditions", name: str, found: ConditionFindings) -> ConditionFindings:
+        """The findings with those over the ranges. A failure at the values is the family's too."""
+        values = at_values.subject.values
         if at_values.refuted(name) and (refuted := refute(self.search, self.goal(name), values)):
             self._found[name] = refuted
-        elif isinstance(smooth := self.found("smooth"), Open) and (fault := describe_fault(smooth)):
-            return replace(condition, family=unknown(f"the ranges are too wide: {fault}"))
+        elif isinstance(smooth := self.found("smooth"), Open) and describe_fault(smooth):
+            point = FrozenMap((x.name, value) for x, value in (smooth.point or {}).items() if value.is_number)
+            return replace(found, family=Finding(reason=Reason("ranges_too_wide", at=point)))
         part = self.proved_part(name, values) if at_values.hold(name) and self.refuted(name) else None
-        bounds = () if part is None else tuple(r for span in part.statement.domain for r in span.relations())
-        return replace(
-            condition, family=self[name], family_holds_for=bounds, family_part=part and verdict_of(part)
-        )
+        return replace(found, family=self.finding(name), family_part=part)
 
     def proved_part(self, name: str, values: Point) -> Theorem | None:
         """A refuted condition on ranges that are cut short between the given values and the witness."""

@@ -12,20 +12,20 @@ from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.tactics.samples import as_float
-from kernelcheck.results.parts import NearMiss, Repair
+from kernelcheck.results.parts import Repair
 
 _UNITS = (sp.S.One, sp.pi, 1 / sp.pi, sp.E, 1 / sp.E, sp.sqrt(2), sp.sqrt(3), sp.log(2), 1 / sp.log(2))
 _ROUNDING = 5e-3
 
 
-def near_miss(kernel: Kernel) -> NearMiss:
+def repairs_of(kernel: Kernel) -> tuple[Repair, ...]:
     """For a kernel without free parameters. The likeliest repair comes first."""
     repairs: dict[sp.Expr, Repair] = {}
     for repair in _candidates(kernel):
         fixed = replace(kernel, formula=repair.psi, given="psi")
         if all(map(is_zero, fixed.at_one())) and not any(is_zero(repair.psi - known) for known in repairs):
             repairs[repair.psi] = repair
-    return NearMiss(*kernel.at_one(), tuple(repairs.values())[:3])
+    return tuple(repairs.values())[:3]
 
 
 def _candidates(kernel: Kernel) -> Iterator[Repair]:

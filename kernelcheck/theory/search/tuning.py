@@ -21,12 +21,13 @@ from kernelcheck.proof.tactics.witnesses import first_negative
 from kernelcheck.results.parts import Tuned, Tuning
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.counts import Decrease, Setting
 from kernelcheck.theory.lemmas.subject import definition_of, meaning
-from kernelcheck.theory.search.conditions import Conditions, subject_of
+from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.finite_barrier import likely_meets
-from kernelcheck.theory.search.member import certified, prover_for
+from kernelcheck.theory.search.predict import certified, prover_for
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _FARTHEST = 1000  # from the finite end of a range, or from 0

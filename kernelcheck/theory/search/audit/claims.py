@@ -1,97 +1,94 @@
-"""The audit of one claim: at the parameters' values, and as it is stated."""
+"""The search for a verdict on one claim: at the parameters' values, and as it is stated."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.kernel.model import Claim, Kernel
-from kernelcheck.proof.statement import Fails, Statement, substituted
+from kernelcheck.numeric.intervals import NotEnclosed
+from kernelcheck.proof.statement import Defined, Fails, Statement
 from kernelcheck.proof.tactics.decision import decide, is_refutation, refute
 from kernelcheck.proof.tactics.samples import Point, members
 from kernelcheck.proof.tactics.search import Result
 from kernelcheck.proof.theorem import Theorem
-from kernelcheck.results.parts import Audit, Outcome
-from kernelcheck.results.read.verdicts import hypotheses, unknown, verdict_of
-from kernelcheck.results.verdict import Verdict
-from kernelcheck.theory.goals.claims import goals, holds, is_on_hypotheses, is_refutable, scope
+from kernelcheck.results.findings import ClaimFindings, Finding, Judgement
+from kernelcheck.theory.goals.claims import goals, is_on_hypotheses, is_refutable, meets, scope
 from kernelcheck.theory.lemmas.subject import Subject
-from kernelcheck.theory.search.audit.corrections import about_failure, corrected
+from kernelcheck.theory.search.answers import finding_of, left_open
+from kernelcheck.theory.search.audit.corrections import corrected, crossing_of
 from kernelcheck.theory.search.audit.orders import audit_order
 from kernelcheck.theory.search.complexity import Orders
 from kernelcheck.theory.search.prover import KernelProver
 
-_OUTCOMES: dict[str, Outcome] = {"proved": "confirmed", "refuted": "false"}
-EMPTY = "no value was found that its assumptions and the ranges allow"
+Results = list[Result]  # one for each goal of the claim, up to the first that is refuted
 
 
-def audit(search: KernelProver, kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> Audit:
+def audit(search: KernelProver, kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> ClaimFindings:
     """`orders` is None if the scheme does not apply to the kernel."""
-    if claim.order is not None:
-        return audit_order(kernel, claim, n, orders)
-    at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
-    if not is_inhabited(whole):
-        return Audit(claim, "unknown", unknown(EMPTY), given=hypotheses(whole))
-    inside = at_values == whole or is_inhabited(at_values)
-    wanted = goals(claim, at_values)
-    # A proof for the family serves the values too, but a claim that is false there needs no search for one.
-    doubtful = inside and (at_values == whole or any(_seems_false(search, goal) for goal in wanted))
-    member = _decide_all(search, wanted) if doubtful else None
-    family = (
-        member
-        if at_values == whole
-        else _lifted(search, member, goals(claim, whole)) or _decide_all(search, goals(claim, whole))
-    )
-    assert family is not None
-    if inside and member is None:
-        member = (
-            family
-            if all(isinstance(f, Theorem) and not is_refutation(f) for f in family)
-            else _decide_all(search, wanted)
-        )
-        family = _lifted(search, member, goals(claim, whole)) or family
-    refutation = next(filter(is_refutation, member or ()), None)
-    better = corrected(search, refutation) if isinstance(refutation, Theorem) else None
-    verdicts = None if member is None else verdict_of(*member, with_parameters=False), verdict_of(*family)
-    return audit_of(kernel, claim, n, *verdicts, better and verdict_of(better))
+    if claim.unread is not None:
+        return ClaimFindings(Judgement(Finding()))
+    try:
+        if claim.order is not None:
+            return audit_order(kernel, claim, n, orders)
+        return _audit_statement(search, kernel, claim, n)
+    except Exception:  # a claim may hold any formula, and what SymPy makes of one must cost only that claim
+        return ClaimFindings(Judgement(left_open("error")))
 
 
-def audit_of(
-    kernel: Kernel, claim: Claim, n: int, member: Verdict | None, family: Verdict, correction: Verdict | None
-) -> Audit:
-    """`member` is None if the claim's assumptions exclude the parameters' values."""
+def _audit_statement(search: KernelProver, kernel: Kernel, claim: Claim, n: int) -> ClaimFindings:
     at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
-    verdict = family if member is None else member
-    found = Audit(claim, verdict.status, verdict, outcome=_OUTCOMES.get(family.status, "undecided"))
-    found = replace(found, outcome="undecided") if claim.narrowed and family.proved else found
-    found = replace(
-        found, given=hypotheses(whole if member is None else at_values), family_given=hypotheses(whole)
-    )
-    if at_values != whole or any(p.range is not None for p in kernel.parameters):
-        found = replace(found, family_status=family.status, family=family)
-    if (refuted := next((v for v in (verdict, family) if v.refuted), None)) is not None:
-        found = replace(found, **about_failure(refuted.proofs[0]))
-    if correction is not None and correction.proved and member is not None and member.refuted:
-        statement = correction.proofs[0].statement
-        found = replace(found, corrected=statement.claim, correction=correction)  # type: ignore[arg-type]
+    if (example := example_of(whole)) is None:
+        return ClaimFindings(Judgement(Finding()))
+    member: Results | None = None
+    if at_values == whole:
+        member = family = _decide_all(search, goals(claim, whole))
+    elif example_of(at_values) is None:
+        family = _decide_all(search, goals(claim, whole))
+    else:
+        member, family = _decide_both(search, goals(claim, at_values), goals(claim, whole))
+    on_values = None if member is None else Judgement(finding_of(*member))
+    found = ClaimFindings(Judgement(finding_of(*family)), on_values, example)
+    if (refutation := _refutation(member)) is not None:
+        return replace(found, correction=corrected(search, refutation), crossing=crossing_of(refutation))
+    if (refutation := _refutation(family)) is not None:
+        return replace(found, crossing=crossing_of(refutation))
     return found
 
 
-def is_inhabited(hypotheses: Statement) -> bool:
-    """Whether some point meets them all. A claim about none is not confirmed."""
-    if not hypotheses.domain:
-        return True
-    for point in members(hypotheses.domain, 60):
-        meant = Subject(hypotheses).meaning if hypotheses.kernel else lambda f: f
-        given = (substituted(replace(r, lhs=meant(r.lhs), rhs=meant(r.rhs)), point) for r in hypotheses.given)
-        if all(span.substitute(point).contains(point[span.variable]) for span in hypotheses.domain) and all(
-            holds(r, {}) for r in given
-        ):
-            return True
-    return False
+def _decide_both(
+    search: KernelProver, at_values: list[Statement], whole: list[Statement]
+) -> tuple[Results, Results]:
+    """A proof for the family serves the values too, and a witness at the values serves the family."""
+    if any(_seems_false(search, goal) for goal in at_values):
+        member = _decide_all(search, at_values)
+        return member, _lifted(search, member, whole) or _decide_all(search, whole)
+    family = _decide_all(search, whole)
+    if all(isinstance(found, Theorem) and not is_refutation(found) for found in family):
+        return family, family
+    member = _decide_all(search, at_values)
+    return member, _lifted(search, member, whole) or family
+
+
+def _refutation(results: Results | None) -> Theorem | None:
+    last = results[-1] if results else None
+    return last if isinstance(last, Theorem) and is_refutation(last) and not last.assumptions else None
+
+
+def example_of(hypotheses: Statement) -> Point | None:
+    """A point that meets them all."""
+    with suppress(NotEnclosed):
+        points = members(hypotheses.domain, 60) if hypotheses.domain else [{}]
+        return next((point for point in points if meets(hypotheses, point)), None)
+    return None
 
 
 def _seems_false(search: KernelProver, goal: Statement) -> bool:
-    if goal.kernel is None or not hasattr(goal.claim, "op"):
-        return goal.kernel is not None and not hasattr(goal.claim, "operations")
-    return search.doubt(Subject(goal).explicit(goal.claim)) is not None  # type: ignore[arg-type]
+    """By samples. A condition is taken as doubtful, since its verdict at the values is known already."""
+    if goal.kernel is None or isinstance(goal.claim, Defined):
+        return False
+    if not isinstance(goal.claim, Relation):
+        return True
+    return search.doubt(Subject(goal).explicit(goal.claim)) is not None
 
 
 def _decide_all(search: KernelProver, wanted: list[Statement]) -> list[Result]:

@@ -1,78 +1,48 @@
-"""For a false inequality: its sides at the witness, and a constant that mends it."""
-
-from typing import Any
+"""For a false inequality: where its sides cross, and a constant that mends it."""
 
 import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Operator, Relation, T
-from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put
-from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.statement import ONE, ZERO, Fails, Span, Statement, gap
+from kernelcheck.proof.statement import ZERO, Statement, gap
 from kernelcheck.proof.tactics.best_constant import least_constant
 from kernelcheck.proof.tactics.samples import as_float, has_interior, samples
 from kernelcheck.proof.tactics.witnesses import crossing, sign_at
-from kernelcheck.proof.theorem import Proof, Theorem
+from kernelcheck.proof.theorem import Theorem
+from kernelcheck.results.read.witnesses import Failure
 from kernelcheck.theory.lemmas.subject import Subject, branch, without_decrease
 from kernelcheck.theory.search.prover import KernelProver, changes
-
-
-def _refuted(proof: Proof) -> tuple[Statement, dict[sp.Symbol, sp.Expr]] | None:
-    """The inequality or equation that a witness refutes, and that witness."""
-    fails = proof.statement.claim
-    if not isinstance(fails, Fails) or not isinstance(fails.claim, Relation):
-        return None
-    point = {span.variable: x for span, x in zip(fails.domain, proof.data["point"], strict=True)}
-    return Statement(fails.claim, fails.domain, fails.given, proof.statement.kernel), point
 
 
 def _explicit(goal: Statement, f: sp.Expr) -> sp.Expr:
     return f if goal.kernel is None else Subject(goal).meaning(f)
 
 
-def about_failure(proof: Proof) -> dict[str, Any]:
-    """The fields `failed`, `sides` and `crossing` of an audit."""
-    if (refuted := _refuted(proof)) is None:
-        return {}
-    (goal, point), (x, there) = refuted, ([(T, ONE), *refuted[1].items()])[-1]
-    claim, others = goal.claim, {name: value for name, value in point.items() if name != x}
-    assert isinstance(claim, Relation)
-    lhs, rhs = (put(_explicit(goal, side), others) for side in (claim.lhs, claim.rhs))
-    single = bool(goal.domain) and all(span.is_point for span in goal.domain[:-1])
-    edge = (
-        _crossing(Relation(lhs, claim.op, rhs), goal.domain[-1].substitute(others), there) if single else None
-    )
-    return {"failed": claim, "sides": _told_apart(lhs, rhs, x, there), "crossing": edge}
-
-
-def _crossing(relation: Relation, span: Span, witness: sp.Expr) -> str | None:
-    if relation.op == "==" or not has_interior(span) or sign(witness) != 1:
+def crossing_of(refutation: Theorem) -> str | None:
+    """About where the sides change places next to the witness, if the claim has one free variable."""
+    failure = Failure.of(refutation)
+    if failure is None or failure.along.op == "==" or not all(s.is_point for s in failure.goal.domain[:-1]):
         return None
-    nearest = sorted((p for p in samples(span) if p > 0), key=lambda p: abs(as_float(sp.log(p / witness))))
-    good = next((p for p in nearest[:8] if sign_at(gap(relation), span.variable, p) == 1), None)
-    return None if good is None else f"{float(crossing(gap(relation), span.variable, good, witness)):.4g}"
-
-
-def _told_apart(lhs: sp.Expr, rhs: sp.Expr, x: sp.Symbol, point: sp.Expr) -> tuple[str, str] | None:
-    try:
-        with precision(512):
-            balls = [program(f, x).ball(constant(point)) for f in (lhs, rhs)]
-    except NotEnclosed:
+    f, x, witness = gap(failure.along), failure.span.variable, failure.witness
+    if not has_interior(failure.span) or sign(witness) != 1 or sign_at(f, x, witness, hard=True) != -1:
         return None
-    known = max(4, min(80, *(ball.rel_accuracy_bits() * 3 // 10 for ball in balls if ball != 0), 80))
-    for digits in range(4, known + 1):
-        left, right = ("0" if ball.contains(0) else ball.mid().str(digits, radius=False) for ball in balls)
-        if left != right or balls[0].overlaps(balls[1]):
-            break
-    return left, right
+    positives = (point for point in samples(failure.span) if point > 0)
+    nearest = sorted(positives, key=lambda point: abs(as_float(sp.log(point / witness))))
+    good = next((point for point in nearest[:8] if sign_at(f, x, point) == 1), None)
+    if good is None:
+        return None
+    # From the witness, so that a point at which the sides only touch is passed over.
+    near = f"{float(crossing(-f, x, witness, good)):.4g}"
+    return near if failure.meeting(near) == "cross" else None
 
 
 def corrected(search: KernelProver, refutation: Theorem) -> Theorem | None:
     """The inequality at the parameters' values, with the best factor on the varying part of its bound."""
-    if (refuted := _refuted(refutation)) is None or not refuted[0].domain:
+    if (failure := Failure.of(refutation)) is None or not failure.goal.domain:
         return None
-    goal, (*fixed, last) = refuted[0], refuted[0].domain
+    goal = failure.goal
+    *fixed, last = goal.domain
     claim, values = goal.claim, {s.variable: s.lo for s in fixed}
     assert isinstance(claim, Relation)
     if (

@@ -14,12 +14,13 @@ from kernelcheck.proof.tactics.estimates import NoBound, raised
 from kernelcheck.proof.tactics.magnitude import Magnitudes, joined
 from kernelcheck.proof.tactics.search import Result, Search
 from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.goals.claimed_orders import ties_of
 from kernelcheck.theory.search.scheme.groundwork import needed
-from kernelcheck.theory.search.scheme.step8_orders import eventually, ties_of
+from kernelcheck.theory.search.scheme.step8_orders import eventually
 
 
-def dominated(search: Search, theorem: Theorem, claimed: sp.Expr) -> Theorem:
-    """The order W·claimed, where W holds only parameters that the claim does not name. Raises NoBound."""
+def dominated(search: Search, theorem: Theorem, claimed: sp.Expr, uniform: frozenset[sp.Symbol]) -> Theorem:
+    """The order W·claimed, where W holds none of the variables in which it is `uniform`. Raises NoBound."""
     known = theorem.statement
     assert isinstance(known.claim, Fact)
     (F, *rest), ties = known.claim.terms, ties_of(known.domain)
@@ -41,16 +42,16 @@ def dominated(search: Search, theorem: Theorem, claimed: sp.Expr) -> Theorem:
     constant, varying = ratios[-1].as_independent(N, as_Add=False)
     if symbols_of(varying) - {N}:
         raise NoBound("the two could not be compared")
-    W = sp.Mul(
-        *(g for g in sp.Mul.make_args(constant) if symbols_of(g) and not symbols_of(g) & symbols_of(theirs))
-    )
-    W = _with_others(chain, constant, W, symbols_of(theirs))
+    W = sp.Mul(*(g for g in sp.Mul.make_args(constant) if symbols_of(g) and not symbols_of(g) & uniform))
+    W = _with_others(chain, constant, W, uniform)
     fit, (C, sizes) = (
         simple_constant(search, chain.context.domain, constant, W),
         eventually(search, varying, ONE),
     )
     if fit is None:
-        raise NoBound("the constant in it is not bounded over the parameters that the claim names")
+        raise NoBound(
+            "the constant in it is not shown to be bounded over the parameters that the claim names"
+        )
     sizes = replace(sizes, lo=max(sizes.lo, known.span(N).lo))
     chain = Magnitudes(search, chain.context.on(sizes), N)
     top = chain.monotone(ratios[-1], fit.constant * C * W, "Mul", (constant, fit.constant * W), (varying, C))
@@ -102,7 +103,7 @@ def _apart(chain: Magnitudes, factor: sp.Expr) -> sp.Expr:
         return factor
     largest = supremum(chain.context.domain, e + 100, ONE, 12) - 100
     if not abs(largest) < 50:
-        raise NoBound("an exponent is not bounded")
+        raise NoBound("an exponent is not shown to be bounded")
     top = sp.Rational(largest).limit_denominator(60)
     if symbols_of(base) == {N}:
         return chain.monotone(factor, base**top, "Pow", (base, base), (e, top))

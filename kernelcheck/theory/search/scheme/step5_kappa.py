@@ -14,7 +14,7 @@ from kernelcheck.formula.symbols import D2PSI, DECREASE, DPSI, RHO, VARRHO, Rela
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import NotEnclosed, precision
-from kernelcheck.numeric.rounding import round_up
+from kernelcheck.numeric.rounding import round_down
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, ZERO, Fact, Span
 from kernelcheck.proof.tactics.best_constant import Fit, least_constant, supremum
@@ -154,9 +154,9 @@ def from_steps(groundwork: Groundwork, G: sp.Expr, d: sp.Expr, form: sp.Expr) ->
 
 
 def _where_delta_is_large(groundwork: Groundwork) -> sp.Expr:
-    """A Ψ just above the one at which ψ′(ϱ(Ψ)) = 2."""
+    """A Ψ just below the one at which ψ′(ϱ(Ψ)) = 2."""
     with suppress(NotEnclosed), precision():  # unless ψ′ stays below 2
-        return round_up(
+        return round_down(
             program(groundwork.kernel.psi, T).ball(Branch(groundwork.kernel.dpsi / 2, 1).at(ONE).lo), 4
         )
     return groundwork.least

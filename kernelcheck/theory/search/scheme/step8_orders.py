@@ -17,11 +17,11 @@ from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.magnitude import Magnitudes
 from kernelcheck.proof.tactics.search import Search
 from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import count_of
 from kernelcheck.theory.search.scheme.groundwork import Groundwork, needed
 
-LARGE_N = Span(N, sp.Integer(16), sp.oo, True)  # so that log log n > 1
 _STARTS = tuple(sp.Integer(2) ** k for k in (4, 10, 24, 100))
 Update = tuple[sp.Expr, ...]
 
@@ -64,7 +64,7 @@ def eventually(search: Search, small: sp.Expr, large: sp.Expr) -> tuple[sp.Expr,
     """C, and the n from which small ≤ C·large is proved. Both are formulas in n alone."""
     ratio = dominant_term(small / large, N, INFINITY, 4)
     if ratio is None or trend(ratio) > 0:
-        raise NoBound("the ratio is not bounded")
+        raise NoBound("the ratio is not shown to be bounded")
     with precision():
         C = round_up(2 * abs(ratio.lead.size.hi), 1)
     if not symbols_of(small / large):
@@ -124,13 +124,6 @@ def as_order(search: Search, theorem: Theorem) -> Theorem:
         Fact(known.claim.name, (simple, *rest))
     )
     return needed(search.fresh().by("at_most", goal, better=F, C=C))
-
-
-def ties_of(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
-    ties: dict[sp.Symbol, sp.Expr] = {}
-    for span in (span for span in domain if span.is_point):
-        ties[span.variable] = put(span.lo, ties)
-    return ties
 
 
 def without_cap(search: Search, theorem: Theorem, update: Update) -> Theorem:
