@@ -13,9 +13,10 @@ from kernelcheck import ComplexityTable, analyze, load_kernel, load_result, rend
 from kernelcheck.proof.statement import ONE, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.theorem import infer
+from kernelcheck.results.reasons import SENTENCES
 from kernelcheck.theory.search.audit import claims as claim_search
 from kernelcheck.theory.search.prover import KernelProver
-from tests.cases import kernel_of
+from tests.cases import judge, kernel_of
 
 CASES = json.loads((Path(__file__).parent / "reference" / "wrong-verdicts.json").read_text("utf-8"))
 LOG = "(t^2-1)/2 - log(t)"
@@ -42,6 +43,30 @@ def test_the_outcome_is_right_and_verifies(case, tmp_path):
     if "crossing" in case:
         assert float(audit.crossing) == case["crossing"]
     assert faults(result, tmp_path) == ()
+
+
+JUMPS = "Integral(1/x, (x, 1, exp(atan(tan(t)))))"  # t - π for 2 ≤ t ≤ 3
+
+
+@pytest.mark.parametrize(
+    ("states", "given"),
+    [
+        (f"{JUMPS} < 0", "2 <= t <= 3"),
+        (f"sqrt(-{JUMPS}) > 0", "2 <= t <= 3"),
+        ("Integral(Integral(1/y, (y, 1, exp(atan(tan(x))))), (x, 2, 3)) < 0", None),
+        ("Integral(sqrt(x^2)/x, (x, s, 2*s)) > 0", "s < 0"),
+        ("log(1 + Integral(sqrt(x^2)/x, (x, s, 2*s))) > 0", "s < 0"),
+        ("t >= s", "s == (sqrt(2)+1)*(sqrt(2)-1)-1"),
+    ],
+)
+def test_a_true_claim_is_not_refuted_on_a_wrong_reading(states, given):
+    audit = judge({"psi": LOG}, states=states, **({"given": given} if given else {}))
+    assert audit.outcome != "false" and audit.verdict.method != SENTENCES["error"]
+
+
+def test_a_claim_is_still_refuted_where_its_integral_is_read_rightly(tmp_path):
+    result = analyze(LOG, claims=["Integral(x, (x, s, 2*s)) < 1, s > 0"], run=False)
+    assert result.claims[0].outcome == "false" and faults(result, tmp_path) == ()
 
 
 def one_is_positive(*_):

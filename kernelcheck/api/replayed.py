@@ -30,7 +30,7 @@ from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.goals.claimed_orders import excludes_values
 from kernelcheck.theory.goals.claims import scope
 from kernelcheck.theory.goals.conditions import subject_of
-from kernelcheck.theory.search.audit.claims import example_of
+from kernelcheck.theory.search.audit.claims import example_of, judgement_of
 from kernelcheck.theory.search.audit.comparison import Comparison
 from kernelcheck.theory.search.audit.orders import find_defined, find_outgrown
 from kernelcheck.theory.search.complexity import Orders
@@ -165,8 +165,10 @@ class Replayed:
             return ClaimFindings(Judgement(Finding()))
         has_values = at_values == whole or example_of(at_values) is not None
         return ClaimFindings(
-            Judgement(self._finding(family) or Finding()),
-            Judgement(self._finding(saved.verdict) or Finding()) if has_values else None,
+            judgement_of(self.search, claim, self._finding(family) or Finding()),
+            judgement_of(self.search, claim, self._finding(saved.verdict) or Finding())
+            if has_values
+            else None,
             example_of(whole),
             correction=None if saved.correction is None else self._one(saved.correction),
             crossing=saved.crossing,

@@ -63,6 +63,7 @@ class Judgement:
     """On a claim, either at the parameters' values or for all that it allows."""
 
     finding: Finding
+    read_rightly: Theorem | None = None  # of a refutation: that at its witness the claim is as it was read
     loose: bool = False  # of an order that is confirmed: ours is better
     outgrown: Outgrown | None = None  # of one that is not
 

@@ -146,12 +146,21 @@ def instance(goal: Statement, general: Relation, spans: Domain, terms: tuple[sp.
 
 
 def _inherited(general: Relation, values: Values) -> frozenset[Operation]:
-    """The operations that an instance has from the general claim. One that SymPy adds is not among them."""
+    """The operations that an instance has from the general claim. The others get guards.
 
-    def gains(integral: sp.Expr) -> bool:
-        after, own = put(integral, values), at_values(is_defined(integral.function), values)
-        return isinstance(after, sp.Integral) and not operations(after.function) <= own.operations
+    Left out are an integral to whose integrand SymPy adds an operation, and a power into whose exponent a
+    term goes: (-2)^p is defined at p = 2, but no rule may take (-2)^c for defined unless c is plainly whole.
+    """
 
-    before = is_defined(*expressions(general)).operations
-    kept = frozenset(o for o in before if not (o.name == "Integral" and gains(o.arguments[0])))
-    return at_values(Defined(kept), values).operations
+    def is_inherited(operation: Operation) -> bool:
+        if operation.name == "Pow":
+            return not symbols_of(operation.arguments[1]) & set(values)
+        if operation.name != "Integral":
+            return True
+        before, after = operation.arguments[0], put(operation.arguments[0], values)
+        own = filter(is_inherited, operations(before.function))
+        inherited = at_values(Defined(frozenset(own)), values).operations
+        return not isinstance(after, sp.Integral) or operations(after.function) <= inherited
+
+    kept = filter(is_inherited, is_defined(*expressions(general)).operations)
+    return at_values(Defined(frozenset(kept)), values).operations

@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.definedness import is_defined
-from kernelcheck.proof.guards import Need
+from kernelcheck.proof.guards import Guard, Need
 from kernelcheck.proof.rules.algebra import identity, relation_of
 from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, is_strict, positive, sides, substituted
 from kernelcheck.proof.theorem import require, rule
@@ -42,12 +42,15 @@ def table(goal: Statement, name: str, z: sp.Expr, b: sp.Expr) -> Iterator[Statem
 
 
 @rule
-def powers(goal: Statement, k: sp.Expr) -> Iterator[Statement]:
+def powers(goal: Statement, k: sp.Expr) -> Iterator[Need]:
     """Nonnegative sides compare as their k-th powers do, for k > 0: the way to square both sides."""
     claim = relation_of(goal)
     yield from map(goal.that, (positive(k), positive(claim.lhs, False), positive(claim.rhs, False)))
     yield goal.that(Relation(power_of(claim.lhs, k), claim.op, power_of(claim.rhs, k)))
-    yield from (goal.that(positive(a.base, False)) for a in sides(claim) if a.is_Pow and symbols_of(a.exp))
+    for side in sides(claim):
+        if side.is_Pow and not side.exp.is_Rational:  # the exponent might be whole, and the base negative
+            not_negative = goal.that(positive(side.base, strict=False))
+            yield not_negative if symbols_of(side.exp) else Guard(not_negative)
 
 
 def power_of(a: sp.Expr, k: sp.Expr) -> sp.Expr:

@@ -106,7 +106,9 @@ def _unit(span: Span) -> Span:
 @lru_cache(maxsize=1024)
 def _choices(span: Span, most: int) -> list[sp.Expr]:
     unit = _unit(span)
-    inside = [v for v in samples(unit)[:most] if most > 13 or abs(v) <= 1000 or abs(middle(unit)) > 10]
+    inside = samples(unit)[:most]
+    if most <= 13 and not abs(as_float(middle(unit))) > 10:  # a parameter is not tried far out
+        inside = tuple(v for v in inside if not abs(as_float(v)) > 1000)
     return sorted(dict.fromkeys([*unit.closed_ends, *inside]), key=lambda v: not v.is_Rational)
 
 

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from kernelcheck.formula.symbols import Relation, X
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.kernel.model import CONDITIONS, Claim
-from kernelcheck.proof.definedness import is_plainly_defined
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ZERO, Fails, Span, Statement
+from kernelcheck.proof.statement import Statement
 from kernelcheck.proof.theorem import Proof, Theorem, require
 from kernelcheck.results.findings import ClaimFindings, Judgement, Outgrown
 from kernelcheck.results.parts import Audit, ClaimStatus, Outcome
@@ -18,7 +17,7 @@ from kernelcheck.results.read.witnesses import Failure
 from kernelcheck.results.reasons import Reason
 from kernelcheck.results.verdict import Verdict
 from kernelcheck.theory.goals.claimed_orders import confirms, defined_as_typed, excludes_values, without_n
-from kernelcheck.theory.goals.claims import goals, meets, scope
+from kernelcheck.theory.goals.claims import goals, meets, read_rightly_at, scope
 from kernelcheck.theory.goals.orders import Order, without_outer
 from kernelcheck.theory.lemmas.counts import ORDERS
 
@@ -88,14 +87,8 @@ def _verdict(
     reading: Reading, claim: Claim, judged: Judgement, asked: Statement, with_parameters: bool
 ) -> Verdict:
     verdict = reading.verdict(judged.finding, goals(claim, asked), with_parameters)
-    if verdict.refuted and claim.cancelled_in_given:
-        # Where a hypothesis is undefined as it was typed, nothing is claimed.
-        refutation = verdict.proofs[0]
-        assert isinstance(fails := refutation.statement.claim, Fails)
-        variables = (span.variable for span in fails.domain)
-        point = (*map(Span.at, variables, refutation.data["point"]), Span(X, ZERO))
-        is_allowed = all(is_plainly_defined(operation, point) for operation in claim.cancelled_in_given)
-        require(is_allowed, "its hypotheses are not shown to be defined at the witness")
+    if verdict.refuted and (meant := read_rightly_at(claim, verdict.proofs[0])) is not None:
+        require(_is_proved(reading, judged.read_rightly, meant), "it may mean something else at the witness")
     return verdict
 
 

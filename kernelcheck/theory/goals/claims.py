@@ -14,6 +14,7 @@ from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.definedness import KERNEL_CALLS, is_defined
 from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.guards import operations_of
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,
@@ -28,6 +29,7 @@ from kernelcheck.proof.statement import (
     is_strict,
     positive,
 )
+from kernelcheck.proof.theorem import Proof
 from kernelcheck.theory.lemmas.subject import Subject, definition_of, parameters_of
 
 
@@ -61,29 +63,42 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
 def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
     """What must be proved to confirm a statement, or a claim on a condition."""
     if claim.condition is not None:
-        return [
-            hypotheses.that(Fact(claim.condition) if claim.kind == "holds" else Fails(Fact(claim.condition)))
-        ]
-    inside = frozenset(o for o in claim.cancelled if any(X in symbols_of(a) for a in o.arguments))
-    typed = (
-        is_defined(*(f for r in claim.relations for f in expressions(r))).operations - set(claim.added or ())
-    ) | set(claim.cancelled) - inside
-
-    def unrefutable(operations: frozenset[Operation]) -> list[Statement]:
-        goal = replace(hypotheses, claim=Defined(operations), domain=(*hypotheses.domain, Span(X, ZERO)))
-        return [goal] * bool(operations)
-
-    return [
-        *unrefutable(frozenset(claim.cancelled_in_given or ())),
-        *[hypotheses.that(Defined(typed))] * bool(typed),
-        *unrefutable(inside),
-        *map(hypotheses.that, claim.relations),
-    ]
+        condition = Fact(claim.condition)
+        return [hypotheses.that(condition if claim.kind == "holds" else Fails(condition))]
+    in_integrands = frozenset(filter(_is_in_an_integrand, claim.cancelled))
+    present = is_defined(*(f for r in claim.relations for f in expressions(r))).operations
+    typed = (present - set(claim.added or ())) | (set(claim.cancelled) - in_integrands)
+    with_x = replace(hypotheses, domain=(*hypotheses.domain, Span(X, ZERO)))
+    definedness = (
+        with_x.that(Defined(frozenset(claim.cancelled_in_given or ()))),
+        hypotheses.that(Defined(typed)),
+        with_x.that(Defined(in_integrands)),
+    )
+    return [*filter(operations_of, definedness), *map(hypotheses.that, claim.relations)]
 
 
 def is_refutable(goal: Statement) -> bool:
     """What cancelled inside an integral, or in a hypothesis, is asked for more than the claim needs."""
     return all(span.variable != X for span in goal.domain)
+
+
+def read_rightly_at(claim: Claim, refutation: Proof) -> Statement | None:
+    """That at the witness the claim means what it was read as. None if that is so everywhere.
+
+    A witness counts only there. An integral was read for positive limits that do not jump. And where a
+    hypothesis is undefined as it was typed, nothing is claimed.
+    """
+    of_integrals = (o for o in claim.cancelled if o.name == "Integral" or _is_in_an_integrand(o))
+    needed = frozenset((*of_integrals, *(claim.cancelled_in_given or ())))
+    fails = refutation.statement.claim
+    assert isinstance(fails, Fails)
+    point = tuple(map(Span.at, (span.variable for span in fails.domain), refutation.data["point"]))
+    every_x = (Span(X, ZERO),) if any(map(_is_in_an_integrand, needed)) else ()
+    return Statement(Defined(needed), (*point, *every_x), (), refutation.statement.kernel) if needed else None
+
+
+def _is_in_an_integrand(operation: Operation) -> bool:
+    return any(X in symbols_of(argument) for argument in operation.arguments)
 
 
 def is_on_hypotheses(goal: Statement) -> bool:

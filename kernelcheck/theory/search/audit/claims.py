@@ -12,7 +12,14 @@ from kernelcheck.proof.tactics.samples import Point, members
 from kernelcheck.proof.tactics.search import Result
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.results.findings import ClaimFindings, Finding, Judgement
-from kernelcheck.theory.goals.claims import goals, is_on_hypotheses, is_refutable, meets, scope
+from kernelcheck.theory.goals.claims import (
+    goals,
+    is_on_hypotheses,
+    is_refutable,
+    meets,
+    read_rightly_at,
+    scope,
+)
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.search.answers import finding_of, left_open
 from kernelcheck.theory.search.audit.corrections import corrected, crossing_of
@@ -46,13 +53,22 @@ def _audit_statement(search: KernelProver, kernel: Kernel, claim: Claim, n: int)
         family = _decide_all(search, goals(claim, whole))
     else:
         member, family = _decide_both(search, goals(claim, at_values), goals(claim, whole))
-    on_values = None if member is None else Judgement(finding_of(*member))
-    found = ClaimFindings(Judgement(finding_of(*family)), on_values, example)
-    if (refutation := _refutation(member)) is not None:
+    on_values = None if member is None else judgement_of(search, claim, finding_of(*member))
+    found = ClaimFindings(judgement_of(search, claim, finding_of(*family)), on_values, example)
+    if (refutation := _refutation(found.at_values)) is not None:
         return replace(found, correction=corrected(search, refutation), crossing=crossing_of(refutation))
-    if (refutation := _refutation(family)) is not None:
+    if (refutation := _refutation(found.family)) is not None:
         return replace(found, crossing=crossing_of(refutation))
     return found
+
+
+def judgement_of(search: KernelProver, claim: Claim, finding: Finding) -> Judgement:
+    """A refutation is kept only if the claim is shown to be read rightly at its witness."""
+    refutation = _refutation(Judgement(finding))
+    if refutation is None or (meant := read_rightly_at(claim, refutation)) is None:
+        return Judgement(finding)
+    found = search.fresh(0.3).prove(meant)
+    return Judgement(finding, read_rightly=found) if isinstance(found, Theorem) else Judgement(Finding())
 
 
 def _decide_both(
@@ -69,9 +85,8 @@ def _decide_both(
     return member, _lifted(search, member, whole) or family
 
 
-def _refutation(results: Results | None) -> Theorem | None:
-    last = results[-1] if results else None
-    return last if isinstance(last, Theorem) and is_refutation(last) and not last.assumptions else None
+def _refutation(judged: Judgement | None) -> Theorem | None:
+    return None if judged is None else next(filter(is_refutation, judged.finding.theorems), None)
 
 
 def example_of(hypotheses: Statement) -> Point | None:
