@@ -10,6 +10,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Statement, positive
 from kernelcheck.proof.tactics.decision import decide
 from kernelcheck.results.read.claims import read_claim
+from kernelcheck.results.read.orders import read_family, read_orders
 from kernelcheck.results.read.reading import Reading
 from kernelcheck.results.read.verdicts import verdict_on
 from kernelcheck.theory.goals.conditions import subject_of
@@ -60,6 +61,18 @@ def member_of(kernel, setting=USUAL, effort=1):
 def orders_of(kernel):
     member = member_of(kernel)
     return Orders(kernel, member, Conditions(member.search, subject_of(kernel, 100, ranged=True)))
+
+
+@certain()
+def complexity_of(kernel):
+    """The orders at the values, without the rest of an analysis."""
+    orders, reading = orders_of(kernel), Reading(kernel, USUAL)
+    return read_orders(reading, orders.at_values(), orders.finite)
+
+
+@certain()
+def family_of(kernel):
+    return read_family(Reading(kernel, USUAL), orders_of(kernel).family)
 
 
 @certain()

@@ -43,7 +43,7 @@ def imports_of(tree):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("kernelcheck."):
             yield from (f"{node.module}.{alias.name}".removeprefix("kernelcheck.") for alias in node.names)
         elif isinstance(node, ast.Import):
-            yield from (a.name.removeprefix("kernelcheck.") for a in node.names if "kernelcheck" in a.name)
+            yield from (a.name.removeprefix("kernelcheck.") for a in node.names if "kernelcheck." in a.name)
 
 
 def within(module, folders):

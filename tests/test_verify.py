@@ -206,7 +206,7 @@ def test_a_witness_for_one_claim_does_not_refute_another(write):
     assumed = infer("sampled", Statement(Fails(goal.claim, goal.domain), kernel=goal.kernel))
     verdict = replace(false.verdict, proofs=(assumed, *false.verdict.proofs))
     forged = replace(result, claims=(replace(false, claim=true.claim, verdict=verdict), false))
-    assert "for another statement" in verify(write(render(forged, "json"))).faults[0]
+    assert "of another statement" in verify(write(render(forged, "json"))).faults[0]
 
 
 def by(rule, goal, *known, **data):
@@ -277,7 +277,7 @@ def test_an_order_that_is_undefined_as_typed_cannot_borrow_a_proof(write, plain)
     false, true, undefined = plain.claims
     assert (true.outcome, undefined.outcome) == ("confirmed", "undecided")
     forged = replace(plain, claims=(false, true, replace(true, claim=undefined.claim)))
-    assert "not shown to be defined" in fault_of(write, forged)
+    assert "is 'confirmed', but the proofs give 'undecided'" in fault_of(write, forged)
 
 
 def test_a_verdict_cannot_be_dropped(write, plain):
@@ -311,7 +311,7 @@ def test_a_finite_barrier_s_cap_is_proved_and_is_the_one_that_is_used(write, fin
         ("another cap", by(step.rule, lower, *step.premises, **step.data)),
     ):
         barrier = replace(finite.finite_barrier, verdict=verdict_of(other))
-        assert words in fault_of(write, replace(finite, finite_barrier=barrier, scheme=None))
+        assert words in fault_of(write, replace(finite, finite_barrier=barrier))
 
 
 @certain()

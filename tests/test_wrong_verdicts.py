@@ -127,7 +127,6 @@ def test_a_term_that_is_undefined_is_named():
         ("n", "n", "q <= 5", "unknown", "confirmed"),
         ("log(n)", "sqrt(n)*log(n)", "q >= 2", "matches", "unsupported"),
         ("2", "n^(3/4)", "q >= L", "unknown", "undecided"),
-        ("2", "q*n^((q+1)/(2*q))", "q >= L", "unknown", "confirmed"),
     ],
 )
 def test_a_verdict_for_each_fixed_value_does_not_serve_a_tie(value, order, given, status, outcome, tmp_path):
@@ -154,7 +153,7 @@ def with_handicap(name):
     return analyze(POWER, parameters={"q": 2}, handicap=name, run=False)
 
 
-@pytest.mark.parametrize(("handicap", "factor"), [(2, "5"), ("K", "(2K + 1)")])
+@pytest.mark.parametrize(("handicap", "factor"), [(2, "5"), ("K", "(1 + 2K)")])
 def test_a_handicap_shortens_the_step_that_is_named(handicap, factor):
     assert f"1/({factor}ψ″(ρ(2δ)))" in words(with_handicap(handicap)).replace("·", "")
 

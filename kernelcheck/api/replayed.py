@@ -21,7 +21,16 @@ from kernelcheck.results.findings import (
     RunFindings,
     StepFindings,
 )
-from kernelcheck.results.parts import Audit, ClaimStatus, Condition, Repair, Scheme
+from kernelcheck.results.parts import (
+    Audit,
+    Choice,
+    ClaimStatus,
+    Complexity,
+    Condition,
+    Family,
+    Repair,
+    Scheme,
+)
 from kernelcheck.results.read.missing import BOUNDS, NO_RUNS, TIME_LIMIT
 from kernelcheck.results.reasons import Reason
 from kernelcheck.results.settings import setting_of
@@ -63,11 +72,15 @@ class Replayed:
             scheme_applies=self._scheme_applies(),
             barrier=self._barrier(),
             counts=self._counts(),
+            worst_case=self._worst_case(),
             steps=self._steps(saved.scheme),
             family_steps=self._family_steps(),
             orders=None if orders is None else self._finding(orders.verdict),
             family_orders=self._family_orders(),
             best_order=self._one(orders.best.verdict) if orders and orders.best else None,
+            lower_orders=self._lower(orders),
+            family_lower_orders=self._lower(orders.family) if orders else (),
+            best_lower_orders=self._lower(orders.best) if orders else (),
             claims=tuple(map(self._claim, saved.kernel.claims, saved.claims)),
             runs=self._runs(),
             runs_wanted=saved.reasons.get("runs") != NO_RUNS,
@@ -118,6 +131,15 @@ class Replayed:
         if self.saved.bound is not None:
             return self._all(self.saved.bound.proofs)
         return None if self._was_cut("bound") else ()
+
+    def _worst_case(self) -> tuple[Theorem, ...] | None:
+        bound = self.saved.bound
+        if bound is None or bound.sharp is None:
+            return None
+        return () if bound.worst_case is None else self._all(bound.worst_case.proofs)
+
+    def _lower(self, part: Complexity | Family | Choice | Audit | None) -> tuple[Theorem, ...]:
+        return () if part is None or part.lower is None else self._all(part.lower.verdict.proofs)
 
     def _steps(self, scheme: Scheme | None) -> StepFindings | None:
         if scheme is None:
@@ -183,7 +205,9 @@ class Replayed:
             stands_in = is_the_same and excludes_values(at_values)
             member = None if stands_in else self._judgement(claim, saved.status, saved.verdict, at_values)
         example = Comparison(claim, whole).example
-        return ClaimFindings(family, member, example, find_defined(self.search, claim, whole))
+        return ClaimFindings(
+            family, member, example, find_defined(self.search, claim, whole), self._lower(saved)
+        )
 
     def _judgement(
         self, claim: Claim, status: ClaimStatus | None, verdict: Verdict, asked: Statement
@@ -193,7 +217,7 @@ class Replayed:
         if finding.theorems:
             return Judgement(finding, loose=Comparison(claim, asked).is_loose(finding.theorems[0]))
         if status == "unsupported" and self._orders is not None:
-            return Judgement(Finding(), outgrown=find_outgrown(self._orders, claim, asked))
+            return Judgement(Finding(), outgrown=find_outgrown(self._orders, claim, asked, by_all=False))
         return Judgement(finding)
 
     @cached_property

@@ -14,7 +14,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.results.parts import Bound
 from kernelcheck.results.settings import Number, check_limits, dimension, setting_of
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.search.predict import certified
+from kernelcheck.theory.search.predict import certified_from_both_sides
 
 Function: TypeAlias = Callable[[ArrayLike], Any]
 
@@ -74,4 +74,4 @@ def count(
     """The certified count, as in `analyze`. None unless the scheme is proved to apply: `check` says why."""
     check_limits(effort, None)
     setting = setting_of(n, theta, tau, epsilon)
-    return certified(load_kernel(kernel, parameters=parameters), setting, effort)
+    return certified_from_both_sides(load_kernel(kernel, parameters=parameters), setting, effort)

@@ -74,6 +74,7 @@ class ClaimFindings:
     at_values: Judgement | None = None  # None if its assumptions exclude the parameters' values
     example: Values | None = None  # a point that it allows: a claim about none is not confirmed
     defined: Theorem | None = None  # of an order: that what cancelled in it has a value
+    lower_orders: tuple[Theorem, ...] = ()  # of an order: at values that it allows, and above it
     correction: Theorem | None = None  # of a false inequality: the same with a better constant
     crossing: str | None = None  # and about where its sides change places
 
@@ -98,11 +99,15 @@ class Findings:
     scheme_applies: bool | None = None
     barrier: BarrierFindings | None = None
     counts: tuple[Theorem, ...] | None = None  # the count, and perhaps the coarser one by κ and γ
+    worst_case: tuple[Theorem, ...] | None = None  # the lower count and the sharp one; either may be missing
     steps: StepFindings | None = None
     family_steps: StepFindings | None = None
     orders: Finding | None = None  # for large updates and for small ones; either may be missing
     family_orders: Finding | None = None
     best_order: Theorem | None = None
+    lower_orders: tuple[Theorem, ...] = ()  # each of these three is for the parameters of its upper orders
+    family_lower_orders: tuple[Theorem, ...] = ()
+    best_lower_orders: tuple[Theorem, ...] = ()
     claims: tuple[ClaimFindings, ...] = ()
     runs: tuple[RunFindings, ...] | None = None
     runs_wanted: bool = True

@@ -92,6 +92,26 @@ class Scheme:
 
 
 @dataclass(frozen=True)
+class Lower:
+    """Orders that the default step takes at least, on some problem. A family's are for each fixed member."""
+
+    large_update: Order
+    small_update: Order
+    verdict: Verdict
+    given: tuple[Relation, ...] = ()
+    # If `large_update` needs a start off the central path, with τ = Θ(n): the order from x = s = e.
+    from_centre: Order | None = None
+
+
+@dataclass(frozen=True)
+class Tight:
+    """Whether the upper and the lower order are proved to meet, so that the worst case is Θ of them."""
+
+    large_update: bool
+    small_update: bool
+
+
+@dataclass(frozen=True)
 class Family:
     """The two orders with the parameters free, with the dependence of the constant on them."""
 
@@ -99,6 +119,8 @@ class Family:
     small_update: sp.Expr
     verdict: Verdict
     given: tuple[Relation, ...] = ()  # on the parameters, and perhaps on tau or Psi0
+    lower: Lower | None = None
+    tight: Tight | None = None  # for each fixed member
 
 
 @dataclass(frozen=True)
@@ -109,6 +131,8 @@ class Choice:
     large_update: Order
     verdict: Verdict
     given: tuple[Relation, ...] = ()
+    lower: Lower | None = None
+    tight: Tight | None = None
 
 
 @dataclass(frozen=True)
@@ -121,11 +145,13 @@ class Complexity:
     family: Family | None = None
     best: Choice | None = None
     given: tuple[Relation, ...] = ()  # the parameters' values or ties, and perhaps a bound on tau
+    lower: Lower | None = None
+    tight: Tight | None = None
 
 
 @dataclass(frozen=True)
 class Bound:
-    """The count at one n, θ, τ and ε. Every figure is rounded up."""
+    """The count at one n, θ, τ and ε. Every figure is rounded to the safe side."""
 
     n: int
     theta: float
@@ -139,6 +165,9 @@ class Bound:
     inner_by_kappa: int | None = None  # Ψ₀^γ/(κγ)
     total_by_kappa: int | None = None
     proofs: tuple[Proof, ...] = field(default=(), compare=False, repr=False)
+    lower: int | None = None  # default steps in all, that min eᵀx, x ≥ 0 takes at least
+    sharp: int | None = None  # the best upper bound on the same, from the decrease E; at most `total`
+    worst_case: Verdict | None = field(default=None, compare=False, repr=False)  # on those two
 
 
 @dataclass(frozen=True)
@@ -171,6 +200,8 @@ class Audit:
     given: tuple[Relation, ...] = ()  # all the hypotheses of `verdict`, and of `corrected`
     family_given: tuple[Relation, ...] = ()  # and of `family`
     correction: Verdict | None = None  # the proof of `corrected`
+    impossible: bool = False  # a claimed order is proved to be below one that the default step takes
+    lower: Lower | None = None  # that one, with the values of the parameters
 
 
 @dataclass(frozen=True)

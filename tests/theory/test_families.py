@@ -12,7 +12,7 @@ from kernelcheck.formula.symbols import EPSILON, PSI0, TAU, THETA, N, S
 from kernelcheck.numeric.certain import certain
 from kernelcheck.theory.goals.orders import OUTER
 from tests import oracle
-from tests.cases import FAMILIES, KERNELS, kernel_of, orders_of
+from tests.cases import FAMILIES, KERNELS, family_of, kernel_of
 
 SLACK = 1 + 1e-7  # the reference values have nine digits
 
@@ -70,9 +70,7 @@ def check_bounds(family, own, member):
 def test_further_families(psi, ranges, order):
     (name,) = set("pq") & set(ranges[0])
     with certain():
-        family = orders_of(
-            load_kernel(psi, parameters={name: 3 if "3" in ranges[0] else 1}, assume=ranges)
-        ).family
+        family = family_of(load_kernel(psi, parameters={name: 3 if "3" in ranges[0] else 1}, assume=ranges))
     assert (
         family.verdict.proved
         and sp.simplify(family.large_update / (parse_expression(order.replace("^", "**")) * OUTER)) == 1

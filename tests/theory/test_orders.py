@@ -4,11 +4,8 @@ import sympy as sp
 from kernelcheck import analyze, count, load_kernel
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import N
-from kernelcheck.numeric.certain import certain
-from kernelcheck.results.read.orders import read_orders
-from kernelcheck.results.read.reading import Reading
 from kernelcheck.theory.goals.orders import OUTER, Order
-from tests.cases import USUAL, orders_of
+from tests.cases import complexity_of
 
 R = sp.Rational
 FINITE = "(t^2-1)/2 + (exp(sigma*(1-t))-1)/sigma"
@@ -18,11 +15,8 @@ def order(text):
     return Order.of(parse_expression(text) * OUTER)
 
 
-@certain()
 def at_values(source, **parameters):
-    kernel = load_kernel(source, parameters=parameters)
-    orders = orders_of(kernel)
-    return read_orders(Reading(kernel, USUAL), orders.at_values(), orders.finite)
+    return complexity_of(load_kernel(source, parameters=parameters))
 
 
 def test_orders_compare_and_print():

@@ -53,7 +53,7 @@ def test_conditions(name):
 def test_orders_and_counts(name):
     kernel = kernel_of(name).at(100)
     with certain():
-        orders = cases.orders_of(kernel).at_values()
+        orders = cases.complexity_of(kernel)
     assert orders.large_update == Order.of(parse_expression(KERNELS[name]["large_update"]))
     assert orders.small_update == ROOT_N and orders.verdict.proved
     for b in KERNELS[name]["bounds"]:

@@ -38,10 +38,8 @@ def publish(plain: Data) -> Data:
         why = dict.fromkeys(missing, "it was not derived" if verdict.get("proofs") else verdict["method"])
         if "family" in reasons:
             why["family"] = reasons["family"]
-        data["complexity"] = _with_reasons(_with_status(orders), why)
-        data["complexity"] |= {
-            part: orders[part] and _with_status(orders[part]) for part in ("family", "best")
-        }
+        data["complexity"] = _with_reasons(_orders(orders), why)
+        data["complexity"] |= {part: orders[part] and _orders(orders[part]) for part in ("family", "best")}
     if plain["command"] == "check":
         data = {key: value for key, value in data.items() if key not in _AFTER_CONDITIONS}
     return _with_reasons(data, reasons)
@@ -67,6 +65,10 @@ def unpublish(data: Data) -> Data:
         if isinstance(family := data["scheme"].get("family"), dict):
             plain["scheme"]["family"] = family | {"reasons": _reasons(family), "family": None}
     return plain
+
+
+def _orders(plain: Data) -> Data:
+    return _with_status(plain) | {"lower": plain["lower"] and _with_status(plain["lower"])}
 
 
 def _scheme(plain: Data) -> Data:

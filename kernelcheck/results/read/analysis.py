@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from kernelcheck.kernel.model import CONDITIONS, RESERVED, Kernel
-from kernelcheck.proof.theorem import require
+from kernelcheck.proof.theorem import Theorem, require
 from kernelcheck.results.analysis import Analysis, Request
 from kernelcheck.results.findings import Findings
-from kernelcheck.results.parts import Complexity, Scheme
+from kernelcheck.results.parts import Choice, Complexity, Family, Scheme
 from kernelcheck.results.read.claims import as_stated, not_judged, read_claim
 from kernelcheck.results.read.conditions import allow_sampled, read_at_values, read_conditions, read_near_miss
-from kernelcheck.results.read.counts import read_barrier, read_bound, read_run
+from kernelcheck.results.read.counts import read_barrier, read_bound, read_run, with_worst_case
+from kernelcheck.results.read.lower import read_lower, tightness
 from kernelcheck.results.read.missing import reasons_of
 from kernelcheck.results.read.orders import read_choice, read_family, read_orders
 from kernelcheck.results.read.reading import Reading, terms_of
@@ -22,8 +23,10 @@ from kernelcheck.results.read.summary import is_conditional, route_of, stated
 from kernelcheck.results.read.verdicts import eligibility
 from kernelcheck.results.settings import check_limits, handicap_of, setting_of
 from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.goals.claimed_orders import without_n
 from kernelcheck.theory.lemmas.steps import Cap
 
+Upper = TypeVar("Upper", Complexity, Family, Choice)
 _IN_FORMULAS = ("s", "delta", "Psi", "iterations")  # beside the reserved names
 
 
@@ -107,6 +110,9 @@ def _with_bounds(reading: Reading, found: Findings, analysis: Analysis) -> Analy
         analysis = replace(
             analysis, bound=reading.slot("bound", partial(read_bound, reading, found.counts), None)
         )
+    if analysis.bound is not None and found.worst_case is not None:
+        with_both = partial(with_worst_case, reading, analysis.bound, found.worst_case)
+        analysis = replace(analysis, bound=reading.slot("bound", with_both, analysis.bound))
     return replace(analysis, scheme=_scheme(reading, found, cap), complexity=_complexity(reading, found, cap))
 
 
@@ -128,11 +134,25 @@ def _complexity(reading: Reading, found: Findings, cap: Cap) -> Complexity | Non
     orders = reading.slot("complexity", partial(read_orders, reading, found.orders, bool(cap)), None)
     if orders is not None and found.family_orders is not None and found.family_orders.theorems:
         family = reading.slot("complexity.family", partial(read_family, reading, found.family_orders), None)
-        orders = replace(orders, family=family)
+        orders = replace(orders, family=_with_lower(reading, family, found.family_lower_orders))
     if orders is not None and found.best_order is not None:
         best = reading.slot("complexity.best", partial(read_choice, reading, found.best_order), None)
-        orders = replace(orders, best=best)
-    return orders
+        orders = replace(orders, best=_with_lower(reading, best, found.best_lower_orders))
+    return _with_lower(reading, orders, found.lower_orders)
+
+
+def _with_lower(reading: Reading, upper: Upper | None, theorems: tuple[Theorem, ...]) -> Upper | None:
+    """The lower orders must be for just the parameters that the upper ones are for."""
+    if upper is None or not theorems:
+        return upper
+
+    def with_lower() -> Upper:
+        (parameters,) = {without_n(proof.statement).domain for proof in upper.verdict.proofs}
+        lower = read_lower(reading, theorems, parameters)
+        require(lower.verdict.proved or not upper.verdict.proved, "it assumes more than the upper orders")
+        return replace(upper, lower=lower, tight=tightness(upper.verdict.proofs, lower))
+
+    return reading.slot("complexity.lower", with_lower, upper)
 
 
 def _with_claims_and_runs(reading: Reading, found: Findings, analysis: Analysis) -> Analysis:

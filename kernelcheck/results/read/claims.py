@@ -10,6 +10,7 @@ from kernelcheck.proof.statement import Statement
 from kernelcheck.proof.theorem import Proof, Theorem, require
 from kernelcheck.results.findings import ClaimFindings, Judgement, Outgrown
 from kernelcheck.results.parts import Audit, ClaimStatus, Outcome
+from kernelcheck.results.read.lower import read_impossibility
 from kernelcheck.results.read.orders import order_given, verdict_on_orders
 from kernelcheck.results.read.reading import Reading
 from kernelcheck.results.read.verdicts import hypotheses, open_verdict, unknown
@@ -135,6 +136,9 @@ def _order(
         outcome = "unsupported"
     audit = Audit(claim, member.status, member.verdict, outcome=outcome)
     audit = replace(audit, given=member.given, family_given=family.given)
+    if found.lower_orders:
+        lower = read_impossibility(reading, claim, whole, found.lower_orders)
+        audit = replace(audit, outcome="unsupported", impossible=True, lower=lower)
     return audit if at_values == whole else replace(audit, family_status=family.status, family=family.verdict)
 
 

@@ -37,11 +37,11 @@ def _count(reading: Reading, theorem: Theorem) -> _Count:
 
 
 def read_bound(reading: Reading, theorems: Sequence[Theorem]) -> Bound:
-    """From the count, and perhaps the coarser one by κ and γ. A handicap that is a symbol is left out."""
+    """From the count, and perhaps the coarser one by κ and γ."""
     rules = tuple(theorem.rule for theorem in theorems)
     require(rules in _WAYS_TO_COUNT, "the counts are not by the integral of 1/D, and by κ and γ")
     verdict = reading.proof(theorems, [reading.member.goal.that(t.statement.claim) for t in theorems])
-    factor = ONE if symbols_of(reading.handicap) else 1 + 2 * reading.handicap
+    factor = _factor(reading)
     first, last = _count(reading, theorems[0]), _count(reading, theorems[-1])
     n, theta, tau, epsilon = reading.setting
     inner, outer = int(sp.ceiling(factor * first.inner)), int(first.outer)
@@ -54,6 +54,35 @@ def read_bound(reading: Reading, theorems: Sequence[Theorem]) -> Bound:
 
 
 _WAYS_TO_COUNT = (("riemann_sum",), ("count_by_kappa",), ("riemann_sum", "count_by_kappa"))
+
+
+def with_worst_case(reading: Reading, bound: Bound, theorems: Sequence[Theorem]) -> Bound:
+    """The bound with the two counts between which the worst case lies.
+
+    A handicap only shortens the step, so the lower count stays as it is.
+    """
+    by_rule = {theorem.rule: theorem for theorem in theorems}
+    is_known = len(by_rule) == len(theorems) and set(by_rule) <= {"uniform_run", "sharp_sum"}
+    require(is_known, "they are not the lower count and the sharp one")
+    bound = replace(bound, sharp=bound.total)
+    if not theorems:
+        return bound
+    verdict = reading.proof(theorems, [reading.member.goal.that(t.statement.claim) for t in theorems])
+    require(verdict.proved or bound.status == "sampled", "they assume more than the count")
+    if "sharp_sum" in by_rule:
+        sharp = _count(reading, by_rule["sharp_sum"])
+        total = int(sp.ceiling(_factor(reading) * sharp.inner)) * int(sharp.outer)
+        bound = replace(bound, sharp=min(total, bound.total))
+    if "uniform_run" in by_rule:
+        *setting, steps = terms_of(by_rule["uniform_run"], "lower_count")
+        require(tuple(setting) == tuple(reading.setting), "the lower count is for another setting")
+        bound = replace(bound, lower=max(0, int(steps)))
+    return replace(bound, worst_case=verdict)
+
+
+def _factor(reading: Reading) -> sp.Expr:
+    """1 + 2K. A handicap that is a symbol is left out."""
+    return ONE if symbols_of(reading.handicap) else 1 + 2 * reading.handicap
 
 
 def setting_of_run(run: Run) -> Setting:

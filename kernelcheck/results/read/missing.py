@@ -14,7 +14,7 @@ NO_RUNS = "none was asked for"
 _STAGE = re.compile(
     r"the start|Checking that ψ is smooth|Whether the scheme applies|The certified count|Running the solver"
     r"|Condition \((\d\d-[a-e]|e-convex)\)( for the family)?|Claim \d+ of \d+"
-    r"|Step \d( for the family)?: (ρ|ϱ|δ|κ and γ|Ψ₀|the decrease|the total|the orders)"
+    r"|Step \d( for the family)?: (ρ|ϱ|δ|κ and γ|Ψ₀|the decrease|the total|the orders|the lower orders)"
 )
 
 

@@ -49,6 +49,14 @@ _SENTENCES = {
     "lemma_5_1": "By Lemma 5.1, an outer iteration has at most Ψ₀^γ/(κγ) inner ones",
     "order": "Put the order of Ψ₀ into Lemma 5.1. There are O(log(n/ε)/θ) outer iterations",
     "order_from_n": "With τ ≥ n, Ψ must fall by O(n), and each step takes off at least the decrease at Ψ = n",
+    "uniform_run": "Follow the run on min eᵀx, x ≥ 0, and bound in balls how far each step can take it",
+    "sharp_sum": "Bound the integral of 1/E by an upper sum in balls",
+    "no_kernel_is_faster": "On min eᵀx, x ≥ 0, a default step takes less than 1/√n off log v²",
+    "steep_for_all": "On min eᵀx, x ≥ 0, ψ″ ≥ -Bψ′ lets a default step take only 1/(B√n) off log v²",
+    "uniform_run_order": "On min eᵀx, x ≥ 0, most steps have δ = Θ(√n), and take Θ(α) off log v²",
+    "lopsided_run_order": "From a start whose one entry holds all of Ψ, that entry must fall by short steps",
+    "curvature_near_zero": "Near 0, ψ″ is at least a multiple of a power of -ψ′ and of its logarithms",
+    "curvature_by_growth": "Bound 1/t from below by how fast -ψ′ grows, and put that into the bound on ψ″",
     "requirement_met": "For large n, Ψ₀ meets the requirement of the finite barrier",
 }
 _METHODS = {

@@ -3,6 +3,17 @@
 Each is written out with its source or its proof. Importing this package makes them known.
 """
 
-from kernelcheck.theory.lemmas import conditions, counts, inverses, steps, unfolding
+from kernelcheck.theory.lemmas import (
+    conditions,
+    counts,
+    inverses,
+    lower_counts,
+    lower_orders,
+    sharp_counts,
+    steps,
+    unfolding,
+)
 
-__all__ = ["conditions", "counts", "inverses", "steps", "unfolding"]
+__all__ = [
+    "conditions", "counts", "inverses", "lower_counts", "lower_orders", "sharp_counts", "steps", "unfolding",
+]  # fmt: skip

@@ -1,6 +1,6 @@
 """The orders of a kernel: at its values, for its family, and with parameters tied to n."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -21,13 +21,14 @@ from kernelcheck.results.findings import Finding
 from kernelcheck.results.read.orders import order_of
 from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
-from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of, without_n
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
 from kernelcheck.theory.search.answers import left_open
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.finite_barrier import family_with_cap
+from kernelcheck.theory.search.lower.orders import lower_order_at_ties, lower_orders
 from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
@@ -46,6 +47,7 @@ class Orders:
         self.member, self.values = member.derivation, member.conditions.subject.values
         self.finite = bool(self.member.groundwork.cap)
         self.given = {p.symbol: p.value for p in kernel.parameters if p.symbol in self.values}
+        self._lower: dict[Domain, tuple[Theorem, ...]] = {}
         self._conditions = {self.ranges: family}
         self._derivations: dict[Domain, Derivation | None] = {
             member.conditions.subject.goal.domain: self.member
@@ -94,8 +96,8 @@ class Orders:
             if span.variable in self.values
         )
         why = "the scheme is not proved to apply to all these parameters"
-        for derivation in self._sources(parameters):
-            for kind in self._kinds(derivation, name, ties):
+        for source in self._sources(parameters):
+            for derivation, kind in self._ways(source, name, ties):
                 try:
                     if (theorem := derivation.order(kind)) is None:
                         raise NoBound(derivation.reasons[kind])
@@ -129,9 +131,13 @@ class Orders:
             return ranged
         return Span(span.variable, sp.ceiling(ranged.lo), sp.oo, True) if span.depends_on else span
 
-    def _kinds(self, derivation: Derivation, name: str, ties: Point) -> tuple[str, ...]:
-        better = name == "large_update" and derivation.gains_from_n(ties)
-        return ("from_n", name) if better else (name,)
+    def _ways(self, derivation: Derivation, name: str, ties: Point) -> Iterator[tuple[Derivation, str]]:
+        """The derivations and their kinds of order that are worth trying at these ties, the best first."""
+        if name == "large_update" and derivation.gains_from_n(ties):
+            yield derivation, "from_n"
+        if name == "small_update" and derivation.loses_at_small_updates(ties):
+            yield derivation.for_small_updates, name
+        yield derivation, name
 
     def tied(self, ties: Point, name: str) -> Theorem:
         """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
@@ -176,6 +182,30 @@ class Orders:
             if given is None or candidate.order < order_of(given, "large_update"):
                 return self.tied(candidate.ties, "large_update")
         return given
+
+    def lower(self, upper: Sequence[Theorem]) -> tuple[Theorem, ...]:
+        """Lower orders, for the parameters that these upper orders are for."""
+        return self.lower_on(without_n(upper[0].statement).domain) if upper else ()
+
+    def lower_on(self, parameters: Domain) -> tuple[Theorem, ...]:
+        """At ties to n, or else for each fixed kernel of these parameters."""
+        if parameters not in self._lower:
+            self._lower[parameters] = tuple(self._seek_lower(parameters))
+        return self._lower[parameters]
+
+    def _seek_lower(self, parameters: Domain) -> Iterator[Theorem]:
+        if any(N in span.depends_on for span in parameters):
+            sources = self._sources(parameters)
+            found = (lower_order_at_ties(source.groundwork, (LARGE_N, *parameters)) for source in sources)
+            yield from islice(filter(None, found), 1)
+        elif not self.finite:  # a fixed finite barrier has no run for large n
+            known = self._derivations.get(parameters) or self.whole
+            if known is not None and known.groundwork.subject.goal.domain == parameters:
+                yield from lower_orders(known.groundwork)
+            else:
+                yield from lower_orders(
+                    Groundwork(self.search, self.member.groundwork.subject.definition, parameters)
+                )
 
     def _most_promising(self) -> "_Candidate | None":
         """By the family's formula. Among equal orders, the one that changes the fewest parameters."""

@@ -35,8 +35,8 @@ class Member:
         if any(map(conditions.refuted, ("11-a", "11-b", "11-c", "e-convex"))):
             return reach(conditions)
         conditions.found("14-c")
-        found = self.search.prove(conditions.goal("step"))
-        return found if isinstance(found, Theorem) else None
+        found = self.search.prove(goal := conditions.goal("step"))
+        return found if isinstance(found, Theorem) and found.statement.implies(goal) else None
 
     @cached_property
     def derivation(self) -> Derivation | None:

@@ -25,6 +25,7 @@ from kernelcheck.theory.search.complexity import Orders
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.count import by_kappa, psi0_at
 from kernelcheck.theory.search.finite_barrier import sufficient
+from kernelcheck.theory.search.lower.counts import worst_case
 from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.predict import find_count
 from kernelcheck.theory.search.prover import KernelProver
@@ -101,6 +102,8 @@ class Pipeline:
         is_met = not groundwork.cap or self._finite_barrier(derivation)
         count = self.member.count if is_met else None
         self._keep(counts=() if count is None else (count,))
+        if count is not None:
+            self._keep(worst_case=worst_case(groundwork, self.setting, count))
         if not groundwork.cap or groundwork.cap[0] > groundwork.least:
             yield from self._steps(derivation, "steps", "")
             with suppress(NoBound, NotEnclosed):
@@ -148,7 +151,11 @@ class Pipeline:
         yield "Step 8 for the family: the orders"
         at_values = self.found.orders or self.orders.at_values()
         self._keep(orders=at_values, family_orders=self.orders.family)
-        self._keep(best_order=self.orders.best(at_values))
+        self._keep(best_order=(best := self.orders.best(at_values)))
+        yield "Step 8: the lower orders"
+        self._keep(lower_orders=self.orders.lower(at_values.theorems))
+        self._keep(family_lower_orders=self.orders.lower(self.orders.family.theorems))
+        self._keep(best_lower_orders=self.orders.lower([best] if best else []))
 
     def _claims(self) -> Stage:
         claims = self.kernel.claims

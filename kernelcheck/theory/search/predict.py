@@ -8,10 +8,11 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Definition
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.results.parts import Bound
-from kernelcheck.results.read.counts import read_bound
+from kernelcheck.results.read.counts import read_bound, with_worst_case
 from kernelcheck.results.read.reading import Reading
 from kernelcheck.theory.lemmas.counts import Setting
 from kernelcheck.theory.lemmas.subject import definition_of
+from kernelcheck.theory.search.lower.counts import worst_case
 from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.prover import KernelProver
 
@@ -34,3 +35,14 @@ def find_count(search: KernelProver, kernel: Kernel, setting: Setting) -> Theore
 def certified(kernel: Kernel, setting: Setting, effort: float = 1) -> Bound | None:
     found = find_count(prover_for(definition_of(kernel), float(effort)), kernel, setting)
     return None if found is None else replace(read_bound(Reading(kernel, setting), [found]), proofs=())
+
+
+@certain()
+def certified_from_both_sides(kernel: Kernel, setting: Setting, effort: float = 1) -> Bound | None:
+    """The same with `lower` and `sharp`."""
+    search = prover_for(definition_of(kernel), float(effort))
+    count, derivation = find_count(search, kernel, setting), Member(search, kernel, setting).derivation
+    if count is None or derivation is None:
+        return None
+    reading, both = Reading(kernel, setting), worst_case(derivation.groundwork, setting, count)
+    return replace(with_worst_case(reading, read_bound(reading, [count]), both), proofs=(), worst_case=None)

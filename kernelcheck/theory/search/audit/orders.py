@@ -4,15 +4,18 @@ from contextlib import suppress
 
 import sympy as sp
 
+from kernelcheck.formula.symbols import N
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.intervals import NotEnclosed
-from kernelcheck.proof.statement import Statement
+from kernelcheck.proof.statement import Span, Statement
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.search import Search
-from kernelcheck.proof.theorem import Theorem
+from kernelcheck.proof.theorem import Rejected, Theorem
 from kernelcheck.results.findings import ClaimFindings, Finding, Judgement, Outgrown
-from kernelcheck.results.read.reading import terms_of
+from kernelcheck.results.read.lower import read_impossibility
+from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.reasons import code_of
+from kernelcheck.support.errors import InputError
 from kernelcheck.theory.goals.claimed_orders import (
     LARGE_N,
     defined_as_typed,
@@ -22,6 +25,7 @@ from kernelcheck.theory.goals.claimed_orders import (
 )
 from kernelcheck.theory.goals.claims import scope
 from kernelcheck.theory.goals.orders import without_outer
+from kernelcheck.theory.lemmas.counts import Setting
 from kernelcheck.theory.search.answers import left_open
 from kernelcheck.theory.search.audit.comparison import Comparison
 from kernelcheck.theory.search.audit.domination import dominated
@@ -41,7 +45,26 @@ def audit_order(kernel: Kernel, claim: Claim, n: int, orders: Orders | None) -> 
     # What holds for each fixed q may fail at q = n, so a tie always gets a verdict of its own.
     is_the_same = at_values == whole or (excludes_values(at_values) and not kernel.tied)
     member = None if is_the_same else _judge(orders, claim, at_values)
-    return ClaimFindings(family, member, Comparison(claim, whole).example, defined)
+    above = () if family.outgrown is None else _lower_orders_above(orders, claim, whole, family.outgrown, n)
+    return ClaimFindings(family, member, Comparison(claim, whole).example, defined, above)
+
+
+def _lower_orders_above(
+    orders: Orders, claim: Claim, asked: Statement, outgrown: Outgrown, n: int
+) -> tuple[Theorem, ...]:
+    """Lower orders that rule the claim out: where it was outgrown, or else with a parameter at log n."""
+    points = Comparison(claim, asked).points
+    if outgrown.at is not None:
+        points = [point for point in points if all(outgrown.at[p.name] == v for p, v in point.items())]
+    growing = (span.variable for span in without_n(asked).domain if span.hi == sp.oo)
+    reading = Reading(orders.kernel, Setting(n, sp.S.Half, sp.S.One))
+    for point in (*points[:1], *({**points[0], p: sp.log(N)} for p in growing)):
+        parameters = tuple(Span.at(p, point[p]) for p in orders.values)
+        with suppress(Rejected, InputError, NotEnclosed):
+            if theorems := orders.lower_on(parameters):
+                read_impossibility(reading, claim, asked, theorems)
+                return theorems
+    return ()
 
 
 def find_defined(search: Search, claim: Claim, asked: Statement) -> Theorem | None:
@@ -70,8 +93,11 @@ def _judge(orders: Orders, claim: Claim, asked: Statement) -> Judgement:
     return Judgement(why, outgrown=find_outgrown(orders, claim, asked))
 
 
-def find_outgrown(orders: Orders, claim: Claim, asked: Statement) -> Outgrown | None:
-    """Whether the scheme's count outgrows the claim: at fixed parameters, or else as a formula in them."""
+def find_outgrown(orders: Orders, claim: Claim, asked: Statement, by_all: bool = True) -> Outgrown | None:
+    """Whether the scheme's count outgrows the claim: at fixed parameters, or else as a formula in them.
+
+    The formula that is reported is the plain one. `by_all` asks that the better ones outgrow the claim too.
+    """
     if orders.finite:  # its order depends on how the barrier is made to grow
         return None
     comparison = Comparison(claim, asked)
@@ -81,4 +107,5 @@ def find_outgrown(orders: Orders, claim: Claim, asked: Statement) -> Outgrown | 
     with suppress(NoBound, NotEnclosed):
         for ours, _ in orders.on((LARGE_N, *without_n(asked).domain), claim.kind):
             formulas.append(terms_of(ours, claim.kind)[0])
-    return comparison.outgrown_by(formulas[-1]) if formulas else None
+    found_by = [comparison.outgrown_by(formula) for formula in (formulas if by_all else formulas[-1:])]
+    return found_by[-1] if found_by and all(found_by) else None

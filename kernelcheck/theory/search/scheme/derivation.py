@@ -21,6 +21,7 @@ from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.growth import logarithms
 from kernelcheck.theory.search.scheme.step1_rho import bound_rho
 from kernelcheck.theory.search.scheme.step2_decrease import bound_curvature
+from kernelcheck.theory.search.scheme.step2_small_delta import bound_curvature_for_small_delta
 from kernelcheck.theory.search.scheme.step3_varrho import bound_varrho
 from kernelcheck.theory.search.scheme.step4_delta import bound_delta
 from kernelcheck.theory.search.scheme.step5_kappa import Descent, bound_descent, from_steps
@@ -34,8 +35,10 @@ TITLES = {1: "ρ", 2: "the decrease", 3: "ϱ", 4: "δ", 5: "κ and γ", 6: "Ψ�
 class Derivation:
     """Each step is taken once, when it is first asked for. One that fails leaves its reason."""
 
-    def __init__(self, groundwork: Groundwork) -> None:
-        self.groundwork = groundwork
+    def __init__(
+        self, groundwork: Groundwork, step_2: Callable[[Groundwork], Theorem] = bound_curvature
+    ) -> None:
+        self.groundwork, self._step_2 = groundwork, step_2
         self.found: dict[int, list[Theorem]] = {}
         self.reasons: dict[int | str, str] = {}
         self._descents: list[Descent] = []
@@ -55,7 +58,7 @@ class Derivation:
     def _take(self, number: int) -> Iterator[Theorem]:
         single: dict[int, Callable[[Groundwork], Theorem]] = {
             1: bound_rho,
-            2: bound_curvature,
+            2: self._step_2,
             4: bound_delta,
         }
         if number in single:
@@ -118,6 +121,24 @@ class Derivation:
         counts = directly, fact_of(usual.statement, "large_update").terms[0]
         direct, by_kappa = (Order.of(put(count, ties) * OUTER) for count in counts)
         return direct is not None and (by_kappa is None or direct < by_kappa)
+
+    def loses_at_small_updates(self, ties: Point) -> bool:
+        """Whether the small-update order, at these ties to n, has a higher power of n than √n."""
+        is_tied = any(tie.has(N) for tie in ties.values())
+        if not is_tied or self.groundwork.cap or (usual := self.order("small_update")) is None:
+            return False
+        F, *_ = fact_of(usual.statement, "small_update").terms
+        order = Order.of(put(F, ties) * OUTER)
+        # A parameter such as q = n is itself a power of n, and no other step 2 would help.
+        is_slow = all(
+            (size := Order.of(tie * OUTER)) is not None and size.exponents[0] == 0 for tie in ties.values()
+        )
+        return is_slow and order is not None and sign(order.exponents[0] - sp.S.Half) == 1
+
+    @cached_property
+    def for_small_updates(self) -> "Derivation":
+        """The steps again, with a step 2 that is good for small δ."""
+        return Derivation(self.groundwork, bound_curvature_for_small_delta)
 
     def offer_sharpest_descent(self) -> None:
         """For claims on D: the bound from steps 2 and 4 before it is made simple."""

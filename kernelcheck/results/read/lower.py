@@ -1,0 +1,107 @@
+"""Lower orders: whether they meet the upper ones, and whether they rule out a claimed one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from kernelcheck.formula.symbols import EPSILON, TAU, N, Relation
+from kernelcheck.kernel.model import Claim
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.asymptotics.expansion import INFINITY
+from kernelcheck.proof.asymptotics.fixed import FixedGrowth
+from kernelcheck.proof.asymptotics.scales import NoExpansion
+from kernelcheck.proof.statement import ONE, Domain, Statement, is_evident
+from kernelcheck.proof.theorem import Proof, Theorem, require
+from kernelcheck.results.parts import Lower, Tight
+from kernelcheck.results.read.reading import Reading
+from kernelcheck.results.read.verdicts import hypotheses
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, is_for_large_n, ties_of, uniform_in, without_n
+from kernelcheck.theory.goals.orders import OUTER, ROOT_N, Order
+from kernelcheck.theory.lemmas.counts import ORDERS
+from kernelcheck.theory.lemmas.lower_orders import LOWER_ORDERS
+from kernelcheck.theory.lemmas.subject import fact_of
+
+
+def read_lower(reading: Reading, theorems: Sequence[Theorem], parameters: Domain) -> Lower:
+    """The theorems must hold for all these parameters, and each must be another of the facts."""
+    by_name = {fact_of(theorem.statement, *LOWER_ORDERS).name: theorem for theorem in theorems}
+    require(len(by_name) == len(theorems), "a lower order is given twice")
+    goals = [_wanted(reading, theorem.statement, parameters) for theorem in theorems]
+    verdict = reading.proof(theorems, goals)
+    orders = {name: _order(theorem.statement, parameters) for name, theorem in by_name.items()}
+    for_all = orders.get("lower_tied") or orders["lower_for_all"]
+    given = (*hypotheses(replace(reading.member.goal, domain=parameters)), Relation(EPSILON, "<=", ONE))
+    lower = Lower(orders.get("lower_uniform", for_all), for_all, verdict, given)
+    if "lower_lopsided" not in orders:
+        return lower
+    given = (*given, Relation(TAU, ">=", N))
+    return replace(lower, large_update=orders["lower_lopsided"], given=given, from_centre=lower.large_update)
+
+
+def _wanted(reading: Reading, known: Statement, parameters: Domain) -> Statement:
+    if fact_of(known, *LOWER_ORDERS).name == "lower_tied":
+        require(is_for_large_n(known) and all(span.is_point for span in parameters), "it is for no tie")
+        return Statement(known.claim, (known.span(N), *parameters), (), reading.member.definition)
+    require(
+        all(N not in span.depends_on for span in parameters), "a kernel that is tied to n is not one kernel"
+    )
+    return Statement(known.claim, parameters, (), reading.member.definition)
+
+
+def _order(known: Statement, parameters: Domain) -> Order:
+    fact = fact_of(known, *LOWER_ORDERS)
+    terms = [put(term, ties_of(parameters)) for term in fact.terms]
+    if fact.name == "lower_for_all":
+        return ROOT_N
+    order = Order.of(terms[0] * OUTER) if fact.name == "lower_tied" else Order(tuple(terms))
+    require(order is not None, "the lower bound is no order in n")
+    assert order is not None
+    return order
+
+
+def tightness(upper: Sequence[Proof], lower: Lower) -> Tight:
+    """Whether each upper order is O of the lower one, for each fixed value of its free parameters."""
+    meets = {}
+    for statement in (proof.statement for proof in upper):
+        fact = fact_of(statement, *ORDERS)
+        F, _least_tau, *cap = fact.terms
+        growth = FixedGrowth(N, INFINITY, statement.domain)
+        try:
+            terms = growth.of(put(F, ties_of(statement.domain)))
+        except NoExpansion:
+            continue
+        least = getattr(lower, fact.name).exponents
+        meets[fact.name] = not cap and all(growth.is_at_most(term, least) for term in terms)
+    return Tight(meets.get("large_update", False), meets.get("small_update", False))
+
+
+def read_impossibility(
+    reading: Reading, claim: Claim, asked: Statement, theorems: Sequence[Theorem]
+) -> Lower:
+    """The lower orders at values that the claim allows, of which one must be above the claimed order."""
+    known = theorems[-1].statement
+    values = {span.variable: span for span in known.domain}
+    parameters = tuple(values.get(span.variable, span) for span in without_n(asked).domain)
+    lower = read_lower(reading, theorems, parameters)
+    require(lower.verdict.proved, "the lower order is only assumed")
+    require(
+        rules_out(lower, claim, asked, (values.get(N, LARGE_N), *parameters)),
+        "it does not rule the claim out",
+    )
+    return lower
+
+
+def rules_out(lower: Lower, claim: Claim, asked: Statement, domain: Domain) -> bool:
+    """Whether the claim speaks of this domain of n and values, and claims less than the lower order there.
+
+    A value may move with n only if the claim is uniform in it.
+    """
+    assert claim.order is not None
+    there, ties = replace(asked, domain=domain, given=()), ties_of(domain)
+    if not all(span.is_point for span in without_n(there).domain):
+        return False
+    is_allowed = replace(asked, given=()).implies(there) and all(is_evident(r, domain) for r in asked.given)
+    moving = {p for p, tie in ties.items() if N in symbols_of(tie)}
+    claimed = Order.of(put(claim.order, ties))
+    if not is_allowed or claimed is None or not moving <= uniform_in(claim.order, asked):
+        return False
+    return bool(claimed < getattr(lower, claim.kind))
