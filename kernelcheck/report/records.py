@@ -68,7 +68,7 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
     if a.command == "check":
         return record
     family, best = (a.complexity.family, a.complexity.best) if a.complexity else (None, None)
-    claimed = published(a)
+    claimed, lower = published(a), a.complexity and a.complexity.lower
     return record | {
         **_pick(a.scheme, ("gamma", "kappa")),
         **_pick(a.complexity, ("large_update", "small_update")),
@@ -90,6 +90,12 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         "best_given": _given(best),
         "published_given": " | ".join(_published_given(a, entry) for entry in claimed),
         "handicap": a.settings.handicap,
+        **_pick(a.bound, ("lower", "sharp")),
+        **_pick(lower, ("large_update", "small_update"), "lower_"),
+        "lower_status": lower and lower.verdict.status,
+        "lower_given": _given(lower),
+        **_pick(a.complexity and a.complexity.tight, ("large_update", "small_update"), "tight_"),
+        "impossible_claims": "; ".join(audit.claim.label for audit in a.claims if audit.impossible),
     }
 
 

@@ -102,6 +102,11 @@ class Lower:
     # If `large_update` needs a start off the central path, with τ = Θ(n): the order from x = s = e.
     from_centre: Order | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("large_update", "small_update", "from_centre"):
+            if (order := getattr(self, name)) is not None:
+                object.__setattr__(self, name, Order(order.exponents, is_lower=True))
+
 
 @dataclass(frozen=True)
 class Tight:

@@ -41,7 +41,7 @@ _OWN_FUNCTIONS = {
 _BRACKETS = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 FUNCTIONS_OF_T = ("T", "H", "U", "W")
 _VARIABLES = ("t", "x", "s", "n", "delta", "Psi", "Psi0", *FUNCTIONS_OF_T)
-_LOG, _BIG_O = Atom("log", "word"), Atom("O", "name")
+_LOG = Atom("log", "word")
 
 
 @lru_cache(maxsize=4096)
@@ -110,10 +110,11 @@ def domain(given: Sequence[Relation]) -> list[Node]:
     return found
 
 
-def order(bound: Order | sp.Expr) -> Node:
-    """O(…), of an exact order or of an expression that may hold parameters."""
+def order(bound: Order | sp.Expr, letter: str | None = None) -> Node:
+    """O(…), Ω(…) or Θ(…), of an exact order or of an expression that may hold parameters."""
+    head = Atom(letter or ("Ω" if isinstance(bound, Order) and bound.is_lower else "O"), "name")
     if not isinstance(bound, Order):
-        return Call(_BIG_O, formula(bound))
+        return Call(head, formula(bound))
     factors: list[Node] = []
     for level, exponent in enumerate(bound.exponents):
         base = row(*[_LOG, SPACE] * level, formula(N))
@@ -121,7 +122,7 @@ def order(bound: Order | sp.Expr) -> Node:
             factors += [_power(N, exponent), SPACE]
         elif exponent != 0:
             factors += [base if exponent == 1 else Power(Group(base), _exponent(exponent)), SPACE]
-    return Call(_BIG_O, row(*factors, formula(sp.log(N / EPSILON))))
+    return Call(head, row(*factors, formula(sp.log(N / EPSILON))))
 
 
 def listed(nodes: Iterable[Node]) -> Node:

@@ -18,7 +18,7 @@ from kernelcheck.report.document import (
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import numbered
-from kernelcheck.report.pages import claims, conditions, count, orders, runs, scheme
+from kernelcheck.report.pages import claims, conditions, count, orders, runs, scheme, worst_case
 from kernelcheck.report.pages.kernel import as_read
 from kernelcheck.report.pages.phrases import count as figure
 from kernelcheck.report.pages.phrases import legend, note, sentence, status
@@ -106,6 +106,7 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
         word = status(bound.status, analysis.conditional)
         total = line("at most ", figure(bound.total), " inner iterations (", word, ")")
         yield "Count", [total, line("at ", count.asked(analysis), count.at_values(analysis))]
+    yield "Worst case", worst_case.summary(analysis)
     yield "Measured", [line(run.problem, ": ", runs.against_bound(run)) for run in analysis.runs]
     if analysis.claims or analysis.kernel.claims:
         yield "Claims", claims.summary(analysis)
@@ -162,6 +163,7 @@ def _evidence(telling: Telling) -> Iterator[Block]:
     yield from orders.theorems(telling, main)
     yield from figures("inverses", "decrease")
     yield from count.section(telling)
+    yield from worst_case.section(telling)
     if telling.detail.section:
         return
     if analysis.runs:

@@ -24,6 +24,7 @@ from kernelcheck.report.document import (
     line,
 )
 from kernelcheck.report.notation.arrange import chains, equation, formula, numeral, order
+from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.pages.phrases import (
     displays,
     failure,
@@ -36,8 +37,9 @@ from kernelcheck.report.pages.phrases import (
 )
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.report.pages.witness import for_a_calculator
+from kernelcheck.report.pages.worst_case import ONLY_THE_DEFAULT_STEP, own_hypotheses
 from kernelcheck.results.analysis import Analysis
-from kernelcheck.results.parts import Audit
+from kernelcheck.results.parts import Audit, Lower
 from kernelcheck.results.read.witnesses import Failure, undefined_in
 from kernelcheck.results.read.wording import as_term
 from kernelcheck.theory.goals.claimed_orders import held_fixed
@@ -100,6 +102,9 @@ def _unchecked(analysis: Analysis) -> list[str]:
 
 
 def _fault(audit: Audit) -> Line:
+    if audit.impossible and audit.lower is not None:
+        least, where = _least(audit, audit.lower)
+        return line("impossible for the default step, which takes ", least, " ", where)
     if "unsupported" in (audit.status, audit.family_status):
         return line(
             "better than the order derived", "" if audit.status == "unsupported" else " for the family"
@@ -110,6 +115,11 @@ def _fault(audit: Audit) -> Line:
     operation = undefined_in(verdict.proofs[0]) if verdict.proofs else None
     why = () if operation is None else line(", where ", formula(as_term(operation)), " is undefined")
     return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict), why)
+
+
+def _least(audit: Audit, lower: Lower) -> tuple[Node, Line]:
+    """The lower order that rules the claim out, and its hypotheses."""
+    return order(getattr(lower, audit.claim.kind)), given(own_hypotheses(lower, audit.claim.kind))
 
 
 def section(telling: Telling) -> Iterator[Block]:
@@ -235,6 +245,10 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
     remarks: list[Line] = []
     if audit.claim.unread is not None:
         remarks.append(line("It was not read. ", audit.claim.unread))
+    elif audit.impossible and audit.lower is not None:
+        least, where = _least(audit, audit.lower)
+        proved = line("it is ", status("proved"), " that some problem takes ", least, " iterations, ", where)
+        remarks += [line("No analysis can give this order: ", proved, "."), line(ONLY_THE_DEFAULT_STEP)]
     elif audit.claim.kind in ORDER_KINDS:
         if audit.status != "matches" or not audit.verdict.proved:
             remarks.append(sentence(audit.verdict.method))

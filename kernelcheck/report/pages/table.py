@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import PSI, Relation, T
+from kernelcheck.formula.symbols import PSI, TAU, Relation, T
 from kernelcheck.kernel.model import label
 from kernelcheck.report.document import (
     BREAK,
@@ -27,7 +27,7 @@ from kernelcheck.report.notation.tree import Fraction, slashed
 from kernelcheck.report.pages import conditions, kernel
 from kernelcheck.report.pages.claims import scope_of_order
 from kernelcheck.report.pages.count import asked
-from kernelcheck.report.pages.orders import best_choice, handicap, hypotheses, scope
+from kernelcheck.report.pages.orders import Found, best_choice, handicap, hypotheses, scope
 from kernelcheck.report.pages.phrases import (
     assigned,
     column,
@@ -40,11 +40,18 @@ from kernelcheck.report.pages.phrases import (
     sentence,
     status,
 )
+from kernelcheck.report.pages.worst_case import ONLY_THE_DEFAULT_STEP, worst_order
 from kernelcheck.report.plots import plots_of
 from kernelcheck.results.analysis import Analysis
-from kernelcheck.results.parts import Audit, Scheme, Tuning
+from kernelcheck.results.parts import Audit, Family, Scheme, Tuning
 from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
+
+_WITH_ORDERS = {"large_update", "small_update", "best"}
+_FROM_BELOW = (
+    "Θ means that some problem takes the order shown, from a start with Ψ ≤ τ, and Ω gives an order that "
+    "some problem takes at least. Both are for ε ≤ 1, and for each fixed member of a family."
+)
 
 
 def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> Document:
@@ -59,6 +66,8 @@ def table_page(table: ComplexityTable, columns: Iterable[str] | None = None) -> 
     blocks: list[Block] = [Table(heads, rows, whole=True)]
     if table.analyses:
         blocks += [*_settings(table, "count" in names), note("A bound without a status is proved.")]
+    if any(row.complexity and row.complexity.lower for row in table.analyses) and set(names) & _WITH_ORDERS:
+        blocks.append(note(prose(_FROM_BELOW), " ", ONLY_THE_DEFAULT_STEP))
     if any(row.route and row.finite_barrier is None for row in table.analyses):
         blocks.append(note("Where a condition fails, the bounds come from a proof that does not need it."))
     if any(row.outdated for row in table.analyses):
@@ -151,7 +160,20 @@ def _best(a: Analysis) -> Line:
     if (best := best_choice(a.complexity)) is None:
         return ()
     where = scope(a, best, "large_update")
-    return line(order(best.large_update), " ", where, _unless_proved(best.verdict.status, a))
+    word = _unless_proved(best.verdict.status, a)
+    return line(order(best.large_update), " ", where, word, _from_below(a, best, "large_update"))
+
+
+def _from_below(a: Analysis, found: Found, name: str) -> Line:
+    """What follows an upper order: that it is also Θ, or else the lower order."""
+    if (worst := worst_order(found, name)) is None:
+        return ()
+    further = given([r for r in worst.given if r.lhs == TAU and r not in hypotheses(found, name)])
+    ending = line(" " * bool(further), further, _unless_proved(worst.status, a))
+    if not worst.is_tight:
+        return line(",", BREAK, "and ", order(worst.lower), ending)
+    members = " for each member" * isinstance(found, Family)
+    return line(", and ", symbol("Theta"), members, ending)
 
 
 def _claimed(a: Analysis) -> Line:
@@ -160,7 +182,9 @@ def _claimed(a: Analysis) -> Line:
         where = scope_of_order(a, audit, for_family)
         verdict = audit.family if for_family and audit.family is not None else audit.verdict
         assumed = _unless_proved("sampled", a) if verdict.proofs and not verdict.proved else ()
-        lines.append(line(order(audit.claim.order), " " if where else "", where, ": ", status(word), assumed))
+        claimed = line(order(audit.claim.order), " " if where else "", where)
+        impossible = ", and impossible for the default step" * (audit.impossible and word == "unsupported")
+        lines.append(line(claimed, ": ", status(word), assumed, impossible))
     return joined(lines, BREAK)
 
 
@@ -193,10 +217,12 @@ def _orders(a: Analysis, name: str) -> Line:
     values = {Relation(p.symbol, "==", p.value) for p in a.kernel.parameters}
     if (bound := getattr(found, name)) is not None:
         where = given([r for r in hypotheses(found, name) if r not in values])
-        lines.append(line(order(bound), " " * bool(where), where, _unless_proved(found.verdict.status, a)))
+        word = _unless_proved(found.verdict.status, a)
+        lines.append(line(order(bound), " " * bool(where), where, word, _from_below(a, found, name)))
     if (family := found.family) is not None:
         word = _unless_proved(family.verdict.status, a)
-        lines.append(line(order(getattr(family, name)), " ", scope(a, family, name), word))
+        upper = line(order(getattr(family, name)), " ", scope(a, family, name), word)
+        lines.append(line(upper, _from_below(a, family, name)))
     return joined(lines, BREAK)
 
 

@@ -27,6 +27,7 @@ _PLOTS = {
     "decrease": ("functions", "The guaranteed decrease D(Ψ), with the bound of step 5."),
     "trace": ("counts", "Ψ before each inner iteration. It jumps at each μ-update."),
     "counts": ("counts", "Measured inner iterations against the certified bound."),
+    "worst_case": ("counts", "The certified counts from both sides, and measured runs, as n grows."),
     "profile": (
         "counts",
         "The share of cases that each kernel solves within a factor of the fewest iterations.",
@@ -45,6 +46,7 @@ def _subjects(result: object) -> Iterator[tuple[str, object]]:
         case Analysis():
             yield from ((name, result) for name in ("kernel", "conditions", "inverses", "decrease"))
             yield from (("trace", result.runs), ("counts", result.runs))
+            yield "worst_case", result  # it takes some seconds, so a page does not show it
         case Run():
             yield from (("trace", (result,)), ("counts", (result,)))
         case Grid():

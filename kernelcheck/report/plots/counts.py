@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from kernelcheck.experiments.grid import Grid
+from kernelcheck.experiments.worst_case import across_sizes
 from kernelcheck.floats.compiled import compile_float
 from kernelcheck.formula.symbols import N
 from kernelcheck.ipm.result import Run
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import symbol
 from kernelcheck.report.plots.style import BOUND, MAIN, OTHER, literal, panels, series
+from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
 
 _MOST_PANELS = 6
@@ -51,6 +53,31 @@ def counts(runs: Sequence[Run]) -> Figure | None:
     ax.grid(False, axis="y")
     ax.set_xlabel("inner iterations")
     ax.legend(frameon=False, fontsize=9, loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+def worst_case(analysis: Analysis) -> Figure | None:
+    """For problems of handicap 0, at the analysis's θ, ε and τ/n."""
+    if analysis.bound is None or analysis.bound.worst_case is None:
+        return None
+    request = analysis.settings
+    if not (sizes := across_sizes(analysis.kernel, request)):
+        return None
+    figure, (ax,) = panels(height=3.8)
+    for name, label, colour, style in (
+        ("total", "upper bound, by $D$", BOUND, ":"),
+        ("sharp", "sharp upper bound, by $E$", BOUND, "--"),
+        ("lower", "lower bound", MAIN, "-"),
+    ):
+        counts = [float(getattr(size.bound, name) or np.nan) for size in sizes]
+        ax.loglog([size.bound.n for size in sizes], counts, style, color=colour, label=label)
+    if runs := [size.run for size in sizes if size.run is not None and size.run.inner]:
+        measured = [run.n for run in runs], [run.inner for run in runs]
+        ax.loglog(*measured, "o", color="black", fillstyle="none", label="measured on example:uniform")
+    theta, ratio, epsilon = map(float, (request.theta, request.tau / request.n, request.epsilon))
+    title = rf"Default step, $\theta$ = {theta:g}, $\tau/n$ = {ratio:g}, $\varepsilon$ = {epsilon:g}"
+    ax.set(xlabel="$n$", ylabel="inner iterations", title=title)
+    ax.legend(frameon=False, fontsize=9)
     return figure
 
 

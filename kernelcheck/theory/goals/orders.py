@@ -1,6 +1,6 @@
 """Orders of iteration bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import total_ordering
 
 import sympy as sp
@@ -24,6 +24,7 @@ class Order(Displayed):
     """
 
     exponents: tuple[sp.Expr, ...]
+    is_lower: bool = field(default=False, compare=False, repr=False, kw_only=True)  # then it is written Ω(…)
 
     def __post_init__(self) -> None:
         exact = [sp.S(e) if isinstance(e, int) else e for e in self.exponents]
@@ -63,7 +64,7 @@ class Order(Displayed):
             elif e != 0:
                 power = str(e).translate(_SUPERSCRIPTS) if e.is_Integer and e > 0 else f"^({e})"
                 factors.append(f"({name}){power}" if level else name + power)
-        return f"O({' '.join([*factors, 'log(n/ε)'])})"
+        return f"{'Ω' if self.is_lower else 'O'}({' '.join([*factors, 'log(n/ε)'])})"
 
 
 ROOT_N = Order((sp.S.Half,))
