@@ -27,7 +27,7 @@ from kernelcheck.theory.lemmas.counts import Decrease, Setting
 from kernelcheck.theory.lemmas.subject import BELOW_ONE, meaning
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.prover import KernelProver
-from kernelcheck.theory.search.scheme.barrier import Barrier
+from kernelcheck.theory.search.scheme.barrier_terms import barrier_terms
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 _KEPT = ("11-a", "11-b", "14-c", "14-e")
@@ -54,7 +54,7 @@ def reach(conditions: Conditions) -> Theorem | None:
 
 
 def _cap(kernel: Kernel, threshold: sp.Expr) -> tuple[sp.Rational, sp.Rational]:
-    """t₀ = ρ(-ψ′(t*)/4), and ψ(t₀)."""
+    """The point t₀ = ρ(-ψ′(t*)/4) and the cap ψ(t₀), both rounded to the safe side."""
     with precision():
         decrease = Decrease(kernel)
         s = (-decrease.dpsi.ball(constant(threshold)) / 4).lower()
@@ -63,11 +63,14 @@ def _cap(kernel: Kernel, threshold: sp.Expr) -> tuple[sp.Rational, sp.Rational]:
 
 
 def family_with_cap(search: KernelProver, definition: Definition, domain: Domain) -> Groundwork | None:
-    """For a barrier exp(λ(1 - t)): t* = 1/λ and t₀ = 2/λ, on the part of the ranges where λ ≥ 3."""
+    """The groundwork for a family with the barrier exp(λ(1 - t)), with its cap. None for any other.
+
+    It takes t* = 1/λ and t₀ = 2/λ, on a part of the ranges where λ ≥ 3.
+    """
     for part in _parts(domain):
-        groundwork = Groundwork(search, definition, part, (ONE, ONE))
+        groundwork = Groundwork(search, definition, part, (ONE, ONE))  # any cap marks the barrier as finite
         with suppress(NoBound, NotEnclosed):
-            terms = Barrier(groundwork, groundwork.subject.s, 2).terms
+            terms = barrier_terms(groundwork)
             if not terms or set(terms[0].exponent) != {-T}:
                 return None
             rate, meant = terms[0].exponent[-T], groundwork.subject.meaning
@@ -75,14 +78,16 @@ def family_with_cap(search: KernelProver, definition: Definition, domain: Domain
             if not supremum(groundwork.free, 3 * ONE, rate) <= 1:
                 continue
             if fit := simple_constant(search, groundwork.free, height, meant(PSI(2 / rate)), -1):
-                cap = (height / fit.constant, 1 / rate)
+                threshold = 1 / rate
+                cap = (height / fit.constant, threshold)
                 groundwork.by("finite_barrier", Fact("step", cap), t0=2 / rate)
-                search.thresholds.append(cap[1])
+                search.thresholds.append(threshold)
                 return Groundwork(search, definition, part, cap)
     return None
 
 
 def _parts(domain: Domain) -> Iterator[Domain]:
+    """The domain, and then those in which one unbounded parameter starts at 3, or at 10."""
     yield domain
     for least in (3, 10):
         for span in (span for span in domain[::-1] if span.hi == sp.oo and span.lo < least):
@@ -90,14 +95,16 @@ def _parts(domain: Domain) -> Iterator[Domain]:
 
 
 def likely_meets(kernel: Kernel, setting: Setting) -> bool:
-    """A quick estimate of the requirement, without proofs, for searches."""
+    """Whether Ψ₀ seems to stay below the cap. It proves nothing, and is quick enough for a search."""
     try:
         threshold = sp.Rational(1, 10**9)
         for f in (meaning(kernel, gap(INEQUALITIES[name][0])) for name in _LOCAL):
             if (bad := first_negative(f, BELOW_ONE, sorted(samples(BELOW_ONE), reverse=True))) is not None:
                 threshold = max(threshold, round_up(crossing(f, T, ONE, bad), 3))
         with precision(setting.bits):
-            return bool(Decrease(kernel).psi0(setting) <= constant(_cap(kernel, threshold)[1]))
+            psi0 = Decrease(kernel).psi0(setting)
+            _, cap = _cap(kernel, threshold)
+            return bool(psi0 <= constant(cap))
     except NotEnclosed:
         return False
 
@@ -117,13 +124,16 @@ def sufficient(kernel: Kernel, allowed: Span, value: sp.Expr, setting: Setting) 
         with precision():
             return round_up(constant(x), 3)
 
-    good = next(
-        (v for k in (1, 2, 4, 8, 16, -1, -2, -4, -8) if works(v := short(value * sp.Integer(2) ** k))), None
-    )
-    while (
-        good is not None
-        and value != 0
-        and (middle := short(sp.sqrt(good * value) * sp.sign(value))) not in (good, value)
-    ):
-        good, value = (middle, value) if works(middle) else (good, middle)
+    candidates = (short(value * sp.Integer(2) ** k) for k in (1, 2, 4, 8, 16, -1, -2, -4, -8))
+    good, bad = next(filter(works, candidates), None), value
+    if good is None:
+        return None
+    while bad != 0:  # bisect, by geometric means
+        middle = short(sp.sqrt(good * bad) * sp.sign(bad))
+        if middle in (good, bad):
+            break
+        if works(middle):
+            good = middle
+        else:
+            bad = middle
     return good

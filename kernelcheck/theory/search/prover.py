@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -38,20 +39,19 @@ from kernelcheck.proof.theorem import Theorem
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory import lemmas
 from kernelcheck.theory.lemmas.conditions import AT_ONE, IMPLIED, INEQUALITIES, two_points
-from kernelcheck.theory.lemmas.subject import ABOVE_ONE, Subject, branch, without_decrease
+from kernelcheck.theory.lemmas.subject import ABOVE_ONE, Branch, Subject, branch, without_decrease
 
 _ = lemmas  # importing them makes them known
 
 
 class KernelProver(Prover):
-    """A fact on the kernel is a question of its own, and is asked only once."""
+    """A prover that knows the lemmas on kernels. Each fact gets its own budget, and is asked only once."""
 
     def __init__(self, effort: float = 1) -> None:
         super().__init__(effort)
         self._facts: dict[Statement, Result] = {}
-        self.bounds: list[
-            Theorem
-        ] = []  # from the eight steps, with which claims on the same thing are compared
+        # The bounds of the eight steps, with which claims on the same thing are compared.
+        self.bounds: list[Theorem] = []
         self.thresholds: list[sp.Expr] = []  # the t* of a finite barrier
 
     def attempt(self, goal: Statement) -> Result:
@@ -63,6 +63,7 @@ class KernelProver(Prover):
             return Open(str(error), sampled=False)
 
     def _with_kernel(self, goal: Statement) -> Result:
+        """Hands a goal with a kernel to the method for its kind of claim."""
         claim = goal.claim
         if isinstance(claim, Fact | Fails):
             if goal not in self._facts:
@@ -85,6 +86,7 @@ class KernelProver(Prover):
         )
 
     def _fact(self, goal: Statement) -> Result:
+        """Proves a named fact, such as a condition, by the rule for that name."""
         assert isinstance(goal.claim, Fact)
         name, subject = goal.claim.name, Subject(goal)
         if name in IMPLIED and self.holds(subject, *IMPLIED[name]):
@@ -103,12 +105,14 @@ class KernelProver(Prover):
         if name == "14-e":
             return self._falling_ratio(goal, subject)
         if name == "A":
-            return self.by("curvature_falls", goal, everywhere=True) or self.by(
-                "curvature_falls", goal, everywhere=False
-            )
-        return self.by({"step": "default_step"}.get(name, name), goal)
+            by_14c = self.by("curvature_falls", goal, everywhere=True)
+            return by_14c or self.by("curvature_falls", goal, everywhere=False)
+        if name == "step":
+            return self.by("default_step", goal)
+        return self.by(name, goal)
 
     def _falling_ratio(self, goal: Statement, subject: Subject) -> Result:
+        """Proves (14-e) by showing that tψ″/ψ′ falls for t > 1."""
         point = {**centre(subject.parameters), T: sp.Integer(2)}
         side = sign(put(subject.kernel.dpsi, point)) or 1
         found = self.by("falling_ratio", goal, side=side, at=None)
@@ -117,6 +121,7 @@ class KernelProver(Prover):
         return found or replace(found, why="no proof that tψ″/ψ′ falls")
 
     def _fails(self, goal: Statement) -> Result:
+        """Proves that a condition fails, at the middle of the parameters' ranges."""
         assert isinstance(goal.claim, Fails)
         claim, subject = goal.claim.claim, Subject(goal)
         if isinstance(claim, Fails):
@@ -127,14 +132,8 @@ class KernelProver(Prover):
             return self.by("finite_at_zero", goal) or self.by(
                 "limits", goal, convex=self.holds(subject, "11-a", "11-b")
             )
-        member = Subject(
-            replace(
-                goal,
-                domain=tuple(map(Span.at, *zip(*centre(goal.domain).items(), strict=True)))
-                if goal.domain
-                else (),
-            )
-        )
+        values = tuple(Span.at(x, value) for x, value in centre(goal.domain).items())
+        member = Subject(replace(goal, domain=values))
         tried = self.prove(member.goal.that(claim))
         if isinstance(tried, Theorem):
             return Open("the condition holds")
@@ -144,6 +143,7 @@ class KernelProver(Prover):
         return Open("no violation was found")
 
     def _calls(self, goal: Statement) -> Result:
+        """Proves that calls of ψ, ρ, ϱ and D are defined. Without (11-c), ρ exists only up to some slope."""
         assert isinstance(goal.claim, Defined)
         needs_rho = any(o.name in (RHO.__name__, DECREASE.__name__) for o in goal.claim.operations)
         if not needs_rho or self.prove(*Subject(goal).facts("11-c")):
@@ -154,6 +154,7 @@ class KernelProver(Prover):
         return Open("ρ is not shown to exist throughout", (goal.domain,), sampled=False)
 
     def _on_kernel(self, goal: Statement) -> Result:
+        """Proves a relation that names ψ or its inverses: by a lemma, or by making it explicit."""
         claim = relation_of(goal)
         variables = [s.variable for s in goal.domain if s not in Subject(goal).parameters and not s.is_point]
         for a, b in permutations(variables, 2) if len(variables) == 2 else ():
@@ -167,53 +168,70 @@ class KernelProver(Prover):
         return self._weaker_than_known(goal) or self._without_inverse(goal)
 
     def _weaker_than_known(self, goal: Statement) -> Theorem | None:
-        """A bound on ρ, ϱ or D that follows from one of ours."""
+        """Proves a bound on ρ, ϱ or D from one of ours, by comparing the two bounds."""
         claim = relation_of(goal)
-        (small, large), op = sides(claim), "<" if is_strict(claim) else "<="
-        for known in self.bounds if claim.op != "==" else ():
+        if claim.op == "==":
+            return None
+        small, large = sides(claim)
+        for known in self.bounds:
             ours = relation_of(known.statement)
             below, above = sides(ours)
-            rest = (small, below) if above == large else (above, large) if below == small else None
-            if (
-                rest
-                and known.statement.implies(goal.that(ours))
-                and not (rest[0] - rest[1]).has(*KERNEL_FUNCTIONS)
-            ):
-                parts = (ours, Relation(rest[0], op, rest[1]))  # type: ignore[arg-type]
-                found = self.fresh(0.2).by("combination", goal, shape=part(0) + part(1), parts=parts)
-                if isinstance(found, Theorem) and not found.assumptions:
-                    return found
+            if above == large:  # small ≤ below ≤ large
+                lower, upper = small, below
+            elif below == small:  # small ≤ above ≤ large
+                lower, upper = above, large
+            else:
+                continue
+            if not known.statement.implies(goal.that(ours)) or (lower - upper).has(*KERNEL_FUNCTIONS):
+                continue
+            parts = (ours, Relation(lower, "<" if is_strict(claim) else "<=", upper))
+            found = self.fresh(0.2).by("combination", goal, shape=part(0) + part(1), parts=parts)
+            if isinstance(found, Theorem) and not found.assumptions:
+                return found
         return None
 
     def _without_inverse(self, goal: Statement) -> Result:
+        """Proves a claim on ρ(kx) or ϱ(kx) by taking that value as the variable, in place of x."""
         subject, claim = Subject(goal), relation_of(goal)
-        direct, span = subject.meaning(gap(claim)), goal.domain[-1] if goal.domain else None
-        direct = -(direct**2) if claim.op == "==" else direct
-        single = span is not None and symbols_of(direct) == {span.variable} and not span.depends_on
-        if (
-            span is not None
-            and single
-            and (point := first_negative(direct, span, samples(span)[:9])) is not None
-        ):
-            return Open("it is negative at a point", (goal.domain,), {span.variable: point}, goal)
-        for call, x, new in changes(subject, gap(claim)):
-            found = self.by("inverse", goal, call=call, variable=x, span=new)
-            if found or found.point is None or new.variable not in found.point:
-                return found or replace(found, unsettled=(goal.domain,), point=None)
-            key = put(branch(subject.kernel, call.func).key * x / call.args[0], {T: new.variable})
-            back = _carried_back(direct, goal.span(x), key, {**subject.values, **found.point})
-            return (
-                Open(unsettled=(goal.domain,))
-                if back is None
-                else replace(found, point={**found.point, x: back})
-            )
+        direct = subject.meaning(gap(claim))
+        if claim.op == "==":  # negative wherever the equation fails
+            direct = -(direct**2)
+        if goal.domain:
+            span = goal.domain[-1]
+            single = symbols_of(direct) == {span.variable} and not span.depends_on
+            if single and (point := first_negative(direct, span, samples(span)[:9])) is not None:
+                return Open("it is negative at a point", (goal.domain,), {span.variable: point}, goal)
+        if (change := next(changes(subject, gap(claim)), None)) is not None:
+            return self._by_change(goal, change, direct)
         if any(symbols_of(g.args[1]) & symbols_of(g) for g in direct.atoms(Along)):
             return Open("no proof for the whole family", (goal.domain,))
         return self.by("unfold", goal)
 
+    def _by_change(self, goal: Statement, change: "Change", direct: sp.Expr) -> Result:
+        """Proves the goal in the new variable. A point of failure is carried back to the old one."""
+        subject, (call, x, new) = Subject(goal), change
+        found = self.by("inverse", goal, call=call, variable=x, span=new)
+        if found:
+            return found
+        if found.point is None or new.variable not in found.point:
+            return replace(found, unsettled=(goal.domain,), point=None)
+        x_of_new = put(branch(subject.kernel, call.func).key * x / call.args[0], {T: new.variable})
+        back = _carried_back(direct, goal.span(x), x_of_new, {**subject.values, **found.point})
+        if back is None:
+            return Open(unsettled=(goal.domain,))
+        return replace(found, point={**found.point, x: back})
 
-def changes(subject: Subject, f: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, Span]]:
-    """Each ρ(kx) or ϱ(kx) in f, its x, and a span that holds its values."""
+
+class Change(NamedTuple):
+    """A change of variable: the `call` ρ(kx) or ϱ(kx) replaces the `variable` x, and lies in `span`."""
+
+    call: sp.Expr
+    variable: sp.Symbol
+    span: Span
+
+
+def changes(subject: Subject, f: sp.Expr) -> Iterator[Change]:
+    """The changes of variable that rid f of one ρ or ϱ."""
     taken = {span.variable for span in subject.goal.domain}
     t = sp.Symbol("v", positive=True) if T in taken else T
     for call in sorted(without_decrease(f).atoms(RHO, VARRHO), key=spelling):
@@ -221,16 +239,30 @@ def changes(subject: Subject, f: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, 
             k = call.args[0] / old.variable
             if old.variable in symbols_of(k) or has(k, *KERNEL_FUNCTIONS):
                 continue
-            inverse = branch(subject.kernel, call.func)
-            near, far = (ONE, old.lo != 0 or old.lo_closed), (sp.oo if inverse.side > 0 else ZERO, False)
             lo, hi = (put(k * end, subject.values) for end in (old.lo, old.hi))
-            down, up = (round_down, round_up)[:: inverse.side]
-            with suppress(NotEnclosed), precision():
-                near = (down(inverse.at(lo)[inverse.side < 0], 6), True) if sign(lo) == 1 else near
-            with suppress(NotEnclosed), precision():
-                far = (up(inverse.at(hi)[inverse.side > 0], 6), True) if sign(hi) == 1 else far
-            (a, with_a), (b, with_b) = (near, far)[:: inverse.side]
-            yield call, old.variable, Span(t, a, b, with_a, with_b)
+            reaches_one = old.lo != 0 or old.lo_closed
+            yield Change(
+                call, old.variable, _image(branch(subject.kernel, call.func), t, lo, hi, reaches_one)
+            )
+
+
+def _image(inverse: Branch, t: sp.Symbol, lo: sp.Expr, hi: sp.Expr, reaches_one: bool) -> Span:
+    """A span of t that holds the values of ρ or ϱ between lo and hi. Its ends are rounded outwards."""
+    rising = inverse.side > 0
+    # The value at lo is the one nearer to t = 1.
+    near, with_near = ONE, reaches_one
+    far, with_far = sp.oo if rising else ZERO, False
+    with suppress(NotEnclosed), precision():
+        if sign(lo) == 1:
+            value = inverse.at(lo)
+            near, with_near = round_down(value.lo, 6) if rising else round_up(value.hi, 6), True
+    with suppress(NotEnclosed), precision():
+        if sign(hi) == 1:
+            value = inverse.at(hi)
+            far, with_far = round_up(value.hi, 6) if rising else round_down(value.lo, 6), True
+    if rising:
+        return Span(t, near, far, with_near, with_far)
+    return Span(t, far, near, with_far, with_near)
 
 
 def _carried_back(
@@ -246,14 +278,18 @@ def _carried_back(
     except NotEnclosed:
         return None
     found = first_negative(put(direct, others), span.substitute(others), nearby)
-    return found if found is not None else ZERO if sign(exact) == 0 and span.contains(ZERO) else None
+    if found is None and sign(exact) == 0 and span.contains(ZERO):
+        return ZERO
+    return found
 
 
 def _is_member(subject: Subject) -> bool:
+    """Whether the kernel has no free parameter."""
     return symbols_of(subject.kernel.formula) <= {T}
 
 
 def _violations(member: Subject, name: str, tried: Open) -> Iterator[tuple[int, tuple[sp.Expr, ...]]]:
+    """Candidates for the rule `violation`: which claim of the condition fails, and at which t, or t and β."""
     near = (tried.point or {}).get(T)
     if name == "11-a":
         yield from ((i, ()) for i, r in enumerate(AT_ONE) if sign(member.meaning(r.lhs)))

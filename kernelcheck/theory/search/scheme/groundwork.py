@@ -37,8 +37,28 @@ class GrowthTerm(NamedTuple):
     convex: bool
 
 
+class Power(NamedTuple):
+    """coefficient·y^exponent, where y is t at ∞, and 1/t at 0."""
+
+    coefficient: sp.Expr
+    exponent: sp.Expr
+
+    @property
+    def in_parameters(self) -> sp.Expr:
+        """The coefficient without its numerical factor."""
+        parameters = symbols_of(self.coefficient)
+        if not parameters:
+            return ONE
+        _, varying = self.coefficient.as_independent(*parameters, as_Add=False)
+        return varying
+
+
 class Groundwork:
-    """A kernel without free parameters is the simplest family. `cap` is for a finite barrier."""
+    """A kernel on a domain of parameters, with the search that proves the steps for it.
+
+    `free` has the spans of the parameters that are not fixed at a value. `cap` is empty, or for a finite
+    barrier it holds the most that Ψ may be and the threshold t*.
+    """
 
     def __init__(
         self,
@@ -55,52 +75,68 @@ class Groundwork:
             s.substitute(self.subject.values) for s in domain if s.variable not in self.subject.values
         )
 
+    @staticmethod
+    def of(psi: sp.Expr, *parameters: Span) -> "Groundwork":
+        """The groundwork for a formula in t and the ranges of its parameters, with a new search."""
+        return Groundwork(KernelProver(), Definition(psi), parameters)
+
     def goal(self, claim: Claim, *spans: Span) -> Statement:
+        """The claim on this kernel, for all its parameters and on these further spans."""
         return Statement(claim, (*self.subject.goal.domain, *spans), (), self.subject.definition)
 
     def by(self, rule: str, claim: Claim, /, *spans: Span, **data: Any) -> Theorem:
-        """The claim by that rule. Raises NoBound."""
+        """Proves the claim on these spans by that rule, or raises NoBound."""
         return needed(self.search.fresh().by(rule, self.goal(claim, *spans), **data))
 
     def within(self, *spans: Span) -> Subject:
+        """The kernel, with these further spans in its domain."""
         return Subject(self.goal(Fact("smooth"), *spans))
 
     def chain(self, *spans: Span, given: tuple[Relation, ...] = (), on_kernel: bool = False) -> Chain:
-        """For inequalities in the free parameters and on these spans: explicit ones, unless `on_kernel`."""
-        trivial = Relation(ONE, "<=", ONE)
-        return Chain(
-            self.search,
-            self.goal(trivial, *spans) if on_kernel else Statement(trivial, (*self.free, *spans), given),
-        )
+        """A chain of inequalities in the free parameters, on these spans. `on_kernel` lets them name ψ."""
+        trivial = Relation(ONE, "<=", ONE)  # only the hypotheses of the context count
+        if on_kernel:
+            return Chain(self.search, self.goal(trivial, *spans))
+        return Chain(self.search, Statement(trivial, (*self.free, *spans), given))
 
     def holds(self, *names: str) -> bool:
-        """Proved, or assumed on the strength of samples."""
+        """Whether these conditions are proved, or assumed on the strength of samples."""
         return all(self.search.prove(fact) for fact in self.subject.facts(*names))
 
     def up_to_cap(self, variable: sp.Symbol, least: sp.Expr) -> Span:
-        return Span(variable, least, self.cap[0] if self.cap else sp.oo, True, bool(self.cap))
+        """The values of Ψ from `least` on: for a finite barrier, up to its cap."""
+        if not self.cap:
+            return Span(variable, least, sp.oo, True, False)
+        most, _ = self.cap
+        return Span(variable, least, most, True, True)
 
     def up_to_threshold(self, variable: sp.Symbol, multiple: int) -> Span:
         """The x ≥ 0 for which ρ(multiple·x/2) is of use: for a finite barrier, down to t*."""
         if not self.cap:
             return Span(variable, ZERO, sp.oo, True)
-        most = self.subject.meaning(-DPSI(self.cap[1]) / multiple)
+        _, threshold = self.cap
+        most = self.subject.meaning(-DPSI(threshold) / multiple)
         if not self.free:
             with precision():
                 most = round_down(constant(most), 4)
         return Span(variable, ZERO, most, True, True)
 
     @cached_property
-    def local(self) -> Cap:
-        """A finite barrier's t*, if ψ″ is unbounded below it: the bounds on ψ″ then stop there."""
-        found = self.dominant(self.kernel.d2psi, ORIGIN) if self.cap and not self.free else None
-        return self.cap[1:] if found is not None and trend(found) > 0 else ()
+    def local(self) -> tuple[sp.Expr, ...]:
+        """(t*,) for a finite barrier whose ψ″ is unbounded near 0: its bounds stop at t*. Otherwise ()."""
+        if not self.cap or self.free:
+            return ()
+        _, threshold = self.cap
+        found = self.dominant(self.kernel.d2psi, ORIGIN)
+        return (threshold,) if found is not None and trend(found) > 0 else ()
 
     def descent(self, K: sp.Expr) -> Fact:
+        """The fact that the default step lowers Ψ by at least K, a formula in Ψ."""
         return Fact("descent", (K, self.subject.Psi, *self.local))
 
     @cached_property
     def asymptotics(self) -> Growth:
+        """The orders of growth that give the fitted bounds their forms."""
         return Growth.of(self.kernel, bool(self.cap))
 
     @cached_property
@@ -118,53 +154,51 @@ class Groundwork:
         """A guess at the dominant term, with the parameters as symbols."""
         return dominant_term(f, T, end, values={x: v for x, v in self.generic.items() if x in symbols_of(f)})
 
-    def power_of(self, f: sp.Expr, end: End) -> tuple[sp.Expr, sp.Expr] | None:
-        """c and a, if f is about c·yᵃ at that end."""
+    def power_of(self, f: sp.Expr, end: End) -> Power | None:
+        """The power that f is close to at that end. None if it has an exponential or a logarithm there."""
         found = self.dominant(f, end)
-        if (
-            found is None
-            or found.lead.scale.exponents
-            or any(power != 0 for power in found.lead.scale.powers[1:])
-        ):
+        if found is None:
             return None
-        return self.plain(found.lead.coefficient or sp.S(found.lead.size.sign)), found.lead.scale.powers[0]
+        lead = found.lead
+        exponent, *of_logarithms = lead.scale.powers
+        if lead.scale.exponents or any(power != 0 for power in of_logarithms):
+            return None
+        return Power(self.plain(lead.coefficient or sp.S(lead.size.sign)), exponent)
 
     def plain(self, c: sp.Expr) -> sp.Expr:
-        """A constant, as the rational number that it may be in disguise."""
+        """A constant in its plainest form: the rational number that it may be in disguise, or factored."""
         if c.is_Rational:
             return c
         if any(symbols_of(power.exp) for power in c.atoms(sp.Pow)):  # such as tanh(1)^p·coth(1)^p
             parts = (exponent_of(term, symbols_of(c)) for term in sp.Add.make_args(distribute(c)))
             c = sp.Add(*(exponential(z) * sp.Mul(*others) for z, others in parts))
         guess = plainest(put(c, self.generic))
-        return (
-            guess
-            if guess.is_Rational and is_zero(c - guess)
-            else sp.factor(c)
-            if c.is_rational_function() and symbols_of(c)
-            else c
-        )
+        if guess.is_Rational and is_zero(c - guess):
+            return guess
+        if c.is_rational_function() and symbols_of(c):
+            return sp.factor(c)
+        return c
 
     @cached_property
     def growth(self) -> GrowthTerm | None:
-        """None unless ψ′ grows as a power tᵖ with 0 ≤ p ≤ 1."""
+        """The proved constants of the growth term. None unless ψ′ grows as a power tᵖ with 0 ≤ p ≤ 1."""
         found = self.power_of(self.kernel.dpsi, INFINITY)
-        if found is None or not 0 <= supremum(self.free, found[1], ONE) <= 1:
+        if found is None or not 0 <= supremum(self.free, found.exponent, ONE) <= 1:
             return None
-        (c, p), subject = found, self.subject
+        c, p = found
         M = self._multiple(slope_at_most(c, p), FROM_ONE, c)
         m = self._multiple(Relation(D2PSI(T), ">=", c), POSITIVE, c) if p == 1 else None
-        convex, m = m is not None, m or self._multiple(slope_at_least(c, p), FROM_ONE, c)
-        if (
-            M is None
-            and (M := subject.meaning(D2PSI(1)))
-            and not self.search.fresh(0.3).prove(self.goal(slope_at_most(M, p), FROM_ONE))
-        ):
-            return None
+        convex = m is not None
+        if not m:
+            m = self._multiple(slope_at_least(c, p), FROM_ONE, c)
+        if M is None:  # no multiple of c serves all the parameters, but ψ″(1) may
+            M = self.subject.meaning(D2PSI(1))
+            if M and not self.search.fresh(0.3).prove(self.goal(slope_at_most(M, p), FROM_ONE)):
+                return None
         return None if m is None else GrowthTerm(m, M, p, convex)
 
     def _multiple(self, claim: Relation, span: Span, c: sp.Expr) -> sp.Expr | None:
-        """A constant in place of c, a multiple of it, with which the claim on ψ holds."""
+        """A multiple of c with which, in place of c, the claim on ψ is proved. None if there is none."""
         upper, f, bound = claim.op == "<=", self.subject.meaning(claim.lhs), claim.rhs
         if not symbols_of(c) and not c.is_Rational:
             with precision():
@@ -172,12 +206,15 @@ class Groundwork:
             bound, c = bound * short / c, short
         if self.search.fresh(0.3).prove(Statement(Relation(f, claim.op, bound), (*self.free, span))):
             return c
-        pair = (f, bound) if upper else (bound, f)
-        fit = simple_constant(self.search, (*self.free, span), *pair, 1 if upper else -1)
-        return None if fit is None else c * fit.constant ** (1 if upper else -1)
+        if upper:
+            fit = simple_constant(self.search, (*self.free, span), f, bound)
+            return None if fit is None else c * fit.constant
+        fit = simple_constant(self.search, (*self.free, span), bound, f, -1)
+        return None if fit is None else c / fit.constant
 
 
 def needed(found: Result) -> Theorem:
+    """The theorem that was found. Raises NoBound if there is none."""
     if not isinstance(found, Theorem):
         raise NoBound(found.why)
     return found

@@ -24,7 +24,7 @@ def logarithms(x: sp.Expr, powers: Powers, scale: int = 1) -> sp.Expr:
 
 
 def as_power(powers: Powers, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-    """An order of growth as G(s)^power, where G(0) = 0 and G′(0) = 1."""
+    """The exponent a and the function G that write an order as G(s)ᵃ, with G(0) = 0 and G′(0) = 1."""
     level = next(k for k, p in enumerate(powers) if p != 0)
     base = s
     for _ in range(level):
@@ -43,18 +43,21 @@ class Growth:
 
     @staticmethod
     def of(kernel: Kernel, finite_barrier: bool = False) -> "Growth":
+        """The orders of a kernel, from the dominant terms of ψ and its derivatives."""
+
         def powers(value: sp.Expr, key: sp.Expr, end: End) -> Powers | None:
             found = relation(value, key, T, end)
             return None if found is None else found.scale.powers
 
-        far = powers(T, kernel.psi, INFINITY), powers(kernel.dpsi, kernel.psi, INFINITY)
+        varrho, slope = powers(T, kernel.psi, INFINITY), powers(kernel.dpsi, kernel.psi, INFINITY)
         if finite_barrier:  # t stays in a compact set, so any form will do: take an exponential barrier's
-            return Growth(Scale.level(1).powers, Scale.level(0).powers, *far)
-        return Growth(powers(1 / T, kernel.dpsi, ORIGIN), powers(kernel.d2psi, kernel.dpsi, ORIGIN), *far)
+            return Growth(Scale.level(1).powers, Scale.level(0).powers, varrho, slope)
+        rho, curvature = powers(1 / T, kernel.dpsi, ORIGIN), powers(kernel.d2psi, kernel.dpsi, ORIGIN)
+        return Growth(rho, curvature, varrho, slope)
 
     @property
     def decrease(self) -> Powers | None:
-        """D(Ψ) ≍ δ²/ψ″(ρ(2δ)) in Ψ, with δ = ψ′(ϱ(Ψ))/2."""
+        """The order in Ψ of D(Ψ) = δ²/ψ″(ρ(2δ)), with δ = ψ′(ϱ(Ψ))/2."""
         if self.slope == ONE.powers:
             return ONE.powers
         if self.slope is None or self.curvature is None:
@@ -65,6 +68,6 @@ class Growth:
 
     @property
     def large_update(self) -> Order | None:
-        """Ψ₀ ≍ n, and the integral of 1/D up to n is of the order n/D(n)."""
+        """The order n/D(n) of the inner iterations: Ψ₀ ≍ n, and that is the integral of 1/D up to n."""
         decrease = self.decrease
         return None if decrease is None else Order(Scale.level(0).over(Scale(decrease)).powers)

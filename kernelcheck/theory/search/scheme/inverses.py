@@ -13,32 +13,46 @@ from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 
 def solved(groundwork: Groundwork, inverse: sp.FunctionClass, span: Span) -> Theorem | None:
-    """ρ or ϱ as a formula, for a kernel without free parameters."""
+    """The theorem that ρ or ϱ equals a formula. None if none is found, or the kernel has free parameters."""
+    if groundwork.free:
+        return None
     s = span.variable
-    for guess in () if groundwork.free else _guesses(branch(groundwork.kernel, inverse).key, s):
-        found = groundwork.search.fresh(0.2).by(
-            "solution", groundwork.goal(Relation(inverse(s), "==", guess), span)
-        )
+    for guess in _guesses(branch(groundwork.kernel, inverse).key, s):
+        goal = groundwork.goal(Relation(inverse(s), "==", guess), span)
+        found = groundwork.search.fresh(0.2).by("solution", goal)
         if isinstance(found, Theorem):
             return found
     return None
 
 
 def _guesses(f: sp.Expr, s: sp.Symbol) -> Iterator[sp.Expr]:
+    """Candidates for the t with f(t) = s."""
     if has(f, sp.Integral):
         return
     if (peeled := _peeled(f, s)) is not None:
         yield peeled
-    elif (
+    elif _is_small_quotient(f):
+        yield from _quadratic_roots(f, s)
+
+
+def _is_small_quotient(f: sp.Expr) -> bool:
+    """Whether f is a rational function of t that is cheap to multiply out."""
+    return (
         f.is_rational_function(T)
         and sp.count_ops(f) < 40
-        and all(k <= 50 for k in map(abs, (p.exp for p in f.atoms(sp.Pow))))
-    ):
-        (step,), polynomial = sp.Poly(sp.fraction(sp.together(f - s))[0], T).deflate()
-        if polynomial.degree() == 2:
-            a, b, c = polynomial.all_coeffs()
-            root = sp.sqrt(sp.factor_terms(sp.expand((b * b - 4 * a * c) / (4 * a * a))))
-            yield from ((sp.expand(-b / (2 * a)) + side * root) ** sp.Rational(1, step) for side in (1, -1))
+        and all(abs(power.exp) <= 50 for power in f.atoms(sp.Pow))
+    )
+
+
+def _quadratic_roots(f: sp.Expr, s: sp.Symbol) -> Iterator[sp.Expr]:
+    """Both solutions of f(t) = s, if that is a quadratic equation in some power tᵏ."""
+    numerator, _ = sp.fraction(sp.together(f - s))
+    (k,), polynomial = sp.Poly(numerator, T).deflate()
+    if polynomial.degree() == 2:
+        a, b, c = polynomial.all_coeffs()
+        root = sp.sqrt(sp.factor_terms(sp.expand((b * b - 4 * a * c) / (4 * a * a))))
+        for side in (1, -1):
+            yield (sp.expand(-b / (2 * a)) + side * root) ** sp.Rational(1, k)
 
 
 def _peeled(f: sp.Expr, value: sp.Expr) -> sp.Expr | None:

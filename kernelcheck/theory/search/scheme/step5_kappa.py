@@ -1,6 +1,61 @@
-"""Step 5: the default step lowers Ψ by at least K(Ψ) = Ψ^(1-γ)/Q(Ψ), where Q is a constant or has logarithms.
+"""Step 5: constants κ and γ such that the default step lowers Ψ by at least κΨ^(1-γ).
 
-K is d²/G(d), from steps 2 and 4, made simple. Without free parameters, fitting sharpens its constant.
+The default step lowers Ψ by at least δ²/ψ″(ρ(2δ)). Two earlier steps turn that into a function of Ψ:
+
+- step 2 has a G with ψ″(ρ(2δ)) ≤ G(δ), for which δ²/G(δ) rises with δ;
+- step 4 has a d with δ ≥ d(Ψ).
+
+So the decrease is at least d²/G(d). It remains to bound that from below by one power of Ψ, for Ψ ≥ 1:
+
+    d²/G(d) ≥ Ψ^power/Q,   so that γ = 1 - power and κ = 1/Q.
+
+Q is a constant, unless G has logarithms. Then Q holds log Ψ, and step 7 takes it at Ψ₀, where it is largest.
+
+**With free parameters** we count degrees. Let d = cΨʳ. As Ψ ≥ 1, a factor (k + ld)ᵉ of G(d) is at most
+(k + lc)ᵉΨ^(re). So G(d) ≤ total·Ψ^(ra), where a is the largest degree of a term of G. Hence
+power = r(2 - a) and Q = total/c².
+
+Take ψ(t) = (t² - 1)/2 + (t^(1-q) - 1)/(q - 1) with q > 1. Steps 2 and 4 give:
+
+>>> from kernelcheck.theory.search.scheme.step2_decrease import bound_curvature
+>>> from kernelcheck.theory.search.scheme.step4_delta import bound_delta
+>>> def G_and_d(groundwork):
+...     return [step(groundwork).statement.claim.rhs for step in (bound_curvature, bound_delta)]
+>>> q = sp.Symbol("q", real=True)
+>>> family = Groundwork.of((T**2 - 1) / 2 + (T ** (1 - q) - 1) / (q - 1), Span(q, ONE))
+>>> G, d = G_and_d(family)
+>>> G, d
+(q*(4*delta + 1)**((q + 1)/q) + 1, sqrt(2)*sqrt(Psi)/2)
+
+Here c = 1/√2, r = 1/2 and a = (q + 1)/q. As 1 + 4d ≤ (1 + 2√2)√Ψ, total = q(1 + 2√2)ᵃ + 1.
+
+>>> (descent,) = bound_descent(family, G, d)
+>>> descent.power
+(q - 1)/(2*q)
+>>> descent.Q
+2*(q*(1 + 2*sqrt(2))**((q + 1)/q) + 1)
+
+So γ = (q + 1)/(2q), as in the paper, and κ is of the order 1/q.
+
+**Without free parameters** the power comes from the dominant terms of ψ, and the constant is fitted:
+estimated from samples, rounded to the safe side, and proved. It is fitted up to three times:
+
+1. against δ²/G(δ), at the least δ that Ψ allows. By Theorem 4.9 that is ψ′(ϱ(Ψ))/2, which is at least d;
+2. against the decrease without G, which is D(Ψ) = δ²/ψ″(ρ(2δ)) at that δ. This needs (14-c) and (14-d);
+3. against D again, but only for those Ψ that ensure δ ≥ 1, which the paper assumes throughout.
+
+For the logarithmic kernel the power is 0, so γ = 1. The last line is the paper's κ = 1/19.
+
+>>> member = Groundwork.of((T**2 - 1) / 2 - sp.log(T))
+>>> for descent in bound_descent(member, *G_and_d(member)):
+...     print(f"decrease ≥ Ψ^{descent.power}/{float(descent.Q):.3g} for Ψ ≥ {float(descent.least):.4g}")
+decrease ≥ Ψ^0/34 for Ψ ≥ 1
+decrease ≥ Ψ^0/20.4 for Ψ ≥ 1
+decrease ≥ Ψ^0/19 for Ψ ≥ 1.532
+
+In the code, `groundwork.by(rule, claim, span)` has a rule of `theory/lemmas` prove a claim, and each call
+on a `chain` proves one inequality, small ≤ large. Both raise NoBound if they cannot. The theorems stay with
+the search, where the later calls find them.
 """
 
 from collections.abc import Iterator
@@ -18,7 +73,7 @@ from kernelcheck.numeric.rounding import round_down
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import ONE, ZERO, Fact, Span
 from kernelcheck.proof.tactics.best_constant import Fit, least_constant, supremum
-from kernelcheck.proof.tactics.estimates import NoBound, tidied
+from kernelcheck.proof.tactics.estimates import Chain, NoBound, tidied
 from kernelcheck.proof.tactics.search import Result, Search
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.subject import Branch
@@ -26,9 +81,11 @@ from kernelcheck.theory.search.prover import changes
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.growth import logarithms
 
+_WORTHWHILE = sp.Rational(99, 100)  # a second constant must gain 1% on the first
+
 
 class Descent(NamedTuple):
-    """K(Ψ) = Ψ^power/Q from `least` on, with the theorem that D(Ψ) is at least that."""
+    """The decrease is at least Ψ^power/Q for Ψ ≥ least. The theorem says so of D(Ψ)."""
 
     power: sp.Expr
     Q: sp.Expr
@@ -36,8 +93,19 @@ class Descent(NamedTuple):
     theorem: Theorem
 
 
+class _TermBound(NamedTuple):
+    """A term of G(d), with its bound: term ≤ factor·Ψ^(r·degree)."""
+
+    term: sp.Expr
+    factor: sp.Expr
+    degree: sp.Expr
+
+
 def bound_descent(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[Descent]:
-    """Each is better than the one before, or holds only where Ψ ensures δ ≥ 1."""
+    """The bounds on the decrease, from G(δ) of step 2 and d(Ψ) of step 4.
+
+    Each has a better constant than the one before. The last may hold only where Ψ ensures δ ≥ 1.
+    """
     if groundwork.free or groundwork.asymptotics.decrease is None:
         yield _by_degrees(groundwork, G, d)
     else:
@@ -45,132 +113,175 @@ def bound_descent(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[De
 
 
 def _concluded(groundwork: Groundwork, power: sp.Expr, Q: sp.Expr, least: sp.Expr) -> Descent:
+    """Restates a bound that is proved for every vector v as D(Ψ) ≥ Ψ^power/Q.
+
+    D(Ψ) is the value of δ²/ψ″(ρ(2δ)) at v = (ϱ(Ψ), 1, …, 1), so that is a special case.
+    """
     Psi = groundwork.subject.Psi
     K, span = Psi**power / Q, groundwork.up_to_cap(Psi, least)
     claim = Relation(DECREASE(Psi), ">=", K)
-    theorem = groundwork.search.recall(groundwork.goal(claim, span)) or groundwork.by(
-        "worst_vector", claim, span, name="descent", terms=groundwork.descent(K).terms, cap=groundwork.cap
-    )
+    theorem = groundwork.search.recall(groundwork.goal(claim, span))
+    if theorem is None:
+        terms = groundwork.descent(K).terms
+        theorem = groundwork.by("worst_vector", claim, span, name="descent", terms=terms, cap=groundwork.cap)
     return Descent(power, Q, least, theorem)
 
 
 def _by_degrees(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Descent:
-    """With d = cΨʳ and Ψ ≥ 1, each factor (k + d)ᵉ of G(d) is at most (k + c)ᵉΨ^(re)."""
+    """The bound for a family: with d = cΨʳ, G(d) ≤ total·Ψ^(ra), and so d²/G(d) ≥ c²Ψ^(r(2-a))/total."""
     Psi, delta = groundwork.subject.Psi, groundwork.subject.delta
     span = Span(Psi, ONE, sp.oo, True)
-    chain, (c, root) = groundwork.chain(span), d.as_independent(Psi, as_Add=False)
-    r = root.as_base_exp()[1] if root != 1 else ZERO
-    terms = []  # each term of G(d), and the factor and the power of Ψ in its bound
-    for term in sp.Add.make_args(G):
-        pairs, degree, factor = [], ZERO, ONE
-        for g in sp.Mul.make_args(term):
-            base, e = g.as_base_exp()
-            low = high = put(g, {delta: d})
-            if base.has(delta) and base.is_polynomial(delta):
-                start = put(base, {delta: c})
-                chain.prove(put(base, {delta: d}), start * root)
-                high = chain.monotone(
-                    low, start**e * Psi ** (r * e), "Pow", (put(base, {delta: d}), start * root), (e, e)
-                )
-                degree += e
-            pairs.append((low, high))
-            factor *= put(base, {delta: c}) ** e if base.has(delta) and base.is_polynomial(delta) else low
-        low = put(term, {delta: d})
-        chain.monotone(low, factor * Psi ** (r * degree), "Mul", *pairs)
-        terms.append((low, factor, degree))
-    a = max(
-        (degree for _, _, degree in terms),
-        key=lambda degree: sum(supremum(groundwork.free, other - degree, ONE) <= 0 for *_, other in terms),
-    )
+    chain = groundwork.chain(span)
+    c, root = d.as_independent(Psi, as_Add=False)
+    r = ZERO if root == 1 else root.as_base_exp()[1]
+
+    # Each term of G(d) is at most its factor times Ψ^(r·degree), and so times Ψ^(ra).
+    bounds = [_bound_term(chain, term, delta, Psi, d, r) for term in sp.Add.make_args(G)]
+    a = _largest(groundwork, [bound.degree for bound in bounds])
+    highest = Psi ** (r * a)
     known = []
-    for low, factor, degree in terms:
-        chain.monotone(Psi ** (r * degree), Psi ** (r * a), "Pow", (Psi, Psi), (r * degree, r * a))
-        known += [
-            (ONE, Relation(low, "<=", factor * Psi ** (r * degree))),
-            (factor, Relation(Psi ** (r * degree), "<=", Psi ** (r * a))),
-        ]
-    total, at_d = sp.Add(*(factor for _, factor, _ in terms)), put(G, {delta: d})
-    chain.combine(at_d, total * Psi ** (r * a), known)
-    power, Q = tidied(r * (2 - a)), sp.Mul(c**-2, total, evaluate=c**2 == 1 or not total.is_Add)
+    for term, factor, degree in bounds:
+        own = Psi ** (r * degree)
+        chain.monotone(own, highest, "Pow", (Psi, Psi), (r * degree, r * a))
+        known += [(ONE, Relation(term, "<=", factor * own)), (factor, Relation(own, "<=", highest))]
+
+    # Add up: G(d) ≤ total·Ψ^(ra).
+    total = sp.Add(*(bound.factor for bound in bounds))
+    G_at_d, above = put(G, {delta: d}), total * highest
+    chain.combine(G_at_d, above, known)
+
+    # Take reciprocals, and multiply by d².
+    power = tidied(r * (2 - a))
+    Q = sp.Mul(c**-2, total, evaluate=c**2 == 1 or not total.is_Add)  # 1/c² stays outside a sum
     K = Psi**power / Q
-    chain.monotone(
-        1 / (total * Psi ** (r * a)), 1 / at_d, "reciprocal", (at_d, total * Psi ** (r * a)), (-ONE, -ONE)
-    )
-    chain.combine(K, d**2 / at_d, [(d**2, Relation(1 / (total * Psi ** (r * a)), "<=", 1 / at_d))])
+    chain.monotone(1 / above, 1 / G_at_d, "reciprocal", (G_at_d, above), (-ONE, -ONE))
+    chain.combine(K, d**2 / G_at_d, [(d**2, Relation(1 / above, "<=", 1 / G_at_d))])
     groundwork.by("descent", groundwork.descent(K), span, G=G, d=d)
     return _concluded(groundwork, power, Q, ONE)
 
 
+def _bound_term(
+    chain: Chain, term: sp.Expr, delta: sp.Symbol, Psi: sp.Symbol, d: sp.Expr, r: sp.Expr
+) -> _TermBound:
+    """Bounds one term of G(δ) at δ = d = cΨʳ, factor by factor."""
+    c, root = d.as_independent(Psi, as_Add=False)
+    pairs, factor, degree = [], ONE, ZERO
+    for g in sp.Mul.make_args(term):
+        base, e = g.as_base_exp()
+        g_at_d = put(g, {delta: d})
+        if base.has(delta) and base.is_polynomial(delta):  # (k + ld)ᵉ ≤ (k + lc)ᵉΨ^(re)
+            at_d, at_c = put(base, {delta: d}), put(base, {delta: c})
+            chain.prove(at_d, at_c * root)
+            above = chain.monotone(g_at_d, at_c**e * Psi ** (r * e), "Pow", (at_d, at_c * root), (e, e))
+            pairs.append((g_at_d, above))
+            factor *= at_c**e
+            degree += e
+        else:  # a constant or a logarithm goes into Q as it is
+            pairs.append((g_at_d, g_at_d))
+            factor *= g_at_d
+    term_at_d = put(term, {delta: d})
+    chain.monotone(term_at_d, factor * Psi ** (r * degree), "Mul", *pairs)
+    return _TermBound(term_at_d, factor, degree)
+
+
+def _largest(groundwork: Groundwork, degrees: list[sp.Expr]) -> sp.Expr:
+    """The degree that seems to be the largest for all the parameters, by samples."""
+
+    def outdone(degree: sp.Expr) -> int:
+        return sum(supremum(groundwork.free, other - degree, ONE) <= 0 for other in degrees)
+
+    return max(degrees, key=outdone)
+
+
 def _fitted(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[Descent]:
-    Psi, powers, slope = groundwork.subject.Psi, groundwork.asymptotics.decrease, groundwork.asymptotics.slope
-    assert powers is not None and slope is not None
-    # A factor that falls with Ψ goes into κ at Ψ₀, as in section 6.2. One that rises cannot.
-    falls = next((sign(p) for p in powers[1:] if p != 0), -1) == -1
-    logs = 1 / logarithms(
-        Psi ** (slope[0] or 1), tuple(p if falls and sign(p) == -1 else ZERO for p in powers)
-    )
-    form, whole = Psi ** powers[0] / logs, Span(Psi, groundwork.least, sp.oo, True)
-    if (first := from_steps(groundwork, G, d, form)) is None:
+    """The bounds for a kernel without free parameters: the first fit, and then the sharper ones."""
+    power, logs = _shape(groundwork)
+    form = groundwork.subject.Psi**power / logs
+    first = from_steps(groundwork, G, d, form)
+    if first is None:
         raise NoBound("no constant was proved")
-    yield _concluded(groundwork, powers[0], first.constant * logs, groundwork.least)
-    if logs != 1 or groundwork.cap or not groundwork.holds("14-c", "14-d"):
-        return
-    # The paper takes τ so large that δ ≥ 1, which may allow a better κ.
+    yield _concluded(groundwork, power, first.constant * logs, groundwork.least)
+    if logs == 1 and not groundwork.cap and groundwork.holds("14-c", "14-d"):
+        yield from _sharpened(groundwork, power, first.constant)
+
+
+def _shape(groundwork: Groundwork) -> tuple[sp.Expr, sp.Expr]:
+    """The power and the product of logarithms for which D(Ψ) is at least of the order Ψ^power/logs."""
+    powers, slope = groundwork.asymptotics.decrease, groundwork.asymptotics.slope
+    assert powers is not None and slope is not None
+    power, *of_logarithms = powers
+    # A factor of D that falls with Ψ goes into κ at Ψ₀, as in section 6.2. One that rises is dropped.
+    falls = next((sign(p) for p in of_logarithms if p != 0), -1) == -1
+    kept = [p if falls and sign(p) == -1 else ZERO for p in of_logarithms]
+    delta = groundwork.subject.Psi ** (slope[0] or 1)  # the logarithms of G are those of δ
+    return power, 1 / logarithms(delta, (power, *kept))
+
+
+def _sharpened(groundwork: Groundwork, power: sp.Expr, first: sp.Rational) -> Iterator[Descent]:
+    """The second and third fit, against D itself. Each is given only if it beats the constant before it."""
+    Psi = groundwork.subject.Psi
+    form, whole = Psi**power, Span(Psi, groundwork.least, sp.oo, True)
     cut = _where_delta_is_large(groundwork)
-    parts = (
-        (replace(whole, hi=cut, hi_closed=True), replace(whole, lo=cut))
-        if cut > groundwork.least
-        else (whole,)
-    )
+    parts: tuple[Span, ...] = (whole,)
+    if cut > groundwork.least:
+        parts = (replace(whole, hi=cut, hi_closed=True), replace(whole, lo=cut))
     fits = [_against_decrease(groundwork, form, part) for part in parts]
-    constants = [first.constant if fit is None else fit.constant for fit in fits]
-    if (C := max(constants)) < first.constant * sp.Rational(99, 100):
-        claim = Relation(DECREASE(Psi), ">=", form / C)
-        for part, fit in zip(parts, fits, strict=True):
-            assert fit is not None
-            groundwork.chain(part, on_kernel=True).through(form / C, form / fit.constant, DECREASE(Psi))
-        if parts[1:]:
-            groundwork.by("split", claim, whole, parts=parts)
+    constants = [first if fit is None else fit.constant for fit in fits]
+    C, beyond_cut = max(constants), constants[-1]
+    if first * _WORTHWHILE > C:
+        for part, constant in zip(parts, constants, strict=True):
+            groundwork.chain(part, on_kernel=True).through(form / C, form / constant, DECREASE(Psi))
+        if len(parts) > 1:
+            groundwork.by("split", Relation(DECREASE(Psi), ">=", form / C), whole, parts=parts)
         groundwork.by("lemma_4_7", Fact("descent", (form / C, Psi)), whole)
-        yield _concluded(groundwork, powers[0], C, groundwork.least)
-    if constants[-1] < min(C, first.constant):
-        yield _concluded(groundwork, powers[0], constants[-1], cut)
+        yield _concluded(groundwork, power, C, groundwork.least)
+    if beyond_cut < min(C, first):
+        yield _concluded(groundwork, power, beyond_cut, cut)
 
 
 def from_steps(groundwork: Groundwork, G: sp.Expr, d: sp.Expr, form: sp.Expr) -> Fit | None:
-    """The least C for which form/C is a descent by step 2, with δ from Theorem 4.9 if that applies."""
+    """Fits the least C with form/C ≤ d²/G(d), where `form` is a formula in Ψ.
+
+    With (14-c), Theorem 4.9 gives the better d = ψ′(ϱ(Ψ))/2. The samples are then taken in t = ϱ(Ψ),
+    where Ψ = ψ(t) and d = ψ′(t)/2 are explicit.
+    """
     Psi, delta, kernel = groundwork.subject.Psi, groundwork.subject.delta, groundwork.kernel
-    span = stretch = Span(Psi, groundwork.least, sp.oo, True)
-    small, large = form * put(G, {delta: d}), d**2
+    span = Span(Psi, groundwork.least, sp.oo, True)
     if groundwork.holds("14-c"):
         d = DPSI(VARRHO(Psi)) / 2
         groundwork.by("theorem_4_9", Fact("proximity", (d, Psi)), span)
-        *_, stretch = next(changes(groundwork.within(span), d))
+        sampled = next(changes(groundwork.within(span), d)).span
         small, large = put(form, {Psi: kernel.psi}) * put(G, {delta: kernel.dpsi / 2}), kernel.dpsi**2 / 4
-    return least_constant(
-        groundwork.search, small, large, stretch,
-        lambda search, C: search.by("descent", groundwork.goal(groundwork.descent(form / C), span), G=G, d=d),
-    )  # fmt: skip
+    else:
+        sampled = span
+        small, large = form * put(G, {delta: d}), d**2
+
+    def attempt(search: Search, C: sp.Expr) -> Result:
+        return search.by("descent", groundwork.goal(groundwork.descent(form / C), span), G=G, d=d)
+
+    return least_constant(groundwork.search, small, large, sampled, attempt)
 
 
 def _where_delta_is_large(groundwork: Groundwork) -> sp.Expr:
-    """A Ψ just below the one at which ψ′(ϱ(Ψ)) = 2."""
+    """A Ψ just below the one from which δ ≥ 1 is ensured, that is, at which ψ′(ϱ(Ψ))/2 = 1."""
     with suppress(NotEnclosed), precision():  # unless ψ′ stays below 2
-        return round_down(
-            program(groundwork.kernel.psi, T).ball(Branch(groundwork.kernel.dpsi / 2, 1).at(ONE).lo), 4
-        )
+        t = Branch(groundwork.kernel.dpsi / 2, 1).at(ONE).lo
+        return round_down(program(groundwork.kernel.psi, T).ball(t), 4)
     return groundwork.least
 
 
 def _against_decrease(groundwork: Groundwork, form: sp.Expr, span: Span) -> Fit | None:
-    """Against D itself, in which ρ is a root that is enclosed in balls."""
+    """Fits the least C with form/C ≤ D(Ψ) on this span of Ψ.
+
+    At t = ϱ(Ψ), D is ψ′(t)²/(4ψ″(ρ(ψ′(t)))). The ρ in it is a root, which is enclosed in balls.
+    """
     Psi, kernel = span.variable, groundwork.kernel
-    *_, stretch = next(changes(groundwork.within(span), VARRHO(Psi)))
+    span_of_t = next(changes(groundwork.within(span), VARRHO(Psi))).span
     curvature = groundwork.subject.meaning(D2PSI(RHO(DPSI(T))))
 
     def attempt(search: Search, C: sp.Expr) -> Result:
         goal = groundwork.goal(Relation(DECREASE(Psi), ">=", form / C), span)
-        return search.by("inverse", goal, call=VARRHO(Psi), variable=Psi, span=stretch)
+        return search.by("inverse", goal, call=VARRHO(Psi), variable=Psi, span=span_of_t)
 
     small = 4 * curvature * put(form, {Psi: kernel.psi})
-    return least_constant(groundwork.search, small, kernel.dpsi**2, stretch, attempt)
+    return least_constant(groundwork.search, small, kernel.dpsi**2, span_of_t, attempt)

@@ -24,17 +24,27 @@ _LONG = 12  # operations
 
 
 def bound_psi0(groundwork: Groundwork) -> Iterator[Theorem]:
-    growth, falls = groundwork.growth, groundwork.holds("14-c")
-    if not falls and not (growth and growth.convex):
+    """The bounds on Ψ₀ that can be proved: for j = 1 from ψ′ ≤ bt, and for j = 2 from ψ″ ≤ b, on t ≥ 1.
+
+    With (14-c), a = 1. Without it ψ″ ≥ m is needed, and a = b/m.
+    """
+    growth = groundwork.growth
+    if groundwork.holds("14-c"):
+        m = None
+    elif growth is not None and growth.convex:
+        m = growth.m
+    else:
         raise NoBound("it needs (14-c), or ψ″ ≥ m > 0")
-    m = None if falls or growth is None else growth.m
-    for j, b in ((1, growth and growth.M), (2, _curvature_at_one(groundwork))):
+    b_for = {1: None if growth is None else growth.M, 2: _curvature_at_one(groundwork)}
+    for j, b in b_for.items():
+        if b is None:
+            continue
+        a = ONE if m is None else sp.cancel(b / m)
+        terms = (a, b, sp.Integer(j))
         with suppress(NoBound):
-            if b is not None:
-                terms = (ONE if m is None else sp.cancel(b / m), b, sp.Integer(j))
-                groundwork.by("update", Fact("update", terms), m=m)
-                claim = Relation(AFTER_UPDATE, "<=", psi0_of(*terms))
-                yield groundwork.by("worst_vector", claim, *SETTINGS, name="update", terms=terms, cap=())
+            groundwork.by("update", Fact("update", terms), m=m)
+            claim = Relation(AFTER_UPDATE, "<=", psi0_of(*terms))
+            yield groundwork.by("worst_vector", claim, *SETTINGS, name="update", terms=terms, cap=())
 
 
 def _curvature_at_one(groundwork: Groundwork) -> sp.Expr:

@@ -12,17 +12,22 @@ from kernelcheck.theory.search.scheme.step5_kappa import Descent
 
 
 def bound_inner(groundwork: Groundwork, descent: Descent) -> Theorem:
+    """The bound of Lemma 5.1 on the inner iterations, from the descent of step 5. Raises NoBound."""
     Psi, Psi0, least = groundwork.subject.Psi, groundwork.subject.Psi0, descent.least
     spans = Span(Psi0, least, sp.oo, True), Span(Psi, least, Psi0, True, True)
-    chain, gamma = groundwork.chain(*spans), tidied(1 - descent.power)
+    chain = groundwork.chain(*spans)
+
+    # Q rises with Ψ, so Q(Ψ) ≤ Q(Ψ₀).
     chain.prove(Psi, Psi0)
     largest = chain.above(descent.Q, lambda g: Psi0 if g == Psi else None)
-    kappa, K = 1 / largest, Psi**descent.power / descent.Q
-    wanted = groundwork.descent(kappa * Psi ** (1 - gamma))
-    if wanted.terms[0] != K:
+    kappa, gamma = 1 / largest, tidied(1 - descent.power)
+
+    proved, wanted = Psi**descent.power / descent.Q, kappa * Psi ** (1 - gamma)
+    if wanted != proved:
         chain.monotone(kappa, 1 / descent.Q, "reciprocal", (descent.Q, largest), (-ONE, -ONE))
-        chain.combine(wanted.terms[0], K, [(Psi**descent.power, Relation(kappa, "<=", 1 / descent.Q))])
-        groundwork.by("at_least", wanted, *spans, better=K)
+        chain.combine(wanted, proved, [(Psi**descent.power, Relation(kappa, "<=", 1 / descent.Q))])
+        groundwork.by("at_least", groundwork.descent(wanted), *spans, better=proved)
+
     allowed = groundwork.up_to_cap(Psi0, least)
     inner = Fact("inner", (inner_of(Psi0, kappa, gamma), Psi0, least))
     local = {"local": True} if groundwork.local else {}
