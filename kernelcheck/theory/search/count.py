@@ -2,6 +2,7 @@
 
 import heapq
 from itertools import count
+from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
@@ -31,13 +32,13 @@ def psi0_at(groundwork: Groundwork, setting: Setting) -> sp.Rational:
 
 
 def _fact(setting: Setting, psi0: sp.Expr, inner: int) -> Fact:
-    return Fact(
-        "count", (sp.Integer(setting.n), *setting[1:], psi0, sp.Integer(inner), sp.Integer(setting.outer()))
-    )
+    """The fact that at this setting Ψ stays below `psi0`, with at most so many inner and outer iterations."""
+    inputs = (sp.Integer(setting.n), setting.theta, setting.tau, setting.epsilon)
+    return Fact("count", (*inputs, psi0, sp.Integer(inner), sp.Integer(setting.outer())))
 
 
 def by_integral(groundwork: Groundwork, setting: Setting) -> Theorem:
-    """From the integral of 1/D. It needs eligibility, or a finite barrier's requirement."""
+    """Certifies the count by the integral of 1/D. It needs eligibility, or a finite barrier's requirement."""
     with precision(setting.bits):
         decrease = decrease_of(groundwork.kernel)
         cuts, total = _upper_sum(decrease, constant(setting.tau), decrease.psi0(setting))
@@ -48,37 +49,48 @@ def by_integral(groundwork: Groundwork, setting: Setting) -> Theorem:
     )
 
 
+class _Cell(NamedTuple):
+    """One term of the upper sum, for lo ≤ ϱ(Ψ) ≤ hi. In a heap, the one with the most slack comes first."""
+
+    minus_slack: arb  # the slack is its term in the upper sum, less that in the lower sum
+    serial: int  # breaks ties
+    lo: sp.Rational
+    hi: sp.Rational
+    area: arb
+
+
 def _upper_sum(decrease: Decrease, tau: arb, psi0: arb) -> tuple[tuple[sp.Rational, ...], arb]:
-    """Cuts in ϱ(Ψ), refined until the lower sum is close, and the upper sum on them."""
+    """Cuts in ϱ(Ψ), and the upper sum of 1/D on them. Cells are halved until the lower sum is close."""
     first = 1 + round_down(decrease.varrho.inverse(Interval.around(tau)).lo - 1 - arb(2) ** -100, 7)
     last = 1 + round_up(decrease.varrho.inverse(Interval.around(psi0)).hi - 1, 7)
     levels = {first: tau, last: psi0}
-    serial, cells = count(), []  # type: ignore[var-annotated]
+    cells: list[_Cell] = []
+    serial = count()
     gap = total = arb(0)
 
     def add(a: sp.Rational, b: sp.Rational) -> None:
         nonlocal gap, total
         width, cost = levels[b] - levels[a], decrease.level(a).cost
         slack = (width * (cost - decrease.level(b).cost)).mid()
-        heapq.heappush(cells, (-slack, next(serial), a, b, width.max(arb(0)) * cost))
+        heapq.heappush(cells, _Cell(-slack, next(serial), a, b, width.max(arb(0)) * cost))
         gap, total = gap + slack, total + (width * cost).mid()
 
     add(first, last)
     while gap > _TOLERANCE * (total - gap) + 0.02 and len(cells) < _MOST_CELLS:
-        slack, _, a, b, area = cells[0]
-        middle = 1 + round_down(constant((a - 1) * (b - 1)).sqrt().mid(), 7)
-        if not a < middle < b:
+        worst = cells[0]
+        middle = 1 + round_down(constant((worst.lo - 1) * (worst.hi - 1)).sqrt().mid(), 7)
+        if not worst.lo < middle < worst.hi:
             break
         heapq.heappop(cells)
-        gap, total = gap + slack, total - area.mid()
+        gap, total = gap + worst.minus_slack, total - worst.area.mid()
         levels[middle] = decrease.level(middle).psi
-        add(a, middle)
-        add(middle, b)
-    return tuple(sorted(cell[2] for cell in cells)), arb(sum(cell[4] for cell in cells)).upper()
+        add(worst.lo, middle)
+        add(middle, worst.hi)
+    return tuple(sorted(cell.lo for cell in cells)), arb(sum(cell.area for cell in cells)).upper()
 
 
 def by_kappa(derivation: Derivation, setting: Setting) -> Theorem:
-    """From steps 6 and 7, which need neither (14-d) nor (14-e)."""
+    """Certifies the count by steps 6 and 7, which need neither (14-d) nor (14-e)."""
     groundwork, inner, updates = derivation.groundwork, derivation.step(7), derivation.step(6)
     if not (inner and updates):
         raise NoBound("no κ, γ and Ψ₀ were found")
@@ -97,4 +109,5 @@ def by_kappa(derivation: Derivation, setting: Setting) -> Theorem:
 
 
 def ceiling(ball: arb) -> int:
+    """The least integer that is at least every number in the ball."""
     return int(finite(ball).upper().ceil().upper().unique_fmpz())

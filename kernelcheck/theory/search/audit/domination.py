@@ -1,8 +1,10 @@
 """A proof that our order is at most a claimed one, factor by factor."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import sympy as sp
 
@@ -20,45 +22,52 @@ from kernelcheck.theory.search.scheme.step8_orders import eventually
 
 
 def dominated(search: Search, theorem: Theorem, claimed: sp.Expr, uniform: frozenset[sp.Symbol]) -> Theorem:
-    """The order W·claimed, where W holds none of the variables in which it is `uniform`. Raises NoBound."""
+    """Proves the order W·claimed from ours. W holds none of the `uniform` variables. Raises NoBound."""
     known = theorem.statement
     assert isinstance(known.claim, Fact)
-    (F, *rest), ties = known.claim.terms, ties_of(known.domain)
+    F, *rest = known.claim.terms
+    ties = ties_of(known.domain)
     free = tuple(span.substitute(ties) for span in known.domain if not span.is_point)
     ours, theirs = put(F, ties), put(claimed, ties)
-    chain = Magnitudes(
-        search,
-        Statement(positive(ONE), (*free[1:], free[0]) if not any(N in s.depends_on for s in free) else free),
-        N,
-    )
-    ratios = [joined([ours, raised(theirs, -ONE)])]
-    for bound in (_in_like_terms, _apart):
-        factors = sp.Mul.make_args(ratios[-1])
-        bounds = [
-            bound(chain, factor) if N in symbols_of(factor) and symbols_of(ratios[0]) != {N} else factor
-            for factor in factors
-        ]
-        ratios.append(chain.monotone(ratios[-1], joined(bounds), "Mul", *zip(factors, bounds, strict=True)))
-    constant, varying = ratios[-1].as_independent(N, as_Add=False)
+    if not any(N in span.depends_on for span in free):  # n goes last, as the prover's main variable
+        span_of_n, *parameters = free
+        free = (*parameters, span_of_n)
+    chain = Magnitudes(search, Statement(positive(ONE), free), N)
+
+    # ours/theirs = ratio ≤ alike ≤ separated = constant·varying, where only `varying` holds n.
+    ratio = joined([ours, raised(theirs, -ONE)])
+    only_n = symbols_of(ratio) == {N}
+    alike = _by_factors(chain, ratio, None if only_n else _in_like_terms)
+    separated = _by_factors(chain, alike, None if only_n else _apart)
+    constant, varying = separated.as_independent(N, as_Add=False)
     if symbols_of(varying) - {N}:
         raise NoBound("the two could not be compared")
+
+    # constant ≤ fit·W, and varying ≤ C for large n.
     W = sp.Mul(*(g for g in sp.Mul.make_args(constant) if symbols_of(g) and not symbols_of(g) & uniform))
     W = _with_others(chain, constant, W, uniform)
-    fit, (C, sizes) = (
-        simple_constant(search, chain.context.domain, constant, W),
-        eventually(search, varying, ONE),
-    )
+    fit = simple_constant(search, chain.context.domain, constant, W)
+    C, sizes = eventually(search, varying, ONE)
     if fit is None:
         raise NoBound(
             "the constant in it is not shown to be bounded over the parameters that the claim names"
         )
     sizes = replace(sizes, lo=max(sizes.lo, known.span(N).lo))
     chain = Magnitudes(search, chain.context.on(sizes), N)
-    top = chain.monotone(ratios[-1], fit.constant * C * W, "Mul", (constant, fit.constant * W), (varying, C))
-    chain.through(*ratios, top)
-    chain.combine(ours, fit.constant * C * W * theirs, [(theirs, Relation(ratios[0], "<=", top))])
+    top = chain.monotone(separated, fit.constant * C * W, "Mul", (constant, fit.constant * W), (varying, C))
+    chain.through(ratio, alike, separated, top)
+    chain.combine(ours, fit.constant * C * W * theirs, [(theirs, Relation(ratio, "<=", top))])
     goal = known.on(sizes).that(Fact(known.claim.name, (W * claimed, *rest)))
     return needed(search.fresh().by("at_most", goal, partial(_at_ties, search), better=F, C=fit.constant * C))
+
+
+def _by_factors(
+    chain: Magnitudes, f: sp.Expr, bound: Callable[[Magnitudes, sp.Expr], sp.Expr] | None
+) -> sp.Expr:
+    """An upper bound on a product, with equal bases joined. `bound`, if given, bounds each factor with n."""
+    factors = sp.Mul.make_args(f)
+    bounds = [bound(chain, factor) if bound and N in symbols_of(factor) else factor for factor in factors]
+    return chain.monotone(f, joined(bounds), "Mul", *zip(factors, bounds, strict=True))
 
 
 def _at_ties(search: Search, goal: Statement) -> Result:
@@ -72,19 +81,19 @@ def _at_ties(search: Search, goal: Statement) -> Result:
 
 
 def _with_others(chain: Magnitudes, constant: sp.Expr, W: sp.Expr, named: frozenset[sp.Symbol]) -> sp.Expr:
-    """A factor such as p + q, with only q named, leaves 1 + p to W."""
+    """W, times what each large factor of the constant leaves to it: 1 + p of p + q, if only q is named."""
     ones = dict.fromkeys(named, ONE)
     mixed = (g for g in sp.Mul.make_args(constant) if symbols_of(g) & named and symbols_of(g) - named)
     return W * sp.Mul(*(put(g, ones) for g in mixed if supremum(chain.context.domain, g, ONE) > 100))
 
 
 def _in_like_terms(chain: Magnitudes, factor: sp.Expr) -> sp.Expr:
-    """A divisor such as (2 + log n)ᵉ in the short form that ours has, so that it may cancel."""
+    """Bounds a divisor such as (2 + log n)ᵉ by the short form that ours has, so that it may cancel."""
     base, e = factor.as_base_exp()
     if base == N or not supremum(chain.context.domain, e, ONE) <= 0:
         return factor
     with suppress(NoBound):
-        short = chain.split(base)[1]
+        _, short = chain.split(base)
         if short != base and (fit := simple_constant(chain.search, chain.context.domain, short, base, -1)):
             return chain.monotone(
                 factor,
@@ -97,10 +106,11 @@ def _in_like_terms(chain: Magnitudes, factor: sp.Expr) -> sp.Expr:
 
 
 def _apart(chain: Magnitudes, factor: sp.Expr) -> sp.Expr:
-    """A bound on a factor that is a formula in the parameters times one in n."""
+    """Bounds a factor by a formula in the parameters times one in n. Raises NoBound."""
     base, e = factor.as_base_exp()
     if symbols_of(factor) == {N}:
         return factor
+    # Shifted, since `supremum` passes over the samples at which its numerator is 0.
     largest = supremum(chain.context.domain, e + 100, ONE, 12) - 100
     if not abs(largest) < 50:
         raise NoBound("an exponent is not shown to be bounded")
@@ -110,12 +120,8 @@ def _apart(chain: Magnitudes, factor: sp.Expr) -> sp.Expr:
     if top <= 0:
         return chain.monotone(factor, ONE, "reciprocal", (ONE, base), (e, e))
     at_one = base.xreplace({sp.log(N): ONE})
-    for size in (
-        size * sp.log(sp.log(N)) ** j * sp.log(N) ** k
-        for size in (ONE, at_one)
-        for k in range(4)
-        for j in range(3)
-    ):
+    for weight, k, j in product((ONE, at_one), range(4), range(3)):
+        size = weight * sp.log(sp.log(N)) ** j * sp.log(N) ** k
         if chain.is_bounded(base, size) and (
             fit := simple_constant(chain.search, chain.context.domain, base, size)
         ):
