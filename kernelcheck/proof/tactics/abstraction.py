@@ -29,7 +29,7 @@ Moved = frozenset[sp.Symbol]
 
 
 def by_coefficients(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
-    """f > 0 or f ≥ 0 from coefficients of one sign. Those that hold other variables are new goals."""
+    """Proves f > 0 or f ≥ 0 by coefficients of one sign. Those that hold other variables are new goals."""
     multiples = (g for u in function_of(goal).atoms(sp.Pow, sp.exp) for g in _times_logs(u))
     if any(abs(g.as_coeff_Mul()[0].p) > 10**4 for g in multiples):
         return Open()  # under exp, SymPy would write c·log t as a polynomial of the degree c
@@ -55,25 +55,28 @@ def by_coefficients(search: Search, goal: Statement, moved: Moved, level: int) -
 
 
 def _times_logs(power: sp.Expr) -> list[sp.Expr]:
+    """The products with a logarithm among their factors, inside a power that is not whole."""
     products = () if power.as_base_exp()[1].is_Integer else power.atoms(sp.Mul)
     return [g for g in products if any(isinstance(factor, sp.log) for factor in g.args)]
 
 
 def _coefficients(search: Search, goal: Statement, moved: Moved) -> Result:
+    """Calls the rule `coefficients`, with the other variables at the middle of their spans."""
     near = centre(tuple(span for span in goal.domain if span.variable not in moved))
     order = tuple(span.variable for span in goal.domain if span.variable in moved)
     return search.by("coefficients", goal, moved=order, near=tuple(near.values()))
 
 
 def from_table(search: Search, goal: Statement, name: str, z: sp.Expr, b: sp.Expr = ONE) -> Result:
-    """The entry of the table of bounds, under the goal's hypotheses."""
+    """Proves an entry of the table of bounds, under the goal's hypotheses."""
     entry = goal.that(substituted(BOUNDS[name][0], {Z: z, B: b}))
     return search.recall(entry) or search.by("table", entry, name=name, z=z, b=b)
 
 
 def has_functions(f: sp.Expr, moved: Moved) -> bool:
-    """Whether a deeper level could change anything."""
-    return bool(_prepared(f, moved, True)[1]) or any(symbols_of(g) & moved for g in f.atoms(sp.log))
+    """Whether f has an exponential or a logarithm of the moved variables, for a deeper level to bound."""
+    _, powers = _prepared(f, moved, True)
+    return bool(powers) or any(symbols_of(g) & moved for g in f.atoms(sp.log))
 
 
 class Abstraction:
@@ -99,6 +102,7 @@ class Abstraction:
         self.shape = self._rewrite(f)
 
     def _name(self, term: sp.Expr, lo: sp.Expr, hi: sp.Expr, closed: tuple[bool, bool]) -> sp.Symbol:
+        """A new variable that stands for the term, and lies between lo and hi."""
         taken = {span.variable.name for span in (*self._goal.domain, *self.spans)}
         w = sp.Symbol(next(name for k in count() if (name := f"w{k or ''}") not in taken), real=True)
         self.spans.append(Span(w, lo, hi, *closed))
@@ -106,20 +110,24 @@ class Abstraction:
         return w
 
     def _table(self, name: str, z: sp.Expr, b: sp.Expr = ONE) -> None:
+        """Notes that this entry of the table of bounds will have to be proved."""
         self.bounds.append(partial(from_table, self._search, self._goal, name, z, b))
 
     def _rises(self, function: sp.FunctionClass, a: sp.Expr, b: sp.Expr, strict: bool) -> None:
+        """Notes that function(a) ≤ function(b) will have to be proved, by monotonicity."""
         claim = self._goal.that(Relation(function(a), "<" if strict else "<=", function(b)))
         self.bounds.append(
             partial(self._search.by, "monotone", claim, function=function.__name__, pairs=((a, b),))
         )
 
     def _rewrite(self, g: sp.Expr) -> sp.Expr:
+        """g with a new variable for each function of the moved variables. Equal parts get the same."""
         if g not in self._known:
             self._known[g] = self._rule(g) if symbols_of(g) & self._moved and not g.is_Symbol else g
         return self._known[g]
 
     def _rule(self, g: sp.Expr) -> sp.Expr:
+        """Rewrites g according to its outermost operation."""
         if g.is_Add:
             return sp.Add(*map(self._rewrite, g.args))
         if g.is_Pow and g.exp.is_Integer:
@@ -134,6 +142,7 @@ class Abstraction:
         return sp.Mul(*map(self._rewrite, others), exponential(fixed), *atoms)
 
     def _by_sign(self, g: sp.Expr) -> sp.Expr:
+        """g as a new variable, of which only the sign is known, if even that."""
         side = self._grid.side(g)
         if not side:
             return self._name(g, -sp.oo, sp.oo, (False, False))
@@ -155,44 +164,55 @@ class Abstraction:
         return None
 
     def _exp(self, z: sp.Expr) -> sp.Expr:
+        """exp(z) in a new variable. At level 0, or if z keeps to no side of a base, it is only positive."""
         if z not in self._units:
             found = self._from_base(z, ZERO) if self._level else None
-            self._units[z] = (
-                self._name(sp.exp(z), ZERO, sp.oo, (False, False)) if found is None else self._from(z, *found)
-            )
             if found is None:
+                self._units[z] = self._name(sp.exp(z), ZERO, sp.oo, (False, False))
                 self._table("exp 0", z)
+            else:
+                self._units[z] = self._from(z, *found)
         return self._units[z]
 
     def _from(self, z: sp.Expr, base: sp.Expr, side: int, strict: bool) -> sp.Expr:
+        """exp(z) as exp(base)·w^side, where w = exp(rise) is at least the first terms of its series."""
         rise = side * ((z if self._level == 1 else self._rewrite(z)) - base)
-        exact, hi, strict = put(rise, self.terms), sp.oo, strict and self._level == 1
-        self._table(f"exp {self._level}" + ", strict" * strict, exact)
+        exact = put(rise, self.terms)
+        strict = strict and self._level == 1
+        self._table(f"exp {self._level}, strict" if strict else f"exp {self._level}", exact)
+        hi, reached = sp.oo, False
         far = side * (put(z, self._far) - base)
         fixed = self._level == 1 and not is_undefined(far) and not symbols_of(far) & self._moved
-        if fixed and self._grid.side(far - exact) == 1:
-            hi, reached = sp.exp(far), not (self._grid(far - exact).signs() != 0).all()
+        if fixed and self._grid.side(far - exact) == 1:  # the rise is largest at the far ends
+            hi = sp.exp(far)
+            reached = not (self._grid(far - exact).signs() != 0).all()
             self._rises(sp.exp, exact, far, not reached)
         lo = sp.Add(*(rise**k / math.factorial(k) for k in range(self._level)))
-        return (
-            exponential(base)
-            * self._name(sp.exp(exact), lo, hi, (not strict, hi != sp.oo and reached)) ** side
-        )
+        w = self._name(sp.exp(exact), lo, hi, (not strict, hi != sp.oo and reached))
+        return exponential(base) * w**side
 
     def _log(self, g: sp.log) -> sp.Expr:
+        """A logarithm as a new variable: on one side of its base value, and from level 2 on between two
+        bounds.
+        """
         u = g.args[0]
         if (found := self._from_base(u, ONE)) is None:
             return self._by_sign(g)
         base, side, strict = found
         if self._level < 2 or (is_strict(relation_of(self._goal)) and not strict):
-            self._rises(sp.log, *((base, u) if side > 0 else (u, base)), strict)
-            ends = (sp.log(base), sp.oo) if side > 0 else (-sp.oo, sp.log(base))
-            return self._name(g, *ends, (side > 0 and not strict, side < 0 and not strict))
+            if side > 0:
+                self._rises(sp.log, base, u, strict)
+                return self._name(g, sp.log(base), sp.oo, (not strict, False))
+            self._rises(sp.log, u, base, strict)
+            return self._name(g, -sp.oo, sp.log(base), (False, not strict))
         value = self._rewrite(u)
         if put(value, self.terms) != u:
             return self._by_sign(g)
         self._table("log below", u, base)
-        self._table("log above" + strict * (", right" if side > 0 else ", left"), u, base)
+        if strict:
+            self._table("log above, right" if side > 0 else "log above, left", u, base)
+        else:
+            self._table("log above", u, base)
         lo, hi = (put(BOUNDS[name][0].rhs, {Z: value, B: base}) for name in ("log below", "log above"))
         return self._name(g, lo, hi, (True, not strict))
 
@@ -272,14 +292,17 @@ def _prepared(
     order = sorted(vectors, key=lambda z: (len(vectors[z]), sum(map(abs, vectors[z].values())), spelling(z)))
     order.sort(key=lambda z: z not in rises)
     keys = sorted({key for vector in vectors.values() for key in vector}, key=spelling)
-    entries = [fmpq(int(c.p), int(c.q)) for key in keys for z in order for c in [vectors[z].get(key, ZERO)]]
+    # Each exponent is a column. In the reduced matrix each row gives a unit, and its multiple in each.
+    coefficients = [vectors[z].get(key, ZERO) for key in keys for z in order]
+    entries = [fmpq(int(c.p), int(c.q)) for c in coefficients]
     reduced, rank = fmpq_mat(len(keys), len(order), entries).rref()
     units: dict[sp.Expr, list[tuple[sp.Expr, int]]] = {z: [] for z in order}
     for row in reduced.tolist()[:rank]:
         m, pivot = math.lcm(*(int(c.q) for c in row)), next(z for z, c in zip(order, row, strict=True) if c)
         unit = sp.Add(*(c / m * key for key, c in vectors[pivot].items()))
         for z, c in zip(order, row, strict=True):
-            units[z] += [(unit, int(c * m))] if c else []
+            if c:
+                units[z].append((unit, int(c * m)))
     fixed = {z: sp.Add(*(c * key for key, c in exponents[z].items() if key not in vectors[z])) for z in order}
     return f, {z: (fixed[z], tuple(units[z])) for z in order}
 

@@ -22,7 +22,8 @@ from kernelcheck.proof.tactics.search import Open, Result, Search, trimmed
 from kernelcheck.proof.theorem import Theorem
 
 _DEPTHS = (*(j / 2 for j in range(13)), 7, 8, 10, 12, 15, 19, 24, 32, 44, 60, 80, 110, 150, 200, 300)
-_MARGINS = (0.002, 0.03, 0.3, 3)
+_MARGINS = (0.002, 0.03, 0.3, 3)  # by which an estimate is relaxed, in turn
+_SHARP_MARGIN = 1e-5
 _SIMPLE = [sp.Rational(k) for k in ("1", "5/4", "3/2", "2", "5/2", "3", "4", "5", "6", "8", "10")]
 _HUGE = 1e5
 
@@ -30,6 +31,8 @@ Attempt = Callable[[Search, sp.Rational], Result]
 
 
 class Fit(NamedTuple):
+    """A constant, and the theorem that it will do."""
+
     constant: sp.Rational
     theorem: Theorem
 
@@ -58,9 +61,11 @@ def least_constant(
     if exact and isinstance(found := attempt(search.fresh(0.1), simple), Theorem):
         return Fit(simple, found)
     tried = set()
-    for margin in (1e-5,) * sharp + _MARGINS:
+    margins = (_SHARP_MARGIN, *_MARGINS) if sharp else _MARGINS
+    rounded = round_up if power > 0 else round_down  # either way, C grows
+    for margin in margins:
         with precision():
-            c = (round_up if power > 0 else round_down)((best * (1 + margin)) ** (arb(1) / power), 3) ** power
+            c = rounded((best * (1 + margin)) ** (arb(1) / power), 3) ** power
         if c in tried:
             continue
         tried.add(c)
@@ -107,40 +112,52 @@ def supremum(domain: Domain, small: sp.Expr, large: sp.Expr, reach: int = 6) -> 
         top, bottom = grid(small), grid(large)
         ratio = (top.value / bottom.value)[(bottom.signs() > 0) & (top.signs() != 0)]
     ratio = ratio[np.isfinite(ratio)]
-    return float(ratio.max()) if ratio.size else math.nan if np.isnan(top.value).all() else 0
+    if ratio.size:
+        return float(ratio.max())
+    return math.nan if np.isnan(top.value).all() else 0
 
 
 def _round(x: float) -> sp.Rational:
     """The least of the simple numbers, or of their reciprocals, that is at least x."""
     unit = sp.Integer(10) ** math.floor(math.log10(max(x, 1 / x)))
-    return (
-        next(c * unit for c in _SIMPLE if c * unit >= x)
-        if x > 1
-        else 1 / max(c * unit for c in _SIMPLE if c * unit * x <= 1)
-    )
+    if x > 1:
+        return next(c * unit for c in _SIMPLE if c * unit >= x)
+    return 1 / max(c * unit for c in _SIMPLE if c * unit * x <= 1)
 
 
 class _Ratio:
+    """The function small/large on a span, evaluated in balls."""
+
     def __init__(self, small: sp.Expr, large: sp.Expr, span: Span) -> None:
-        self.parts, self.span = (small, large), span
-        self.deepest = 44 if has(small + large, sp.Integral) else 150 if has(small + large, Along) else 300
+        self.small, self.large, self.span = small, large, span
+        # Samples go to within 2^-deepest of an end: less far where they are dear.
+        if has(small + large, sp.Integral):
+            self.deepest = 44
+        elif has(small + large, Along):
+            self.deepest = 150
+        else:
+            self.deepest = 300
 
     def at(self, point: sp.Expr, bits: int) -> arb | None:
+        """The value at a point, or None if it is not known to 12 bits."""
         try:
             with precision(bits):
-                small, large = (program(f, self.span.variable).ball(constant(point)) for f in self.parts)
+                small, large = (
+                    program(f, self.span.variable).ball(constant(point)) for f in (self.small, self.large)
+                )
                 value = small / large
         except NotEnclosed:
             return None
         return value.mid() if value.is_finite() and value.rel_accuracy_bits() > 12 else None
 
     def supremum(self) -> arb | None:
+        """An estimate of the supremum, from samples and the limits at the ends. None if it is infinite."""
         values = [self.at(point, 128) for point in self.span.closed_ends]
         for end in self.span.ends:
             values.append(self._peak(end))
             if end.finite and self.at(end.point, 128) is not None:
                 continue
-            found = dominant_term(self.parts[0] / self.parts[1], self.span.variable, end)
+            found = dominant_term(self.small / self.large, self.span.variable, end)
             if found is not None and found.lead.size.sign > 0:
                 if trend(found) > 0:
                     return None

@@ -32,19 +32,38 @@ class Touches(Exception):
 
 
 class _Stop(Exception):
+    """Ends the search early, with what it has found."""
+
     def __init__(self, found: Open) -> None:
         self.found = found
 
 
 class _Leaf(NamedTuple):
+    """A box on which f is positive: whether a Taylor form shows it, and where steep factors are chosen."""
+
     lo: sp.Rational
     hi: sp.Rational
     taylor: bool
     guide: sp.Rational | None
 
+    def way(self, guides: tuple[sp.Rational, ...]) -> int:
+        """How the rule `boxes` is to enclose f: twice the guide's number from 1, plus 1 for a Taylor form."""
+        number = 0 if self.guide is None else guides.index(self.guide) + 1
+        return 2 * number + int(self.taylor)
+
+
+class _Tail(NamedTuple):
+    """The part y ≥ 2^k next to an end, and the length of the series that settles it: 0 if one box does."""
+
+    k: int
+    length: int
+
 
 def cover(search: Search, goal: Statement) -> Result:
-    """Parameters must be bounded. Raises Touches for the caller to cut the span there."""
+    """Proves f > 0 by tails and boxes. Parameters must be bounded.
+
+    Raises Touches for the caller to cut the span there.
+    """
     try:
         return _Cover(search, goal).result()
     except _Stop as stop:
@@ -52,6 +71,8 @@ def cover(search: Search, goal: Statement) -> Result:
 
 
 class _Cover:
+    """The tails and the boxes of one goal, as they are found."""
+
     def __init__(self, search: Search, goal: Statement) -> None:
         self.search, self.goal = search, goal
         self.f, self.span = in_last_variable(goal)
@@ -63,38 +84,40 @@ class _Cover:
         self.tested = 0
 
     def result(self) -> Result:
-        ends = [self._end(end) for end in self.span.ends]
-        for end, (k, _) in zip(self.span.ends, ends, strict=True):
-            self._half(end, k)
+        """Finds the tails and the boxes, and has the rules check them."""
+        tails = [(end, self._end(end)) for end in self.span.ends]
+        for end, tail in tails:
+            self._half(end, tail.k)
         if self.unsettled:
             return replace(self.unsettled[0], unsettled=tuple(d for o in self.unsettled for d in o.unsettled))
         below, above, inner = [], [], self.span
-        for end, (k, length) in zip(self.span.ends, ends, strict=True):
-            if length:
-                tail, closed = tail_of(self.x, end, k), end.point in self.span.closed_ends
-                self.search.by("tail", self.goal.on(tail), lower=end.inward > 0, k=k, length=length)
-                if end.inward > 0:
-                    below, inner = (
-                        [Span.at(self.x, end.point)] * closed + [tail],
-                        replace(inner, lo=tail.hi, lo_closed=True),
-                    )
-                else:
-                    above, inner = (
-                        [tail] + [Span.at(self.x, end.point)] * closed,
-                        replace(inner, hi=tail.lo, hi_closed=True),
-                    )
-        leaves = sorted(self.leaves)
-        guides = tuple(dict.fromkeys(leaf.guide for leaf in leaves if leaf.guide is not None))
-        ways = tuple(
-            leaf.taylor + (0 if leaf.guide is None else 2 + 2 * guides.index(leaf.guide)) for leaf in leaves
-        )
-        cuts = (leaves[0].lo, *(leaf.hi for leaf in leaves))
-        boxes = self.search.by("boxes", self.goal.on(inner), cuts=cuts, ways=ways, guides=guides)
-        if not (boxes and below + above):
+        for end, tail in tails:
+            if not tail.length:
+                continue
+            span = tail_of(self.x, end, tail.k)
+            point = [Span.at(self.x, end.point)] if end.point in self.span.closed_ends else []
+            self.search.by("tail", self.goal.on(span), lower=end.inward > 0, k=tail.k, length=tail.length)
+            if end.inward > 0:
+                below = [*point, span]
+                inner = replace(inner, lo=span.hi, lo_closed=True)
+            else:
+                above = [span, *point]
+                inner = replace(inner, hi=span.lo, hi_closed=True)
+        boxes = self._by_boxes(inner)
+        if not boxes or not (below or above):
             return boxes
         return self.search.split(self.goal, (*below, inner, *above), self._known)
 
+    def _by_boxes(self, inner: Span) -> Result:
+        """Proves the goal between the tails, from the boxes that were found."""
+        leaves = sorted(self.leaves)
+        guides = tuple(dict.fromkeys(leaf.guide for leaf in leaves if leaf.guide is not None))
+        ways = tuple(leaf.way(guides) for leaf in leaves)
+        cuts = (leaves[0].lo, *(leaf.hi for leaf in leaves))
+        return self.search.by("boxes", self.goal.on(inner), cuts=cuts, ways=ways, guides=guides)
+
     def _known(self, need: Statement) -> Result:
+        """Proves the goal at a closed end. Any other part must have been proved before."""
         return (
             self.search.prove(need)
             if need.span(self.x).is_point
@@ -102,16 +125,20 @@ class _Cover:
         )
 
     def _open(self, why: str, span: Span, sampled: bool = True) -> None:
+        """Notes a part that stays unsettled."""
         self.unsettled.append(Open(why, (self.goal.on(span).domain,), sampled=sampled))
         if self.rough:
             raise _Stop(self.unsettled[0])
 
     def _fails(self, point: sp.Expr) -> _Stop:
+        """The exception that reports this point as a witness."""
         where = {**centre(self.goal.domain[:-1]), self.x: point}
         return _Stop(Open("it is negative at a point", (self.goal.domain,), where, self.goal))
 
-    def _end(self, end: End) -> tuple[int, int]:
-        """The k for which y ≥ 2^k is settled, and the length of its series, or 0 if one box does it."""
+    def _end(self, end: End) -> _Tail:
+        """Settles the part next to an end, by one box or by a dominant term; or else looks for a witness
+        there.
+        """
         with precision():
             start = constant(end.y(self.x).xreplace({self.x: self.middle}))
             least = max(2, int(float(start.log_base(2).upper())) + 2)
@@ -121,27 +148,26 @@ class _Cover:
             lo, hi = sorted(map(sp.Rational, (outer, anchor + end.inward * reach)))
             if (found := enclosure(self.f, self.x, lo, hi, True, None)) is not None and found.sign > 0:
                 self.leaves.append(_Leaf(lo, hi, True, None))
-                return k, 0
+                return _Tail(k, 0)
         dominant = dominant_term(self.f, self.x, end, least)
         if dominant is not None and dominant.lead.size.sign > 0:
-            return dominant.k, dominant.length
-        last = 300 if dominant is None else dominant.k * 31 // 100 + 1
+            return _Tail(dominant.k, dominant.length)
+        last = 300 if dominant is None else dominant.k * 31 // 100 + 1  # 10^last > 2^k
         decades = [k for k in (*range(1, 40), *range(40, 300, 10)) if k < last] + [last]
         if dominant is None and has(self.f, sp.Integral, Between):
             decades = [] if self.rough else [8, 12, 20]
-        if (
-            point := first_negative(self.f, self.span, towards(end, decades), dominant is not None)
-        ) is not None:
+        point = first_negative(self.f, self.span, towards(end, decades), hard=dominant is not None)
+        if point is not None:
             raise self._fails(point)
         if dominant is None:
             self._open("no dominant term was found at an end", tail_of(self.x, end, least + 10))
         else:
             why = "negative near an end, where no witness can be evaluated"
             self._open(why, tail_of(self.x, end, dominant.k), sampled=False)
-        return least + 10, 0
+        return _Tail(least + 10, 0)
 
     def _half(self, end: End, k: int) -> None:
-        """From one tail to the middle. A box is a pair of distances from the end, or from 0."""
+        """Covers the span from one tail to the middle. A box is two distances from the end, or from 0."""
         anchor, reach = _anchor(end, k)
         direction = end.inward if end.finite else -end.inward
 
@@ -149,7 +175,8 @@ class _Cover:
             return sp.Rational(anchor + direction * distance)
 
         queue, stuck = _Queue(), []
-        queue.push(tuple(sorted((reach, abs(_fraction(self.middle) - anchor)))), 0)  # type: ignore[arg-type]
+        near, far = sorted((reach, abs(_fraction(self.middle) - anchor)))
+        queue.push((near, far), 0)
         cost = max(1, len(program(self.f, self.x)) / 100)
         while queue.boxes and self.search.spend(cost):
             a, b = queue.pop()
@@ -182,9 +209,10 @@ class _Cover:
                 guides.append(self.guides.setdefault(cell, inside))
             for guide in guides:
                 try:
-                    value = (
+                    function = (
                         program(self.f, self.x) if guide is None else divided(self.f, self.x, guide).rest
-                    ).ball(point)
+                    )
+                    value = function.ball(point)
                 except NotEnclosed:
                     continue
                 if value < 0 and self.span.contains(inside):
@@ -241,6 +269,7 @@ def _log2(number: Fraction) -> int:
 
 
 def _between(a: Fraction, b: Fraction) -> Fraction:
+    """Where to cut a box: at a power of 2 near the geometric mean if it is wide, and else in the middle."""
     if b > 2 * a:
         geometric = Fraction(2) ** ((_log2(a) + _log2(b) + 1) // 2)
         if a < geometric < b:

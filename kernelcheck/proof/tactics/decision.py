@@ -28,19 +28,19 @@ def decide(search: Search, goal: Statement) -> Result:
 
 
 def is_refutation(found: Result) -> bool:
+    """Whether `decide` has proved that the goal fails."""
     return not isinstance(found, Open) and found.rule == "witness" and not found.statement.domain
 
 
 def refute(search: Search, goal: Statement, point: Point) -> Result:
-    """The goal fails at the point. Variables that it leaves out get the middle of their spans."""
+    """Proves that the goal fails at the point. Variables that it leaves out get the middle of their spans."""
     whole: Point = {}
     try:
         for span in goal.domain:
-            whole |= (
-                {span.variable: put(point[span.variable], whole)}
-                if span.variable in point
-                else centre((span.substitute(whole),))
-            )
+            if span.variable in point:
+                whole[span.variable] = put(point[span.variable], whole)
+            else:
+                whole |= centre((span.substitute(whole),))
     except NotEnclosed:
         return Open()
     fails = Statement(Fails(goal.claim, goal.domain, goal.given), kernel=goal.kernel)
@@ -51,16 +51,18 @@ def _suspects(search: Search, goal: Statement, found: Open) -> Iterator[Point]:
     """The point at which the proof failed, and then those at which members of a family fail."""
     if found.point is not None:
         yield found.point
-        yield from _zeros(found) if isinstance(goal.claim, Defined) else ()
     if isinstance(goal.claim, Defined):
+        yield from _zeros(found)
         return
     if isinstance(goal.claim, Relation):
         parameters, rest = goal.domain[:-1], goal.domain[-1:]
         most = 2 if goal.kernel is not None or has(gap(goal.claim), sp.Integral, Along) else 6
     else:
-        parameters, rest, most = goal.domain, (), 6 if found.failed is None and not found.unsettled else 2
+        parameters, rest = goal.domain, ()
+        most = 6 if found.failed is None and not found.unsettled else 2
     if all(span.is_point for span in parameters):
-        yield from [{}] * (not rest)
+        if not rest:  # the domain is a single point, which `refute` fills in
+            yield {}
         return
     for values in members(parameters, math.ceil(most * search.effort)):
         member = replace(goal, domain=(*map(Span.at, values, values.values()), *rest))
@@ -79,12 +81,6 @@ def _zeros(found: Open) -> Iterator[Point]:
         good = next((p for p in samples(span) if sign_at(g, x, p) == 1), None)
         if good is not None and x in found.point:
             edge = to_rational(crossing(g, x, good, found.point[x]))
-            if (
-                zero := zero_between(
-                    g, span, edge - abs(edge) / 10**9 - _TINY, edge + abs(edge) / 10**9 + _TINY
-                )
-            ) is not None:
+            radius = abs(edge) / 10**9 + sp.Rational(1, 10**12)
+            if (zero := zero_between(g, span, edge - radius, edge + radius)) is not None:
                 yield {**others, x: zero}
-
-
-_TINY = sp.Rational(1, 10**12)

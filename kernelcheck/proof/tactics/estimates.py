@@ -1,6 +1,7 @@
 """Bounds on a formula from bounds on its parts, as a paper writes a chain of ≤."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -26,6 +27,7 @@ class Chain:
         self.search, self.context = search, context
 
     def _proved(self, claim: Relation, rule: str | None = None, **data: Any) -> Theorem:
+        """Proves the claim, unless it is known: by this rule, or without one by the whole search."""
         goal, search = self.context.that(claim), self.search.fresh(0.3)
         found = search.recall(goal) or (search.prove(goal) if rule is None else search.by(rule, goal, **data))
         if not isinstance(found, Theorem):
@@ -33,13 +35,15 @@ class Chain:
         return found
 
     def prove(self, small: sp.Expr, large: sp.Expr) -> Theorem:
+        """Proves small ≤ large by the whole search."""
         return self._proved(Relation(small, "<=", large))
 
     def in_parts(self, claim: Relation, parts: Domain) -> Theorem:
-        return self._proved(claim, "split", parts=parts) if parts[1:] else self._proved(claim)
+        """Proves the claim on each of the parts, which join up to one span."""
+        return self._proved(claim, "split", parts=parts) if len(parts) > 1 else self._proved(claim)
 
     def combine(self, small: sp.Expr, large: sp.Expr, terms: Sequence[tuple[sp.Expr, Relation]]) -> Theorem:
-        """large - small is a sum of known differences, each times a nonnegative factor."""
+        """Proves small ≤ large by adding up known inequalities, each times a nonnegative factor."""
         parts: list[Relation] = []
         shape = sp.S.Zero
         for factor, known in terms:
@@ -47,27 +51,32 @@ class Chain:
                 continue
             parts.append(known)
             term = part(len(parts) - 1)
-            if not factor.is_Rational:
+            if factor.is_Rational:
+                shape += term * factor
+            else:  # its sign must be proved too
                 parts.append(Relation(factor, ">=", sp.S.Zero))
-            shape += term * (factor if factor.is_Rational else part(len(parts) - 1))
+                shape += term * part(len(parts) - 1)
         return self._proved(Relation(small, "<=", large), "combination", shape=shape, parts=tuple(parts))
 
     def through(self, *terms: sp.Expr) -> Theorem:
-        """The first term is at most the last, as each is known to be at most the next."""
-        return self.combine(
-            terms[0], terms[-1], [(ONE, Relation(a, "<=", b)) for a, b in zip(terms, terms[1:], strict=False)]
-        )
+        """Proves that the first term is at most the last, where each is known to be at most the next."""
+        links = [(ONE, Relation(a, "<=", b)) for a, b in pairwise(terms)]
+        return self.combine(terms[0], terms[-1], links)
 
     def monotone(
         self, small: sp.Expr, large: sp.Expr, function: str, *pairs: tuple[sp.Expr, sp.Expr]
     ) -> sp.Expr:
-        """Returns the larger side."""
+        """Proves small ≤ large, where both are values of one monotone function. Returns `large`.
+
+        Each pair has a smaller and a larger value of one argument. The function "reciprocal" is a power with
+        an exponent ≤ 0, so there `small` has the larger base.
+        """
         if small != large:
             self._proved(Relation(small, "<=", large), "monotone", function=function, pairs=pairs)
         return large
 
     def power(self, small: sp.Expr, base: sp.Expr, larger: sp.Expr, e: sp.Expr) -> sp.Expr:
-        """base^e ≤ larger^e for e ≥ 0, where base^e may be written as `small`."""
+        """Proves baseᵉ ≤ largerᵉ for e ≥ 0, where baseᵉ is written as `small`. Returns largerᵉ."""
         return self.monotone(small, raised(larger, e), "Pow", (base, larger), (e, e))
 
     def above(self, f: sp.Expr, leaf: Callable[[sp.Expr], sp.Expr | None]) -> sp.Expr:
@@ -77,11 +86,8 @@ class Chain:
         if not (f.is_Add or f.is_Mul or f.is_Pow or isinstance(f, (sp.exp, sp.log))):
             return f
         if f.is_Pow:
-            return (
-                self.power(f, f.base, self.above(f.base, leaf), f.exp)
-                if f.base != self.above(f.base, leaf)
-                else f
-            )
+            larger = self.above(f.base, leaf)
+            return f if larger == f.base else self.power(f, f.base, larger, f.exp)
         bounds = [self.above(argument, leaf) for argument in f.args]
         return self.monotone(f, f.func(*bounds), type(f).__name__, *zip(f.args, bounds, strict=True))
 

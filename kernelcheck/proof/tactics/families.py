@@ -23,14 +23,14 @@ _NO_PROOF = "no proof for the whole family"
 
 
 def at_once(search: Search, goal: Statement) -> Result:
-    """The plainest proof: a sum of terms that are visibly positive."""
+    """Proves f > 0 in the plainest way: as a sum of terms that are visibly positive."""
     if has(function_of(goal), sp.Integral):
         return Open()
     return _try(search, goal, frozenset(span.variable for span in goal.domain), 0)
 
 
 def by_scaling(search: Search, goal: Statement) -> Result:
-    """Where a parameter q enters circular functions of t only as qt, that product is the better variable."""
+    """Proves the goal in the variable u = qt or t/q, if q enters the circular functions only so."""
     f, (*parameters, span) = function_of(goal), goal.domain
     x, u = span.variable, sp.Symbol("u", real=True)
     calls = [g for g in f.atoms(*_CIRCULAR) if x in symbols_of(g)]
@@ -55,7 +55,9 @@ def by_scaling(search: Search, goal: Statement) -> Result:
 
 
 def by_levels(search: Search, goal: Statement, deep: bool) -> Result:
-    """The `deep` levels give many more coefficients to prove."""
+    """Tries coefficients of one sign at the levels 0 and 1, or at the `deep` ones, which give many more
+    goals.
+    """
     for moved, level in _attempts(goal):
         if (level > 1) == deep and (found := _try(search, goal, moved, level)):
             return found
@@ -63,11 +65,13 @@ def by_levels(search: Search, goal: Statement, deep: bool) -> Result:
 
 
 def _attempts(goal: Statement) -> Iterator[tuple[Moved, int]]:
+    """Which variables to move to slacks, and at which level, the cheapest first."""
     f, everything = function_of(goal), frozenset(span.variable for span in goal.domain)
     parameters = everything - {goal.domain[-1].variable}
     plans = [(everything, 0), (everything, 1), *((parameters, level) for level in LEVELS), (everything, 2)]
-    if free := parameters - _stubborn(goal):
-        plans += [(free, level) for level in LEVELS] * (free != parameters)
+    free = parameters - _stubborn(goal)
+    if free and free != parameters:
+        plans += [(free, level) for level in LEVELS]
     yield from ((moved, level) for moved, level in plans if level == 0 or has_functions(f, moved))
 
 
@@ -83,7 +87,10 @@ def _bounded(span: Span) -> bool:
 
 
 def _try(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
-    """A slack needs a finite end to start from, and for f > 0 an open one to go to."""
+    """Tries coefficients of one sign, with these variables moved to slacks.
+
+    A slack needs a finite end to start from, and for f > 0 an open one to go to. So a span may be cut first.
+    """
     strict = is_strict(relation_of(goal))
     for span in (span for span in goal.domain if span.variable in moved):
         if not any(end.finite for end in span.ends):
@@ -96,23 +103,28 @@ def _try(search: Search, goal: Statement, moved: Moved, level: int) -> Result:
 
 
 def by_cases(search: Search, goal: Statement) -> Result:
-    """The last resorts: boxes in bounded parameters, and the slacks again on parts of the domain."""
+    """Tries the last resorts: boxes in bounded parameters, and the slacks again on parts of the domain."""
     found: Result = Open()
     if not has(function_of(goal), sp.Integral):
         if all(map(_bounded, goal.domain[:-1])):
             found = _by_boxes(search, goal, _HALVINGS)
         if not found and found.point is None and search.depth == 0:
             found = _in_parts(search, goal, _CASES)
-    return found or (found if found.failed == goal else Open(_NO_PROOF, (goal.domain,)))
+    if found or found.failed == goal:
+        return found
+    return Open(_NO_PROOF, (goal.domain,))
 
 
 def _by_boxes(search: Search, goal: Statement, halvings: int) -> Result:
+    """Proves the goal by boxes. If they fail, the widest parameter is halved, at most so many times over."""
+    if not search.spend(20):
+        return Open()
     try:
-        found = cover(search, goal) if search.spend(20) else None
+        found = cover(search, goal)
     except (Touches, ArithmeticError):
-        found = None
-    if found is None or found or found.point is not None or not halvings:
-        return Open() if found is None else found
+        return Open()
+    if found or found.point is not None or not halvings:
+        return found
     widest = max(goal.domain[:-1], key=lambda s: (s.hi - s.lo) / (abs(s.lo) + abs(s.hi)))
     return search.split(
         goal, widest.split(middle(widest), True), lambda half: _by_boxes(search, half, halvings - 1)
@@ -120,7 +132,7 @@ def _by_boxes(search: Search, goal: Statement, halvings: int) -> Result:
 
 
 def _in_parts(search: Search, goal: Statement, cases: int) -> Result:
-    """Coefficients tend to work far out. So cut off the far parts, and leave a compact one to boxes."""
+    """Cuts off the far parts of the domain, where coefficients tend to work, and leaves the rest to boxes."""
     f, (*parameters, span) = function_of(goal), goal.domain
     moved = frozenset(p.variable for p in parameters) - _stubborn(goal)
     if not moved or not search.spend(100):
@@ -129,12 +141,16 @@ def _in_parts(search: Search, goal: Statement, cases: int) -> Result:
         for level in LEVELS[:3] if has_functions(f, moved) else LEVELS[:1]:
             if found := _try(search, goal, moved, level):
                 return found
-    wide = [p for p in parameters if not _bounded(p)] + [span] * (span.lo == 0 or not _bounded(span))
+    wide = [p for p in parameters if not _bounded(p)]
+    if span.lo == 0 or not _bounded(span):
+        wide.append(span)
     if not wide:
         return _by_boxes(search, goal, _HALVINGS) if cases < _CASES else Open()
     if not cases:
         return Open()
-    halves = wide[0].split(middle(wide[0]), True)
-    far = halves[wide[0].hi == sp.oo]  # first, as it is the likelier to fail, and boxes are dear
-    rest = partial(_in_parts, search, cases=cases - 1)
-    return rest(goal.on(far)) and search.split(goal, halves, rest)
+    lower, upper = wide[0].split(middle(wide[0]), True)
+    far = upper if wide[0].hi == sp.oo else lower
+    prove_half = partial(_in_parts, search, cases=cases - 1)
+    if not (found := prove_half(goal.on(far))):  # first, as it is the likelier to fail, and boxes are dear
+        return found
+    return search.split(goal, (lower, upper), prove_half)

@@ -23,7 +23,7 @@ _DRIFT = 1.1
 
 
 class Magnitudes(Chain):
-    """On a domain of parameters, of which the last, `size`, may be a large number such as n."""
+    """A chain that finds short bounds, on a domain of parameters. The last, `size`, may be large, as n is."""
 
     def __init__(self, search: Search, context: Statement, size: sp.Symbol | None = None) -> None:
         super().__init__(search, context)
@@ -33,16 +33,18 @@ class Magnitudes(Chain):
     def split(self, f: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
         """C and S, with f ≤ C·S proved. f must be positive."""
         bound = self.proved_bound(f)
-        c, short = (
-            bound.as_independent(*symbols_of(bound), as_Add=False) if symbols_of(bound) else (bound, ONE)
-        )
+        if not symbols_of(bound):
+            return bound, ONE
+        c, short = bound.as_independent(*symbols_of(bound), as_Add=False)
         return c, short
 
     def proved_bound(self, f: sp.Expr) -> sp.Expr:
+        """`bound`, with the theorem that f is at most that, also where it is f itself."""
         self.prove(f, self.bound(f))
         return self.bound(f)
 
     def bound(self, f: sp.Expr) -> sp.Expr:
+        """A short upper bound on f: its parts are bounded first, and then the whole is shortened."""
         if f not in self._known:
             first = self._from_parts(f)
             self._known[f] = self._shortened(first)
@@ -51,20 +53,16 @@ class Magnitudes(Chain):
         return self._known[f]
 
     def _from_parts(self, f: sp.Expr) -> sp.Expr:
-        if (
-            f.is_Atom
-            or not symbols_of(f)
-            or not all(map(self._is_positive, f.args if f.is_Add or f.is_Mul else f.args[:1]))
-        ):
+        """f with each positive part replaced by its bound."""
+        if f.is_Atom or not symbols_of(f):
+            return f
+        parts = f.args if f.is_Add or f.is_Mul else f.args[:1]  # of a power, only the base
+        if not all(map(self._is_positive, parts)):
             return f
         if f.is_Add or f.is_Mul:
             bounds = list(map(self.bound, f.args))
-            return self.monotone(
-                f,
-                joined(bounds) if f.is_Mul else sp.Add(*bounds),
-                type(f).__name__,
-                *zip(f.args, bounds, strict=True),
-            )
+            larger = joined(bounds) if f.is_Mul else sp.Add(*bounds)
+            return self.monotone(f, larger, type(f).__name__, *zip(f.args, bounds, strict=True))
         if isinstance(f, sp.log) and (u := self.bound(f.args[0])) != f.args[0]:
             return self.monotone(f, _logarithm(u), "log", (f.args[0], u))
         if f.is_Pow and self._is_positive(f.exp) and raised(u := self.bound(f.base), f.exp) != f:
@@ -74,9 +72,11 @@ class Magnitudes(Chain):
         return f
 
     def _is_positive(self, f: sp.Expr) -> bool:
+        """Whether no sample of f is negative."""
         return supremum(self.context.domain, -f, ONE) <= 0
 
     def _shortened(self, f: sp.Expr) -> sp.Expr:
+        """A multiple of a shorter formula that bounds f and grows as f does, or else f itself."""
         if f.is_Rational or f.is_Symbol:
             return f
         if not symbols_of(f):
@@ -92,17 +92,26 @@ class Magnitudes(Chain):
         for short in self._candidates(f):
             if short == f or (f.is_Add and f.as_content_primitive()[1] == short):
                 break
-            terms = self._terms(f)
-            own = terms is not None and set(sp.Add.make_args(short)) <= set(sp.Add.make_args(terms))
-            alike = short == terms or (self.is_bounded(f, short) and (own or self.is_bounded(short, f)))
-            if alike:  # one attempt: the other candidates are no easier
+            if self._grows_alike(f, short):  # one attempt: the other candidates are no easier
                 fit = simple_constant(self.search, self.context.domain, f, short)
                 return f if fit is None else joined([fit.constant, short])
         return f
 
+    def _grows_alike(self, f: sp.Expr, short: sp.Expr) -> bool:
+        """Whether each of the two seems to be at most a multiple of the other."""
+        terms = self._terms(f)
+        if short == terms:
+            return True
+        if not self.is_bounded(f, short):
+            return False
+        is_part_of_f = terms is not None and set(sp.Add.make_args(short)) <= set(sp.Add.make_args(terms))
+        return is_part_of_f or self.is_bounded(short, f)
+
     def _absorbed(self, f: sp.Add) -> sp.Expr:
         """A sum with one term taken up by another, whose ratio to it is evidently bounded."""
-        for small, large in permutations(f.args, 2) if all(map(self._is_positive, f.args)) else ():
+        if not all(map(self._is_positive, f.args)):
+            return f
+        for small, large in permutations(f.args, 2):
             ratio = joined([small, raised(large, -ONE)])
             with suppress(NotEnclosed, NoBound):
                 top = range_of(ratio, ranges_of(self.context.domain)).hi
@@ -116,7 +125,8 @@ class Magnitudes(Chain):
     def _candidates(self, f: sp.Expr) -> list[sp.Expr]:
         """Products of small powers of the parameters, and sums of a few of f's own terms."""
         names = sorted(symbols_of(f) - {self._size}, key=spelling)
-        powers = [sp.Rational(k, 2) for k in (0, 2, -2, 1, -1, 4, -4, 3)][: 8 if len(names) == 1 else 3]
+        halves = (0, 2, -2, 1, -1, 4, -4, 3) if len(names) == 1 else (0, 2, -2)
+        powers = [sp.Rational(k, 2) for k in halves]
         plain = [] if self._size in symbols_of(f) or len(names) > 3 else product(powers, repeat=len(names))
         found = [sp.Mul(*(x**k for x, k in zip(names, ks, strict=True))) for ks in plain]
         if f.is_Pow and symbols_of(f.exp) and symbols_of(f.base):
@@ -134,6 +144,7 @@ class Magnitudes(Chain):
         return sp.Add(*dict.fromkeys(map(_without_constant, f.args))) if positive else None
 
     def is_bounded(self, small: sp.Expr, large: sp.Expr) -> bool:
+        """Whether small/large seems to be bounded, by samples."""
         domain = self.context.domain
         if not self._is_positive(large):
             return False
@@ -144,6 +155,7 @@ class Magnitudes(Chain):
         return 0 < far <= _DRIFT * near < 1e5
 
     def _stretched(self, small: sp.Expr, large: sp.Expr, power: int, reach: int) -> float:
+        """The largest sample of small/large, with the size raised to this power."""
         values = {self._size: sp.Pow(self._size, power)}
         return supremum(self.context.domain, small.xreplace(values), large.xreplace(values), reach)
 

@@ -7,6 +7,7 @@ variable of a domain is the main one, and those before it are parameters.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import count, pairwise
 
 import sympy as sp
@@ -15,6 +16,7 @@ from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of
 from kernelcheck.numeric.inverse import Along, Y
+from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.exact.polynomials import generators, is_zero
 from kernelcheck.proof.exact.signs import sign
@@ -45,7 +47,10 @@ _CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
 class Prover(Search):
+    """The search for statements without a kernel."""
+
     def attempt(self, goal: Statement) -> Result:
+        """Hands the goal to the method for its kind of claim."""
         try:
             if isinstance(goal.claim, Fails):
                 return self.undefined(goal)
@@ -54,17 +59,23 @@ class Prover(Search):
             return Open("a constant could not be evaluated", (goal.domain,), sampled=False)
 
     def undefined(self, goal: Statement) -> Result:
-        """At a point, that one of the operations has no value."""
-        claim, values = getattr(goal.claim, "claim", None), {s.variable: s.lo for s in goal.domain}
-        for i, operation in enumerate(in_turn(claim.operations) if isinstance(claim, Defined) else ()):
-            u, power = (put(operation.arguments[k], values) for k in (0, -1))
-            odd_root = operation.name == "Pow" and power.is_Rational and power.q % 2 and sign(u) == -1
-            for j in () if odd_root else range(3):  # many take the real root of a negative number
-                if found := self.by("undefined", goal, operation=i, requirement=j):
+        """Proves that, at a point, one of the claim's operations has no value."""
+        claim = getattr(goal.claim, "claim", None)
+        if not isinstance(claim, Defined):
+            return Open()
+        values = {span.variable: span.lo for span in goal.domain}
+        for i, operation in enumerate(in_turn(claim.operations)):
+            base, power = put(operation.arguments[0], values), put(operation.arguments[-1], values)
+            odd_root = operation.name == "Pow" and power.is_Rational and power.q % 2 == 1
+            if odd_root and sign(base) == -1:  # many take the real root of a negative number
+                continue
+            for requirement in range(3):
+                if found := self.by("undefined", goal, operation=i, requirement=requirement):
                     return found
         return Open()
 
     def _defined(self, goal: Statement) -> Result:
+        """Proves that the claim's operations are defined, by one inequality for each."""
         found = self._at_value(goal)
         return self.at_depth(min(self.depth, 1)).by("defined", goal) if found is None else found
 
@@ -75,12 +86,13 @@ class Prover(Search):
             if x not in getattr(goal.claim, "smooth_in", ()):
                 self.by("hypothesis", goal.that(Relation(x, "==", point)))
                 found = self.by("value", goal, variable=x, point=point)
-                return found or (
-                    found if found.point is None else replace(found, point={x: point, **found.point})
-                )
+                if found or found.point is None:
+                    return found
+                return replace(found, point={x: point, **found.point})
         return None
 
     def _relation(self, goal: Statement) -> Result:
+        """Settles a relation that is evident or constant, and brings any other to f > 0, f ≥ 0 or f = 0."""
         claim = relation_of(goal)
         if is_evident(claim, goal.domain):
             return self.by("evident", goal)
@@ -93,18 +105,26 @@ class Prover(Search):
             return self._identity(goal)
         if claim != positive(f, is_strict(claim)):
             return self.by("combination", goal, shape=part(0), parts=(positive(f, is_strict(claim)),))
-        span, *more = goal.domain or (Span.at(Y, ONE),)
-        if span.is_point and not more and not under_integral(f, span.variable):
-            for bits in ladder(f) if has(f, Along) or sign_at(f, span.variable, span.lo) else ():
-                if found := self.by("ball", goal, bits=bits):
-                    return found
+        if found := self._by_ball(goal, f):
+            return found
         if not goal.domain:
             return Open("the sign of a constant is undecided", ((),), {}, goal, sampled=False)
         at_value = self._at_value(goal)
         return self._positive(goal) if at_value is None else at_value
 
+    def _by_ball(self, goal: Statement, f: sp.Expr) -> Result:
+        """Proves f > 0 at a single point by evaluating f in a ball, at rising precisions."""
+        span, *more = goal.domain or (Span.at(Y, ONE),)
+        if more or not span.is_point or under_integral(f, span.variable):
+            return Open()
+        if has(f, Along) or sign_at(f, span.variable, span.lo):
+            for bits in ladder(f):
+                if found := self.by("ball", goal, bits=bits):
+                    return found
+        return Open()
+
     def _constant(self, goal: Statement) -> Result:
-        """One that balls cannot evaluate, such as the root of an exact 0, or one that is false."""
+        """Decides a relation between constants that is not evident, as with the root of an exact 0."""
         claim = relation_of(goal)
         if not is_strict(claim) and is_zero(gap(claim)):
             return self.by("combination", goal, shape=ZERO, parts=())
@@ -113,6 +133,7 @@ class Prover(Search):
         return Open("it is false", ((),), {}, goal)
 
     def _identity(self, goal: Statement) -> Result:
+        """Proves an equation by exact algebra, or else as two inequalities."""
         f = gap(relation_of(goal))
         if (at_value := self._at_value(goal)) is not None:
             return at_value
@@ -123,7 +144,7 @@ class Prover(Search):
         return self.by("antisymmetry", goal)
 
     def _counterexample(self, goal: Statement) -> Open | None:
-        """At the top, floats are not enough to give up."""
+        """A sample at which the goal fails, or None. At depth 0, a ball must confirm what floats say."""
         f, bad = gap(relation_of(goal)), self.doubt(goal)
         if bad is not None and bad.point is not None:
             *values, (x, point) = bad.point.items()
@@ -145,6 +166,7 @@ class Prover(Search):
         return None
 
     def _positive(self, goal: Statement) -> Result:
+        """Proves f > 0 or f ≥ 0: by its factors if it has any, and else piece by piece."""
         f, span = function_of(goal), goal.domain[-1]
         if (bad := self._counterexample(goal)) is not None:
             return bad
@@ -153,7 +175,7 @@ class Prover(Search):
         if f.is_Pow and f.exp.is_Rational and f.exp > 0 and not f.exp.is_Integer:  # a root, as 0ᵉ ≤ uᵉ
             return self.by("monotone", goal, function="Pow", pairs=((ZERO, f.base), (f.exp, f.exp)))
         factors = subgoals.visible_factors(f)
-        if factors[1:] or factors[0][1] != 1:
+        if len(factors) > 1 or any(power != 1 for _, power in factors):
             plain = [g for g, _ in factors if not g.is_Rational and not is_evident(positive(g), goal.domain)]
             if plain != [f] and plain != [-f] and (found := subgoals.by_product(self, goal, factors)):
                 return found
@@ -161,7 +183,9 @@ class Prover(Search):
                 return found
         if any(s.depends_on for s in goal.domain):
             found = self._moving_ends(goal)
-            return found or (found.point is None and self.depth < 2 and self._derivative(goal)) or found
+            if found or found.point is not None or self.depth >= 2:
+                return found
+            return self._derivative(goal) or found
         if not has_interior(span):
             return Open("the span is empty", (goal.domain,), sampled=False)
         if len(goal.domain) > 1:
@@ -180,6 +204,7 @@ class Prover(Search):
         return self._cut(goal, cuts)
 
     def _moving_ends(self, goal: Statement) -> Result:
+        """Proves a goal in which a span's ends hold other variables, by widening or shifting that span."""
         f, variables = function_of(goal), frozenset(span.variable for span in goal.domain)
         span = next(s for s in reversed(goal.domain) if s.depends_on)
         if is_rational(f) and (found := by_coefficients(self.deeper, goal, variables, 0)):
@@ -193,12 +218,19 @@ class Prover(Search):
         if found or found.point is None or u not in found.point:
             return found or replace(found, unsettled=(goal.domain,), point=None)
         below, above = span.ends
-        width = span.hi - span.lo if below.finite and above.finite else 1 if below.finite else -1
-        there = put((span.lo if below.finite else span.hi) + width * u, found.point)
-        return replace(found, point={**found.point, span.variable: there})
+        if below.finite and above.finite:
+            x_of_u = span.lo + (span.hi - span.lo) * u
+        elif below.finite:
+            x_of_u = span.lo + u
+        else:
+            x_of_u = span.hi - u
+        return replace(found, point={**found.point, span.variable: put(x_of_u, found.point)})
 
     def _cut(self, goal: Statement, cuts: list[sp.Expr]) -> Result:
-        """Each piece keeps its ends, unless f > 0 is tight there or depends on parameters."""
+        """Proves the goal on each piece between the cuts.
+
+        Each piece keeps its ends, unless f > 0 is tight there or depends on parameters.
+        """
         span, f = goal.domain[-1], function_of(goal)
         x, strict = span.variable, is_strict(relation_of(goal))
 
@@ -209,7 +241,8 @@ class Prover(Search):
         parts = [Span.at(x, span.lo)] if span.lo_closed and apart(span.lo) else []
         for (a, with_a), (b, with_b) in pairwise(ends):
             parts.append(Span(x, a, b, with_a and not apart(a), with_b and not apart(b)))
-            parts += [Span.at(x, b)] if with_b and apart(b) else []
+            if with_b and apart(b):
+                parts.append(Span.at(x, b))
         if len(parts) == 1:
             return self._piece(goal)
         for point in (piece for piece in parts if piece.is_point):  # they are cheap, and may refute
@@ -218,6 +251,7 @@ class Prover(Search):
         return self.split(goal, parts)
 
     def _piece(self, goal: Statement) -> Result:
+        """Proves the goal on a span that needs no more cuts."""
         f, family = function_of(goal), len(goal.domain) > 1
         defined = self.prove(goal.that(is_defined(f))) if not has(f, Along) else None
         if isinstance(defined, Open) and (family or defined.point is not None):
@@ -231,30 +265,37 @@ class Prover(Search):
         return self._of_family(goal) if family else self._in_one_variable(goal)
 
     def _of_family(self, goal: Statement) -> Result:
-        f, inner = function_of(goal), self.deeper
-        plain = not has(f, sp.Integral)
-        found = families.by_levels(self, goal, deep=False) if plain else Open()
-        if found or self.depth >= DEEPEST:
-            return (
-                found
-                or (plain and families.by_levels(self, goal, deep=True))
-                or families.by_cases(self, goal)
-            )
-        return (
-            subgoals.by_logarithms(inner, goal)
-            or subgoals.by_unwrapping(inner, goal)
-            or self._from_one(goal)
-            or self._derivative(goal, only_from_zero=plain)
-            or (plain and families.by_levels(self, goal, deep=True))
-            or subgoals.by_integrals(inner, goal)
-            or self._from_equality(goal)
-            or families.by_cases(self, goal)
-            or (plain and self._is_small(goal) and self._derivative(goal))
-            or Open("no proof for the whole family", (goal.domain,))
-        )
+        """Proves f > 0 with parameters, by the first tactic that succeeds."""
+        for found in self._tries_on_family(goal):
+            if found:
+                return found
+        return found
+
+    def _tries_on_family(self, goal: Statement) -> Iterator[Result]:
+        """The outcome of each tactic in turn, the cheap ones first. The last says what is left open."""
+        no_integral = not has(function_of(goal), sp.Integral)
+        if no_integral:
+            yield families.by_levels(self, goal, deep=False)
+        if self.depth >= DEEPEST:
+            if no_integral:
+                yield families.by_levels(self, goal, deep=True)
+            yield families.by_cases(self, goal)
+            return
+        yield subgoals.by_logarithms(self.deeper, goal)
+        yield subgoals.by_unwrapping(self.deeper, goal)
+        yield self._from_one(goal)
+        yield self._derivative(goal, only_from_zero=no_integral)
+        if no_integral:
+            yield families.by_levels(self, goal, deep=True)
+        yield subgoals.by_integrals(self.deeper, goal)
+        yield self._from_equality(goal)
+        yield families.by_cases(self, goal)
+        if no_integral and self._is_small(goal):
+            yield self._derivative(goal)
+        yield Open("no proof for the whole family", (goal.domain,))
 
     def _from_one(self, goal: Statement) -> Result:
-        """An integral is known at 1, so a claim that seems to hold all the way to there is the easier."""
+        """Proves a goal with an integral on the wider span that reaches 1, where the integral is known."""
         f, span = function_of(goal), goal.domain[-1]
         if any(g.limits[0][2] == span.variable for g in f.atoms(sp.Integral)):
             for wide in (replace(span, lo=ONE, lo_closed=False), replace(span, hi=ONE, hi_closed=False)):
@@ -263,7 +304,7 @@ class Prover(Search):
         return Open()
 
     def _from_equality(self, goal: Statement) -> Result:
-        """By the derivative in a parameter, from an end at which f is 0."""
+        """Proves the goal by the derivative in a parameter, from an end at which f is 0."""
         for span in goal.domain[:-1] if self.depth < 2 else ():
             for end in (end for end in span.ends if end.finite):
                 start = put(function_of(goal), {span.variable: end.point})
@@ -275,50 +316,64 @@ class Prover(Search):
         return Open()
 
     def _in_one_variable(self, goal: Statement) -> Result:
+        """Proves f > 0 without parameters: by a short argument if there is one, and else by boxes."""
         f, span = function_of(goal), goal.domain[-1]
-        x, deep = span.variable, self.depth >= DEEPEST
-        found = self._by_coefficients(goal, first=True)
-        if not (found or deep) and _has_vanishing_root(f, span):
-            found = subgoals.by_unwrapping(self.deeper, goal)
+        x, may_go_deeper = span.variable, self.depth < DEEPEST
+        if found := self._by_coefficients(goal, first=True):
+            return found
+        if (
+            may_go_deeper
+            and _has_vanishing_root(f, span)
+            and (found := subgoals.by_unwrapping(self.deeper, goal))
+        ):
+            return found
         # A derivative is worth trying first if it is rid of the integrals.
         early = has(f, sp.Integral) and not has(differentiate(differentiate(f, x), x), sp.Integral)
-        if not (found or deep) and has(f, sp.Integral):
-            found = (early and self._derivative(goal)) or subgoals.by_integrals(
-                self.deeper, goal, only_signs=True
-            )
-        if (found := found or self._cover(goal)) or found.point is not None:
+        if may_go_deeper and has(f, sp.Integral):
+            if early and (found := self._derivative(goal)):
+                return found
+            if found := subgoals.by_integrals(self.deeper, goal, only_signs=True):
+                return found
+        covered = self._cover(goal)
+        if covered or covered.point is not None:
+            return covered
+        if found := self._by_coefficients(goal, first=False):
             return found
-        return (
-            self._by_coefficients(goal, first=False)
-            or (not early and self._is_small(goal) and self._derivative(goal))
-            or found
-        )
+        if not early and self._is_small(goal) and (found := self._derivative(goal)):
+            return found
+        return covered
 
     def _is_small(self, goal: Statement) -> bool:
         """Whether a derivative is worth a try as a last resort. That of a long formula is only longer."""
         return self.depth < 2 and len(program(function_of(goal), goal.domain[-1].variable)) <= _LONG
 
     def _cover(self, goal: Statement) -> Result:
+        """Proves the goal by tails and boxes. The span is cut where f turns out to touch 0."""
         try:
             return cover(self, goal)
         except Touches as zero:
             return self._cut(goal, [zero.point])
 
     def _by_coefficients(self, goal: Statement, first: bool) -> Result:
-        """The proof that a person would print. It comes `first` if f is short, and else after the boxes."""
+        """Proves the goal by coefficients of one sign, as a person would print it.
+
+        It is called twice: `first`, before the boxes, for a short f, and after them for a long one.
+        """
         f, x = function_of(goal), goal.domain[-1].variable
         if has(f, sp.Integral):
             return Open()
         inner, moved = self.at_depth(max(self.depth + 1, DEEPEST - 1)), frozenset({x})
         size = 0 if is_rational(f) else len(program(f, x))
         for level, short in enumerate(_SHORT):
-            worth = (size <= short) == first and (level == 0 or (size <= _LONG and has_functions(f, moved)))
+            if (size <= short) != first:
+                continue
+            worth = level == 0 or (size <= _LONG and has_functions(f, moved))
             if worth and (found := by_coefficients(inner, goal, moved, level)):
                 return found
         return Open()
 
     def _derivative(self, goal: Statement, only_from_zero: bool = False) -> Result:
-        """f ≥ 0 at an end, and f grows away from it."""
+        """Proves the goal by showing that f ≥ 0 at an end, and that f grows away from it."""
         span, strict = goal.domain[-1], is_strict(relation_of(goal))
         x = span.variable
         for end in (end for end in span.ends if end.finite):
@@ -329,9 +384,10 @@ class Prover(Search):
                 continue
             if x.is_positive and end.point == 0:
                 real = sp.Symbol(x.name, real=True)
-                if self.doubt(goal.that(positive(differentiate(function_of(goal), x), False))) is None and (
-                    found := self.by("rename", goal, self._derivative_of, variable=x, new=real)
-                ):
+                rises = goal.that(positive(differentiate(function_of(goal), x), False))
+                if self.doubt(rises) is not None:
+                    continue
+                if found := self.by("rename", goal, self._derivative_of, variable=x, new=real):
                     return found
                 continue
             for steep in (False, True) if strict else (False,):
@@ -344,39 +400,43 @@ class Prover(Search):
 
 
 def is_rational(f: sp.Expr) -> bool:
+    """Whether f is a rational function of its variables."""
     return all(g.is_Symbol or not symbols_of(g) for g in generators(f))
 
 
 def _hulls(goal: Statement, span: Span) -> Iterator[Span]:
     """Spans with constant ends that hold one whose ends move."""
-    x, bounds = span.variable, ranges_of(goal.domain)
+    x = span.variable
+    lowest, highest = ranges_of(goal.domain)[x].edges
     if x.is_positive:
         yield Span(x, ZERO)
-    ends = []
-    for end, (edge, closed), own in zip(
-        span.ends, bounds[x].edges, (span.lo_closed, span.hi_closed), strict=True
-    ):
-        other = goal.span(end.point) if end.point.is_Symbol else None
-        if not symbols_of(end.point):
-            ends.append((end.point, own))
-        elif other is not None and not other.depends_on:
-            ends.append(
-                (other.lo, own and other.lo_closed) if end.inward > 0 else (other.hi, own and other.hi_closed)
-            )
-        else:
-            ends.append(
-                (-end.inward * sp.oo, False) if isinstance(edge, float) else (sp.Rational(edge), closed)
-            )
-    hull = Span(x, ends[0][0], ends[1][0], ends[0][1], ends[1][1])
-    yield (
-        hull
-        if has_interior(hull)
-        else Span.at(x, next(end.point for end in span.ends if not symbols_of(end.point)))
-    )
+    below, above = span.ends
+    lo, lo_closed = _constant_end(goal, below, span.lo_closed, *lowest)
+    hi, hi_closed = _constant_end(goal, above, span.hi_closed, *highest)
+    hull = Span(x, lo, hi, lo_closed, hi_closed)
+    if has_interior(hull):
+        yield hull
+    else:
+        yield Span.at(x, next(end.point for end in span.ends if not symbols_of(end.point)))
+
+
+def _constant_end(
+    goal: Statement, end: End, closed: bool, edge: Fraction | float, edge_closed: bool
+) -> tuple[sp.Expr, bool]:
+    """The furthest that an end can move, and whether that is reached. `edge` is what the ranges give."""
+    if not symbols_of(end.point):
+        return end.point, closed
+    if end.point.is_Symbol and not (other := goal.span(end.point)).depends_on:
+        if end.inward > 0:
+            return other.lo, closed and other.lo_closed
+        return other.hi, closed and other.hi_closed
+    if isinstance(edge, float):  # infinite
+        return -end.inward * sp.oo, False
+    return sp.Rational(edge), edge_closed
 
 
 def _has_vanishing_root(f: sp.Expr, span: Span) -> bool:
-    """A root of something that is 0 at an end. Its series there would need exact roots of constants."""
+    """Whether f has a root of something that is 0 at an end, where a series would need exact roots."""
     roots = [o.arguments for o in operations(f) if o.name == "Pow" and not o.arguments[1].is_Integer]
     ends = [end.point for end in span.ends if end.finite]
     return any(

@@ -20,7 +20,7 @@ def part_before(f: sp.Expr, span: Span, failure: sp.Expr) -> Span | None:
     edge = crossing(f, x, good, failure)
     with precision(512):
         if failure < 1:
-            part = span.split(round_up(edge * (1 + 1e-9), 4), closed=True)[1]
+            _, part = span.split(round_up(edge * (1 + 1e-9), 4), closed=True)
         else:
             part = Span(x, span.lo, round_down(edge * (1 - 1e-9), 4), span.lo_closed, True)
     return part if has_interior(part) else None

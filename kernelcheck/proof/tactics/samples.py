@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import islice, product
 from typing import Any, NamedTuple
 
@@ -32,7 +32,7 @@ _FUNCTIONS: dict[str, Any] = {
 
 
 def has_interior(span: Span) -> bool:
-    """False only if the ends certainly meet or cross."""
+    """Whether the span may have inner points: False only if the ends certainly meet or cross."""
     return not all(end.finite for end in span.ends) or sign(span.hi - span.lo) not in (0, -1)
 
 
@@ -105,6 +105,7 @@ def _unit(span: Span) -> Span:
 
 @lru_cache(maxsize=1024)
 def _choices(span: Span, most: int) -> list[sp.Expr]:
+    """The values that a grid takes for one variable: its closed ends, and at most so many samples."""
     unit = _unit(span)
     inside = samples(unit)[:most]
     if most <= 13 and not abs(as_float(middle(unit))) > 10:  # a parameter is not tried far out
@@ -149,14 +150,19 @@ class Grid:
             x = np.array([as_float(v) for v in values])[picks]
             if span.depends_on:
                 lo, hi = (self._of(end.point).value if end.finite else None for end in span.ends)
-                x = hi - x if lo is None else lo + x if hi is None else lo + (hi - lo) * x
+                if lo is None:
+                    x = hi - x
+                elif hi is None:
+                    x = lo + x
+                else:
+                    x = lo + (hi - lo) * x
                 inside &= np.isfinite(x) & (lo is None or hi is None or span.is_point or lo < hi)
             inside &= not span.variable.is_positive or x > 0
             self._of[span.variable] = Floats(x, abs(x))
         return inside
 
     def __call__(self, f: sp.Expr) -> Floats:
-        """nan where floats fail."""
+        """The values of f at the points, with nan where floats fail."""
         with np.errstate(all="ignore"):
             inside = self._inside
             found = self._of(f)
@@ -173,13 +179,17 @@ class Grid:
         for span, values, pick in zip(self.domain, self._choices, self.picks[i], strict=True):
             x, (below, above) = values[pick], span.substitute(point).ends
             if span.depends_on:
-                end, width = (below, above.point - below.point if above.finite else ONE)
-                end, width = (end, width) if below.finite else (above, -ONE)
-                x = end.point + width * x
-                if not x.is_Rational and values[pick] != 0 and sign(width) and x.is_real:
-                    x = simple_near(
-                        x, sign(width) * width * min(values[pick], abs(1 - values[pick]) or 1) / 4
-                    )
+                if not below.finite:
+                    start, width = above.point, -ONE
+                elif above.finite:
+                    start, width = below.point, above.point - below.point
+                else:
+                    start, width = below.point, ONE
+                u = values[pick]
+                x = start + width * u
+                if not x.is_Rational and u != 0 and sign(width) and x.is_real:
+                    room = min(u, abs(1 - u) or 1)
+                    x = simple_near(x, sign(width) * width * room / 4)
                 if not span.substitute(point).contains(x) or (span.variable.is_positive and sign(x) != 1):
                     return None
             point[span.variable] = x
@@ -194,15 +204,23 @@ class _Values(dict[sp.Expr, Floats]):
             value, size = _evaluate(g, self)
             lost = np.isinf(value)
             if g.is_Mul or g.is_Pow or isinstance(g, sp.exp):  # it may underflow
-                factors = g.args if g.is_Mul else g.args[:1] * bool(g.is_Pow)
-                lost = lost | reduce(
-                    np.logical_and, (self(a).value != 0 for a in factors), abs(value) < 1e-280
-                )
+                underflows = abs(value) < 1e-280
+                for factor in _zero_with(g):
+                    underflows = underflows & (self(factor).value != 0)
+                lost = lost | underflows
             self[g] = Floats(np.where(lost, np.nan, value), size)
         return self[g]
 
 
+def _zero_with(g: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The parts of a product, power or exponential with which it is exactly 0."""
+    if g.is_Mul:
+        return g.args
+    return (g.base,) if g.is_Pow else ()
+
+
 def _evaluate(g: sp.Expr, of: _Values) -> Floats:
+    """The values of g, from those of its arguments."""
     if not symbols_of(g):
         value = np.float64(as_float(g))
         return Floats(value, abs(value))
@@ -219,13 +237,14 @@ def _evaluate(g: sp.Expr, of: _Values) -> Floats:
     value = u.value ** of(g.exp).value if g.is_Pow else _FUNCTIONS[name](u.value)
     if g.is_Pow:  # the relative error of the base carries over
         return Floats(value, abs(value) * np.where(u.value == 0, 1, u.size / abs(u.value)))
-    return Floats(
-        value, abs(value) + (u.size / abs(u.value) if name == "log" else (name in ("sin", "cos")) * u.size)
-    )
+    if name == "log":
+        return Floats(value, abs(value) + u.size / abs(u.value))
+    carried = 1 if name in ("sin", "cos") else 0  # near a zero, these keep the error of their argument
+    return Floats(value, abs(value) + carried * u.size)
 
 
 def _integral(g: sp.Integral, upper: Any, known: _Values) -> Floats:
-    """Gauss's rule in log x. Where the integrand is too steep for it, there is no value."""
+    """The values of an integral, by Gauss's rule in log x. Where the integrand is too steep, they are nan."""
     length = np.log(upper)
     x = np.exp((_NODES[:, None] + 1) / 2 * length)
     of = _Values({symbol: known[symbol] for symbol in symbols_of(g.function) - {X}} | {X: Floats(x, x)})
@@ -236,7 +255,7 @@ def _integral(g: sp.Integral, upper: Any, known: _Values) -> Floats:
 
 @lru_cache(maxsize=16384)
 def as_float(c: sp.Expr) -> float:
-    """A constant, or nan."""
+    """A constant as a float, or nan if it cannot be evaluated."""
     try:
         with precision():
             return float(constant(c))
@@ -246,13 +265,13 @@ def as_float(c: sp.Expr) -> float:
 
 @lru_cache(maxsize=128)
 def grid_of(domain: Domain) -> Grid:
-    """The last variable is sampled further out than the parameters before it."""
+    """The usual samples of a domain. The last variable is sampled further out than the parameters."""
     return Grid(domain, [_choices(span, 17 if span is domain[-1] else 13) for span in domain], 1200)
 
 
 @lru_cache(maxsize=64)
 def dense_grid(domain: Domain, reach: int) -> Grid:
-    """Many more points, out to 10^±reach, for estimates of constants. They need not be simple."""
+    """A grid with many more points, out to 10^±reach, for estimates of constants. They need not be simple."""
     few = len(domain) > 2
     sizes = [sp.Integer(10) ** k for k in sorted({1, 2, 3, reach // 2, reach})]
     sizes += [sp.Rational(k, 4) for k in ((6, 12) if few else (5, 6, 7, 8, 10, 12, 16, 20, 28, 64, 128))]

@@ -39,8 +39,8 @@ class Search:
     def __init__(self, effort: float = 1) -> None:
         self.effort, self.depth = effort, 0
         self._theorems: dict[object, list[Theorem]] = {}
-        self._failures: dict[Statement, tuple[int, Open]] = {}
-        self._left = [BOXES * effort]
+        self._failures: dict[Statement, tuple[int, Open]] = {}  # the depth at which each failed, and how
+        self._left = [BOXES * effort]  # in a list, so that the copies made by `at_depth` share it
 
     def fresh(self, share: float = 1) -> Self:
         """A new question, with that share of a whole budget."""
@@ -60,11 +60,12 @@ class Search:
         return self.at_depth(self.depth + 1)
 
     def spend(self, boxes: float) -> bool:
-        """Whether that much work may still be done."""
+        """Takes that much work off the budget, and says whether the budget still holds."""
         self._left[0] -= boxes
         return self._left[0] >= 0
 
     def remember(self, theorems: Iterable[Theorem]) -> None:
+        """Keeps the theorems for `recall`."""
         for theorem in theorems:
             self._theorems.setdefault(_key(theorem.statement.claim), []).append(theorem)
 
@@ -76,7 +77,7 @@ class Search:
         return min(known, key=lambda theorem: len(theorem.assumptions), default=None)
 
     def prove(self, goal: Statement) -> Result:
-        """A theorem that implies the goal."""
+        """Finds a theorem that implies the goal, or else says what is open."""
         if (known := self.recall(goal)) is not None:
             return known
         goal = trimmed(goal)
@@ -92,19 +93,21 @@ class Search:
         return found
 
     def attempt(self, goal: Statement) -> Result:
+        """Picks the tactics for a goal that has neither been proved nor failed before."""
         raise NotImplementedError
 
     def by(
         self, rule: str, goal: Statement, using: Callable[[Statement], Result] | None = None, **data: Any
     ) -> Result:
-        """The goal by this rule, with each need proved by `using`, or else by the whole search."""
+        """Proves the goal by this rule, with each need proved by `using`, or else by the whole search."""
         try:
             wanted = needs(rule, goal, **data)
         except Rejected as error:
             return Open(str(error), (goal.domain,))
-        for need in wanted if len(wanted) > 1 else ():  # look at all before any is proved
-            if (bad := self.doubt(need)) is not None:
-                return bad
+        if len(wanted) > 1:  # look at all before any is proved
+            for need in wanted:
+                if (bad := self.doubt(need)) is not None:
+                    return bad
         premises = []
         for need in wanted:
             found = self.recall(need) or (using or self.prove)(need)
@@ -119,7 +122,7 @@ class Search:
         return theorem
 
     def doubt(self, goal: Statement) -> Open | None:
-        """Where floats say that an explicit inequality fails."""
+        """A sample at which floats say that an explicit inequality fails. None if there is none."""
         claim = goal.claim
         if (
             goal.kernel
@@ -132,7 +135,8 @@ class Search:
         goal = trimmed(goal)
         grid = grid_of(goal.domain)
         signs = grid(gap(claim)).signs()
-        for i in (signs != 0 if claim.op == "==" else signs < 0).nonzero()[0][:3]:
+        (failing,) = (signs != 0 if claim.op == "==" else signs < 0).nonzero()
+        for i in failing[:3]:
             if (point := grid.point(i)) is not None:
                 return Open("it fails at a sample", (goal.domain,), point, goal)
         return None
@@ -140,11 +144,12 @@ class Search:
     def split(
         self, goal: Statement, parts: Iterable[Span], using: Callable[[Statement], Result] | None = None
     ) -> Result:
+        """Proves the goal on each of the parts, which join up to one of its spans."""
         return self.by("split", goal, using, parts=tuple(parts))
 
 
 def trimmed(goal: Statement) -> Statement:
-    """Without the variables that do not matter. Of the hypotheses, only equations are of use."""
+    """The goal without the variables that do not matter. Of the hypotheses, only equations are kept."""
     given = tuple(r for r in goal.given if r.op == "==" and r.lhs.is_Symbol)
     if goal.kernel is not None and not given:
         return replace(goal, given=()) if goal.given else goal
@@ -160,6 +165,7 @@ def trimmed(goal: Statement) -> Statement:
 
 
 def _key(claim: Claim) -> object:
+    """What a claim is filed under. It is the same for a relation with its sides swapped."""
     if isinstance(claim, Relation):
         return frozenset((claim.lhs, claim.rhs))
     return getattr(claim, "operations", claim)

@@ -34,7 +34,7 @@ def side_of(goal: Statement, g: sp.Expr) -> int | None:
 
 
 def by_product(search: Search, goal: Statement, factors: list[tuple[sp.Expr, int]]) -> Result:
-    """f is the product of these powers, and each base keeps its sign."""
+    """Proves the sign of f, which is the product of these powers, from the sign of each base."""
     strict, shape = is_strict(relation_of(goal)), ONE
     parts: list[Relation | sp.Expr] = []
     for g, k in factors:
@@ -45,12 +45,14 @@ def by_product(search: Search, goal: Statement, factors: list[tuple[sp.Expr, int
         side = 1 if k % 2 == 0 and not needed else side_of(goal, g)
         if side is None and len(factors) > 1:
             return Open("a factor changes sign", (goal.domain,))
-        shape *= ((side or 1) * part(len(parts))) ** k
-        parts.append(positive((side or 1) * g, needed) if k % 2 or needed else g)
+        side = side or 1
+        shape *= (side * part(len(parts))) ** k
+        parts.append(positive(side * g, needed) if k % 2 or needed else g)  # an even power needs no sign
     return search.by("combination", goal, shape=shape, parts=tuple(parts))
 
 
 def visible_factors(f: sp.Expr) -> list[tuple[sp.Expr, int]]:
+    """The factors of f as it is written, each as a base and a whole exponent."""
     return [(g.base, int(g.exp)) if g.is_Pow and g.exp.is_Integer else (g, 1) for g in sp.Mul.make_args(f)]
 
 
@@ -77,9 +79,17 @@ def by_unwrapping(search: Search, goal: Statement) -> Result:
 
 
 def _wraps(g: sp.Expr) -> bool:
-    inner = g.args[0] if g.is_Pow or isinstance(g, sp.log) else ZERO
-    root = g.is_Pow and g.exp.is_Rational
-    return bool(symbols_of(inner) and (root or (inner.has(sp.Add) and (inner.is_Add or inner.is_Mul))))
+    """Whether g is a root, or else a power or a logarithm of something with a sum in it."""
+    if not (g.is_Pow or isinstance(g, sp.log)) or not symbols_of(inner := g.args[0]):
+        return False
+    is_root = g.is_Pow and g.exp.is_Rational
+    holds_a_sum = inner.has(sp.Add) and (inner.is_Add or inner.is_Mul)
+    return bool(is_root or holds_a_sum)
+
+
+def _in_order(a: sp.Expr, b: sp.Expr, side: int) -> tuple[sp.Expr, sp.Expr]:
+    """The smaller and the larger of a and b, where `side` is the sign of b - a."""
+    return (a, b) if side > 0 else (b, a)
 
 
 def _linear(f: sp.Expr, atom: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
@@ -90,36 +100,38 @@ def _linear(f: sp.Expr, atom: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
 
 
 def _undone(search: Search, goal: Statement, root: sp.Expr) -> Result:
-    found, strict = _linear(function_of(goal), root), is_strict(relation_of(goal))
-    if found is None or not (side := side_of(goal, found[0])):
+    """Proves c·root + rest > 0 by comparing the root, or logarithm, with -rest/c, and undoing it."""
+    strict = is_strict(relation_of(goal))
+    if (linear := _linear(function_of(goal), root)) is None:
         return Open()
-    (c, rest), u = found, root.args[0]
+    c, rest = linear
+    if not (side := side_of(goal, c)):
+        return Open()
     level = sp.factor_terms(-rest / c)
-    small, large = (level, root)[::side]
+    small, large = _in_order(level, root, side)
     compared = Relation(small, "<" if strict else "<=", large)
     if isinstance(root, sp.log):
-        search.by("monotone", goal.that(compared), function="log", pairs=((sp.exp(level), u)[::side],))
+        pair = _in_order(sp.exp(level), root.args[0], side)
+        search.by("monotone", goal.that(compared), function="log", pairs=(pair,))
     elif side > 0 and side_of(goal, level) == -1:  # a power is not negative
-        return search.by(
-            "combination",
-            goal,
-            shape=part(0) + part(1),
-            parts=(positive(c * root, strict), positive(rest, False)),
-        )
+        parts = (positive(c * root, strict), positive(rest, False))
+        return search.by("combination", goal, shape=part(0) + part(1), parts=parts)
     elif side_of(goal, root.exp) == 1:
         search.by("powers", goal.that(compared), k=sp.factor(1 / root.exp))
-    else:
-        pair = (1 / root, 1 / level)[::side]
-        turned = goal.that(Relation(pair[0], compared.op, pair[1]))
+    else:  # the exponent is negative: compare the reciprocals
+        lower, upper = _in_order(1 / root, 1 / level, side)
+        turned = goal.that(Relation(lower, compared.op, upper))
         if search.by("powers", turned, k=sp.factor(-1 / root.exp)):
-            search.by("monotone", goal.that(compared), function="reciprocal", pairs=(pair, (-ONE, -ONE)))
+            search.by(
+                "monotone", goal.that(compared), function="reciprocal", pairs=((lower, upper), (-ONE, -ONE))
+            )
     if search.recall(goal.that(compared)) is None:
         return Open()
     return search.by("combination", goal, shape=part(0) * part(1), parts=(positive(side * c), compared))
 
 
 def by_logarithms(search: Search, goal: Statement) -> Result:
-    """a - b with both positive and a power in them, by log b ≤ log a."""
+    """Proves b ≤ a from log b ≤ log a, where f = a - b has a symbol in an exponent."""
     f = function_of(goal)
     if not (f.is_Add and len(f.args) == 2 and any(g.is_Pow and symbols_of(g.exp) for g in generators(f))):
         return Open()
@@ -130,18 +142,23 @@ def by_logarithms(search: Search, goal: Statement) -> Result:
 
 
 def by_integrals(search: Search, goal: Statement, only_signs: bool = False) -> Result:
-    """f is linear in an integral, or in the difference of two: bound that, and leave a goal without it."""
+    """Proves a goal that is linear in an integral, or in the difference of two, by a bound on that."""
     f, strict = function_of(goal), is_strict(relation_of(goal))
     integrals = sorted((g for g in generators(f) if isinstance(g, sp.Integral)), key=spelling)
     if not 1 <= len(integrals) <= 2 or (found := _linear(f, integrals[-1])) is None:
         return Open()
-    (c, rest), g, b = found, integrals[-1].function, integrals[-1].limits[0][2]
-    a, whole = ONE, integrals[-1]
+    # f = c·whole + rest, where `whole` is the integral of g from a to b.
+    c, rest = found
+    whole = integrals[-1]
+    g, a, b = whole.function, ONE, _upper_limit(whole)
     if len(integrals) == 2:
-        other = _linear(rest, integrals[0])
-        if integrals[0].function != g or other is None or not is_zero(c + other[0]):
+        first = integrals[0]
+        if (other := _linear(rest, first)) is None or first.function != g:
             return Open()
-        a, whole, rest = integrals[0].limits[0][2], whole - integrals[0], other[1]
+        c_of_first, rest = other
+        if not is_zero(c + c_of_first):
+            return Open()
+        a, whole = _upper_limit(first), whole - first
     if not (side := side_of(goal, c)):
         return Open()
     for general in islice(_bounds_on_integral(g, a), 1 if only_signs else None):
@@ -150,18 +167,23 @@ def by_integrals(search: Search, goal: Statement, only_signs: bool = False) -> R
         if any(search.doubt(goal.that(r)) is not None for r in (excess, left)):
             continue
         if bound == 0 and (way := side_of(goal, b - a)):
-            ends = (a, b)[::way]
-            search.by("integral", goal.that(excess), integrand=g, a=ends[0], b=ends[1], side=side * way)
+            lo, hi = _in_order(a, b, way)
+            search.by("integral", goal.that(excess), integrand=g, a=lo, b=hi, side=side * way)
         elif not b.is_Symbol and (way := side_of(goal, b - 1)):
             span = Span(_LIMIT, ONE, sp.oo, True) if way > 0 else Span(_LIMIT, ZERO, ONE, False, True)
             claim = positive(side * (sp.Integral(g, (X, 1, _LIMIT)) - general), False)
             search.by("instance", goal.that(excess), general=claim, spans=(span,), terms=(b,))
+        if excess == goal.claim:
+            continue
         parts = (left, positive(side * c, False), excess)
-        if (excess, left) != (goal.claim, left) and (
-            proved := search.by("combination", goal, shape=part(0) + part(1) * part(2), parts=parts)
-        ):
+        if proved := search.by("combination", goal, shape=part(0) + part(1) * part(2), parts=parts):
             return proved
     return search.recall(goal) or Open()
+
+
+def _upper_limit(integral: sp.Integral) -> sp.Expr:
+    ((_, _, upper),) = integral.limits
+    return upper
 
 
 def _bounds_on_integral(g: sp.Expr, a: sp.Expr) -> Iterator[sp.Expr]:

@@ -22,7 +22,7 @@ def ladder(f: sp.Expr) -> tuple[int, ...]:
 
 
 def under_integral(f: sp.Expr, variable: sp.Symbol) -> bool:
-    """Balls cannot follow a variable that is in an integrand."""
+    """Whether the variable is in an integrand of f, where balls cannot follow it."""
     return has(f, sp.Integral) and any(variable in symbols_of(g.function) for g in f.atoms(sp.Integral))
 
 
@@ -43,11 +43,15 @@ def sign_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr, hard: bool = False)
 
 
 def exact_sign_at(f: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> int | None:
-    """1, 0 or -1, or None if undecided. Balls go first: SymPy would work out every power and root exactly."""
+    """The sign of f at the point: 1, 0 or -1, or None if undecided.
+
+    Balls go first, since SymPy would work out every power and root exactly.
+    """
     return sign_at(f, variable, point) or sign(value_at(f, variable, point))
 
 
 def first_negative(f: sp.Expr, span: Span, points: Iterable[sp.Expr], hard: bool = False) -> sp.Expr | None:
+    """The first of the points that lies in the span, and at which a ball shows f < 0."""
     return next((p for p in points if sign_at(f, span.variable, p, hard) == -1 and span.contains(p)), None)
 
 
@@ -79,13 +83,17 @@ def zero_between(f: sp.Expr, span: Span, lo: sp.Rational, hi: sp.Rational) -> sp
 
 
 def crossing(f: sp.Expr, variable: sp.Symbol, good: sp.Expr, bad: sp.Expr) -> arb:
-    """Close to a point between two numbers where f stops being positive. An estimate only."""
+    """An estimate, by bisection, of where f stops being positive between a good number and a bad one."""
     with precision(128 if has(f, sp.Integral, Along) else 512):
         a, b = constant(good).mid(), constant(bad).mid()
         for _ in range(50):
             c = ((a * b).sqrt() if a > 0 and b > 0 else (a + b) / 2).mid()
             try:
-                a, b = (c, b) if program(f, variable).ball(c) > 0 else (a, c)
+                is_positive = program(f, variable).ball(c) > 0
             except NotEnclosed:
+                is_positive = False
+            if is_positive:
+                a = c
+            else:
                 b = c
         return a
