@@ -39,9 +39,9 @@ def condition(scope: Reasoner, proof: Proof) -> str:
     if name == "11-a":
         premises(scope, proof)
         return f"(conj {' '.join(scope.show(scope.claim(relation)) for relation in AT_ONE)})"
-    return for_all(
-        scope, INEQUALITIES[name][1], inequality(name, scope.source.kernel, variable(T)), proof.premises[-1]
-    )
+    *_, holds = proof.premises
+    _, span = INEQUALITIES[name]
+    return for_all(scope, span, inequality(name, scope.source.kernel, variable(T)), holds)
 
 
 def implied(scope: Reasoner, proof: Proof) -> str:
@@ -62,7 +62,8 @@ def falling_ratio(scope: Reasoner, proof: Proof) -> str:
 
 
 def unfold(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    explicit = scope.premise(proof.premises[-1])
+    *_, written_out = proof.premises
+    explicit = scope.premise(written_out)
     scope.explicit = True
     return scope.follows(goal, explicit)
 

@@ -113,7 +113,8 @@ def with_premises(translation: Translation) -> Translation:
 
 def split(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     parts = proof.data["parts"]
-    cases = dict(zip(parts, proof.premises[-len(parts) :], strict=True))
+    on_parts = proof.premises[-len(parts) :]  # one before them may say that the cuts are defined
+    cases = dict(zip(parts, on_parts, strict=True))
     return scope.by_cases(goal, parts, lambda case, span: case.follows(goal, case.premise(cases[span])))
 
 
@@ -126,24 +127,23 @@ def shift(scope: Reasoner, goal: Claim, proof: Proof) -> str:
         u = u / (hi - lo)
         scope.show(less(lo, hi))
         scope.by_form(less(u, ONE, not span.hi_closed), (hi - x) / (hi - lo))
-    return _instead(scope, goal, proof.premises[-1], {variable(proof.data["by"]): u})
+    *_, shifted = proof.premises
+    return _instead(scope, goal, shifted, {variable(proof.data["by"]): u})
 
 
 def rename(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     for premise in relations(proof)[:-1]:
         scope.premise(premise)
-    return _instead(
-        scope, goal, proof.premises[-1], {variable(proof.data["new"]): variable(proof.data["variable"])}
-    )
+    *_, renamed = proof.premises
+    return _instead(scope, goal, renamed, {variable(proof.data["new"]): variable(proof.data["variable"])})
 
 
 def instance(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     for premise in relations(proof)[1:]:
         scope.premise(premise)
     pairs = zip(proof.data["spans"], proof.data["terms"], strict=True)
-    return _instead(
-        scope, goal, proof.premises[0], {variable(span.variable): scope.term(f) for span, f in pairs}
-    )
+    general, *_ = proof.premises
+    return _instead(scope, goal, general, {variable(span.variable): scope.term(f) for span, f in pairs})
 
 
 def _instead(scope: Reasoner, goal: Claim, general: Proof, values: dict[Term, Term]) -> str:

@@ -88,7 +88,8 @@ def inverse(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     k, formula = x / proof.data["call"].args[0], PSI if name == "varrho" else lambda t: -DPSI(t) / 2
     case.solve_for(x, Subject(proof.statement).meaning(formula(span.variable) * k), Claim(key, "=", s), -k)
     general = goal.put({root: t})
-    implication = scope.discharge(case, general, case.follows(general, case.premise(proof.premises[-1])))
+    *_, in_t = proof.premises
+    implication = scope.discharge(case, general, case.follows(general, case.premise(in_t)))
     reasons = " ".join(scope.show(claim.put({t: root})) for claim in case.hypotheses)
     return f"({implication} {root} {reasons})"
 
@@ -124,7 +125,8 @@ def _slope_at_least(scope: Reasoner, m: Term, p: Term, premise: Proof) -> str:
 
 def varrho_lower(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     s, M, p = _growth(scope, proof, "s", "M", "p")
-    steep = _slope_at_most(scope, M, p, proof.premises[-1])
+    *_, from_above = proof.premises
+    steep = _slope_at_most(scope, M, p, from_above)
     signs = " ".join(map(scope.show, (less(ZERO, s, False), less(ZERO, M), less(ZERO, p, False))))
     bound = less(call("Rpower", ONE + (p + 1) * s / M, ONE / (p + 1)), goal.large, False)
     scope.have(bound, f"varrho_lower {_convex(scope)} {s} {M} {p} {signs} {steep}")
@@ -133,7 +135,8 @@ def varrho_lower(scope: Reasoner, goal: Claim, proof: Proof) -> str:
 
 def varrho_upper(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     s, m, p = _growth(scope, proof, "s", "m", "p")
-    steep, case, a = _slope_at_least(scope, m, p, proof.premises[-1]), scope.case(), number(2) * s / m
+    *_, from_below = proof.premises
+    steep, case, a = _slope_at_least(scope, m, p, from_below), scope.case(), number(2) * s / m
     signs = f"{case.assume(less(ZERO, s))} {case.show(less(ZERO, m))}"
     if p == ONE:
         bound, lemma = ONE + sqrt(a), f"varrho_upper_quadratic {_convex(scope)} {s} {m} {signs}"
@@ -165,12 +168,14 @@ def slope_at_varrho(scope: Reasoner, goal: Claim, proof: Proof) -> str:
 def worst_vector(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     if proof.data["name"] == "update":
         raise Untranslatable("the bound on Ψ₀ has no translation")
-    return scope.follows(goal, scope.premise(proof.premises[2]))
+    _11a, _11b, for_all_vectors, *_ = proof.premises
+    return scope.follows(goal, scope.premise(for_all_vectors))
 
 
 def by_relation(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     """At the worst vector, Theorem 4.9 and Lemma 4.7 say no more than their last premise."""
-    return scope.known(goal) or scope.follows(goal, scope.premise(proof.premises[-1]))
+    *_, inequality = proof.premises
+    return scope.known(goal) or scope.follows(goal, scope.premise(inequality))
 
 
 def at_least(scope: Reasoner, goal: Claim, proof: Proof) -> str:
@@ -198,7 +203,8 @@ def descent(scope: Reasoner, goal: Claim, proof: Proof) -> str:
     curved, rises, positive, away, enough = relations(proof)
     f, delta, Psi = scope.source.kernel, Subject(proof.statement).delta, goal.large.args[-1]
     G, d, x, t = scope.term(proof.data["G"]), scope.term(proof.data["d"]), variable(delta), variable(T)
-    for premise in (proof.premises[-3], away, enough):
+    *_, proximity, _away, _enough = proof.premises
+    for premise in (proximity, away, enough):
         scope.premise(premise)
     case = scope.case().enter((*scope.domain, Span(delta, NOUGHT, sp.oo, True), UP_TO_ONE), scope.given)
     case.assume(key := Claim(x, "=", -call("D1", f, t) / 4))

@@ -46,6 +46,7 @@ def derivatives(narrator: Narrator, kernel: Kernel, scope: Statement, proofs: It
 
 
 def _definition(head: sp.Expr, f: sp.Expr) -> Node:
+    """The equation that defines a letter, with its value if it is a constant."""
     node = equation(formula(head), formula(f))
     return node if f.free_symbols else equation(node, numeral(f"{float(f.evalf(20)):.6g}"), "≈")
 
@@ -53,7 +54,7 @@ def _definition(head: sp.Expr, f: sp.Expr) -> Node:
 def _circular_signs(
     narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
 ) -> Iterator[Span | Display]:
-    """That a tangent is positive, and the like, is said once."""
+    """Sentences that say, once and for all, that a tangent is positive, and the like."""
     entries = (
         p for p in in_order(proofs, guards=False) if p.rule == "table" and p.data.get("name") in _QUADRANTS
     )
@@ -68,7 +69,7 @@ def _circular_signs(
 
 
 def _plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
-    """The shortest form, but one with terms of one sign may be somewhat longer."""
+    """The shortest form of f, but one with terms of one sign may be somewhat longer."""
     names, signs = narrator.names, narrator.signs(context)
 
     def cost(g: sp.Expr) -> float:
@@ -79,13 +80,16 @@ def _plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
 
 
 def proof_of(narrator: Narrator, proofs: Mapping[str, Proof], known: Collection[str]) -> Flow:
-    """Of these conditions, by name. Those that follow from others come last. The `known` ones always hold."""
+    """The proof of these conditions, by name. Those that follow from others come last.
+
+    The `known` conditions always hold.
+    """
     say, flow, checked = narrator.names.say, list[Span | Display](), []
     for name, proof in proofs.items():
         if proof.rule == "condition" and name == "11-a":
             flow += say("For (11-a), put $t = 1$ in the formulas of $ψ$ and $ψ′$. ")
         elif proof.rule == "condition":
-            inequality = proof.premises[-1]
+            *_, inequality = proof.premises
             context, root = narrator.plan(inequality)
             if root.by_machine:
                 checked.append(name)
@@ -99,21 +103,17 @@ def proof_of(narrator: Narrator, proofs: Mapping[str, Proof], known: Collection[
     flow.append(BREAK)
     if checked:
         listed = joined((label(name) for name in checked), last=" and ")
-        flow += [
-            "Conditions " if checked[1:] else "Condition ",
-            *listed,
-            " are " if checked[1:] else " is ",
-            *BY_MACHINE,
-            ". ",
-        ]
+        noun, verb = ("Conditions ", " are ") if len(checked) > 1 else ("Condition ", " is ")
+        flow += [noun, *listed, verb, *BY_MACHINE, ". "]
     for name in (name for name in passages.IMPLIED if name in proofs and proofs[name].rule == "implied"):
         flow += say(passages.IMPLIED[name])
     return tuple(flow)
 
 
 def _falling_ratio(narrator: Narrator, proof: Proof, rises: bool) -> Flow:
+    """The proof of (14-e) by tψ″/ψ′. `rises` says that (11-a) and (11-b) give ψ′ > 0 for t > 1."""
     opening = narrator.names.say(passages.FALLING_RATIO)
-    fall = proof.premises[1]
+    _sign_of_slope, fall, *_ = proof.premises
     if proof.data["side"] != 1 or proof.data["at"] is not None:
         return (*opening, "Both are ", *BY_MACHINE, ". ")
     first = line("follows from (11-a) and (11-b)") if rises else line("is ", BY_MACHINE)

@@ -24,13 +24,15 @@ _LONG_NUMBER = 10**7
 
 @lru_cache(maxsize=16384)
 def size(f: sp.Expr) -> float:
-    """About how many characters wide it is on one line. Laying it out would take far longer."""
+    """About how many characters wide f is on one line. Laying it out would take far longer."""
     if f.is_Atom:
         return len(str(abs(f))) if f.is_Rational else 1
     if f.is_Pow:
-        return size(f.base) + 2 * (not f.base.is_Atom) + (0 if f.exp == -1 else 0.8 * size(f.exp))
+        brackets = 0 if f.base.is_Atom else 2
+        exponent = 0 if f.exp == -1 else 0.8 * size(f.exp)
+        return size(f.base) + brackets + exponent
     if f.is_Mul:
-        return sum(size(g) + 2 * g.is_Add for g in f.args if g != -1)
+        return sum(size(g) + (2 if g.is_Add else 0) for g in f.args if g != -1)
     return sum(map(size, f.args)) + (2.5 * (len(f.args) - 1) if f.is_Add else 5)
 
 
@@ -39,12 +41,13 @@ def has_long_numbers(f: sp.Expr) -> bool:
 
 
 def effort(f: sp.Expr) -> float:
-    """Its size, and more for each minus sign inside a long bracket, which a reader must weigh up."""
+    """The size of f, and more for each minus sign inside a long bracket, which a reader must weigh up."""
     sums = (g for term in sp.Add.make_args(f) for g in term.atoms(sp.Add) if len(g.args) > 2)
     return size(f) + 15 * sum(term.could_extract_minus_sign() for g in sums for term in g.args)
 
 
 def is_small(f: sp.Expr, nodes: int = _MOST_NODES) -> bool:
+    """Whether the tree of f has at most so many nodes."""
     return next(islice(sp.preorder_traversal(f), nodes, None), None) is None
 
 
@@ -53,7 +56,7 @@ def negated(f: sp.Expr) -> sp.Expr:
 
 
 def is_same(f: sp.Expr, g: sp.Expr) -> bool:
-    """By exact algebra, wherever both are defined."""
+    """Whether exact algebra shows that f = g, wherever both are defined."""
     return f == g or is_zero(f - g)
 
 
@@ -65,40 +68,51 @@ def tidy(f: sp.Expr) -> sp.Expr:
 
 
 def _tidy(f: sp.Expr) -> sp.Expr:
+    """`tidy`, without the check that the result is the same."""
     if f.is_Add:
-        groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = {}
-        for term in sp.Add.make_args(sp.Add(*map(_tidy, f.args))):
-            steep = sp.Mul(*(g for g in sp.Mul.make_args(term) if _is_steep(g)))
-            rest = sp.Mul(*(g for g in sp.Mul.make_args(term) if not _is_steep(g)))
-            steep, rest = (term, sp.S.One) if varies(rest) else (steep, rest)
-            groups.setdefault(steep, []).append((term, rest))
-        return sp.Add(
-            *(
-                steep * sp.Add(*(r for _, r in like)) if like[1:] else like[0][0]
-                for steep, like in groups.items()
-            )
-        )
-    if not (f.is_Mul or f.is_Pow or isinstance(f, sp.exp)):
-        return f
+        return _tidy_sum(f)
+    if f.is_Mul or f.is_Pow or isinstance(f, sp.exp):
+        return _tidy_product(f)
+    return f
+
+
+def _tidy_sum(f: sp.Expr) -> sp.Expr:
+    """A sum, with the terms that differ only by a constant factor put together."""
+    groups: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr]]] = {}
+    for term in sp.Add.make_args(sp.Add(*map(_tidy, f.args))):
+        steep = sp.Mul(*(g for g in sp.Mul.make_args(term) if _is_steep(g)))
+        rest = sp.Mul(*(g for g in sp.Mul.make_args(term) if not _is_steep(g)))
+        if varies(rest):
+            steep, rest = term, sp.S.One
+        groups.setdefault(steep, []).append((term, rest))
+    collected = []
+    for steep, like in groups.items():
+        terms, factors = zip(*like, strict=True)
+        collected.append(steep * sp.Add(*factors) if len(terms) > 1 else terms[0])
+    return sp.Add(*collected)
+
+
+def _tidy_product(f: sp.Expr) -> sp.Expr:
+    """A product, with one power of each base, and with numbers taken out of its sums."""
     number, powers = sp.S.One, dict[sp.Expr, sp.Expr]()
     for factor in sp.Mul.make_args(f):
         base, e = _as_power(factor)
         if base.is_Add and e.is_Integer:
-            content, primitive = (base := _tidy(base)).primitive()
+            base = _tidy(base)
+            content, primitive = base.primitive()
             if content.is_Integer or all(abs(term.as_coeff_Mul()[0]) == 1 for term in primitive.args):
                 number, base = number * content**e, primitive
         powers[base] = powers.get(base, sp.S.Zero) + e
     factors = [base ** _exponent(e) for base, e in powers.items()]
-    product = sp.Mul(*factors)
-    k, rest = product.as_coeff_Mul()
-    if any(g.is_Add for g in factors) and len(others := [g for g in factors if not g.is_Rational]) == 1:
-        k, rest = sp.Mul(*(g for g in factors if g.is_Rational)), others[0]
-        return rest if k * number == 1 else sp.Mul(k * number, rest, evaluate=False)
-    return number * product
+    others = [g for g in factors if not g.is_Rational]
+    if len(others) == 1 and others[0].is_Add:  # SymPy would multiply the number back in
+        number *= sp.Mul(*(g for g in factors if g.is_Rational))
+        return others[0] if number == 1 else sp.Mul(number, others[0], evaluate=False)
+    return number * sp.Mul(*factors)
 
 
 def _as_power(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """exp(p·log b) is bᵖ."""
+    """The base and the exponent of f, where exp(p·log b) counts as bᵖ."""
     if isinstance(f, sp.exp):
         logs = [g for g in sp.Mul.make_args(f.args[0]) if isinstance(g, sp.log)]
         return (logs[0].args[0], f.args[0] / logs[0]) if len(logs) == 1 else (sp.E, f.args[0])
@@ -112,7 +126,7 @@ def _exponent(e: sp.Expr) -> sp.Expr:
 
 
 def _turned(f: sp.Expr) -> sp.Expr:
-    """-(p - 1)/q as (1 - p)/q."""
+    """f with a leading minus sign taken into a difference: -(p - 1)/q becomes (1 - p)/q."""
     k, factors = f.as_coeff_mul()
     for g in factors if k < 0 else ():
         if g.is_Add and len(g.args) == 2 and sum(term.could_extract_minus_sign() for term in g.args) == 1:
@@ -121,6 +135,7 @@ def _turned(f: sp.Expr) -> sp.Expr:
 
 
 def _is_steep(f: sp.Expr) -> bool:
+    """Whether f holds a symbol, and is an exponential or a power that is not whole."""
     base, e = _as_power(f)
     return bool(symbols_of(f)) and not e.is_Integer and (base != sp.E or bool(symbols_of(e)))
 
@@ -168,7 +183,7 @@ def _rational_in(f: sp.Expr, powers: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
 
 
 def _without_cosh(f: sp.Expr) -> sp.Expr:
-    """With cosh² = 1 + sinh², so that hyperbolic terms can cancel."""
+    """f rewritten by cosh² = 1 + sinh², so that hyperbolic terms can cancel."""
     calls = [g for g in f.atoms(sp.coth, sp.tanh) if symbols_of(g)]
     if not calls or any(_is_steep(power) and power.base in calls for power in f.atoms(sp.Pow)):
         return f.xreplace(_by_coth(f))
@@ -188,7 +203,7 @@ def _by_coth(f: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 def _collections(
     f: sp.Expr, powers: set[sp.Symbol], slacks: set[sp.Symbol], variables: set[sp.Symbol]
 ) -> Iterator[sp.Expr]:
-    """Collected by the powers, or by all functions, each with or without the slacks or t; and not at all."""
+    """f collected by the powers, or by all functions, with or without the slacks or t; and not at all."""
     quotient = Quotient(f)
     if len(quotient.numerator) > _MOST_TERMS:
         return
@@ -209,7 +224,7 @@ def _collections(
 
 
 def _factored(quotient: Quotient, polynomial: Any) -> list[sp.Expr]:
-    """A factor's sign is turned where that gives it more positive terms, or a positive constant one."""
+    """A number, and the polynomial's factors. Each is turned so that most of its terms are positive."""
     content, factors = polynomial.factor()
     found = [rational(content)]
     for factor, k in factors:
@@ -221,7 +236,7 @@ def _factored(quotient: Quotient, polynomial: Any) -> list[sp.Expr]:
 
 
 def factors_of(f: sp.Expr) -> list[sp.Expr]:
-    """Of a polynomial in its functions and symbols, as `forms` writes them."""
+    """The factors of f, as a quotient of polynomials in its functions and symbols, as `forms` writes them."""
     with suppress(ArithmeticError):
         quotient = Quotient(f)
         if len(quotient.numerator) <= _MOST_TERMS:

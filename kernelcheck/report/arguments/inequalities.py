@@ -40,6 +40,7 @@ class Narrator:
         self._labels = (f"e{i}" for i in count(1))
 
     def label(self) -> str:
+        """A new label for a displayed formula."""
         return next(self._labels)
 
     def signs(self, context: Statement) -> Signs:
@@ -57,7 +58,8 @@ class Narrator:
             if proof.rule != "unfold":
                 return context, Deduction(claim)
             subject = Subject(context)
-            context, proof = subject.explicit(claim), proof.premises[-1]
+            context = subject.explicit(claim)
+            *_, proof = proof.premises  # the same claim, with ψ written out
             if (place := self._read_off(claim, subject, context)) is not None:
                 return context, Deduction(claim, line(" by the signs of the terms in ", place))
         planner = Planner(self.names, context, self.known, given, partial(self._recall, context, same or {}))
@@ -68,40 +70,42 @@ class Narrator:
         return context, root
 
     def _read_off(self, claim: Relation, subject: Subject, context: Statement) -> Ref | None:
+        """The place of a printed derivative whose terms show the claim at a glance, if there is one."""
         calls = list(gap(claim).atoms(*KERNEL_FUNCTIONS))
         if len(calls) != 1 or calls[0] not in self.derivatives:
             return None
         form, place = self.derivatives[calls[0]]
         f = gap(claim).xreplace({calls[0]: form})
-        return (
-            place
-            if self.signs(context).by_terms(put(self.names.plain(f), subject.values), is_strict(claim))
-            else None
-        )
+        shows = self.signs(context).by_terms(put(self.names.plain(f), subject.values), is_strict(claim))
+        return place if shows else None
 
     def argue(self, proof: Proof, shown: Relation | None = None, where: Line = ()) -> Flow:
         """Sentences that end with the theorem, which may be `shown` in other terms."""
         return self.tell(*self.plan(proof), shown or relation_of(proof.statement), where)
 
     def tell(self, context: Statement, root: Deduction, shown: Relation | None, where: Line = ()) -> Flow:
-        """Without `shown`, the conclusion is called the claim."""
+        """The sentences for a plan. Its conclusion is printed as `shown`, or else called the claim."""
         *steps, _ = unprinted(root)
         for step in (*steps, root):
             step.label = self.label()
         self._told += [(context.that(step.relation), step) for step in steps]
         flow: list[Words | Display] = []
         if checked := [step for step in steps if step.by_machine]:
-            flow += ["It is ", *BY_MACHINE, " that", *line(", ", where, ",") * bool(where), " "]
+            scope = line(", ", where, ",") if where else ()
+            flow += ["It is ", *BY_MACHINE, " that", *scope, " "]
         for step in checked:
             stop = "." if step is checked[-1] else ","
             flow.append(Display(self.names.relation(step.relation), (), stop, step.label))
         previous = None
-        for step in (*(step for step in steps if not step.by_machine), root):
-            flow += self._sentence(step, *((shown, where) if step is root else (step.relation, ())), previous)
-            previous = step
+        for step in steps:
+            if not step.by_machine:
+                flow += self._sentence(step, step.relation, (), previous)
+                previous = step
+        flow += self._sentence(root, shown, where, previous)
         return tuple(flow)
 
     def _recall(self, context: Statement, same: Values, relation: Relation) -> Deduction | None:
+        """A step that was printed before and implies the relation, if there is one."""
         for statement, step in self._told:
             if statement.given and same:
                 rest = tuple(span for span in statement.domain if span.variable not in same)
@@ -115,6 +119,7 @@ class Narrator:
     def _sentence(
         self, step: Deduction, shown: Relation | None, where: Line, previous: Deduction | None
     ) -> Flow:
+        """The sentence for one step, worded by the kind of reason that it has."""
         uses = [Ref(use.label) if isinstance(use, Deduction) else use for use in step.uses]
         if shown is None and step.form is None and step.uses:
             how = (
@@ -131,7 +136,8 @@ class Narrator:
             form = step.form if ">" in shown.op else negated(step.form)
             signed = equation(self.names.node(form), formula(ZERO), SIGNS.get(shown.op, shown.op))
             chain = replace(display, formula=equation(self.names.node(shown.lhs), signed))
-            return (*(("By ", *joined(uses, last=" and "), ", ") if uses else ("We have ",)), chain, ". ")
+            opening = ("By ", *joined(uses, last=" and "), ", ") if uses else ("We have ",)
+            return (*opening, chain, ". ")
         if step.form is not None:
             difference = Display(self.names.node(step.form), loose=True)
             return ("We have ", display, ", as the difference is ", difference, *_by(uses), ". ")
@@ -147,24 +153,24 @@ class Narrator:
         return (f"{step.lead} ", *joined(uses, last=" and "), verb, display, ". ")
 
     def _sum(self, step: Deduction, uses: Sequence[Ref | Node]) -> Line:
-        """B times each of (5) and (6), and the sum of their right sides times (4)."""
+        """A weighted sum in words: "B times each of (5) and (6), and the sum of their larger sides times
+        (4)".
+        """
         groups: dict[sp.Expr, list[int]] = {}
         for i, k in enumerate(step.weights):
             groups.setdefault(k, []).append(i)
         terms, earlier = [], ZERO
         for k, places in groups.items():
-            factor = line(self.names.factor(k), " times ", "each of " * bool(places[1:])) if k != 1 else ()
+            each = "each of " if len(places) > 1 else ""
+            factor = line(self.names.factor(k), " times ", each) if k != 1 else ()
             if earlier.is_Add and is_same(k, earlier):
                 factor = line("the sum of their larger sides times ")
             terms.append(line(factor, joined((uses[i] for i in places), last=" and ")))
             used = (step.uses[i] for i in places)
             earlier = sp.Add(*(sides(use.relation)[1] for use in used if isinstance(use, Deduction)))
         extra = _by(uses[len(step.weights) :])
-        return line(
-            joined(terms, last=", and " if len(terms) < len(step.weights) else " and "),
-            extra,
-            "," * bool(extra),
-        )
+        last = ", and " if len(terms) < len(step.weights) else " and "
+        return line(joined(terms, last=last), extra, "," if extra else "")
 
 
 def _by(uses: Sequence[Ref | Node]) -> Line:

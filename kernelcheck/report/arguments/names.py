@@ -32,31 +32,34 @@ class Names:
         self.parts: dict[sp.Expr, sp.Expr] = {}
         self._local: dict[sp.Expr, sp.Expr] = {}
         formulas = [kernel.psi, kernel.dpsi, kernel.d2psi, kernel.d3psi] if abbreviate else []
-        letters = {True: list(FUNCTIONS_OF_T), False: list(_CONSTANTS)}
+        for_functions, for_constants = list(FUNCTIONS_OF_T), list(_CONSTANTS)
         while (part := _repeated([self.named(f) for f in formulas])) is not None:
-            if not (spare := letters[T in symbols_of(self.plain(part))]):
+            spare = for_functions if T in symbols_of(self.plain(part)) else for_constants
+            if not spare:
                 break
             self.parts[self.letter(spare.pop(0))] = part
 
     def letter(self, name: str) -> sp.Symbol:
-        """As `subject.unused` chooses it."""
+        """The symbol of that name, or with a 1 added if a parameter has it, as `subject.unused` chooses."""
         return self.letter(f"{name}1") if name in self._taken else sp.Symbol(name, real=True)
 
     def function(self, name: str, argument: sp.Expr) -> sp.Expr:
         return sp.Function(self.letter(name).name)(argument)
 
     def named(self, f: sp.Expr) -> sp.Expr:
+        """f with each repeated part replaced by its letter."""
         for head, part in self.parts.items():
             f = _replaced(f, part, head)
         return f
 
     def plain(self, f: sp.Expr) -> sp.Expr:
+        """f with each letter replaced by what it stands for."""
         for head, part in reversed(self.parts.items()):
             f = f.xreplace({head: part})
         return f
 
     def define(self, head: sp.Expr, f: sp.Expr) -> Node:
-        """From here on f is printed as `head`, until `forget`."""
+        """The equation head = f. From here on f is printed as `head`, until `forget`."""
         definition = equation(formula(head), self.node(f))
         self._local[head] = self._short(f)
         return definition
@@ -83,6 +86,8 @@ class Names:
         return chains([Relation(tidy(self._short(r.lhs)), r.op, tidy(self._short(r.rhs)))])[0]
 
     def math(self, text: str, **values: Any) -> Node:
+        """A formula written as text, with the values put in. Its letters avoid the parameters."""
+
         def letter(token: str) -> Node:
             name = _SPELT.get(token, token)
             return symbol(self.letter(name).name) if name in self._taken else Atom(token, "name")
@@ -92,7 +97,7 @@ class Names:
         return fixed(text, letter, nodes)
 
     def say(self, text: str, **values: Any) -> Flow:
-        """$…$ is a fixed formula and $$…$$ a displayed one. [[…]] cites a place, and {name} is a value."""
+        """Text with formulas: $…$ is inline, $$…$$ displayed. [[…]] cites a place, and {name} is a value."""
         flow: list[Span | Display] = []
         for piece in re.split(r"(\$\$.+?\$\$|\$.+?\$|\[\[.*?\]\]|\{\w+\})", re.sub(r"\s+", " ", text)):
             if piece.startswith("$$"):
@@ -127,19 +132,21 @@ def _repeated(formulas: list[sp.Expr]) -> sp.Expr | None:
 
 
 def _candidates(f: sp.Expr) -> Iterator[sp.Expr]:
-    """Calls, and sums or products of calls that are free of t."""
+    """The parts of f that could get a letter: calls, and sums or products of calls that are free of t."""
     if isinstance(f, sp.Integral):
         return
     if f.is_Function or (f.is_Add and f.has(sp.Function) and not varies(f)):
         yield f
-    elif f.is_Mul and (calls := [g for g in f.args if g.has(sp.Function) and not varies(g)])[1:]:
-        yield sp.Mul(*calls)
+    elif f.is_Mul:
+        calls = [g for g in f.args if g.has(sp.Function) and not varies(g)]
+        if len(calls) > 1:
+            yield sp.Mul(*calls)
     for argument in f.args:
         yield from _candidates(argument)
 
 
 def _replaced(f: sp.Expr, part: sp.Expr, head: sp.Expr) -> sp.Expr:
-    """Also in a multiple, and where the part is only some of the terms or factors."""
+    """f with `head` for the part: also in a multiple, and where it is only some of the terms or factors."""
     if f == part:
         return head
     if not f.args or isinstance(f, sp.Integral):

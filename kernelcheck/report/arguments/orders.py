@@ -23,13 +23,14 @@ THEOREM = Ref("step8", "step 8")
 
 
 class Orders:
-    """`scheme` is the one whose lemmas are printed. An order that rests on another is left to the machine."""
+    """The proofs of the orders that rest on the printed scheme. Any other is left to the machine."""
 
     def __init__(self, narrator: Narrator, scheme: Scheme | None) -> None:
         self.say, self._scheme = narrator.names.say, scheme
         self._told: set[Proof] = set()
 
     def proof_of(self, proofs: Sequence[Proof]) -> Flow:
+        """The proof of a theorem that states these orders."""
         if not all(self._is_retold(_source(proof)) for proof in proofs):
             return LEFT_TO_MACHINE
         flow: list[Span | Display] = []
@@ -40,6 +41,7 @@ class Orders:
         return tuple(flow)
 
     def _is_retold(self, proof: Proof) -> bool:
+        """Whether the order rests on the very bounds that the printed lemmas state."""
         if (scheme := self._scheme) is None or proof.rule not in ("order", "order_from_n"):
             return False
         if proof.data["update"] not in (p.data.get("terms") for p in proofs_of_steps(scheme)):
@@ -52,15 +54,17 @@ class Orders:
         return is_same(proof.data["K"], at_d)
 
     def _in_general(self, proof: Proof) -> Flow:
+        """The opening that both kinds of update share."""
         varies = proof.data["kappa"].has(Subject(proof.statement).Psi0)
         text = passages.ORDER_WITH_LOGARITHMS if varies else passages.ORDER
         return (*self.say(text, five=step(5), seven=step(7)), BREAK)
 
     def _order(self, proof: Proof) -> Flow:
+        """The sentences for one order, after those for the order that it was specialised from."""
         if proof in self._told:
             return self.say(passages.MEMBER, theorem=THEOREM)
         if proof.rule == "order_from_n":
-            Z, bound = sum(proof.data["update"][:2]) * N, proof.data["C"] * terms(proof)[0]
+            Z, bound = _size_of_update(proof) * N, proof.data["C"] * terms(proof)[0]
             K = put(proof.data["K"], {Subject(proof.statement).Psi: N})
             places = {"two": step(2), "four": step(4), "five": step(5), "six": step(6)}
             return self.say(passages.ORDER_FROM_N, Z=Z, K=K, bound=bound, machine=BY_MACHINE, **places)
@@ -88,8 +92,9 @@ class Orders:
         )
 
     def _from_count(self, proof: Proof) -> Flow:
+        """The sentences that lead from the count of step 7 to the order for large or small updates."""
         assert isinstance(proof.statement.claim, Fact)
-        large, A = proof.statement.claim.name == "large_update", sum(proof.data["update"][:2])
+        large, A = proof.statement.claim.name == "large_update", _size_of_update(proof)
         F, outer = (terms(proof)[0], "log(n/ε)") if large else (terms(proof)[0] / sp.sqrt(N), "√n log(n/ε)")
         text = f"For {'large' if large else 'small'} updates there are $O({outer})$ outer iterations, and "
         text += "$Ψ_0 = O(Z)$ with $Z = {Z}$ by {six}. "
@@ -100,9 +105,16 @@ class Orders:
                 f"It is {{machine}} that, for all these parameters and {sizes}, $$Z^γ/(κγ) ≤ {{bound}}$$. "
             )
         else:
-            text, A, start = text + "So $Z^γ/(κγ) = {order}$. ", sp.S.One, None
+            text += "So $Z^γ/(κγ) = {order}$. "
+            A, start = sp.S.One, None
         values = {"Z": A * N if large else A, "bound": proof.data["C"] * F, "order": order(F), "six": step(6)}
         return self.say(text, **values, machine=BY_MACHINE, start=start)
+
+
+def _size_of_update(proof: Proof) -> sp.Expr:
+    """A = a + b, from step 6: Ψ₀ is O(An) for large updates, and O(A) for small ones."""
+    a, b, _ = proof.data["update"]
+    return a + b
 
 
 def _without_exponent(tied: sp.Expr, F: sp.Expr) -> sp.Expr | None:

@@ -49,7 +49,7 @@ class Deduction:
 
 
 def unprinted(step: Deduction) -> list[Deduction]:
-    """Those that are yet to be printed, each after what it uses."""
+    """The step and those below it that are yet to be printed, each after what it uses."""
     new = (use for use in step.uses if isinstance(use, Deduction) and not use.label)
     return list(dict.fromkeys([*(inner for use in new for inner in unprinted(use)), step]))
 
@@ -71,11 +71,13 @@ class Planner:
         self._seen: dict[Relation, Deduction] = {}
 
     def deduce(self, proof: Proof, relation: Relation) -> Deduction:
+        """How to argue the relation, which this proof shows. Each relation is planned once."""
         if relation not in self._seen:
             self._seen[relation] = self._deduce(proof, relation)
         return self._seen[relation]
 
     def _deduce(self, proof: Proof, relation: Relation) -> Deduction:
+        """Picks the plainest reason for the relation, in the order given at the head of this file."""
         f, core = gap(relation), _core(proof)
         if f.has(Along) or not is_small(f):
             return Deduction(relation)
@@ -98,73 +100,84 @@ class Planner:
         return Deduction(relation, self._by_calculus(f, is_strict(relation)) if free else ())
 
     def _by_ranges(self, relation: Relation) -> Deduction:
+        """The relation as evident from the ranges of its variables."""
         spans = (span for span in self.context.domain[::-1] if span.variable in symbols_of(gap(relation)))
         ranges = joined(domain([r for span in spans for r in span.relations()]), last=" and ")
         return Deduction(relation, line(" as ", ranges) if ranges else line(" clearly"))
 
     def _seen_in(self, relation: Relation, sight: Sight) -> Deduction:
+        """The relation as evident from a form whose sign shows."""
         uses = [self.recall(r) or self._seen.setdefault(r, Deduction(r)) for r in sight.given]
         if sight.form == 0:
             return Deduction(relation, EQUAL)
         return Deduction(relation, uses=[*uses], form=sight.form)
 
     def _by_calculus(self, f: sp.Expr, strict: bool) -> Flow:
-        """From t = 1 by the sign of the derivative, or by one form on each side of 1."""
+        """The reason for f ≥ 0, if any: its derivative from t = 1, or one form on each side of 1."""
         span = next((span for span in self.context.domain if span.variable == T), None)
         if span is None or span.depends_on or span.is_point:
             return ()
         if not span.interior.contains(ONE):
-            return self._from_one(f, strict, span)
+            reason = self._from_one(f, strict, span)
+            return (" as", *reason) if reason else ()
         flow: list[Words | Display] = []
         for piece in (replace(span, hi=ONE, hi_closed=True), replace(span, lo=ONE, lo_closed=True)):
             sight = Signs(self.names, self.context.on(piece), self.known).sight(f, strict)
-            case: Flow = (
-                (" the difference equals ", Display(self.names.node(sight.form), loose=True)) if sight else ()
-            )
-            if not (case := case or self._from_one(f, strict, piece)[1:]):
+            if sight is not None:
+                case: Flow = (" the difference equals ", Display(self.names.node(sight.form), loose=True))
+            elif not (case := self._from_one(f, strict, piece)):
                 return ()
             flow += [", and for " if flow else " as for ", *domain(piece.relations()), *case]
         return tuple(flow)
 
     def _from_one(self, f: sp.Expr, strict: bool, span: Span) -> Flow:
-        side = 1 if span.lo == 1 else -1 if span.hi == 1 else 0
-        if not side or not is_zero(put(f, {T: ONE})):
+        """A clause that says that f is 0 at t = 1 and grows away from there. Empty if that does not show."""
+        if 1 not in (span.lo, span.hi) or not is_zero(put(f, {T: ONE})):
             return ()
-        slope = Signs(self.names, self.context.on(span.interior), self.known).sight(
-            side * differentiate(f, T), strict
-        )
+        side = 1 if span.lo == 1 else -1
+        signs = Signs(self.names, self.context.on(span.interior), self.known)
+        slope = signs.sight(side * differentiate(f, T), strict)
         if slope is None:
             return ()
-        form = self.names.node(slope.form if side > 0 else negated(slope.form))
-        signed = equation(form, formula(ZERO), "≥≤><"[2 * strict + (side < 0)])
+        if side > 0:
+            form, sign = slope.form, ">" if strict else "≥"
+        else:
+            form, sign = negated(slope.form), "<" if strict else "≤"
+        signed = equation(self.names.node(form), formula(ZERO), sign)
         at_one = self.names.say(" the difference is $0$ at $t = 1$ and has the derivative ")
-        return (" as", *at_one, Display(signed, loose=True))
+        return (*at_one, Display(signed, loose=True))
 
     def _chain(self, proof: Proof, relation: Relation) -> Deduction | None:
+        """The step as a consequence of the inequalities that its proof uses. None if none is worth citing."""
         weighted = weights_of(proof)
-        assumed = any(premise.rule == "hypothesis" for _, premise in weighted)
-        if (
-            len(weighted) > 1
-            and self.given is not None
-            and not assumed
-            and not all(k.is_Rational for k, _ in weighted)
-        ):
-            mains = [self._uses(premise, keep=True) for _, premise in weighted]
-            others = [p for p in proof.premises if all(p is not premise for _, premise in weighted)]
-            if all(len(uses) == 1 for uses in mains):
-                uses = [*(use for (use,) in mains), *dict.fromkeys(u for p in others for u in self._uses(p))]
-                return Deduction(relation, uses=uses, weights=[k for k, _ in weighted])
+        if (added := self._weighted_sum(proof, relation, weighted)) is not None:
+            return added
         if proof.rule == "combination" and not weighted:
             return None
         uses = list(dict.fromkeys(use for premise in proof.premises for use in self._uses(premise, proof)))
         if not uses:
             return Deduction(relation, line(" by monotonicity")) if proof.rule == "monotone" else None
-        direct = len(uses) == 1 and getattr(uses[0], "relation", None) == proof.premises[0].statement.claim
-        return Deduction(
-            relation,
-            uses=uses,
-            lead=_OPERATIONS.get(proof.data.get("function", ""), "By") if direct else "By",
-        )
+        # "Taking logarithms in (3)" is right only if (3) is what compares the arguments.
+        on_arguments, *_ = proof.premises
+        direct = [getattr(use, "relation", None) for use in uses] == [on_arguments.statement.claim]
+        lead = _OPERATIONS.get(proof.data.get("function", ""), "By") if direct else "By"
+        return Deduction(relation, uses=uses, lead=lead)
+
+    def _weighted_sum(
+        self, proof: Proof, relation: Relation, weighted: list[tuple[sp.Expr, Proof]]
+    ) -> Deduction | None:
+        """The step as a sum with its weights spelt out, if they are formulas that are hard to guess."""
+        weights, added = [k for k, _ in weighted], [premise for _, premise in weighted]
+        if len(weighted) < 2 or self.given is None or all(k.is_Rational for k in weights):
+            return None
+        if any(premise.rule == "hypothesis" for premise in added):
+            return None
+        mains = [self._uses(premise, keep=True) for premise in added]
+        if any(len(uses) != 1 for uses in mains):
+            return None
+        others = (premise for premise in proof.premises if premise not in added)
+        signs = dict.fromkeys(use for premise in others for use in self._uses(premise))
+        return Deduction(relation, uses=[*(use for (use,) in mains), *signs], weights=weights)
 
     def _uses(self, proof: Proof, parent: Proof | None = None, keep: bool = False) -> list[Deduction | Node]:
         """What to cite for a premise. Steps that only scale or add are passed over."""
@@ -174,9 +187,11 @@ class Planner:
         if proof.rule == "hypothesis" and any(claim.lhs == r.lhs for r in self.context.given):
             return [self.given or self.names.relation(claim)]
         if proof.rule == "hypothesis" or self.signs.is_plain(claim):
-            trivial = not keep and (0 in sides(claim) or not symbols_of(gap(claim)) or gap(claim) == 0)
-            if trivial or (not keep and self.names.size(claim) <= _IN_PASSING):
-                return [] if trivial else [self.names.relation(claim)]
+            trivial = 0 in sides(claim) or not symbols_of(gap(claim))
+            if trivial and not keep:
+                return []
+            if not keep and self.names.size(claim) <= _IN_PASSING:
+                return [self.names.relation(claim)]
             return [self._seen.setdefault(claim, self._by_ranges(claim))]
         if (earlier := self.recall(claim)) is not None:
             return [earlier]
@@ -187,11 +202,12 @@ class Planner:
 
 
 def _is_slight(step: Proof, parent: Proof) -> bool:
+    """Whether a step is too small to print, so that its parent may cite the step's own premises."""
     if step.rule == "monotone":
         function = step.data["function"]
         return function in ("Add", "Mul", "reciprocal") or (function == "Pow" and parent.rule == "monotone")
-    weighted = weights_of(step)
-    return parent.rule == "combination" and len(weighted) == 1 and T not in symbols_of(weighted[0][0])
+    weights = [k for k, _ in weights_of(step)]
+    return parent.rule == "combination" and len(weights) == 1 and T not in symbols_of(weights[0])
 
 
 def _core(proof: Proof) -> Proof:
@@ -199,7 +215,7 @@ def _core(proof: Proof) -> Proof:
     while proof.rule == "combination" and proof.data["shape"] == part(0):
         if not isinstance(proof.data["parts"][0], Relation):
             break
-        proof = proof.premises[0]
+        proof, *_ = proof.premises
     return proof
 
 
@@ -208,17 +224,18 @@ def weights_of(proof: Proof) -> list[tuple[sp.Expr, Proof]]:
     if proof.rule != "combination" or not all(isinstance(r, Relation) for r in proof.data.get("parts", ())):
         return []
     parts = {part(i): r for i, r in enumerate(proof.data.get("parts", ()))}
+    premise_of = dict(zip(parts, proof.premises, strict=False))
     found = []
     for term in sp.Add.make_args(proof.data["shape"]):
         factors = [g for g in sp.Mul.make_args(term) if g in parts]
         main = min(factors, key=lambda g: 0 in sides(parts[g]), default=None)
-        if main is None or main in symbols_of(term / main) or (factors[1:] and 0 in sides(parts[main])):
+        if main is None or main in symbols_of(term / main) or (len(factors) > 1 and 0 in sides(parts[main])):
             return []
         weight = (term / main).xreplace({g: gap(r) for g, r in parts.items()})
-        found.append((weight, proof.premises[list(parts).index(main)]))
+        found.append((weight, premise_of[main]))
     return found
 
 
 def _is_numerical(proof: Proof) -> bool:
-    """An inequality in one variable that was settled by balls."""
+    """Whether this is an inequality in one variable that was settled by balls."""
     return len(proof.statement.domain) == 1 and proof.rule in ("split", "boxes", "derivative")

@@ -28,7 +28,10 @@ class Sight(NamedTuple):
 
 
 class Signs:
-    """Under the hypotheses of one statement. `known` are theorems f > 0 that the reader has been told."""
+    """Reads signs off formulas, under the hypotheses of one statement.
+
+    `known` are theorems f > 0 that the reader has been told.
+    """
 
     def __init__(self, names: Names, context: Statement, known: Iterable[Statement]) -> None:
         self._names, self._context = names, context
@@ -47,15 +50,17 @@ class Signs:
         return False
 
     def is_plain(self, relation: Relation) -> bool:
+        """Whether an inequality shows as it stands, by the ranges of its parts."""
         return relation.op != "==" and self.shows(gap(relation), is_strict(relation))
 
     def by_terms(self, f: sp.Expr, strict: bool, given: Iterable[Relation] = ()) -> bool:
+        """Whether the sign of f shows, and none of its terms is negative. The constants count as one term."""
         varying = [term for term in sp.Add.make_args(f) if symbols_of(self._names.plain(term))]
         terms = (*varying, f - sp.Add(*varying))
         return self.shows(f, strict, given) and all(self.shows(term, False, given) for term in terms)
 
     def sight(self, f: sp.Expr, strict: bool, leaves: Iterable[Proof] = ()) -> Sight | None:
-        """The shortest form that shows it; failing that, one that needs a few of these theorems."""
+        """The shortest form of f whose sign shows; failing that, one that needs a few of these theorems."""
         candidates = dict.fromkeys(forms(self._names.named(f), self._starts))
         found = sorted((g for g in candidates if size(g) <= _LONGEST and not has_long_numbers(g)), key=effort)
         for form in found:
@@ -88,5 +93,6 @@ class Signs:
 
 
 def _ranges(relation: Relation) -> Mapping[sp.Expr, Range]:
+    """What an inequality says of the ranges of its difference f, and of -f."""
     f, above = gap(relation), Range(Fraction(0), lo_closed=not is_strict(relation))
     return {f: above, -f: Range(hi=Fraction(0), hi_closed=above.lo_closed)}

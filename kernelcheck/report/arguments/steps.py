@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import D2PSI, DPSI, PSI, RHO, VARRHO, Relation, T
 from kernelcheck.numeric.exact import differentiate, put
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ZERO, Fact, Statement, positive, sides
+from kernelcheck.proof.statement import ZERO, Claim, Fact, Statement, positive, sides
 from kernelcheck.proof.theorem import Proof, in_order, needs
 from kernelcheck.report.arguments import passages
 from kernelcheck.report.arguments.conditions import where
@@ -24,6 +24,7 @@ _LONG_TERM, _LONG_FORM = 14, 60  # characters
 
 
 def step(number: int) -> Ref:
+    """A reference to the lemma of that step."""
     return Ref(f"step{number}", f"step {number}")
 
 
@@ -33,16 +34,28 @@ def premise(proof: Proof, *facts: str) -> Proof | None:
     return next((p for p, claim in claims if isinstance(claim, Fact) and claim.name in facts), None)
 
 
+def conclusive(proof: Proof) -> Proof:
+    """The premise that carries the claim. A rule yields it last, after its conditions."""
+    *_, last = proof.premises
+    return last
+
+
 def terms(proof: Proof) -> tuple[sp.Expr, ...]:
+    """The terms of the fact that is proved."""
     assert isinstance(proof.statement.claim, Fact)
     return proof.statement.claim.terms
 
 
-def _bound_on(proof: Proof, left: sp.Expr, op: str) -> Proof:
-    """The premise that bounds this term."""
+def _by_need(proof: Proof) -> list[tuple[Claim, Proof]]:
+    """Each premise, after the claim that the rule asked of it. The premise itself may say more."""
     wanted = (need.claim for need in needs(proof.rule, proof.statement, **proof.data))
-    pairs = zip(proof.premises, wanted, strict=False)  # the guards come last
-    return {(c.lhs, c.op[0]): p for p, c in pairs if isinstance(c, Relation)}[left, op]
+    return list(zip(wanted, proof.premises, strict=False))  # the guards come last, and are left out
+
+
+def _bound_on(proof: Proof, left: sp.Expr, op: str) -> Proof:
+    """The premise that bounds this term: from above for the op "<", and from below for ">"."""
+    bounds = {(claim.lhs, claim.op[0]): p for claim, p in _by_need(proof) if isinstance(claim, Relation)}
+    return bounds[left, op]
 
 
 class Steps:
@@ -56,20 +69,25 @@ class Steps:
         self.default_step = next((p for p in self._all if p.rule in ("default_step", "finite_barrier")), None)
 
     def proof_of(self, number: int, proofs: Sequence[Proof]) -> Flow:
+        """The proof of one step, whose lemma states these theorems."""
         if number == 6:
             return self._updates([premise(proof, "update") or proof for proof in proofs])
         if number == 5:
-            sharper = ("The sharper constant", "s are " if proofs[2:] else " is ", *BY_MACHINE, ". ")
-            return (*self._one(5, proofs[0]), *sharper * bool(proofs[1:]))
+            first, *sharper = proofs
+            if not sharper:
+                return self._one(5, first)
+            verb = "s are " if len(sharper) > 1 else " is "
+            return (*self._one(5, first), "The sharper constant", verb, *BY_MACHINE, ". ")
         flow: list[Span | Display] = []
         for side, proof in zip(("Lower bound. ", "Upper bound. "), proofs, strict=False):
-            flow += [BREAK, side * bool(proofs[1:]), *self._one(number, proof)]
+            flow += [BREAK, side if len(proofs) > 1 else "", *self._one(number, proof)]
         return tuple(flow)
 
     def finite_barrier(self) -> Flow:
         return self.say(passages.FINITE_BARRIER, machine=BY_MACHINE)
 
     def _one(self, number: int, proof: Proof) -> Flow:
+        """The passage for one theorem of a step, chosen by its rule."""
         if proof.rule == "worst_vector":
             proof = premise(proof, "proximity", "descent") or proof
         if proof.rule == "inverse" and number in (1, 2):
@@ -95,8 +113,8 @@ class Steps:
         return self.say(f"Putting it in shows that this formula solves {equation}. ")
 
     def _from_barrier(self, proof: Proof, first: bool) -> Flow:
-        """Steps 1 and 2, as inequalities in t = ρ(s) or t = ρ(2δ)."""
-        inner, subject, call = proof.premises[-1], Subject(proof.statement), proof.data["call"]
+        """The proof of step 1 or 2, as inequalities in t = ρ(s) or t = ρ(2δ)."""
+        inner, subject, call = conclusive(proof), Subject(proof.statement), proof.data["call"]
         given = self.names.math("-ψ′(t) = 2s" if first else "-ψ′(t) = 4δ")
         context, root = self.narrator.plan(inner, given, {} if first else {subject.s: 2 * subject.delta})
         span = proof.data["span"]
@@ -119,18 +137,19 @@ class Steps:
         """What is bounded straight from the equation for t, if that is long."""
         for found in in_order([proof], guards=False):
             if found.rule == "combination" and any(p.rule == "hypothesis" for p in found.premises):
-                term = sides(relation_of(found.statement))[0]
+                term, _ = sides(relation_of(found.statement))
                 return term if term.has(T) and size(self.names.named(term)) > _LONG_TERM else None
         return None
 
     def _varrho_lower(self, proof: Proof) -> Flow:
+        """The proof of the lower bound on ϱ, by integrating ψ′ ≤ Mtᵖ."""
         M, p = proof.data["M"], proof.data["p"]
         flow, _ = self._fact(_bound_on(proof, DPSI(T), "<"))
         integral = Relation(PSI(T), "<=", sp.Mul(M / (p + 1), T ** (p + 1) - 1, evaluate=p + 1 == M))
         return flow + self.say(passages.VARRHO, twice="", integral=integral)
 
     def _varrho_upper(self, proof: Proof) -> Flow:
-        """Where step 4 has ψ″ ≥ m, that is plainer than the bound on ψ′ that follows from it."""
+        """The proof of the upper bound on ϱ. It starts from ψ″ ≥ m if step 4 has that, as it is plainer."""
         m, p = proof.data["m"], proof.data["p"]
         convex = [q for q in self._all if q.rule == "strong_convexity" and q.data["m"] == m and p == 1]
         flow, _ = self._fact(
@@ -138,7 +157,7 @@ class Steps:
         )
         integral = Relation(PSI(T), ">=", m * (T - 1) ** 2 * T ** (p - 1) / 2)
         if p == 1:
-            return flow + self.say(passages.VARRHO, twice="twice " * bool(convex), integral=integral)
+            return flow + self.say(passages.VARRHO, twice="twice " if convex else "", integral=integral)
         a = 2 * proof.data["s"] / m
         return flow + self.say(passages.VARRHO_UPPER, power=T ** (p - 1), integral=integral, a=a, p=p)
 
@@ -147,31 +166,36 @@ class Steps:
         return flow + self.say(passages.STRONG_CONVEXITY, m=proof.data["m"], place=place)
 
     def _slope_at_varrho(self, proof: Proof) -> Flow:
-        (below, lower), (above, upper) = (self._fact(_bound_on(proof, DPSI(T), op)) for op in "><")
+        below, lower = self._fact(_bound_on(proof, DPSI(T), ">"))
+        above, upper = self._fact(_bound_on(proof, DPSI(T), "<"))
         return below + above + self.say(passages.SLOPE_AT_VARRHO, **proof.data, lower=lower, upper=upper)
 
     def _descent(self, proof: Proof) -> Flow:
-        """Step 5, from the G of step 2 and the d of step 4."""
+        """The proof of step 5, from the G of step 2 and the d of step 4."""
         names, delta, G, d = self.names, Subject(proof.statement).delta, proof.data["G"], proof.data["d"]
-        rises, last, letter = proof.premises[3], proof.premises[-1], names.letter("d")
+        _11a, _11b, _curvature, rises, *_, last = proof.premises
+        letter = names.letter("d")
         flow, meaning = self._default_step(), names.define(names.function("G", delta), G)
         named = (meaning,) if is_short(meaning) else self.say("$G(δ)$ is the right side there")
         flow += self.say("By {two} that is at least $δ^2/G(δ)$, where {named}. ", two=step(2), named=named)
         flow += self.say("That quotient rises with $δ$ if $δG′(δ) ≤ 2G(δ)$. ") + self._rises(rises, G, delta)
-        proximity, source = (
-            premise(proof, "proximity"),
-            "[[Theorem 4.9]], whose bound rises with $Ψ(v)$" + ", and {four}" * (not d.has(VARRHO)),
-        )
-        source = "{four}" if proximity and proximity.rule == "strong_convexity" else source
+        proximity = premise(proof, "proximity")
+        if proximity is not None and proximity.rule == "strong_convexity":
+            source = "{four}"
+        else:
+            source = "[[Theorem 4.9]], whose bound rises with $Ψ(v)$"
+            if not d.has(VARRHO):
+                source += ", and {four}"
         there = names.math("δ = d" if d.has(VARRHO) else "δ = ψ′(ϱ(Ψ))/2 ≥ d")
         bound = Display(names.relation(Relation(letter, "==", d)), loose=True)
         flow += self.say(passages.DESCENT, source=self.say(source, four=step(4)), d=bound, there=there)
         names.define(names.function("G", letter), put(G, {delta: d}))
-        shown = Relation(letter**2 / names.function("G", letter), ">=", sides(relation_of(last.statement))[0])
+        K, _ = sides(relation_of(last.statement))
+        shown = Relation(letter**2 / names.function("G", letter), ">=", K)
         return flow + self.narrator.argue(last, shown)
 
     def _rises(self, proof: Proof, G: sp.Expr, delta: sp.Symbol) -> Flow:
-        """Term by term, where the proof bounds each term's logarithmic derivative."""
+        """The proof that δ²/G(δ) rises: term by term, if each term's logarithmic derivative was bounded."""
         weighted = [(k, p) for k, p in weights_of(proof) if relation_of(p.statement).rhs == 2]
         degrees = [(k, relation_of(p.statement).lhs) for k, p in weighted]
         by_terms = all(is_same(k * degree, delta * differentiate(k, delta)) for k, degree in degrees)
@@ -194,34 +218,40 @@ class Steps:
         return flow
 
     def _default_step(self) -> Flow:
+        """The sentences that say why the default step lowers Ψ by δ²/ψ″(ρ(2δ))."""
         found, lowers = self.default_step, passages.LOWERS + ". "
         if found is not None and found.rule == "finite_barrier":
             return self.say("By {barrier}, " + lowers, barrier=BARRIER)
-        if (falls := found and premise(found, "A")) is None or falls.data["everywhere"]:
+        falls = None if found is None else premise(found, "A")
+        if falls is None or falls.data["everywhere"]:
             return self.say("By [[Theorem 4.6]], " + lowers)
         (left, _), (right, _) = map(self._fact, falls.premises)
         return left + right + self.say(passages.CURVATURE_FALLS + lowers)
 
     def _updates(self, proofs: Sequence[Proof]) -> Flow:
+        """The proof of step 6, if its bounds all rest on (14-c), or all on ψ″ ≥ m."""
         if any(p.rule != "update" for p in proofs) or len({p.data["m"] is None for p in proofs}) > 1:
             return LEFT_TO_MACHINE
-        flow = self.say(passages.UPDATE + passages.UPDATE_BY_MINKOWSKI * (proofs[0].data["m"] is None))
+        by_14c = proofs[0].data["m"] is None
+        flow = self.say(passages.UPDATE + passages.UPDATE_BY_MINKOWSKI if by_14c else passages.UPDATE)
         for proof in proofs:
-            (a, b, j), m = terms(proof), proof.data["m"]
-            if m is None:
-                bound, place = self._fact(proof.premises[-1])
+            a, b, j = terms(proof)
+            if by_14c:
+                bound, place = self._fact(conclusive(proof))
                 flow += bound + self.say(passages.AT_BETA[j], place="that" if bound else place, b=b)
                 continue
-            (lower, convex), (upper, place) = map(
-                self._fact, (_bound_on(proof, D2PSI(T), ">"), proof.premises[-1])
-            )
-            estimate = self.say(passages.BY_CONVEXITY[j], place=place)
+            lower, convex = self._fact(_bound_on(proof, D2PSI(T), ">"))
+            upper, place = self._fact(conclusive(proof))
+            m, estimate = proof.data["m"], self.say(passages.BY_CONVEXITY[j], place=place)
             flow += (BREAK, *lower, *upper)
             flow += self.say(passages.UPDATE_BY_CONVEXITY, m=m, a=a, b=b, convex=convex, estimate=estimate)
         return flow
 
     def _total(self, proof: Proof) -> Flow:
-        exact = (descent := premise(proof, "descent")) is not None and descent.rule == "lemma_4_7"
-        source = self.say("[[(33)]] and " * exact + "{five}", five=step(5))
-        falls = proof.data["kappa"].has(Subject(proof.statement).Psi0)
-        return self.say(passages.LEMMA_5_1, source=source, while_=self.say(passages.WHILE_BELOW * falls))
+        """The proof of step 7, by Lemma 5.1."""
+        descent = premise(proof, "descent")
+        from_D = descent is not None and descent.rule == "lemma_4_7"
+        source = self.say("[[(33)]] and {five}" if from_D else "{five}", five=step(5))
+        kappa_falls = proof.data["kappa"].has(Subject(proof.statement).Psi0)
+        while_below = self.say(passages.WHILE_BELOW) if kappa_falls else ()
+        return self.say(passages.LEMMA_5_1, source=source, while_=while_below)

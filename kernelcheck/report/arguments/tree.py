@@ -16,13 +16,15 @@ _MOST_NODES = 160
 
 
 class Tree:
-    """The numbers run on through a document, and no inference is listed twice."""
+    """Lists proofs. The numbers run on through a document, and no inference is listed twice."""
 
     def __init__(self) -> None:
         self._numbers: dict[Proof, int] = {}
 
     def items(self, proofs: Iterable[Proof]) -> Iterator[Item]:
-        """That a formula is defined, and what the ranges of its terms show, is left to the saved result."""
+        """The lines of these proofs. Definedness, and what the ranges of terms show, is left to the saved
+        result.
+        """
         proofs = list(proofs)
         for proof in proofs:
             if proof in self._numbers:
