@@ -10,16 +10,17 @@ import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
+from kernelcheck.formula.functions import TABLE, Function, Source, entry_of
 from kernelcheck.formula.names import ELEMENTARY
+from kernelcheck.support.errors import InputError
 
 Formulas = Mapping[str, sp.Expr]
 
-_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
 _MATLAB_WORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch endwhile for "
-    "function global if otherwise parfor persistent return spmd switch try until while pi inf from_one "
-    "imaginary_erf"
+    "function global if otherwise parfor persistent return spmd switch try until while pi inf from_one"
 )
+_MATLAB_CALLS = [word for f in TABLE.values() if f.matlab for word in re.findall(r"\w+", f.matlab.call)]
 
 
 class _Language:
@@ -27,6 +28,10 @@ class _Language:
     comment: str
     next_line: str
     keywords: Collection[str]
+    before_routine: str
+
+    def source(self, function: Function) -> Source | None:
+        raise NotImplementedError
 
     def doprint(self, f: sp.Expr) -> str:
         raise NotImplementedError
@@ -47,14 +52,15 @@ class _Language:
     def write(self, name: str, notes: list[str], defaults: Formulas, formulas: Formulas) -> str:
         fields = {key: self._terms(f) for key, f in formulas.items()} | self.fields(defaults)
         fields |= {"name": name, "notes": "\n".join(f"{self.comment} {note}" for note in notes)}
-        text = Template(self._text()).substitute(fields, arguments="".join(f", {p}" for p in defaults))
         # A routine that these formulas do not call is left out.
-        for part in ("integral", "erf", "erfi"):
-            used = any(
-                type(g).__name__.lower() == part for f in formulas.values() for g in sp.preorder_traversal(f)
-            )
-            text = re.sub(rf"(?ms)^<{part}>\n(.*?)^</{part}>\n", r"\1" if used else "", text)
-        return text
+        called = (
+            function for function in TABLE.values() if any(f.has(function.sympy) for f in formulas.values())
+        )
+        routines = [source.routine for source in map(self.source, called) if source and source.routine]
+        fields["routines"] = "".join(self.before_routine + routine for routine in routines)
+        text = Template(self._text()).substitute(fields, arguments="".join(f", {p}" for p in defaults))
+        integrates = any(f.has(sp.Integral) for f in formulas.values())
+        return re.sub(r"(?ms)^<integral>\n(.*?)^</integral>\n", r"\1" if integrates else "", text)
 
     def _text(self) -> str:
         return files(__package__).joinpath(self.template).read_text("utf-8")
@@ -68,18 +74,19 @@ class _Language:
         return self.next_line.join([first, *(f"- {s[1:]}" if s[0] == "-" else f"+ {s}" for s in rest)])
 
 
+def _call(function: Function, source: Source | None, argument: str) -> str:
+    if source is None:
+        raise InputError(f"{function.name} cannot be exported to this language.")
+    return source.call.format(argument)
+
+
 class _NumPyPrinter(NumPyPrinter):
     def _module_format(self, name: str, register: bool = True) -> str:
         return name.replace("numpy.", "np.")
 
     def _print(self, f: sp.Basic, **options: object) -> str:
-        name = type(f).__name__
-        if name in _RECIPROCALS:
-            return f"(1/np.{_RECIPROCALS[name]}({self._print(f.args[0])}))"
-        if name in ("acot", "acoth"):
-            return f"np.arctan{name[4:]}(1/({self._print(f.args[0])}))"
-        if name in ("erf", "erfi"):
-            return f"_{name}({self._print(f.args[0])})"
+        if (function := entry_of(f)) is not None:
+            return _call(function, function.numpy, self._print(f.args[0]))
         if isinstance(f, sp.Integral):
             return f"_integral(lambda x: {self._print(f.function)}, {self._print(f.limits[0][2])})"
         return super()._print(f, **options)
@@ -89,12 +96,18 @@ class _MatlabPrinter(OctaveCodePrinter):
     def _print_Integral(self, f: sp.Integral) -> str:
         return f"from_one(@(x) {self._print(f.function)}, {self._print(f.limits[0][2])})"
 
-    def _print_erfi(self, f: sp.Expr) -> str:  # MATLAB's own needs a toolbox
-        return f"imaginary_erf({self._print(f.args[0])})"
+    def _print(self, f: sp.Basic, **options: object) -> str:
+        if (function := entry_of(f)) is not None:
+            return _call(function, function.matlab, self._print(f.args[0]))
+        return super()._print(f, **options)
 
 
 class _NumPy(_Language):
     template, comment, next_line, keywords = "numpy.txt", "#", "\n        ", keyword.kwlist
+    before_routine = "\n"
+
+    def source(self, function: Function) -> Source | None:
+        return function.numpy
 
     def doprint(self, f: sp.Expr) -> str:
         return _NumPyPrinter().doprint(f)
@@ -104,7 +117,12 @@ class _NumPy(_Language):
 
 
 class _Matlab(_Language):
-    template, comment, next_line, keywords = "matlab.txt", "%", " ...\n    ", _MATLAB_WORDS.split()
+    template, comment, next_line = "matlab.txt", "%", " ...\n    "
+    keywords = (*_MATLAB_WORDS.split(), *_MATLAB_CALLS)
+    before_routine = ""
+
+    def source(self, function: Function) -> Source | None:
+        return function.matlab
 
     def doprint(self, f: sp.Expr) -> str:
         return _MatlabPrinter().doprint(f)

@@ -3,31 +3,22 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from kernelcheck.formula.functions import TABLE, entry_of
+
 Array = NDArray[np.float64]
 Wide = tuple[Any, Any]  # the sign, and the logarithm of the magnitude
 
-
-def _special(name: str) -> Callable[[Any], Any]:
-    return lambda a: getattr(import_module("scipy.special"), name)(a)  # slow to import
-
-
 UFUNCS: dict[Any, Callable[[Any], Any]] = {
-    sp.exp: np.exp, sp.log: np.log, sp.Abs: np.abs, sp.sign: np.sign,
-    sp.sin: np.sin, sp.cos: np.cos, sp.tan: np.tan,
-    sp.csc: lambda a: 1 / np.sin(a), sp.sec: lambda a: 1 / np.cos(a), sp.cot: lambda a: 1 / np.tan(a),
-    sp.sinh: np.sinh, sp.cosh: np.cosh, sp.tanh: np.tanh,
-    sp.csch: lambda a: 1 / np.sinh(a), sp.sech: lambda a: 1 / np.cosh(a), sp.coth: lambda a: 1 / np.tanh(a),
-    sp.asin: np.arcsin, sp.acos: np.arccos, sp.atan: np.arctan, sp.acot: lambda a: np.arctan(1 / a),
-    sp.asinh: np.arcsinh, sp.acosh: np.arccosh, sp.atanh: np.arctanh, sp.acoth: lambda a: np.arctanh(1 / a),
-    sp.erf: _special("erf"), sp.erfi: _special("erfi"),
-}  # fmt: skip
+    sp.Abs: np.abs,
+    sp.sign: np.sign,
+    **{function.sympy: function.floats for function in TABLE.values() if function.floats is not None},
+}
 
 
 @lru_cache(maxsize=1024)
@@ -71,16 +62,8 @@ def evaluate_wide(expr: sp.Expr, t: Array, plain: Callable[[sp.Expr, Array], Any
         if isinstance(g, sp.log):
             sign, log = wide(g.args[0])
             return _split(np.where(sign < 0, np.nan, log))
-        if isinstance(g, sp.sinh | sp.csch | sp.cosh | sp.sech):
-            a = value(g.args[0])
-            odd = isinstance(g, sp.sinh | sp.csch)
-            log = abs(a) + np.log((-np.expm1(-2 * abs(a)) if odd else 1 + np.exp(-2 * abs(a))) / 2)
-            return np.sign(a) if odd else 1.0, log if isinstance(g, sp.sinh | sp.cosh) else -log
-        if isinstance(g, sp.erfi):  # 2/√π · exp(a²) · Dawson's function
-            a = value(g.args[0])
-            return np.sign(a), np.where(
-                np.isinf(a), np.inf, a * a + np.log(2 / math.sqrt(math.pi) * _special("dawsn")(abs(a)))
-            )
+        if (function := entry_of(g)) is not None and function.sign_and_log is not None:
+            return function.sign_and_log(value(g.args[0]))
         direct = plain(g, t)
         if g.func in UFUNCS:
             direct = np.where(np.isfinite(direct), direct, UFUNCS[g.func](value(g.args[0])))

@@ -5,35 +5,23 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from kernelcheck.formula.functions import TABLE
 from kernelcheck.formula.notation import in_force
-from kernelcheck.formula.symbols import FUNCTIONS
 
-ELEMENTARY = {f.__name__: f for f in FUNCTIONS}
-
-_CIRCULAR = {
-    "sin": ["sen"], "cos": [], "tan": ["tg"], "cot": ["ctg", "cotg", "cotan", "ctn"],
-    "sec": [], "csc": ["cosec"],
-    "sinh": ["sh"], "cosh": ["ch"], "tanh": ["th", "tgh"], "coth": ["cth", "ctgh", "cotanh", "cotgh"],
-    "sech": [], "csch": ["cosech"],
-}  # fmt: skip
+ELEMENTARY = {name: function.sympy for name, function in TABLE.items()}
 
 
 def _spellings() -> dict[str, str]:
-    table = {"ln": "log", "pow": "power", "fraction": "rational", "surd": "nthroot", "root": "nthroot"}
+    table = {"pow": "power", "fraction": "rational", "surd": "nthroot", "root": "nthroot"}
     table |= {"inv": "reciprocal", "abs2": "square"}
     table |= dict.fromkeys(("integer", "mpf"), "rational")
     table |= dict.fromkeys(("int", "integrate", "nintegrate", "quad", "quadgk"), "integral")
-    own = "exp log sqrt cbrt log2 log10 lg log1p expm1 square reciprocal power rational nthroot integral"
-    table |= {name: name for name in (*own.split(), "erf", "erfc", "erfi")}
-    for name, others in _CIRCULAR.items():
-        for spelling in (name, *others):
-            table[spelling] = name
-            if "a" + name in ELEMENTARY:
-                table["arc" + spelling] = "a" + name
-                if name.endswith("h"):
-                    table["ar" + spelling] = table["arg" + spelling] = "a" + name
-        if "a" + name in ELEMENTARY:
-            table["a" + name] = "a" + name
+    abbreviations = (
+        "sqrt cbrt log2 log10 lg log1p expm1 erfc square reciprocal power rational nthroot integral"
+    )
+    table |= {name: name for name in abbreviations.split()}  # build/functions.py writes these out
+    for name, function in TABLE.items():
+        table |= dict.fromkeys((name.lower(), *function.spellings), name)
     return table
 
 
@@ -45,7 +33,7 @@ _UNSUPPORTED = (
     "erfinv erfcx ei li expint lambertw productlog gammaln loggamma lgamma digamma polygamma factorial "
     "prod product diff derivative limit"
 )
-UNSUPPORTED = frozenset(_UNSUPPORTED.split())
+UNSUPPORTED = frozenset(_UNSUPPORTED.split()).difference(SPELLINGS)
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varrho sigma "

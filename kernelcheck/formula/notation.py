@@ -2,11 +2,14 @@
 
 A kernel file that a release opened must still open, though its parameter be named `erf` or `then`.
 So a word or mark that gets a new meaning is listed here, and its rule asks `in_force` first.
+A function gives its release in its entry in `functions`.
 """
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from kernelcheck.formula.functions import spellings_after
 
 # Marks. No name is spelt like one of these.
 IMPLICATION = "=> as an implication"  # before, it was always ≥
@@ -16,13 +19,18 @@ JOINED_NUMBER = "ln2 as log(2)"  # before, it was a name
 
 _CAPITALISED_PROSE = ("For", "All", "Any", "Every", "If", "When", "Where", "With", "And")
 _SUMS = ("sum", "nsum", "fsum", "symsum", "summation", "add")
-_FUNCTIONS = ("erf", "erfc", "erfi", "inv", "abs2")
+_ABBREVIATIONS = ("erfc", "inv", "abs2")
 
 _NEW_IN_0_3 = frozenset((*_CAPITALISED_PROSE, "then", "implies", IMPLICATION, OWN_BOUND, JOINED_NUMBER))
-_NEW_IN_0_2 = frozenset((*_SUMS, *_FUNCTIONS, TABLE_CELLS))
+_NEW_IN_0_2 = frozenset((*_SUMS, *_ABBREVIATIONS, TABLE_CELLS))
 
 # What each earlier notation lacks, the latest first.
-EARLIER = (_NEW_IN_0_3, _NEW_IN_0_3 | _NEW_IN_0_2)
+_LACKING = (
+    spellings_after((0, 3)),
+    spellings_after((0, 2)) | _NEW_IN_0_3,
+    spellings_after((0, 1)) | _NEW_IN_0_3 | _NEW_IN_0_2,
+)
+EARLIER = tuple(lacking for lacking in _LACKING if lacking)
 
 _lacking: ContextVar[frozenset[str]] = ContextVar("lacking", default=frozenset())
 

@@ -9,6 +9,8 @@ from typing import Literal
 
 import sympy as sp
 
+from kernelcheck.formula.functions import TABLE, Everywhere
+
 T = sp.Symbol("t", positive=True)
 X = sp.Symbol("x", positive=True)  # the variable of integration
 N = sp.Symbol("n", positive=True)
@@ -34,12 +36,7 @@ for _function in KERNEL_FUNCTIONS:  # SymPy would work out this key for every ha
     _function.class_key = partial(tuple, _function.class_key())
 
 # With sums, products, powers and `Integral(f(x), (x, 1, t))`, all that a formula may hold.
-FUNCTIONS = (
-    sp.exp, sp.log,
-    sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc,
-    sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch,
-    sp.atan, sp.acot, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.acoth, sp.erf, sp.erfi,
-)  # fmt: skip
+FUNCTIONS = tuple(function.sympy for function in TABLE.values())
 
 Operator = Literal["<", "<=", ">", ">=", "=="]
 
@@ -71,4 +68,4 @@ class Operation:
         return self.name not in _TOTAL
 
 
-_TOTAL = ("Add", "Mul", "exp", "sin", "cos", "sinh", "cosh", "tanh", "sech", "atan", "asinh", "erf", "erfi")
+_TOTAL = {"Add", "Mul", *(name for name, function in TABLE.items() if function.domain == Everywhere())}

@@ -6,13 +6,14 @@ the expression is defined on the whole input. Call them inside `precision()`.
 
 from collections.abc import Callable
 from functools import partial, reduce
-from operator import add, methodcaller, mul
+from operator import add, mul
 from types import NoneType
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
+from kernelcheck.formula.functions import TABLE, Function, entry_of
 from kernelcheck.numeric import jets
 from kernelcheck.numeric.exact import in_basic_functions, single_occurrence, symbols_of
 from kernelcheck.numeric.intervals import Between, Interval, NotEnclosed, finite, integer_power, to_ball
@@ -20,9 +21,6 @@ from kernelcheck.numeric.inverse import Along, Y, solve
 from kernelcheck.numeric.quadrature import Primitive
 from kernelcheck.support.memo import memo
 
-NATIVE = frozenset(
-    {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "atan", "erf", "erfi"}
-)
 TAYLOR_ORDER = 6
 
 
@@ -83,8 +81,8 @@ class Program:
             if symbols_of(value) - {Y} or symbols_of(key) - {Y}:
                 raise NotEnclosed
             return _Node("along", (self._compile(u),), (program(value, Y), program(key, Y), int(side)))
-        if type(g).__name__ in NATIVE:
-            return _Node(type(g).__name__, (self._compile(g.args[0]),))
+        if (function := entry_of(g)) is not None and function.ball is not None:
+            return _Node(function.name, (self._compile(g.args[0]),))
         rewritten = in_basic_functions(g)
         if rewritten is None:
             raise NotEnclosed
@@ -189,33 +187,42 @@ def _primitive(integrand: sp.Expr, x: sp.Symbol) -> Primitive:
 
 def _scalar(node: _Node) -> Callable[..., Any]:
     """The node's function on balls. On complex ones it stays clear of the branch cuts."""
-    op = node.op
+    match node.op:
+        case "add":
+            return add
+        case "mul":
+            return mul
+        case "power":
+            return partial(integer_power, k=node.data)
+        case "real_power":
+            return _real_power
+        case "integral" | "along":
+            return partial(_on_real_ball, node)
+    return partial(_elementary, TABLE[node.op])
 
-    def log(u: Any) -> Any:
-        if not u.real > 0:
-            raise NotEnclosed
-        return u.log()
 
-    def other(u: Any) -> Any:
-        if op == "atan" and (abs(u.imag) < 1 or abs(u.real) > 0):
-            return u.atan()
-        if op == "atan" or isinstance(u, acb):
-            raise NotEnclosed
-        if op == "integral":
-            primitive, integrand = node.data
-            if not u > 0:
-                raise NotEnclosed
-            return primitive(u.mid()) + integrand.ball(u) * (u - u.mid())
+def _elementary(function: Function, u: arb | acb) -> Any:
+    """Where its branch cuts are not known, a function takes only real balls."""
+    allowed = isinstance(u, arb) if function.off_cuts is None else function.off_cuts(u)
+    if function.ball is None or not allowed:
+        raise NotEnclosed
+    return function.ball(u)
+
+
+def _real_power(base: arb | acb, exponent: arb | acb) -> Any:
+    return finite((_elementary(TABLE["log"], base) * exponent).exp())
+
+
+def _on_real_ball(node: _Node, u: arb | acb) -> arb:
+    """An integral up to u, or an inverse function at u."""
+    if isinstance(u, acb):
+        raise NotEnclosed
+    if node.op == "along":
         return _interval(node, [Interval.around(u)]).ball
-
-    own: dict[str, Callable[..., Any]] = {
-        "add": add,
-        "mul": mul,
-        "power": partial(integer_power, k=node.data),
-        "real_power": lambda u, v: finite((log(u) * v).exp()),
-        "log": log,
-    }
-    return own.get(op) or (methodcaller(op) if op in NATIVE and op != "atan" else other)
+    if not u > 0:
+        raise NotEnclosed
+    primitive, integrand = node.data
+    return primitive(u.mid()) + integrand.ball(u) * (u - u.mid())  # by the mean value theorem
 
 
 def _jet(node: _Node, args: list[Any], length: int) -> arb_series:

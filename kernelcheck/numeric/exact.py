@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from kernelcheck.formula.functions import entry_of
 from kernelcheck.support.memo import memo
 
 _NOT_REAL = (*map(type, (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)), sp.AccumBounds)
@@ -81,6 +82,9 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
             inner = d(g.function) if x != variable else 0
             under = 0 if inner == 0 else sp.Integral(inner, g.limits[0])
             return under + (0 if d(upper) == 0 else g.function.xreplace({x: upper}) * d(upper))
+        if (function := entry_of(g)) is not None:
+            (u,) = g.args
+            return sp.S.Zero if d(u) == 0 else function.derivative(u) * d(u)
         return sp.Add(*(g.fdiff(i + 1) * d(a) for i, a in enumerate(g.args) if d(a) != 0))
 
     return rule(f) if variable in symbols_of(f) else sp.S.Zero
@@ -88,28 +92,12 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
 
 def in_basic_functions(g: sp.Expr) -> sp.Expr | None:
     """One function call in terms of log, atan, sin, cos, sinh and cosh; None if there is no rule."""
-    if len(g.args) != 1:
+    if isinstance(g, sp.Abs):  # SymPy's own name for √(u²)
+        return sp.Pow(g.args[0] ** 2, sp.S.Half, evaluate=False)
+    function = entry_of(g)
+    if function is None or function.basic is None or len(g.args) != 1:
         return None
-    u = g.args[0]
-    rules = {
-        sp.tan: lambda: sp.sin(u) / sp.cos(u),
-        sp.cot: lambda: sp.cos(u) / sp.sin(u),
-        sp.sec: lambda: 1 / sp.cos(u),
-        sp.csc: lambda: 1 / sp.sin(u),
-        sp.tanh: lambda: sp.sinh(u) / sp.cosh(u),
-        sp.coth: lambda: sp.cosh(u) / sp.sinh(u),
-        sp.sech: lambda: 1 / sp.cosh(u),
-        sp.csch: lambda: 1 / sp.sinh(u),
-        sp.Abs: lambda: sp.Pow(u**2, sp.S.Half, evaluate=False),  # SymPy's own name for √(u²)
-        sp.acot: lambda: sp.atan(1 / u),
-        sp.asin: lambda: sp.atan(u / sp.sqrt(1 - u**2)),
-        sp.acos: lambda: sp.pi / 2 - sp.atan(u / sp.sqrt(1 - u**2)),
-        sp.asinh: lambda: sp.log(u + sp.sqrt(u**2 + 1)),
-        sp.acosh: lambda: sp.log(u + sp.sqrt(u - 1) * sp.sqrt(u + 1)),
-        sp.atanh: lambda: sp.log((1 + u) / (1 - u)) / 2,
-        sp.acoth: lambda: sp.log((u + 1) / (u - 1)) / 2,
-    }
-    return rules[g.func]() if g.func in rules else None
+    return function.basic(g.args[0])
 
 
 @memo(8192)

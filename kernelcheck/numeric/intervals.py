@@ -11,9 +11,10 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from kernelcheck.formula.functions import TABLE, PoleAtZero, Poles, Rising, Valley, Wave
+
 PRECISION = 128
 LONGEST_SERIES = 16
-_MONOTONE = ("exp", "log", "sinh", "tanh", "coth", "atan", "erf", "erfi")  # coth on each side of 0
 
 
 class NotEnclosed(ArithmeticError):
@@ -118,26 +119,38 @@ class Interval(NamedTuple):
         return self.apply("log").times(p).apply("exp")
 
     def apply(self, name: str) -> "Interval":
-        """The range of the elementary function of that name."""
-        if name not in (*_MONOTONE, "cosh", "sin", "cos", "tan", "cot"):
+        """The range of the elementary function of that name: its values at the ends and where it turns."""
+        function = TABLE.get(name)
+        if function is None or function.ball is None:
             raise NotEnclosed
-        if (name == "log" and not self.lo > 0) or (name == "coth" and not self.sign):
-            raise NotEnclosed
-        values = [getattr(end, name)() for end in self]
-        if name == "cosh" and not self.sign:
-            values.append(arb(1))
-        if name in ("sin", "cos", "tan", "cot"):
-            # Each is monotone between neighbouring points (k - shift)π.
-            shift = arb(0.5 if name in ("sin", "tan") else 0)
-            first = (self.lo / arb.pi() + shift).lower().ceil()
-            last = (self.hi / arb.pi() + shift).upper().floor()
-            if not first > last:
-                if name in ("tan", "cot"):
-                    raise NotEnclosed
-                turns = [((first - shift) * arb.pi())] if first == last else []
-                values += [getattr(x, name)() for x in turns] or [arb(-1), arb(1)]
-        result = Interval.around(*values)
-        return Interval(max(result.lo, arb(0)), result.hi) if name == "exp" else result
+        at_ends = function.ball(self.lo), function.ball(self.hi)
+        match function.shape:
+            case Rising(start, lower) if self.lo > start:
+                found = Interval.around(*at_ends)
+                # The ball of a tiny positive value may reach below 0.
+                return Interval(max(found.lo, arb(0)), found.hi) if lower is sp.S.Zero else found
+            case PoleAtZero() if self.sign:
+                return Interval.around(*at_ends)
+            case Valley(least):
+                return Interval.around(*at_ends) if self.sign else Interval.around(*at_ends, arb(least))
+            case Wave(shift):
+                first, last = self._multiples_of_pi(shift)
+                if first > last:
+                    return Interval.around(*at_ends)
+                if first == last:
+                    return Interval.around(*at_ends, function.ball((first - arb(shift)) * arb.pi()))
+                return Interval.around(*at_ends, arb(-1), arb(1))
+            case Poles(shift):
+                first, last = self._multiples_of_pi(shift)
+                if first > last:
+                    return Interval.around(*at_ends)
+        raise NotEnclosed
+
+    def _multiples_of_pi(self, shift: float) -> tuple[arb, arb]:
+        """The first and the last whole k for which (k - shift)π may lie in the interval."""
+        first = (self.lo / arb.pi() + arb(shift)).lower().ceil()
+        last = (self.hi / arb.pi() + arb(shift)).upper().floor()
+        return first, last
 
 
 def integer_power(x: arb, k: int) -> arb:

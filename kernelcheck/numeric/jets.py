@@ -2,6 +2,7 @@
 
 from flint import arb, arb_series
 
+from kernelcheck.formula.functions import TABLE
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, integer_power
 
 
@@ -17,18 +18,14 @@ def power(u: arb_series, k: int) -> arb_series:
 
 
 def apply(name: str, u: arb_series) -> arb_series:
-    if name == "log" and not u[0] > 0:
+    """The series of the elementary function of that name."""
+    function = TABLE[name]
+    if function.series is None or function.off_cuts is None or not function.off_cuts(u[0]):
         raise NotEnclosed
-    if name in ("sinh", "cosh"):
-        up, down = u.exp(), (-u).exp()
-        return (up - down if name == "sinh" else up + down) / 2
-    if name in ("tanh", "coth"):
-        sign = -1 if u[0] < 0 else 1
-        w = (-2 * sign * u).exp()  # small where u is large
-        return sign * (2 * reciprocal(1 + w if name == "tanh" else 1 - w) - 1)
-    if name == "cot":
-        return (u / arb.pi()).cot_pi()
-    return getattr(u, name)()
+    try:
+        return function.series(u)
+    except ZeroDivisionError:
+        raise NotEnclosed from None
 
 
 def checked(u: arb_series) -> arb_series:

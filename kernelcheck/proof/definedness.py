@@ -23,6 +23,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from kernelcheck.formula.functions import TABLE, NotZero, Where, entry_of
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Operation, Relation, X
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.numeric.inverse import Along
@@ -74,22 +75,13 @@ def requirements(operation: Operation, domain: Domain, smooth: bool = False) -> 
         return (positive(u, strict=not takes_zero),)
     if name == "Abs":
         return _nonzero(u) if smooth else ()
-    if name in ("coth", "csch", "acot"):
-        return _nonzero(u)
-    if name in ("tan", "sec", "cot", "csc"):
-        divisor = sp.cos(u) if name in ("tan", "sec") else sp.sin(u)
-        return (positive(divisor**2),)
     if not operation.may_fail:
         return ()
-    edge = {
-        "log": u,
-        "asin": 1 - u**2,
-        "acos": 1 - u**2,
-        "atanh": 1 - u**2,
-        "acosh": u - 1,
-        "acoth": u**2 - 1,
-    }
-    return (positive(edge[name], smooth or name not in ("asin", "acos", "acosh")),)
+    allowed = TABLE[name].domain
+    if isinstance(allowed, NotZero):
+        return _nonzero(u)
+    assert isinstance(allowed, Where)
+    return (positive(allowed.margin(u), strict=smooth or not allowed.closed),)
 
 
 def _nonzero(u: sp.Expr) -> tuple[Relation, ...]:
@@ -98,11 +90,13 @@ def _nonzero(u: sp.Expr) -> tuple[Relation, ...]:
 
 def _vanishing(u: sp.Expr) -> Iterator[sp.Expr]:
     """Expressions of which one is 0 wherever u is."""
+    function = entry_of(u)
+    zeros = None if function is None else function.zeros
     if u.is_Mul:
         yield from (g for factor in u.args for g in _vanishing(factor))
-    elif u.is_Pow or isinstance(u, (sp.sinh, sp.tanh, sp.atan, sp.asinh)):
+    elif u.is_Pow or zeros == "only at 0":
         yield from _vanishing(u.args[0])
-    elif not isinstance(u, (sp.exp, sp.cosh, sp.coth, sp.sech, sp.csch, sp.sec, sp.csc)):
+    elif zeros != "none":
         yield u
 
 

@@ -11,11 +11,12 @@ from fractions import Fraction
 
 import sympy as sp
 
+from kernelcheck.formula.functions import TABLE
 from kernelcheck.formula.limits import TYPED, Limits
 from kernelcheck.formula.names import ELEMENTARY
 from kernelcheck.support.errors import InputError
 
-_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.erfi)
+_GROWTH = {function.sympy: function.growth for function in TABLE.values()}
 _ROOT_DIGITS = 50_000
 _MOST_STEPS = 20  # times the limit on size
 
@@ -89,10 +90,9 @@ class Builder:
         for argument in arguments:
             self._check_degree(argument)
             if _is_constant(argument):
-                size = _size(argument) * (2 if function is sp.erfi else 1)  # erfi(u) is near exp(u²)
-                grows = (
-                    self.real and function in _GROWING and not (function is sp.exp and argument.is_negative)
-                )
+                growth = _GROWTH.get(function, 0)  # the value is near exp(argument^growth)
+                size = _size(argument) * max(1, growth)
+                grows = self.real and growth > 0 and not (function is sp.exp and argument.is_negative)
                 if size > (math.log10(self.limits.digits * math.log(10)) if grows else self.limits.digits):
                     raise self._too_many_digits()
             if function is sp.log and argument.is_Integer:

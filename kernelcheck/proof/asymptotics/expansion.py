@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
+from kernelcheck.formula.functions import Function, Rising, entry_of
 from kernelcheck.numeric.balls import program
 from kernelcheck.numeric.exact import differentiate, has, in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import UNIT, Between, Interval, NotEnclosed, precision
@@ -84,14 +85,8 @@ class Expansion:
                     f.exp * (sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base))
                 )
             return self._power(self(f.base), f.exp)
-        if isinstance(f, sp.exp):
-            return self._exp(f.args[0])
-        if isinstance(f, sp.log):
-            return self._log(self(f.args[0]))
-        if isinstance(f, (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.atan)):
-            return self._entire(f.func, f.args[0])
-        if isinstance(f, (sp.erf, sp.erfi)):
-            return self._error_function(f)
+        if (function := entry_of(f)) is not None and function.far is not None:
+            return self._call(function, f)
         if isinstance(f, sp.Integral):
             return self._integral(f)
         if isinstance(f, Along):
@@ -176,21 +171,50 @@ class Expansion:
             raise NoExpansion
         return Series(((Scale.exp(Exponent(whole, lead.scale, lead.size), c), sp.exp(shift)),))
 
-    def _entire(self, function: sp.FunctionClass, z: sp.Expr) -> Series:
-        arithmetic = self.arithmetic
+    def _call(self, function: Function, f: sp.Expr) -> Series:
+        """An elementary function of z: by Taylor's theorem if z is bounded, and else as its entry says."""
+        (z,) = f.args
+        if function.far == "exp":
+            return self._exp(z)
+        if function.far == "log":
+            return self._log(self(z))
         large, bounded = self._split(self(z))
         if not (large.terms or large.remainders):
-            return self._bounded(function, bounded)
-        if function in (sp.sin, sp.cos):
-            return Series((), ((ONE, Interval(arb(-1), arb(1))),))
-        if function is sp.atan:  # atan z = ±π/2 - atan(1/z)
-            side = self.leading(z).size.sign
-            rest = self._bounded(sp.atan, self._power(self(z), sp.S.NegativeOne))
-            return arithmetic.add(
-                arithmetic.constant(side * sp.pi / 2), arithmetic.shifted(rest, ONE, sp.S.NegativeOne)
-            )
-        down = arithmetic.shifted(self._exp(-z), ONE, sp.S.Half if function is sp.cosh else -sp.S.Half)
-        return arithmetic.add(arithmetic.shifted(self._exp(z), ONE, sp.S.Half), down)
+            return self._bounded(function.sympy, bounded)
+        match function.far:
+            case "wave":
+                return Series((), ((ONE, Interval(arb(-1), arb(1))),))
+            case "complement":
+                return self._by_complement(z)
+            case "exponentials":
+                return self._by_exponentials(z, even=function.sympy is sp.cosh)
+            case "slope":
+                return self._from_slope(f, self._far_limit(function, z))
+        raise NoExpansion
+
+    def _by_complement(self, z: sp.Expr) -> Series:
+        """atan z = ±π/2 - atan(1/z)."""
+        arithmetic, side = self.arithmetic, self.leading(z).size.sign
+        rest = self._bounded(sp.atan, self._power(self(z), sp.S.NegativeOne))
+        return arithmetic.add(
+            arithmetic.constant(side * sp.pi / 2), arithmetic.shifted(rest, ONE, sp.S.NegativeOne)
+        )
+
+    def _by_exponentials(self, z: sp.Expr, even: bool) -> Series:
+        """cosh z or sinh z, as (exp(z) ± exp(-z))/2."""
+        down = self.arithmetic.shifted(self._exp(-z), ONE, sp.S.Half if even else -sp.S.Half)
+        up = self.arithmetic.shifted(self._exp(z), ONE, sp.S.Half)
+        return self.arithmetic.add(up, down)
+
+    def _far_limit(self, function: Function, z: sp.Expr) -> sp.Expr | None:
+        """The limit of the function of z, if z tends to ±∞ and the function has a finite limit there."""
+        lead, shape = self.leading(z), function.shape
+        if not isinstance(shape, Rising) or self.tail.trend(lead.scale) <= 0:
+            return None
+        if lead.size.sign < 0 and shape.start > -math.inf:
+            raise NoExpansion
+        limit = shape.upper if lead.size.sign > 0 else shape.lower
+        return None if limit.is_infinite else limit
 
     def _limit(self, a: Series) -> tuple[sp.Expr, Series] | None:
         """A bounded series as its exact limit plus a part that tends to 0."""
@@ -217,15 +241,6 @@ class Expansion:
             return program(bound, _Z).range(self.tail.size(centre).plus(reach))
 
         return self.arithmetic.taylor(u, lambda k: _coefficient(g, k).xreplace({_Z: centre}), last)
-
-    def _error_function(self, f: sp.Expr) -> Series:
-        large, bounded = self._split(self(f.args[0]))
-        if not (large.terms or large.remainders):
-            return self._bounded(f.func, bounded)
-        lead = self.leading(f.args[0])
-        if isinstance(f, sp.erf) and self.tail.trend(lead.scale) > 0:
-            return self._from_slope(f, sp.Integer(lead.size.sign))
-        return self._from_slope(f)
 
     def _integral(self, f: sp.Integral) -> Series:
         x, _, upper = f.limits[0]
@@ -287,7 +302,13 @@ def _coefficient(g: sp.Expr, k: int) -> sp.Expr:
 
 def _basic(c: sp.Expr) -> sp.Expr:
     """A constant in the functions that Taylor coefficients use, so that they can cancel."""
-    return tidy(c.replace(lambda g: isinstance(g, (sp.tan, sp.cot, sp.tanh, sp.coth)), in_basic_functions))
+
+    def is_quotient(g: sp.Basic) -> bool:
+        """Such as tan, which is expanded as sin/cos although it has a ball of its own."""
+        function = entry_of(g)
+        return function is not None and function.ball is not None and function.basic is not None
+
+    return tidy(c.replace(is_quotient, in_basic_functions))
 
 
 def tail_precision(k: int) -> int:

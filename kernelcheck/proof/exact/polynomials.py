@@ -11,20 +11,13 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
+from kernelcheck.formula.functions import entry_of
 from kernelcheck.numeric.exact import in_basic_functions, is_undefined, symbols_of
 from kernelcheck.support.memo import memo
 
 MOST_TERMS = 20_000
 HIGHEST_POWER = 400
 HIGHEST_DEGREE = 1000
-_RECIPROCALS = {
-    sp.cot: sp.tan,
-    sp.sec: sp.cos,
-    sp.csc: sp.sin,
-    sp.coth: sp.tanh,
-    sp.sech: sp.cosh,
-    sp.csch: sp.sinh,
-}
 Known = frozenset[sp.Expr]
 
 
@@ -155,8 +148,8 @@ def expanded_log(base: sp.Expr, positives: Known = frozenset()) -> sp.Expr:
         return sp.Add(*(k * sp.log(prime) for prime, k in sp.factorrat(base).items()))
     if isinstance(base, sp.exp):
         return base.args[0]
-    if base.func in _RECIPROCALS:  # one logarithm serves a function and its reciprocal
-        return -expanded_log(_RECIPROCALS[base.func](*base.args), positives)
+    if (function := entry_of(base)) is not None and function.reciprocal_of is not None:
+        return -expanded_log(function.reciprocal_of(*base.args), positives)  # one logarithm serves both
     if base.is_Pow and (_is_positive(base.base, positives) or not base.exp.is_even):
         return base.exp * expanded_log(base.base, positives)
     if base.is_Mul and (known := [factor for factor in base.args if _is_positive(factor, positives)]):

@@ -7,12 +7,13 @@ the expression is defined.
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb, fmpq
 
+from kernelcheck.formula.functions import TABLE, Function, PoleAtZero, Rising, Valley, Wave, entry_of
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import has, in_basic_functions, symbols_of
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
@@ -22,11 +23,6 @@ Number = Fraction | float  # a float is ±∞
 Edge = tuple[Number, bool]  # and whether the range may attain it
 _INF = math.inf
 _BITS = 1000  # numbers beyond 2^±1000 are rounded outwards
-# Increasing functions, with their limits at -∞ (for log, at 0) and at ∞.
-_RISING = {
-    "exp": (0, _INF), "log": (-_INF, _INF), "sinh": (-_INF, _INF), "tanh": (-1, 1), "atan": (-2, 2),
-    "erf": (-1, 1), "erfi": (-_INF, _INF),
-}  # fmt: skip
 
 
 class Range(NamedTuple):
@@ -73,17 +69,25 @@ class Range(NamedTuple):
         )
 
     def apply(self, name: str) -> "Range":
-        if name == "log" and not self.above_zero():
+        """The range of the elementary function of that name."""
+        function = TABLE.get(name)
+        if function is None:
             raise NotEnclosed
-        if name in _RISING:
-            (lo, lo_closed), (hi, hi_closed) = (_image(name, self.edges[i], i) for i in (0, 1))
-            return Range(lo, hi, lo_closed, hi_closed)
-        if name == "cosh":
-            top = self.power(2).apply("exp").plus(exactly(1))  # cosh x < 1 + exp(x²)
-            return Range(Fraction(1), top.hi, True)
-        if not (_finite(self.lo) and _finite(self.hi)):
-            if name in ("sin", "cos"):
+        bounded = _finite(self.lo) and _finite(self.hi)
+        match function.shape:
+            case Rising(start):
+                if self.lo < start or (self.lo == start and self.lo_closed and _finite(self.lo)):
+                    raise NotEnclosed
+                below, above = self.edges
+                lo, lo_closed = _image(function, below, upper=False)
+                hi, hi_closed = _image(function, above, upper=True)
+                return Range(lo, hi, lo_closed, hi_closed)
+            case Valley(least):
+                ceiling = self.power(2).apply("exp").plus(exactly(least))
+                return Range(Fraction(least), ceiling.hi, lo_closed=True)
+            case Wave() if not bounded:
                 return Range(Fraction(-1), Fraction(1), True, True)
+        if not bounded:
             raise NotEnclosed
         return _of(Interval.around(_ball(self.lo), _ball(self.hi)).apply(name))
 
@@ -117,11 +121,13 @@ class Ranges(dict[sp.Expr, Range]):
             return base.apply("log").times(power).apply("exp")
         if not symbols_of(g) and not has(g, Along):
             return _of(Interval.around(constant(g)))
-        name = type(g).__name__
-        if name in (*_RISING, "cosh", "sin", "cos", "tan", "cot"):
-            return self[g.args[0]].apply(name)
-        if name == "coth":
-            return self[g.args[0]].apply("tanh").power(-1)
+        if (function := entry_of(g)) is not None and function.shape is not None:
+            argument = self[g.args[0]]
+            if isinstance(function.shape, PoleAtZero) and function.reciprocal_of is not None:
+                return argument.apply(function.reciprocal_of.__name__).power(
+                    -1
+                )  # this takes an open end at 0
+            return argument.apply(function.name)
         if (basic := in_basic_functions(g)) is None:
             raise NotEnclosed
         _ = self[g.args[0]]  # the rewriting may cancel what makes the argument undefined, as in acot(1/s)
@@ -183,12 +189,21 @@ def _of(interval: Interval) -> Range:
     return Range(lo, hi, _finite(lo), _finite(hi))
 
 
-def _image(name: str, edge: Edge, upper: int) -> Edge:
-    """A bound on an increasing function at an end. It is strictly increasing, so an open end stays open."""
+def _image(function: Function, edge: Edge, upper: bool) -> Edge:
+    """A bound on a rising function at an edge. It rises strictly, so an open edge stays open."""
+    assert isinstance(function.shape, Rising)
     x, closed = edge
-    limit = _RISING[name][upper]
-    if _finite(x) and not (name == "log" and x == 0):
-        y = _outwards(getattr(_ball(x), name)(), upper)
+    limit = _whole_beyond(function.shape.upper if upper else function.shape.lower, upper)
+    if function.ball is not None and _finite(x) and x != function.shape.start:
+        y = _outwards(function.ball(_ball(x)), upper)
         if (y < limit) if upper else (y > limit):
             return y, closed
-    return (Fraction(limit) if _finite(limit) else limit), False
+    return limit, False
+
+
+@cache
+def _whole_beyond(limit: sp.Expr, upper: bool) -> Number:
+    """A function's limit, rounded outwards to a whole number: 2 for the π/2 of atan."""
+    if limit.is_infinite:
+        return _INF if upper else -_INF
+    return Fraction(int(sp.ceiling(limit) if upper else sp.floor(limit)))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
+from kernelcheck.formula.functions import TABLE
 from kernelcheck.formula.symbols import X
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import in_basic_functions, symbols_of
@@ -23,12 +24,8 @@ _OFFSETS = [sp.Rational(1, k) for k in (2, 5, 10)] + [sp.Rational(3, 100)]
 _OFFSETS += [sp.Rational(1, 10**k) for k in (2, 3, 4, 6)]
 _NOISE = 1e-7  # of the size of a sum's terms
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
-_FUNCTIONS: dict[str, Any] = {
-    **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    "atan": np.arctan,
-    "coth": lambda u: 1 / np.tanh(u),
-    "erf": np.vectorize(math.erf),
-}
+_DIRECT = ("tan", "tanh", "coth")  # not by their basic forms, which lose digits or overflow
+_FUNCTIONS = {name: f.floats for name, f in TABLE.items() if f.floats and (not f.basic or name in _DIRECT)}
 
 
 def has_interior(span: Span) -> bool:
