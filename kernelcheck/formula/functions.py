@@ -482,8 +482,8 @@ _ENTRIES = (
     Function(
         sympy=sp.atanh,
         since=(0, 1),
-        # arcth is ar + cth, the usual name of acoth.
-        spellings=(*_inverse_of("arc ar arg", "tanh tgh"), "arth", "argth"),
+        # arcth and arctgh are read as ar + cth and ar + ctgh, which are acoth.
+        spellings=(*_inverse_of("arc ar arg", "tanh"), *_inverse_of("ar arg", "th tgh")),
         domain=Where(lambda u: 1 - u**2),
         derivative=lambda u: 1 / (1 - u**2),
         growth=0,
