@@ -5,6 +5,7 @@ the expression is defined on the whole input. Call them inside `precision()`.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial, reduce
 from operator import add, mul
 from types import NoneType
@@ -25,9 +26,32 @@ TAYLOR_ORDER = 6
 
 
 class _Node(NamedTuple):
+    """One step of a program. `op` names an operation or an elementary function."""
+
     op: str
-    args: tuple[int, ...]
-    data: Any = None
+    args: tuple[int, ...]  # the places of the nodes whose values it takes
+    data: Any = None  # a constant, a whole exponent, an _Integral or an _Inverse
+
+
+class _Integral(NamedTuple):
+    primitive: Primitive
+    integrand: "Program"
+
+
+class _Inverse(NamedTuple):
+    """The compiled parts of an `Along`."""
+
+    value: "Program"
+    key: "Program"
+    side: int
+
+
+class _Summand(NamedTuple):
+    """What is known of one term of a sum on a box. A series is None where the term has none."""
+
+    plain: Interval
+    at_middle: arb_series | None
+    on_box: arb_series | None
 
 
 class Program:
@@ -46,23 +70,28 @@ class Program:
 
     def _compile(self, g: sp.Expr, parts: bool = False) -> int:
         """The place of g's node. A constant is one node, unless its `parts` are asked for."""
-        if g not in self._index:
-            fixed = g.is_Atom or (
-                self._variable not in symbols_of(g) and not (parts and self._variable is None)
-            )
-            node = _Node("constant", (), g) if fixed else self._node(g)
-            if isinstance(node, _Node):
-                self._nodes.append(node)
-            self._index[g] = len(self._nodes) - 1 if isinstance(node, _Node) else node
+        if g in self._index:
+            return self._index[g]
+        taken_apart = parts and self._variable is None
+        is_constant = g.is_Atom or (self._variable not in symbols_of(g) and not taken_apart)
+        node = _Node("constant", (), g) if is_constant else self._node(g)
+        if isinstance(node, _Node):
+            self._index[g] = len(self._nodes)
+            self._nodes.append(node)
+        else:
+            self._index[g] = node
         return self._index[g]
 
     def _node(self, g: sp.Expr) -> _Node | int:
+        """A new node for g, or the place of the node that stands in for it."""
         x = self._variable
         if g.is_Mul and x is not None and (once := single_occurrence(g, x)) is not None:
             return self._instead_of(g, once)
         if g.is_Add or g.is_Mul:
             fixed = [a for a in g.args if x is not None and x not in symbols_of(a)]
-            terms = [a for a in g.args if a not in fixed] + [g._new_rawargs(*fixed)] * bool(fixed)
+            terms = [a for a in g.args if a not in fixed]
+            if fixed:  # they become one constant
+                terms.append(g._new_rawargs(*fixed))
             return _Node("add" if g.is_Add else "mul", tuple(map(self._compile, terms)))
         if g.is_Pow:
             base, power = g.args
@@ -73,14 +102,17 @@ class Program:
             x, lower, upper = g.limits[0]
             if lower != 1 or len(g.limits) != 1 or symbols_of(g.function) - {x}:
                 raise NotEnclosed
+            argument = self._compile(upper)
             return _Node(
-                "integral", (self._compile(upper),), (_primitive(g.function, x), program(g.function, x))
+                "integral", (argument,), _Integral(_primitive(g.function, x), program(g.function, x))
             )
         if isinstance(g, Along):
             value, key, side, u = g.args
             if symbols_of(value) - {Y} or symbols_of(key) - {Y}:
                 raise NotEnclosed
-            return _Node("along", (self._compile(u),), (program(value, Y), program(key, Y), int(side)))
+            return _Node(
+                "along", (self._compile(u),), _Inverse(program(value, Y), program(key, Y), int(side))
+            )
         if (function := entry_of(g)) is not None and function.ball is not None:
             return _Node(function.name, (self._compile(g.args[0]),))
         rewritten = in_basic_functions(g)
@@ -125,16 +157,15 @@ class Program:
         return result
 
     def _series(self, x: arb_series, length: int) -> list[arb_series | None]:
-        """None for each node that has no series."""
+        """The series of each node, or None for a node that has none."""
         if length > ctx.cap:
             raise ValueError("Arb would cut the series short: use precision()")
         values = self._start(x, length, lambda c: arb_series([c], prec=length))
         for i, _, args in self._steps:
             known = [values[j] for j in args]
-            try:
-                values[i] = None if NoneType in map(type, known) else _jet(self._nodes[i], known, length)
-            except NotEnclosed:
-                continue
+            if NoneType not in map(type, known):
+                with suppress(NotEnclosed):
+                    values[i] = _jet(self._nodes[i], known, length)
         return values
 
     def range(self, box: Interval, taylor: bool = False) -> Interval:
@@ -148,9 +179,8 @@ class Program:
         for i, _, args in self._steps:
             values[i] = _interval(self._nodes[i], [values[j] for j in args])
             if taylor and self._nodes[i].op == "add":
-                values[i] = values[i].meet(
-                    _sum_range([(values[j], centre[j], whole[j]) for j in args], radius)
-                )
+                summands = [_Summand(values[j], centre[j], whole[j]) for j in args]
+                values[i] = values[i].meet(_sum_range(summands, radius))
         return values[self._result]
 
 
@@ -226,6 +256,7 @@ def _on_real_ball(node: _Node, u: arb | acb) -> arb:
 
 
 def _jet(node: _Node, args: list[Any], length: int) -> arb_series:
+    """The node's Taylor series, from those of its arguments."""
     if node.op in ("add", "mul"):
         return reduce(add if node.op == "add" else mul, args)
     return jets.checked(_of_series(node, args, length))
@@ -238,9 +269,10 @@ def _of_series(node: _Node, args: list[Any], length: int) -> arb_series:
     if op == "real_power":
         return (jets.checked(jets.apply("log", u)) * args[1]).exp()
     if op == "integral":
-        slope = node.data[1].series(u, length) * u.derivative()
+        slope = node.data.integrand.series(u, length) * u.derivative()
         return jets.with_constant(slope.integral(), _scalar(node)(u[0]), length)
     if op == "along":
+        # Revert the series of the key at the root y, and compose the value's series with that.
         value, key, direction = node.data
         y = solve(key.ball, direction, Interval.around(u[0])).ball
         rise = jets.with_constant(key.series(arb_series([y, 1], prec=length), length), arb(0), length)
@@ -252,6 +284,7 @@ def _of_series(node: _Node, args: list[Any], length: int) -> arb_series:
 
 
 def _interval(node: _Node, args: list[Interval]) -> Interval:
+    """The node's range, from those of its arguments."""
     op, u = node.op, args[0]
     if op in ("add", "mul"):
         return reduce(Interval.plus if op == "add" else Interval.times, args)
@@ -262,7 +295,7 @@ def _interval(node: _Node, args: list[Interval]) -> Interval:
     if op == "integral":
         primitive, integrand = node.data
         slope = integrand.range(u)
-        if slope.sign:
+        if slope.sign:  # the integral is monotone
             return Interval.around(primitive(u.lo), primitive(u.hi))
         return Interval.around(primitive(u.lo)).plus(slope.times(Interval.around(arb(0), u.hi - u.lo)))
     if op == "along":
@@ -271,7 +304,7 @@ def _interval(node: _Node, args: list[Interval]) -> Interval:
     return u.apply(op)
 
 
-def _sum_range(terms: list[tuple[Interval, Any, Any]], radius: arb) -> Interval:
+def _sum_range(terms: list[_Summand], radius: arb) -> Interval:
     """A Taylor form for the terms that are tame on the box, plus plain ranges for the steep ones."""
     centre, remainder, steep = arb_series([], prec=TAYLOR_ORDER), arb(0), []
     reach = radius**TAYLOR_ORDER

@@ -25,7 +25,7 @@ from kernelcheck.numeric.intervals import NotEnclosed, precision
 _ACTIVE: ContextVar[bool] = ContextVar("certain", default=False)
 _EVALF: Any = import_module("sympy.core.evalf")
 _own_sign, _own_digits = sp.Expr._eval_is_extended_positive_negative, _EVALF.evalf
-_own_power = {True: sp.Integer._eval_power, False: sp.Rational._eval_power}
+_own_power_of_integer, _own_power_of_fraction = sp.Integer._eval_power, sp.Rational._eval_power
 _TOOLS: Any = import_module("sympy.core.exprtools")
 _own_calculus, _own_power_of_sum = _TOOLS._monotonic_sign, sp.Add._eval_power
 _LONGEST = 4_000_000  # bits
@@ -57,6 +57,7 @@ def _ball(c: sp.Expr, bits: int) -> arb | None:
 
 
 def _sign(c: sp.Expr, positive: bool) -> bool | None:
+    """Whether c is positive, or else whether it is negative. None if its ball holds 0."""
     if not _ACTIVE.get() or not c.is_number:
         return _own_sign(c, positive)
     ball = _ball(c, 2)
@@ -64,6 +65,7 @@ def _sign(c: sp.Expr, positive: bool) -> bool | None:
 
 
 def _digits(c: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
+    """c as SymPy's `evalf` gives it: the real and imaginary parts, and the correct bits of each."""
     if not (_ACTIVE.get() and c.args and c.is_number) or is_undefined(c) or has(c, sp.Float):
         return _own_digits(c, bits, options)
     if (ball := _ball(c, bits)) is None or ball.contains(0):
@@ -73,14 +75,16 @@ def _digits(c: sp.Expr, bits: int, options: dict[str, Any]) -> Any:
 
 
 def _power(base: sp.Rational, e: sp.Expr) -> sp.Expr | None:
+    """A power of a rational number, unless it is too long to write out."""
     size = max(abs(base.p), base.q).bit_length() - 1
     if _ACTIVE.get() and e.is_Rational and size * abs(e.p) > _LONGEST * e.q:
         raise NotEnclosed
-    return _own_power[base.is_Integer](base, e)
+    own = _own_power_of_integer if base.is_Integer else _own_power_of_fraction
+    return own(base, e)
 
 
 def _power_of_sum(base: sp.Add, e: sp.Expr) -> sp.Expr | None:
-    """SymPy rewrites only those that are infinite or complex."""
+    """A power of a sum is left as it is. SymPy rewrites only those that are infinite or complex."""
     return None if _ACTIVE.get() and not is_undefined(base) else _own_power_of_sum(base, e)
 
 

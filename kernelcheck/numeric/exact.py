@@ -27,8 +27,11 @@ def _put(f: sp.Expr, used: frozenset[tuple[sp.Symbol, sp.Expr]]) -> sp.Expr:
     if not f.args:
         return sp.sympify(values[f], strict=True)
     result = f.func(*(put(g, values) for g in f.args))
-    empty = isinstance(result, sp.Integral) and result.limits[0][1] == result.limits[0][2]
-    return sp.S.Zero if empty else result
+    if isinstance(result, sp.Integral):
+        _, lower, upper = result.limits[0]
+        if lower == upper:
+            return sp.S.Zero
+    return result
 
 
 def has(f: sp.Expr, *kinds: type) -> bool:
@@ -69,7 +72,11 @@ def differentiate(f: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         if g.is_Mul:
             if (once := single_occurrence(g, variable)) is not None:  # the product rule would nearly cancel
                 return d(once)
-            return sp.Add(*(sp.Mul(*g.args[:i], d(a), *g.args[i + 1 :]) for i, a in enumerate(g.args)))
+            terms = []
+            for i, factor in enumerate(g.args):
+                before, after = g.args[:i], g.args[i + 1 :]
+                terms.append(sp.Mul(*before, d(factor), *after))
+            return sp.Add(*terms)
         if g.is_Pow:
             base, power = g.args
             if d(power) == 0:
@@ -108,11 +115,12 @@ def single_occurrence(g: sp.Mul, t: sp.Symbol) -> sp.Expr | None:
     above = [factor for factor in varying if not factor.is_Pow]
     if len(varying) != 2 or len(below) != 1 or len(above) != 1:
         return None
-    if not all(line.is_polynomial(t) for line in (*above, *below)):
+    (top,), (bottom,) = above, below
+    if not (top.is_polynomial(t) and bottom.is_polynomial(t)):
         return None
-    a, c = differentiate(above[0], t), differentiate(below[0], t)
+    a, c = differentiate(top, t), differentiate(bottom, t)
     if a.free_symbols or not c.is_Rational or c == 0:
         return None
-    b, d = (line.xreplace({t: sp.S.Zero}) for line in (*above, *below))
+    b, d = (line.xreplace({t: sp.S.Zero}) for line in (top, bottom))
     k = sp.Mul(*(factor for factor in g.args if factor not in varying))
-    return k * a / c + k * (b - a * d / c) / below[0]
+    return k * a / c + k * (b - a * d / c) / bottom

@@ -75,6 +75,8 @@ class Between(sp.AtomicExpr):
 
 
 class Interval(NamedTuple):
+    """[lo, hi], where each end is a ball of radius 0."""
+
     lo: arb
     hi: arb
 
@@ -107,13 +109,15 @@ class Interval(NamedTuple):
         return Interval.around(a * c, a * d, b * c, b * d)
 
     def meet(self, other: "Interval") -> "Interval":
+        """The intersection of two enclosures of one value."""
         return Interval(max(self.lo, other.lo), min(self.hi, other.hi))
 
     def power(self, k: int) -> "Interval":
         if k < 0 and not self.sign:
             raise NotEnclosed
         ends = integer_power(self.lo, k), integer_power(self.hi, k)
-        return Interval.around(*ends) if self.sign or k % 2 or not k else Interval.around(arb(0), *ends)
+        turns_at_zero = k > 0 and k % 2 == 0 and not self.sign
+        return Interval.around(arb(0), *ends) if turns_at_zero else Interval.around(*ends)
 
     def real_power(self, p: "Interval") -> "Interval":
         return self.apply("log").times(p).apply("exp")
@@ -154,7 +158,7 @@ class Interval(NamedTuple):
 
 
 def integer_power(x: arb, k: int) -> arb:
-    """x**k. Arb's own power is nan on a ball centred on 0."""
+    """x**k by repeated squaring. Arb's own power is nan on a ball centred on 0."""
     if k < 0:
         x, k = 1 / x, -k
     result = x if k & 1 else None

@@ -43,20 +43,29 @@ def solve(key: Callable[[arb], arb], direction: int, u: Interval) -> Interval:
     """Enclose the y with key(y) in u. `direction` is -1 for y <= 1, and 1 for y >= 1."""
     if not u.lo >= 0:
         raise NotEnclosed
-    inner = _estimate(key, direction, float(u.lo.log()), ctx.prec) if u.lo > 0 else None
+
+    def estimate(end: arb) -> float | None:
+        return _estimate(key, direction, float(end.log()), ctx.prec) if end > 0 else None
+
+    inner = estimate(u.lo)
     narrow = u.hi - u.lo < u.lo * 1e-15
-    outer = inner if narrow else _estimate(key, direction, float(u.hi.log()), ctx.prec) if u.hi > 0 else None
+    outer = inner if narrow else estimate(u.hi)
     return Interval.around(
-        _confirm(lambda y: key(y) <= u.lo, direction, inner, -1),
-        _confirm(lambda y: key(y) >= u.hi, direction, outer, 1),
+        _confirm(lambda y: key(y) <= u.lo, direction, inner, side=-1),
+        _confirm(lambda y: key(y) >= u.hi, direction, outer, side=1),
     )
 
 
 def _point(direction: int, w: float) -> arb:
+    """The y on that side of 1 with log |log y| = w."""
     return (direction * arb(w).exp()).exp().mid()
 
 
 def _confirm(holds: Callable[[arb], bool], direction: int, w: float | None, side: int) -> arb:
+    """A y that `holds`, a little nearer to 1 (side -1) or further (1) than the estimate w.
+
+    There is no estimate for the level 0, whose root is 1.
+    """
     if w is None:
         return arb(1)
     for margin in (1e-12, 1e-9, 1e-6, 1e-3):
@@ -80,18 +89,24 @@ def _estimate(key: Callable[[arb], arb], direction: int, level: float, _bits: in
             return 50.0 if w > 0 else -50.0
         return math.asinh(float(ratio.log().asinh()))
 
+    # Walk from w = 0 until a and b bracket the root.
     a, fa = 0.0, excess(0.0)
     step = -1.0 if fa > 0 else 1.0
     while (fb := excess(b := a + step)) * fa > 0:
         if not -300 < b < 9:
             raise NotEnclosed
-        a, fa, step = b, fb, step * 2 if step < 0 else step
+        a, fa = b, fb
+        if step < 0:
+            step *= 2
     for _ in range(80):
         if abs(fb) < 1e-14 or math.isclose(a, b, rel_tol=1e-15, abs_tol=1e-14):
             break
         c = b - fb * (b - a) / (fb - fa)
         fc = excess(c)
         # Anderson and Björck's rule for the end that stays.
-        a, fa = (b, fb) if fc * fb < 0 else (a, fa * (1 - fc / fb if abs(fc) < abs(fb) else 0.5))
+        if fc * fb < 0:
+            a, fa = b, fb
+        else:
+            fa *= 1 - fc / fb if abs(fc) < abs(fb) else 0.5
         b, fb = c, fc
     return b

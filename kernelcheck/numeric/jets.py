@@ -29,13 +29,14 @@ def apply(name: str, u: arb_series) -> arb_series:
 
 
 def checked(u: arb_series) -> arb_series:
-    """A product with an exact zero would hide a nan, so stop at the first one."""
+    """The series, if it is finite. A product with an exact zero would later hide a nan."""
     if not all(map(arb.is_finite, u.coeffs())):
         raise NotEnclosed
     return u
 
 
 def with_constant(u: arb_series, constant: arb, length: int) -> arb_series:
+    """The series with another constant term."""
     return arb_series([constant, *u.coeffs()[1:]], prec=length)
 
 

@@ -36,6 +36,7 @@ class Primitive:
         return self._extend(int(float(s.mid()) * ANCHORS_PER_UNIT), s)
 
     def _anchor(self, k: int) -> arb:
+        """The integral up to the anchor s = k/8."""
         if k == 0:
             return arb(0)
         if (k, ctx.prec) not in self._anchors:
@@ -45,6 +46,7 @@ class Primitive:
         return self._anchors[k, ctx.prec]
 
     def _extend(self, k: int, s: arb) -> arb:
+        """The integral up to s, as that up to anchor k and the piece from there."""
         start = self._anchor(k)
         if not start.is_finite():
             return start
@@ -60,6 +62,7 @@ class Primitive:
         return start + piece.real
 
     def _in_log(self, s: acb, analytic: bool) -> acb:
+        """The integrand in s, which is x·f(x) at x = exp(s). Arb takes nan as a call to subdivide."""
         try:
             if not analytic and s.imag.is_zero() and s.real.rad() > 1e-3:
                 stretch = Interval.around(s.real).apply("exp")

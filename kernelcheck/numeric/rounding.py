@@ -35,14 +35,21 @@ def exact_text(number: sp.Expr) -> str:
     for places in range(40):
         scaled = abs(number) * sp.Integer(10) ** (places - decade)
         if scaled.is_Integer:
-            digits, sign = str(scaled), "-" if number < 0 else ""
-            if not -4 <= decade <= max(5, places):
-                return f"{sign}{digits[0]}{'.' if places else ''}{digits[1:]}e{decade}"
-            if decade >= places:
-                return str(number)
-            digits = digits.rjust(places - decade + 1, "0")
-            return f"{sign}{digits[: decade - places]}.{digits[decade - places :]}"
+            return _with_point(number, str(scaled), decade)
     return str(number)
+
+
+def _with_point(number: sp.Rational, digits: str, decade: int) -> str:
+    """The number, from its significant digits, of which the first stands for 10^decade."""
+    sign = "-" if number < 0 else ""
+    first, rest = digits[0], digits[1:]
+    if not -4 <= decade <= max(5, len(rest)):
+        return f"{sign}{first}.{rest}e{decade}" if rest else f"{sign}{first}e{decade}"
+    decimals = len(rest) - decade
+    if decimals <= 0:
+        return str(number)
+    padded = digits.rjust(decimals + 1, "0")
+    return f"{sign}{padded[:-decimals]}.{padded[-decimals:]}"
 
 
 def _decade(value: Fraction) -> int:
