@@ -7,6 +7,7 @@ with `positive=True`, as t is, takes only positive values, whatever its span.
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
@@ -15,7 +16,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import Operation, Operator, Relation
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed
-from kernelcheck.proof.asymptotics.expansion import End
+from kernelcheck.proof.asymptotics.expansion import ORIGIN, End
 from kernelcheck.proof.exact.ranges import Range, Ranges, range_of
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.support.memo import memo
@@ -50,9 +51,17 @@ class Span:
     def ends(self) -> tuple[End, End]:
         return End(self.lo, 1), End(self.hi, -1)
 
+    def end(self, lower: bool) -> End:
+        """The lower end, or else the upper one."""
+        below, above = self.ends
+        return below if lower else above
+
+    def is_closed_at(self, end: End) -> bool:
+        return self.lo_closed if end.inward > 0 else self.hi_closed
+
     @property
     def closed_ends(self) -> list[sp.Expr]:
-        return [point for point, closed in ((self.lo, self.lo_closed), (self.hi, self.hi_closed)) if closed]
+        return [end.point for end in self.ends if self.is_closed_at(end)]
 
     @property
     def interior(self) -> "Span":
@@ -64,7 +73,12 @@ class Span:
 
     def contains(self, point: sp.Expr) -> bool:
         """True only if the point is certainly inside."""
-        return all(sign(gap(r)) in ((1,) if is_strict(r) else (0, 1)) for r in self.relations(point))
+
+        def is_inside(bound: Relation) -> bool:
+            found = sign(gap(bound))
+            return found == 1 or (found == 0 and not is_strict(bound))
+
+        return all(is_inside(r) for r in self.relations(point))
 
     def split(self, point: sp.Expr, closed: bool = False) -> tuple["Span", "Span"]:
         """The parts below and above the point, which goes to the upper one if `closed`."""
@@ -152,7 +166,7 @@ class Statement:
         return replace(self, domain=tuple(span if s.variable == span.variable else s for s in self.domain))
 
     def implies(self, other: "Statement") -> bool:
-        """Only what needs no argument: a claim that is no weaker, on a domain that is no smaller."""
+        """Whether the other follows at sight: its claim is no stronger, and its domain no larger."""
         if not (_entails(self.claim, other.claim) and set(self.given) <= set(other.given)):
             return False
         spans = {span.variable: span for span in other.domain}
@@ -180,6 +194,20 @@ def gap(relation: Relation) -> sp.Expr:
     """The larger side less the smaller."""
     small, large = sides(relation)
     return large if small == 0 else large - small
+
+
+def has_its_sign(relation: Relation, found: int | None) -> bool:
+    """Whether the relation holds if its gap has this sign. None is a sign that is not known."""
+    if relation.op == "==":
+        return found == 0
+    return found == 1 or (found == 0 and not is_strict(relation))
+
+
+def is_shown_by(relation: Relation, found: Range) -> bool:
+    """Whether the relation holds if its gap lies in this range."""
+    if relation.op == "==":
+        return found.lo == found.hi == 0
+    return found.above_zero(is_strict(relation))
 
 
 def negation(relation: Relation) -> Relation:
@@ -212,17 +240,18 @@ def ranges_of(domain: Domain) -> Mapping[sp.Expr, Range]:
     """For each variable, a range that holds all its values."""
     known: dict[sp.Expr, Range] = {}
     for span in domain:
+        below, above = span.ends
         found = Range()
         with suppress(NotEnclosed):
-            lo = range_of(span.lo, known) if span.ends[0].finite else Range()
+            lo = range_of(span.lo, known) if below.finite else Range()
             found = found._replace(lo=lo.lo, lo_closed=lo.lo_closed and span.lo_closed)
         with suppress(NotEnclosed):
-            hi = range_of(span.hi, known) if span.ends[1].finite else Range()
+            hi = range_of(span.hi, known) if above.finite else Range()
             found = found._replace(hi=hi.hi, hi_closed=hi.hi_closed and span.hi_closed)
         if span.variable.is_positive and found.lo <= 0:
-            found = found._replace(lo=range_of(ZERO, {}).lo, lo_closed=False)
+            found = found._replace(lo=Fraction(0), lo_closed=False)
         if found.lo > found.hi:  # the span is empty, so any range holds its values
-            found = Range(range_of(ZERO, {}).lo) if span.variable.is_positive else Range()
+            found = Range(Fraction(0)) if span.variable.is_positive else Range()
         known[span.variable] = found
     return Ranges(known)
 
@@ -236,28 +265,30 @@ def is_evident(relation: Relation, domain: Domain) -> bool:
         found = range_of(gap(relation), ranges_of(domain))
     except NotEnclosed:
         return False
-    return found.lo == found.hi == 0 if relation.op == "==" else found.above_zero(is_strict(relation))
+    return is_shown_by(relation, found)
 
 
 def _entails(a: Claim, b: Claim) -> bool:
+    """Whether claim b is claim a, or a weaker form of it."""
     if isinstance(a, Defined) and isinstance(b, Defined):
         return a.operations >= b.operations and a.smooth_in >= b.smooth_in
     if not (isinstance(a, Relation) and isinstance(b, Relation)):
         return a == b
     if a.op == "==":
         return not is_strict(b) and {a.lhs, a.rhs} == {b.lhs, b.rhs}
-    return b.op != "==" and sides(a) == sides(b) and is_strict(a) >= is_strict(b)
+    return b.op != "==" and sides(a) == sides(b) and (is_strict(a) or not is_strict(b))
 
 
 def _covers(wide: Span, narrow: Span, domain: Domain) -> bool:
-    flags = (wide.lo_closed, narrow.lo_closed), (wide.hi_closed, narrow.hi_closed)
-    for outer, inner, (closed, reached) in zip(wide.ends, narrow.ends, flags, strict=True):
-        if not outer.finite or (outer == inner and closed >= reached):
+    """Whether the wide span evidently holds the narrow one, at every point of the domain."""
+    for outer, inner in zip(wide.ends, narrow.ends, strict=True):
+        may_coincide = wide.is_closed_at(outer) or not narrow.is_closed_at(inner)
+        if not outer.finite or (outer == inner and may_coincide):
             continue
-        if outer == (0, 1) and wide.variable.is_positive:
+        if outer == ORIGIN and wide.variable.is_positive:
             continue
-        op: Operator = "<=" if closed >= reached else "<"
-        small, large = (outer.point, inner.point)[:: outer.inward]
+        op: Operator = "<=" if may_coincide else "<"
+        small, large = (outer.point, inner.point) if outer.inward > 0 else (inner.point, outer.point)
         if not (inner.finite and is_evident(Relation(small, op, large), domain)):
             return False
     return True

@@ -21,7 +21,7 @@ def integrate(arithmetic: Arithmetic, slope: Series, known: sp.Expr | Interval) 
             break
         m, c = slope.terms[0]
         h, rise = _match(arithmetic, m)
-        factor = tidy(c / rise.terms[0][1])
+        factor = tidy(c / rise.first_coefficient)
         terms.append((h, factor))
         slope = arithmetic.add(slope, arithmetic.shifted(rise, ONE, -factor))
 
@@ -49,11 +49,8 @@ def _match(arithmetic: Arithmetic, m: Scale) -> tuple[Scale, Series]:
         guesses.insert(0, m.over(arithmetic.leading(_slope(arithmetic, m)).scale).times(m))
     for h in guesses:
         rise = _slope(arithmetic, h)
-        if (
-            rise.terms
-            and arithmetic.top(rise) == rise.terms[0][0]
-            and not arithmetic.tail.compare(rise.terms[0][0], m)
-        ):
+        first = rise.first_scale
+        if first is not None and arithmetic.top(rise) == first and arithmetic.tail.compare(first, m) == 0:
             arithmetic.tail.levels(h)
             return h, rise
     raise NoExpansion
@@ -61,7 +58,7 @@ def _match(arithmetic: Arithmetic, m: Scale) -> tuple[Scale, Series]:
 
 def _chain(k: int) -> Scale:
     """y·log y·…, up to the k-fold logarithm."""
-    return Scale(tuple(sp.Integer(i <= k) for i in range(LEVELS)))
+    return Scale(tuple(sp.S.One if i <= k else sp.S.Zero for i in range(LEVELS)))
 
 
 def _slope(arithmetic: Arithmetic, m: Scale) -> Series:

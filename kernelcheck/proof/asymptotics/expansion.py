@@ -1,4 +1,38 @@
-"""The asymptotic series of an expression at one end of its domain."""
+"""The asymptotic series of an expression at one end of its domain.
+
+Boxes cannot reach 0 or ∞, so there the sign of f comes from its dominant term. The method:
+
+1. Write the variable in a y that tends to ∞: t = 1/y at 0, and t = y at ∞ (`End`).
+2. Fix a tail y ≥ 2^k, and a number of terms to keep.
+3. Expand f from its leaves up (`Expansion`). Terms have exact coefficients, so that they can cancel. What is
+   dropped goes into a remainder, which an interval bounds on the whole tail. A function of a bounded
+   argument is expanded by Taylor's theorem, and exp of an unbounded one becomes a new scale.
+4. Divide by the largest scale. If the range of what is left excludes 0, f has that sign on the whole tail.
+5. If all terms cancelled, keep more. If the range holds 0, start further out (`dominant_term`).
+
+Take ψ(t) = (t² - 1)/2 + (exp(1/t) - e)/e, whose condition (14-a) asks for tψ″ + ψ′ > 0.
+
+>>> t, y = sp.symbols("t y", positive=True)
+>>> psi = (t**2 - 1) / 2 + (sp.exp(1 / t) - sp.E) / sp.E
+>>> f = t * psi.diff(t, 2) + psi.diff(t)
+
+With t = 1/y this is (y³ + y²)·exp(y)/e + 2/y:
+
+>>> with precision():
+...     series = Expansion(t, ORIGIN, Tail(arb(8)), length=2)(f)
+>>> [c * scale.expression(y) for scale, c in series.terms]
+[y**3*exp(-1)*exp(y), y**2*exp(-1)*exp(y), 2/y]
+
+The first term dominates. From y = 2³ on, f over its scale stays between 1/e and about (1 + 1/8)/e:
+
+>>> found = dominant_term(f, t, ORIGIN)
+>>> found.lead.scale.expression(y), found.lead.coefficient, found.k
+(y**3*exp(y), exp(-1), 3)
+>>> [round(float(end), 2) for end in found.lead.size]
+[0.37, 0.41]
+
+So (14-a) holds for 0 < t ≤ 1/8. The rule `tail` checks that with `leading_term`, and boxes do the rest.
+"""
 
 import math
 from collections.abc import Mapping
@@ -23,6 +57,8 @@ from kernelcheck.support.memo import memo
 _Z = sp.Symbol("_z", real=True)
 _STARTS = (3, 6, 12, 24, 48, 96, 200, 400, 1000)  # y₀ = 2^k
 _LENGTHS = (2, 3, 5, 8, 12)
+_WHOLE_EXPONENT = 5  # the length from which an exponent that has a remainder is kept whole
+_FOR_COEFFICIENT = 8  # the greatest length that is tried only to find an exact coefficient
 _Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
 
@@ -37,9 +73,11 @@ class End(NamedTuple):
         return self.point is not sp.oo and self.point is not sp.S.NegativeInfinity
 
     def at(self, y: sp.Expr) -> sp.Expr:
+        """The variable, in terms of y."""
         return self.point + self.inward / y if self.finite else -self.inward * y
 
     def y(self, variable: sp.Symbol) -> sp.Expr:
+        """y, in terms of the variable."""
         return 1 / (self.inward * (variable - self.point)) if self.finite else -self.inward * variable
 
 
@@ -62,7 +100,8 @@ class Expansion:
 
     def leading(self, f: sp.Expr) -> Leading:
         """f's dominant term, with a size that does not hold 0."""
-        return self.arithmetic.factored(self(f))[0]
+        lead, _ = self.arithmetic.factored(self(f))
+        return lead
 
     def _expand(self, f: sp.Expr) -> Series:
         arithmetic, y = self.arithmetic, Scale.level(0)
@@ -81,9 +120,8 @@ class Expansion:
             return product
         if f.is_Pow:
             if self.variable in f.exp.free_symbols:
-                return self._exp(
-                    f.exp * (sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base))
-                )
+                log_base = sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base)
+                return self._exp(f.exp * log_base)
             return self._power(self(f.base), f.exp)
         if (function := entry_of(f)) is not None and function.far is not None:
             return self._call(function, f)
@@ -97,6 +135,7 @@ class Expansion:
         return self(basic)
 
     def _power(self, a: Series, p: sp.Expr) -> Series:
+        """(c·m·(1 + u))^p = c^p·m^p·(1 + u)^p, with the binomial series for the last factor."""
         arithmetic, size = self.arithmetic, self.tail.size
         if p.is_Integer and 0 < p <= 4:
             result = a
@@ -119,6 +158,7 @@ class Expansion:
         return arithmetic.shifted(series, lead.scale.power(p), lead.coefficient**p)
 
     def _log(self, a: Series) -> Series:
+        """log(c·m·(1 + u)) = log m + log c + log(1 + u)."""
         arithmetic = self.arithmetic
         lead, u = arithmetic.factored(a)
         if lead.size.sign < 0:
@@ -126,14 +166,10 @@ class Expansion:
         for large, _ in lead.scale.log():
             if isinstance(large, Scale):
                 self.tail.levels(large)  # a new logarithm must be positive on the tail
-        parts = [
-            arithmetic.shifted(
-                self(large.expression) if isinstance(large, Exponent) else Series(((large, sp.S.One),)),
-                ONE,
-                c,
-            )
-            for large, c in lead.scale.log()
-        ]
+        parts = []
+        for large, c in lead.scale.log():
+            term = self(large.expression) if isinstance(large, Exponent) else Series(((large, sp.S.One),))
+            parts.append(arithmetic.shifted(term, ONE, c))
         if u is None:
             return arithmetic.add(*parts, Series((), ((ONE, lead.size.apply("log")),)))
         return arithmetic.add(
@@ -143,25 +179,25 @@ class Expansion:
     def _split(self, a: Series) -> tuple[Series, Series]:
         """The unbounded part and the rest."""
         trend = self.tail.trend
-        return (
-            Series(
-                tuple(t for t in a.terms if trend(t[0]) > 0),
-                tuple(r for r in a.remainders if trend(r[0]) > 0),
-            ),
-            Series(
-                tuple(t for t in a.terms if trend(t[0]) <= 0),
-                tuple(r for r in a.remainders if trend(r[0]) <= 0),
-            ),
+        large = Series(
+            tuple((m, c) for m, c in a.terms if trend(m) > 0),
+            tuple((m, r) for m, r in a.remainders if trend(m) > 0),
         )
+        bounded = Series(
+            tuple((m, c) for m, c in a.terms if trend(m) <= 0),
+            tuple((m, r) for m, r in a.remainders if trend(m) <= 0),
+        )
+        return large, bounded
 
     def _exp(self, z: sp.Expr) -> Series:
+        """exp(large + bounded) is a new scale, exp(large), times the Taylor series of exp(bounded)."""
         large, bounded = self._split(self(z))
         if not large.remainders:
             scale = ONE
             for m, c in large.terms:
                 scale = scale.times(Scale.exp(m, c))
             return self.arithmetic.shifted(self._bounded(sp.exp, bounded), scale)
-        if self.arithmetic.length < _LENGTHS[2]:
+        if self.arithmetic.length < _WHOLE_EXPONENT:
             raise NeedsTerms
         # The exponent has no finite expansion: keep it whole, apart from constant factors and terms.
         shift, varying = sp.expand_mul(z, deep=False).as_independent(self.variable, as_Add=True)
@@ -179,7 +215,7 @@ class Expansion:
         if function.far == "log":
             return self._log(self(z))
         large, bounded = self._split(self(z))
-        if not (large.terms or large.remainders):
+        if large.is_zero:
             return self._bounded(function.sympy, bounded)
         match function.far:
             case "wave":
@@ -220,11 +256,12 @@ class Expansion:
         """A bounded series as its exact limit plus a part that tends to 0."""
         if any(self.tail.trend(m) >= 0 for m, _ in a.remainders):
             return None
-        if a.terms and self.tail.trend(a.terms[0][0]) == 0:
-            return a.terms[0][1], Series(a.terms[1:], a.remainders)
+        if a.first_scale is not None and self.tail.trend(a.first_scale) == 0:
+            return a.first_coefficient, a.without_first()
         return sp.S.Zero, a
 
     def _bounded(self, function: sp.FunctionClass, a: Series) -> Series:
+        """A function of a bounded series: its Taylor series at the limit, or else only its range."""
         split = self._limit(a)
         if split is None:
             return Series((), ((ONE, self.arithmetic.range(a).apply(function.__name__)),))
@@ -243,17 +280,19 @@ class Expansion:
         return self.arithmetic.taylor(u, lambda k: _coefficient(g, k).xreplace({_Z: centre}), last)
 
     def _integral(self, f: sp.Integral) -> Series:
+        """An integral, from the series of its derivative, and from its limit if that is known."""
         x, _, upper = f.limits[0]
         if self.variable in symbols_of(f.function) - {x}:
             raise NoExpansion
         large, bounded = self._split(self(upper))
-        limit = None if large.terms or large.remainders else self._limit(bounded)
-        if limit is not None and self.tail.sign(limit[0]) > 0:
-            with suppress(NotEnclosed):  # unless the integrand is regular at the end
-                program(f.function.xreplace(self.tail.values), x).range(self.tail.size(limit[0]))
-                return self._from_slope(
-                    f, sp.S.Zero if limit[0] == 1 else f.func(f.function, (x, 1, limit[0]))
-                )
+        split = self._limit(bounded) if large.is_zero else None
+        if split is not None:
+            reached, _ = split
+            if self.tail.sign(reached) > 0:
+                with suppress(NotEnclosed):  # raised unless the integrand is regular at that point
+                    program(f.function.xreplace(self.tail.values), x).range(self.tail.size(reached))
+                    limit = sp.S.Zero if reached == 1 else f.func(f.function, (x, 1, reached))
+                    return self._from_slope(f, limit)
         return self._from_slope(f)
 
     def _from_slope(self, f: sp.Expr, limit: sp.Expr | None = None) -> Series:
@@ -268,13 +307,13 @@ class Expansion:
         return integrate(self.arithmetic, slope, Interval.around(known))
 
     def _along(self, f: Along) -> Series:
-        """Only the order: value ≍ F(key) at the far end, and F is then taken of the argument."""
+        """The order of an inverse function: if value ≍ F(key) at the far end, it is F of the argument."""
         value, key, side, u = f.args
         if self.tail.values:
             raise NoExpansion
         direction = int(side)
         large, bounded = self._split(self(u))
-        if not (large.terms or large.remainders):
+        if large.is_zero:
             where = solve(program(key, Y).ball, direction, self.arithmetic.range(bounded))
             return Series((), ((ONE, program(value, Y).range(where)),))
         lead = self.leading(u)
@@ -329,7 +368,10 @@ class Dominant(NamedTuple):
 def leading_term(
     f: sp.Expr, variable: sp.Symbol, end: End, k: int, length: int, values: _Values = ()
 ) -> Dominant:
-    """By a series of that length on y >= 2^k. Raises NoExpansion, NeedsTerms or NotEnclosed."""
+    """f's dominant term on y >= 2^k, by a series of that length.
+
+    Raises NoExpansion, NeedsTerms or NotEnclosed.
+    """
     if not (0 < k <= 10 * _STARTS[-1] and length in _LENGTHS):
         raise NoExpansion
     with precision(tail_precision(k)):
@@ -356,13 +398,14 @@ def dominant_term(
 
 @memo(1024)
 def _dominant_term(f: sp.Expr, variable: sp.Symbol, end: End, least: int, values: _Values) -> Dominant | None:
-    step, stubborn = 0, set()
+    step = 0  # which of the lengths is tried
+    stubborn = set()  # the scales of remainders that more terms did not remove
     for k in sorted({max(k, least) for k in _STARTS}):
-        left = None
+        left = None  # the scale of the remainder that the last length left
         while True:
             try:
                 found = leading_term(f, variable, end, k, _LENGTHS[step], values)
-                if found.lead.coefficient is not None or not values or step >= 3:
+                if found.lead.coefficient is not None or not values or _LENGTHS[step] >= _FOR_COEFFICIENT:
                     return found
                 step += 1  # with free symbols, the coefficient is what the caller is after
             except NoExpansion:

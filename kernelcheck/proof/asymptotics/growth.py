@@ -19,7 +19,7 @@ def relative_scale(tail: Tail, value: Scale, key: Scale) -> Relative:
     """The value as a product of powers of the key, which must grow, and of its iterated logarithms."""
     powers: list[sp.Expr] = []
     logs: list[tuple[Scale, sp.Expr]] = []
-    for level in range(LEVELS):
+    for _ in range(LEVELS):
         large, c = _top(tail, key)
         a = sp.S.Zero
         if tail.trend(value):
@@ -30,7 +30,8 @@ def relative_scale(tail: Tail, value: Scale, key: Scale) -> Relative:
         powers.append(a)
         value = value.over(key.power(a))
         if not tail.trend(value):
-            return Relative(Scale((*powers, *[sp.S.Zero] * (LEVELS - level - 1))), tuple(logs))
+            unused = [sp.S.Zero for _ in range(len(powers), LEVELS)]
+            return Relative(Scale((*powers, *unused)), tuple(logs))
         key = _scale(large)
         logs.append((key, c))
     raise NoExpansion
@@ -42,7 +43,7 @@ def _scale(large: Scale | Exponent) -> Scale:
 
 def _top(tail: Tail, m: Scale) -> tuple[Scale | Exponent, sp.Expr]:
     """The largest term of log m."""
-    top = tail.log_terms(m)[0][0]
+    top = tail.log_terms(m)[0].scale
     members = [(large, c) for large, c in m.log() if not tail.compare(_scale(large), top)]
     if len(members) > 1:
         raise NoExpansion

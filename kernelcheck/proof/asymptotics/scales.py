@@ -4,9 +4,10 @@ A scale is y^a (log y)^b (log log y)^c (log log log y)^d · exp(Σ cᵢ Mᵢ), w
 Its logarithm is a sum of simpler scales, and the largest of them decides whether it tends to 0 or ∞.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
@@ -38,6 +39,8 @@ class Exponent:
 
 @dataclass(frozen=True)
 class Scale:
+    """`powers` are those of y, log y and so on. `exponents` has the pairs (Mᵢ, cᵢ)."""
+
     powers: tuple[sp.Expr, ...] = (sp.S.Zero,) * LEVELS
     exponents: frozenset[tuple["Scale | Exponent", sp.Expr]] = frozenset()
 
@@ -78,18 +81,20 @@ class Scale:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Free of any Exponent. Their sizes belong to one tail, so they must not enter a shared cache."""
+        """Whether it holds no Exponent, whose size belongs to one tail and must stay out of caches."""
         return all(isinstance(large, Scale) and large.is_plain for large, _ in self.exponents)
 
     def simplified(self) -> "Scale":
         """The same scale, with each exponent that is rational in disguise written as such."""
         exponents = ((large, plainest(c)) for large, c in self.exponents)
-        return Scale(tuple(map(plainest, self.powers)), frozenset(term for term in exponents if term[1] != 0))
+        return Scale(
+            tuple(map(plainest, self.powers)), frozenset((large, c) for large, c in exponents if c != 0)
+        )
 
     def log(self) -> list[tuple["Scale | Exponent", sp.Expr]]:
         """The terms of the logarithm."""
         plain = [(Scale.level(k + 1), a) for k, a in enumerate(self.powers) if a != 0]
-        return [*sorted(self.exponents, key=lambda term: str(_written(term[0]))), *plain]
+        return [*sorted(self.exponents, key=_as_text), *plain]
 
     def expression(self, y: sp.Expr) -> sp.Expr:
         levels = [y]
@@ -142,11 +147,28 @@ def _first(m: Scale) -> Scale:
     return m
 
 
+def _as_text(term: tuple["Scale | Exponent", sp.Expr]) -> str:
+    large, _ = term
+    return str(_written(large))
+
+
 @memo(1024)
 def _written(large: "Scale | Exponent") -> sp.Expr:
     return (
         large.expression if isinstance(large, Exponent) else large.expression(sp.Symbol("y", positive=True))
     )
+
+
+def _first_nonzero(signs: Iterable[int]) -> int:
+    """The sign that decides: any power of y outweighs every power of log y, and so on."""
+    return next(filter(None, signs), 0)
+
+
+class LogTerm(NamedTuple):
+    """A part of the logarithm of a scale, which lies in size·scale."""
+
+    scale: Scale
+    size: Interval
 
 
 class Tail:
@@ -170,6 +192,7 @@ class Tail:
         return found
 
     def size(self, c: sp.Expr) -> Interval:
+        """An enclosure of a constant."""
         if c not in self._sizes:
             self._sizes[c] = Interval.around(constant(c.xreplace(self.values) if self.values else c))
         return self._sizes[c]
@@ -178,44 +201,48 @@ class Tail:
         """1 if a/b → ∞, -1 if a/b → 0, and 0 if they are equal."""
         if a.exponents or b.exponents:
             return 0 if a is b else self.trend(a.over(b))
-        return next(filter(None, map(self._above, a.powers, b.powers)), 0)
+        return _first_nonzero(map(self._above, a.powers, b.powers))
 
     def _above(self, p: sp.Expr, q: sp.Expr) -> int:
         """The sign of p - q."""
         if p.is_Rational and q.is_Rational:
-            return (p.p * q.q > q.p * p.q) - (p.p * q.q < q.p * p.q)
+            difference = p.p * q.q - q.p * p.q  # times both denominators
+            return 1 if difference > 0 else -1 if difference < 0 else 0
         return self.sign(p - q)
 
     def trend(self, m: Scale) -> int:
+        """1 if the scale tends to ∞, -1 if it tends to 0, and 0 if it is 1."""
         if m not in self._trends:
             if m.exponents:
                 terms = self.log_terms(m)
-                self._trends[m] = terms[0][1].sign if terms else 0
+                self._trends[m] = terms[0].size.sign if terms else 0
             else:
-                self._trends[m] = next(filter(None, map(self.sign, m.powers)), 0)
+                self._trends[m] = _first_nonzero(map(self.sign, m.powers))
         return self._trends[m]
 
-    def log_terms(self, m: Scale) -> list[tuple[Scale, Interval]]:
+    def log_terms(self, m: Scale) -> list[LogTerm]:
         """log m as sizes times distinct scales, the largest first and of known sign."""
-        groups: list[tuple[Scale, list[tuple[Scale | Exponent, sp.Expr]]]] = []
+        scales: list[Scale] = []
+        groups: list[list[tuple[Scale | Exponent, sp.Expr]]] = []  # the terms of each of those scales
         for large, c in m.log():
             scale = large.scale if isinstance(large, Exponent) else large
             place = next(
-                (i for i, (other, _) in enumerate(groups) if self.compare(scale, other) >= 0), len(groups)
+                (i for i, other in enumerate(scales) if self.compare(scale, other) >= 0), len(scales)
             )
-            if place == len(groups) or self.compare(scale, groups[place][0]):
-                groups.insert(place, (scale, []))
-            groups[place][1].append((large, c))
+            if place == len(scales) or self.compare(scale, scales[place]):
+                scales.insert(place, scale)
+                groups.insert(place, [])
+            groups[place].append((large, c))
         terms = []
-        for scale, members in groups:
+        for scale, members in zip(scales, groups, strict=True):
             exact = sp.Add(*(c for large, c in members if isinstance(large, Scale)))
             rough = [large.size.times(self.size(c)) for large, c in members if isinstance(large, Exponent)]
             if rough or self.sign(exact):
                 size = self.size(exact)
                 for part in rough:
                     size = size.plus(part)
-                terms.append((scale, size))
-        if terms and not terms[0][1].sign:
+                terms.append(LogTerm(scale, size))
+        if terms and not terms[0].size.sign:
             raise NotEnclosed
         return terms
 
@@ -239,6 +266,7 @@ class Tail:
         return levels
 
     def _supremum(self, m: Scale) -> arb:
+        """An upper bound on the tail for a scale that tends to 0."""
         if m.exponents:
             # log m = M·(c + Σ cᵢ Mᵢ/M), where M grows and the bracket must be negative already.
             (top, bracket), *rest = self.log_terms(m)

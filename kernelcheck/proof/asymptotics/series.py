@@ -6,6 +6,7 @@ r(y) inside a known interval. Exact coefficients let leading terms cancel; the i
 
 from collections.abc import Callable, Iterable
 from functools import cmp_to_key
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -14,13 +15,30 @@ from kernelcheck.numeric.intervals import ZERO, Interval, NotEnclosed
 from kernelcheck.proof.asymptotics.scales import ONE, NeedsTerms, Scale, Tail, tidy
 from kernelcheck.proof.exact.signs import sign
 
-Term = tuple[Scale, sp.Expr]
-Remainder = tuple[Scale, Interval]
+Term = tuple[Scale, sp.Expr]  # m and c
+Remainder = tuple[Scale, Interval]  # m and the interval of r
 
 
 class Series(NamedTuple):
     terms: tuple[Term, ...] = ()  # the largest first
     remainders: tuple[Remainder, ...] = ()
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.terms or self.remainders)
+
+    @property
+    def first_scale(self) -> Scale | None:
+        """The scale of the largest exact term, if there is one."""
+        return next((m for m, _ in self.terms), None)
+
+    @property
+    def first_coefficient(self) -> sp.Expr:
+        _, c = self.terms[0]
+        return c
+
+    def without_first(self) -> "Series":
+        return Series(self.terms[1:], self.remainders)
 
 
 class Leading(NamedTuple):
@@ -43,6 +61,7 @@ class Arithmetic:
         return self.tail.compare(b, a)
 
     def series(self, terms: Iterable[Term] = (), remainders: Iterable[Remainder] = ()) -> Series:
+        """The sum of these parts, in order. Terms past the `length` go into a remainder."""
         tail = self.tail
         exact: dict[Scale, list[sp.Expr]] = {}
         rough: dict[Scale, Interval] = {}
@@ -52,16 +71,17 @@ class Arithmetic:
             if not (size.lo.is_zero() and size.hi.is_zero()):
                 rough[m] = rough[m].plus(size) if m in rough else size
         ordered = sorted({**exact, **rough}, key=self._largest_first)
-        for m, below in zip(ordered[:0:-1], ordered[-2::-1], strict=True):
-            if tail.compare(m, below) == 0:  # one scale, written in two ways
-                exact.setdefault(below, []).extend(exact.pop(m, []))
+        for m, before in pairwise(reversed(ordered)):
+            if tail.compare(m, before) == 0:  # one scale, written in two ways
+                exact.setdefault(before, []).extend(exact.pop(m, []))
                 if m in rough:
-                    rough[below] = rough.get(below, ZERO).plus(rough.pop(m))
+                    rough[before] = rough.get(before, ZERO).plus(rough.pop(m))
 
         kept: list[Term] = []
-        counts: dict[object, int] = {}
+        counts: dict[object, int] = {}  # the terms kept for each exponential factor
         sinks: dict[object, Remainder] = {}  # one remainder for each exponential factor
         for m in ordered:
+            # The factors past the first `length` share the group None, which keeps no term.
             group = m.exponents if m.exponents in counts or len(counts) < self.length else None
             r = rough.get(m)
             c = sp.Add(*exact.get(m, ()))
@@ -131,7 +151,7 @@ class Arithmetic:
         top = self.top(a)
         if top is None:
             raise NeedsTerms
-        coefficient = a.terms[0][1] if a.terms and a.terms[0][0] == top else None
+        coefficient = a.first_coefficient if a.first_scale == top else None
         if coefficient is None and not dict(a.remainders)[top].sign:
             raise NeedsTerms(top)
         return Leading(top, coefficient, self.range(self.shifted(a, ONE.over(top))))
@@ -143,15 +163,13 @@ class Arithmetic:
             raise NotEnclosed
         if lead.coefficient is None:
             return lead, None
-        return lead, self.shifted(
-            Series(a.terms[1:], a.remainders), ONE.over(lead.scale), 1 / lead.coefficient
-        )
+        return lead, self.shifted(a.without_first(), ONE.over(lead.scale), 1 / lead.coefficient)
 
     def taylor(
         self, u: Series, coefficient: Callable[[int], sp.Expr], last: Callable[[int, Interval], Interval]
     ) -> Series:
         """g(u) for u → 0, from g's Taylor coefficients at 0 and the range of the last one between 0 and u."""
-        if not (u.terms or u.remainders):
+        if u.is_zero:
             return self.constant(coefficient(0))
         reach = self.range(u)
         result = Series((), ((ONE, last(self.length, Interval.around(ZERO.lo, *reach))),))

@@ -37,6 +37,7 @@ class Quotient:
         self.numerator, self.denominator = self.convert(f)
 
     def convert(self, g: sp.Expr) -> tuple[Any, Any]:
+        """The numerator and the denominator of g, as polynomials in the generators."""
         if g not in self._known:
             top, bottom = self._known[g] = self._combine(g)
             # A greatest common divisor needs memory in proportion to the degree.
@@ -93,11 +94,10 @@ def spelling(f: sp.Basic) -> str:
     """A sort key that is the same in every process, and much cheaper than SymPy's."""
     if f.args:
         return f"{type(f).__name__}({','.join(map(spelling, f.args))})"
-    return (
-        f"{f.p:x}/{f.q:x}"
-        if f.is_Rational
-        else getattr(f, "name", type(f).__name__) + "+" * bool(f.is_positive)
-    )
+    if f.is_Rational:
+        return f"{f.p:x}/{f.q:x}"
+    name = getattr(f, "name", type(f).__name__)
+    return f"{name}+" if f.is_positive else name
 
 
 def rational(c: fmpq) -> sp.Rational:
@@ -155,13 +155,15 @@ def expanded_log(base: sp.Expr, positives: Known = frozenset()) -> sp.Expr:
     if base.is_Mul and (known := [factor for factor in base.args if _is_positive(factor, positives)]):
         rest = sp.Mul(*(factor for factor in base.args if factor not in known))
         return sp.Add(*(expanded_log(factor, positives) for factor in (*known, rest)))
-    if base.is_Add and (content := base.primitive())[0] != 1:  # SymPy multiplies a number into a sum
-        return expanded_log(content[0]) + sp.log(content[1])
+    if base.is_Add:  # SymPy multiplies a number into a sum
+        content, primitive = base.primitive()
+        if content != 1:
+            return expanded_log(content) + sp.log(primitive)
     return sp.log(base)
 
 
 def _is_positive(g: sp.Expr, positives: Known) -> bool:
-    """Wherever g is defined and not 0. A power that is not whole needs such a base."""
+    """Whether g is positive wherever it is defined and not 0, as is any power that is not whole."""
     if g.is_Pow:
         return not g.exp.is_Integer or _is_positive(g.base, positives)
     return g in positives or isinstance(g, sp.exp) or bool((g.is_Atom or not symbols_of(g)) and g.is_positive)
@@ -169,7 +171,7 @@ def _is_positive(g: sp.Expr, positives: Known) -> bool:
 
 @memo(4096)
 def is_plainly_zero(f: sp.Expr) -> bool:
-    """By the arithmetic of fractions alone. Raises TooLarge or ZeroDivisionError."""
+    """Whether f is 0 by the arithmetic of fractions alone. Raises TooLarge or ZeroDivisionError."""
     return bool(Quotient(f).numerator.is_zero())
 
 
@@ -190,28 +192,34 @@ class _Exponentials:
     def __init__(self, positives: Known) -> None:
         self._log = partial(expanded_log, positives=positives)
         self._i = _unknown("i")
-        self._uses: dict[tuple[sp.Expr, bool], sp.Symbol] = {}
+        self._uses: dict[tuple[sp.Expr, bool], sp.Symbol] = {}  # for (z, turn), what `_exp` gave
         self._bases: dict[sp.Expr, sp.Expr] = {}  # of the logarithms in exponents, rewritten
         self._known: dict[sp.Expr, sp.Expr] = {}
 
     def vanishes(self, f: sp.Expr) -> bool:
+        """Whether f is 0 as a polynomial in the exponentials, given i² = -1 and exp(log b) = b."""
         rewritten = self._rewrite(f)
         vectors = dict(zip(self._uses.values(), self._coordinates(), strict=True))
         # Each key's symbol stands for exp(key/m), with m the common denominator of its uses.
-        keys = {key: _unknown(f"k{i}") for i, key in enumerate({k: 0 for v in vectors.values() for k in v})}
+        keys = dict.fromkeys(key for vector in vectors.values() for key in vector)
+        symbol = {key: _unknown(f"k{i}") for i, key in enumerate(keys)}
         m = {key: math.lcm(*(int(v[key].q) for v in vectors.values() if key in v)) for key in keys}
         powers = {
-            use: sp.Mul(*(keys[k] ** int(c * m[k]) for k, c in v.items())) for use, v in vectors.items()
+            use: sp.Mul(*(symbol[key] ** int(c * m[key]) for key, c in vector.items()))
+            for use, vector in vectors.items()
         }
-        logs = [key for key in reversed(self._bases) if key in keys]  # an outer root before those in it
-        relations = [keys[key] ** m[key] - self._bases[key].xreplace(powers) for key in logs] + [
-            self._i**2 + 1
-        ]
-        quotient = Quotient(rewritten.xreplace(powers), *relations)
+        relations = {
+            symbol[log]: symbol[log] ** m[log] - self._bases[log].xreplace(powers)
+            for log in reversed(self._bases)  # an outer root before those in it
+            if log in keys
+        }
+        relations[self._i] = self._i**2 + 1
+        quotient = Quotient(rewritten.xreplace(powers), *relations.values())
         rest = quotient.numerator
-        for z, relation in zip([*map(keys.get, logs), self._i], relations, strict=True):
+        for z, relation in relations.items():
             if z in quotient.generators:
-                rest = _remainder(quotient, rest, quotient.convert(relation)[0], quotient.generators.index(z))
+                polynomial, _ = quotient.convert(relation)
+                rest = _remainder(quotient, rest, polynomial, quotient.generators.index(z))
         return bool(rest.is_zero())
 
     def _coordinates(self) -> Iterator[dict[Any, Any]]:
@@ -226,10 +234,13 @@ class _Exponentials:
         )
         for (top, bottom), (_, turn) in zip(fractions, self._uses, strict=True):
             vector = {}
-            for over, part in enumerate(divmod(top * (common / bottom), common)):
+            whole, remainder = divmod(top * (common / bottom), common)
+            for is_remainder, part in ((False, whole), (True, remainder)):
                 for powers, c in part.terms():
-                    single = sum(powers) == 1 and not (over or turn)
-                    vector[ring.generators[powers.index(1)] if single else (powers, over, turn)] = c
+                    if sum(powers) == 1 and not (is_remainder or turn):  # a generator, perhaps a logarithm
+                        vector[ring.generators[powers.index(1)]] = c
+                    else:
+                        vector[powers, is_remainder, turn] = c
             yield vector
 
     def _rewrite(self, g: sp.Expr) -> sp.Expr:
@@ -267,7 +278,7 @@ class _Exponentials:
 
 
 def _unknown(name: str) -> sp.Symbol:
-    """No formula holds a symbol that is neither real nor positive."""
+    """A symbol that no formula holds, as it is neither real nor positive."""
     return sp.Symbol(name)
 
 
@@ -276,16 +287,21 @@ def _remainder(quotient: Quotient, f: Any, relation: Any, index: int) -> Any:
     m = int(relation.degrees()[index])
 
     def slices(p: Any) -> dict[int, Any]:
+        """p as a polynomial in z^m: the coefficient of each power."""
         groups: dict[int, dict[tuple[int, ...], Any]] = {}
         for powers, c in p.terms():
             whole, left = divmod(int(powers[index]), m)
             groups.setdefault(whole, {})[(*powers[:index], left, *powers[index + 1 :])] = c
         return {whole: quotient.polynomial(terms) for whole, terms in groups.items()}
 
-    if m < 1 or f.is_zero() or set(sides := slices(relation)) != {0, 1}:
+    if m < 1 or f.is_zero():
         return f
+    of_relation = slices(relation)
+    if set(of_relation) != {0, 1}:
+        return f
+    a, b = of_relation[1], of_relation[0]
     parts = slices(f)
     top = max(parts)
     if top > 40:
         raise TooLarge
-    return sum(part * (-sides[0]) ** k * sides[1] ** (top - k) for k, part in parts.items())
+    return sum(part * (-b) ** k * a ** (top - k) for k, part in parts.items())

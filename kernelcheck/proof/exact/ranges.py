@@ -26,6 +26,8 @@ _BITS = 1000  # numbers beyond 2^±1000 are rounded outwards
 
 
 class Range(NamedTuple):
+    """An interval with exact ends. By default it is the whole line."""
+
     lo: Number = -_INF
     hi: Number = _INF
     lo_closed: bool = False
@@ -33,6 +35,7 @@ class Range(NamedTuple):
 
     @staticmethod
     def around(*edges: Edge) -> "Range":
+        """The least range with all these edges."""
         lo, hi = min(x for x, _ in edges), max(x for x, _ in edges)
         return Range(lo, hi, (lo, True) in edges, (hi, True) in edges)
 
@@ -54,19 +57,30 @@ class Range(NamedTuple):
 
     def power(self, k: int) -> "Range":
         if k < 0:
-            side = 1 if self.above_zero() else -1 if self.times(MINUS).above_zero() else 0
-            if not side:
-                raise NotEnclosed
-            edges = (
-                (1 / x if _finite(x) and x else Fraction(0) if x else side * _INF, c) for x, c in self.edges
-            )
-            return Range.around(*edges).power(-k)
+            return self._reciprocal().power(-k)
+        if k == 0:
+            return exactly(1)
         if k > _BITS:
             return self.apply("log").times(exactly(k)).apply("exp")
-        zero = [(Fraction(0), True)] if k % 2 == 0 and self.lo < 0 < self.hi else []
-        return (
-            Range.around(*((x**k, closed) for x, closed in self.edges), *zero)._short() if k else exactly(1)
-        )
+        edges = [(x**k, closed) for x, closed in self.edges]
+        if k % 2 == 0 and self.lo < 0 < self.hi:
+            edges.append((Fraction(0), True))
+        return Range.around(*edges)._short()
+
+    def _reciprocal(self) -> "Range":
+        if self.above_zero():
+            at_zero = _INF
+        elif self.times(MINUS).above_zero():
+            at_zero = -_INF
+        else:
+            raise NotEnclosed
+
+        def inverted(x: Number) -> Number:
+            if x == 0:
+                return at_zero
+            return 1 / x if _finite(x) else Fraction(0)
+
+        return Range.around(*((inverted(x), closed) for x, closed in self.edges))
 
     def apply(self, name: str) -> "Range":
         """The range of the elementary function of that name."""
@@ -92,11 +106,13 @@ class Range(NamedTuple):
         return _of(Interval.around(_ball(self.lo), _ball(self.hi)).apply(name))
 
     def _short(self) -> "Range":
-        lo, hi = (
-            (_outwards(_ball(x), i), True) if _finite(x) and _size(x) > _BITS else (x, closed)
-            for i, (x, closed) in enumerate(self.edges)
-        )
-        return Range(lo[0], hi[0], lo[1] and _finite(lo[0]), hi[1] and _finite(hi[0]))
+        """The range with any end that has too many digits rounded outwards."""
+        lo, hi, lo_closed, hi_closed = self
+        if _finite(lo) and _size(lo) > _BITS:
+            lo, lo_closed = _outwards(_ball(lo), upper=False), True
+        if _finite(hi) and _size(hi) > _BITS:
+            hi, hi_closed = _outwards(_ball(hi), upper=True), True
+        return Range(lo, hi, lo_closed and _finite(lo), hi_closed and _finite(hi))
 
 
 class Ranges(dict[sp.Expr, Range]):
@@ -135,7 +151,7 @@ class Ranges(dict[sp.Expr, Range]):
 
 
 def range_of(f: sp.Expr, known: Mapping[sp.Expr, Range]) -> Range:
-    """`known` has the range of each free symbol. Raises NotEnclosed unless f is evidently defined."""
+    """The range of f, given those of its symbols. Raises NotEnclosed unless f is evidently defined."""
     with precision():
         return (known if isinstance(known, Ranges) else Ranges(known))[f]
 
@@ -160,32 +176,38 @@ def _sum(x: Number, y: Number) -> Number:
 
 
 def _product(a: Edge, b: Edge) -> Edge:
-    if a[0] == 0 or b[0] == 0:
-        return Fraction(0), (0, True) in (a, b)
-    if _finite(a[0]) and _finite(b[0]):
-        return a[0] * b[0], a[1] and b[1]
-    return (_INF if (a[0] > 0) == (b[0] > 0) else -_INF), False
+    """The product of two edges. With 0 it is 0, even for ∞, and is attained if that 0 is."""
+    (x, x_closed), (y, y_closed) = a, b
+    if x == 0 or y == 0:
+        return Fraction(0), (x == 0 and x_closed) or (y == 0 and y_closed)
+    if _finite(x) and _finite(y):
+        return x * y, x_closed and y_closed
+    return (_INF if (x > 0) == (y > 0) else -_INF), False
 
 
 def _ball(x: Number) -> arb:
     return arb(fmpq(*x.as_integer_ratio()))
 
 
-def _outwards(ball: arb, upper: int) -> Number:
-    """A number at or beyond the ball's upper (1) or lower (0) end."""
+def _outwards(ball: arb, upper: bool) -> Number:
+    """A number of moderate length at or beyond the ball's upper end, or else its lower one."""
     if not ball.is_finite():
         return _INF if upper else -_INF
     end = ball.upper() if upper else ball.lower()
     mantissa, exponent = map(int, end.man_exp())
-    away = (mantissa > 0) == bool(upper)  # from 0
-    if mantissa and abs(exponent) > _BITS:
-        size = (_INF if away else Fraction(2**_BITS)) if exponent > 0 else Fraction(away, 2 ** (_BITS // 2))
-        return size if mantissa > 0 else -size
-    return mantissa * Fraction(2) ** exponent
+    if mantissa == 0 or abs(exponent) <= _BITS:
+        return mantissa * Fraction(2) ** exponent
+    away_from_zero = (mantissa > 0) == upper
+    size: Number
+    if exponent > 0:  # it is huge
+        size = _INF if away_from_zero else Fraction(2**_BITS)
+    else:  # it is tiny
+        size = Fraction(1, 2 ** (_BITS // 2)) if away_from_zero else Fraction(0)
+    return size if mantissa > 0 else -size
 
 
 def _of(interval: Interval) -> Range:
-    lo, hi = _outwards(interval.lo, 0), _outwards(interval.hi, 1)
+    lo, hi = _outwards(interval.lo, upper=False), _outwards(interval.hi, upper=True)
     return Range(lo, hi, _finite(lo), _finite(hi))
 
 

@@ -13,7 +13,7 @@ from kernelcheck.support.memo import memo
 def sign(c: sp.Expr) -> int | None:
     """1, 0 or -1, or None if neither balls nor algebra can tell."""
     if c.is_Rational:
-        return (c.p > 0) - (c.p < 0)
+        return 1 if c.p > 0 else -1 if c.p < 0 else 0
     if symbols_of(c):
         return None
     for bits in (128, 512, 4096):

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from operator import mul, sub
-from typing import Any
+from operator import sub
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import arb, fmpq
@@ -16,7 +16,7 @@ from kernelcheck.numeric.intervals import integer_power, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.definedness import in_turn, is_defined, operations
 from kernelcheck.proof.exact.polynomials import Quotient, generators, is_plainly_zero, is_zero
-from kernelcheck.proof.exact.ranges import Range, range_of
+from kernelcheck.proof.exact.ranges import Range, exactly, range_of
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.guards import Guard, Need, Shown, operations_of
 from kernelcheck.proof.statement import (
@@ -25,7 +25,9 @@ from kernelcheck.proof.statement import (
     Span,
     Statement,
     gap,
+    has_its_sign,
     is_evident,
+    is_shown_by,
     is_strict,
     positive,
     ranges_of,
@@ -35,6 +37,8 @@ from kernelcheck.proof.theorem import require, rule
 
 MOST_FACTORED = 300  # terms
 _MOST_COEFFICIENTS = 400
+_Powers = tuple[int, ...]  # a monomial, as the exponent of each generator
+_Terms = list[tuple[_Powers, Any]]  # monomials with their rational coefficients
 
 
 def relation_of(goal: Statement) -> Relation:
@@ -59,7 +63,7 @@ def identity(f: sp.Expr, goal: Statement, otherwise: str) -> list[Need]:
 
 
 def _is_zero_by_signs(f: sp.Expr, domain: Domain) -> bool:
-    """With |u| = u, and each power or logarithm split over its factors, where their signs are evident."""
+    """Whether f is 0 once evident signs are used: |u| = u, and powers and logarithms split over factors."""
     without_abs = {g: g.args[0] for g in f.atoms(sp.Abs) if is_evident(positive(g.args[0], False), domain)}
     bases = (g.args[0] for g in f.atoms(sp.Pow, sp.log) if not (g.is_Pow and g.exp.is_Integer))
     factors = {g.as_base_exp()[0] for u in bases if u.is_Mul or u.is_Pow for g in sp.Mul.make_args(u)}
@@ -84,7 +88,7 @@ def _for_laws_of_exponents(powers: list[tuple[sp.Expr, ...]], goal: Statement) -
 
 
 def _has_thin_zeros(base: sp.Expr, domain: Domain) -> bool:
-    """Whether it is 0 only where a polynomial in the variables is, which is not the zero polynomial.
+    """Whether the base is 0 only where a polynomial in the variables is, other than the zero polynomial.
 
     Beside such a point the division is allowed, and the identity carries over by continuity.
     """
@@ -98,18 +102,22 @@ def _has_thin_zeros(base: sp.Expr, domain: Domain) -> bool:
 
 
 def part(i: int) -> sp.Symbol:
-    """Stands for the i-th part in a combination."""
+    """The symbol that stands for the i-th part in a combination."""
     return sp.Symbol(f"_{i}", real=True)
 
 
 @rule
 def evident(goal: Statement) -> Iterator[Need]:
-    """The ranges of the terms show it, as for a sum of positive products. A constant's ball decides."""
+    """The claim follows from the ranges of its terms, as for a sum of positive products.
+
+    A claim on constants is decided by their balls.
+    """
     claim = relation_of(goal)
     if not is_evident(claim, goal.domain):
-        signs = [None if has(f, Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))]
-        allowed = (0,) if claim.op == "==" else (1,) if is_strict(claim) else (0, 1)
-        require(None not in signs and signs[2] in allowed, "it is not evident")
+        left, right, between = (
+            None if has(f, Along) else sign(f) for f in (claim.lhs, claim.rhs, gap(claim))
+        )
+        require(left is not None and right is not None and has_its_sign(claim, between), "it is not evident")
     yield enclosed(goal)
 
 
@@ -132,16 +140,13 @@ def combination(
     known = {span.variable: ranges_of(goal.domain)[span.variable] for span in goal.domain}
     for i, entry in enumerate(parts):
         require(part(i) not in known, "a variable has the name of a part")
-        terms[part(i)], known[part(i)] = entry, Range()
-        if isinstance(entry, Relation):
-            top = (Fraction(0), True) if entry.op == "==" else (math.inf, False)
-            terms[part(i)], known[part(i)] = (
-                gap(entry),
-                Range(Fraction(0), top[0], not is_strict(entry), top[1]),
-            )
-    found = range_of(shape, known)
-    holds = found.lo == found.hi == 0 if claim.op == "==" else found.above_zero(is_strict(claim))
-    require(holds, "the sign of the shape is not evident")
+        if not isinstance(entry, Relation):
+            terms[part(i)], known[part(i)] = entry, Range()
+        elif entry.op == "==":
+            terms[part(i)], known[part(i)] = gap(entry), exactly(0)
+        else:
+            terms[part(i)], known[part(i)] = gap(entry), Range(Fraction(0), lo_closed=not is_strict(entry))
+    require(is_shown_by(claim, range_of(shape, known)), "the sign of the shape is not evident")
     bases = identity(gap(claim) - shape.xreplace(terms), goal, "the two are not identical")
     relations = [entry for entry in parts if isinstance(entry, Relation)]
     yield from map(goal.that, relations)
@@ -156,7 +161,8 @@ def antisymmetry(goal: Statement) -> Iterator[Statement]:
     """a = b, as a ≤ b and a ≥ b."""
     claim = relation_of(goal)
     require(claim.op == "==", "the claim is not an equation")
-    yield from (goal.that(Relation(a, "<=", b)) for a, b in ((claim.lhs, claim.rhs), (claim.rhs, claim.lhs)))
+    yield goal.that(Relation(claim.lhs, "<=", claim.rhs))
+    yield goal.that(Relation(claim.rhs, "<=", claim.lhs))
 
 
 @rule
@@ -182,18 +188,20 @@ def coefficients(
         all(g in slacks or not symbols_of(g) & set(slacks) for g in quotient.generators), "it is not rational"
     )
     require(not (strict and quotient.numerator.is_zero()), "it is 0")
-    point, total = {span.variable: x for span, x in zip(kept, near, strict=True)}, 1
+    point = {span.variable: x for span, x in zip(kept, near, strict=True)}
     with precision():
         balls = [arb(1) if g in slacks else constant(put(g, point)) for g in quotient.generators]
+    total = 1  # the product of the factors' signs
     wanted: dict[Relation, None] = {}
     # In lowest terms the denominator is not 0 where f is defined.
     for polynomial, sharp in ((quotient.numerator, strict), (quotient.denominator, False)):
         content, factors = polynomial.factor() if len(polynomial) < MOST_FACTORED else (1, [(polynomial, 1)])
         total *= -1 if content < 0 else 1
         for factor, k in factors:
-            if k % 2 or sharp:
-                side, signs = _one_sign(quotient, factor, slacks, balls, sharp)
-                total, wanted = total * side ** int(k), wanted | dict.fromkeys(signs)
+            if k % 2 == 1 or sharp:  # an even power is ≥ 0 as it is
+                found = _one_sign(quotient, factor, slacks, balls, sharp)
+                total *= found.side ** int(k)
+                wanted |= dict.fromkeys(found.needs)
     require(total > 0, "it has the other sign")
     yield from (Statement(relation, kept) for relation in wanted)
     if operations(f):
@@ -208,53 +216,71 @@ def from_lower_end(span: Span) -> bool:
 
 
 def _from_end(span: Span, a: sp.Symbol, strict: bool) -> tuple[sp.Expr, bool]:
+    """The span's variable in terms of the slack a, and whether a is never 0."""
     lower = from_lower_end(span)
-    near, far = span.ends if lower else span.ends[::-1]
-    closed, far_closed = (span.lo_closed, span.hi_closed)[:: near.inward]
-    require(near.finite and not (strict and far_closed), "a slack does not cover the span")
-    return (near.point + far.point * a) / (1 + a) if far.finite else near.point + near.inward * a, not closed
+    near, far = span.end(lower), span.end(not lower)
+    require(near.finite and not (strict and span.is_closed_at(far)), "a slack does not cover the span")
+    value = (near.point + far.point * a) / (1 + a) if far.finite else near.point + near.inward * a
+    return value, not span.is_closed_at(near)
+
+
+class _Signed(NamedTuple):
+    """A polynomial has the sign `side` if its coefficients meet these inequalities."""
+
+    side: int
+    needs: list[Relation]
 
 
 def _one_sign(
     quotient: Quotient, polynomial: Any, slacks: dict[sp.Symbol, bool], balls: list[arb], strict: bool
-) -> tuple[int, list[Relation]]:
-    """A sign, and the inequalities on the coefficients from which the polynomial has it."""
-    is_slack = [g in slacks for g in quotient.generators]
-    groups: dict[tuple[int, ...], list[tuple[tuple[int, ...], Any]]] = {}
+) -> _Signed:
+    """The sign of a polynomial in the slacks, all of whose coefficients must have that sign."""
+    groups = _by_slacks(polynomial, [g in slacks for g in quotient.generators])
+    # A coefficient of the other sign at the point would be a false need: reject at once.
+    at_point: dict[_Powers, int] = {}
+    seen: set[int] = set()
+    for monomial, terms in sorted(groups.items()):
+        at_point[monomial] = _sign_near(terms, balls)
+        seen.add(at_point[monomial])
+        require(not seen >= {-1, 1}, "the coefficients have both signs")
+    require(len(groups) <= _MOST_COEFFICIENTS or all(len(t) == 1 for t in groups.values()), "it is too large")
+    side = -1 if -1 in seen else 1
+    needs = []
+    lacks_strict_term = strict  # one term that is never 0 is enough
+    for monomial, near in at_point.items():
+        never_zero = all(slacks[g] for g, k in zip(quotient.generators, monomial, strict=False) if k)
+        sharp = lacks_strict_term and never_zero and near == side
+        if sharp:
+            lacks_strict_term = False
+        if (c := side * _primitive(quotient, groups[monomial])) != 1:
+            needs.append(positive(c, sharp))
+    require(not lacks_strict_term, "no term is strictly positive")
+    return _Signed(side, needs)
+
+
+def _by_slacks(polynomial: Any, is_slack: list[bool]) -> dict[_Powers, _Terms]:
+    """For each monomial in the slacks, the terms of its coefficient."""
+    groups: dict[_Powers, _Terms] = {}
     for exponents, c in polynomial.terms():
         powers = tuple(map(int, exponents))
-        monomial = tuple(map(mul, powers, is_slack))
-        groups.setdefault(monomial, []).append((tuple(map(sub, powers, monomial)), c))
-    # A coefficient of the other sign at the point would be a false need: reject at once.
-    seen: dict[tuple[int, ...], int] = {}
-    sides: set[int] = set()
-    for monomial, terms in sorted(groups.items()):
-        seen[monomial] = _sign_near(terms, balls)
-        sides.add(seen[monomial])
-        require(not sides >= {-1, 1}, "the coefficients have both signs")
-    require(len(groups) <= _MOST_COEFFICIENTS or all(len(t) == 1 for t in groups.values()), "it is too large")
-    side, signs = next(filter(None, seen.values()), 1), []
-    for monomial, near in seen.items():
-        never_zero = all(slacks[g] for g, k in zip(quotient.generators, monomial, strict=False) if k)
-        sharp = strict and never_zero and near == side
-        strict = strict and not sharp
-        if (c := side * _primitive(quotient, groups[monomial])) != 1:
-            signs.append(positive(c, sharp))
-    require(not strict, "no term is strictly positive")
-    return side, signs
+        of_slacks = tuple(k if slack else 0 for k, slack in zip(powers, is_slack, strict=False))
+        of_others = tuple(map(sub, powers, of_slacks))
+        groups.setdefault(of_slacks, []).append((of_others, c))
+    return groups
 
 
-def _sign_near(terms: list[tuple[tuple[int, ...], Any]], balls: list[arb]) -> int:
+def _sign_near(terms: _Terms, balls: list[arb]) -> int:
+    """The sign of the terms' sum with these balls for the generators, or 0 if it is not known."""
     with precision():
         powers = (
             math.prod((integer_power(x, int(k)) for x, k in zip(balls, ks, strict=False) if k), start=arb(c))
             for ks, c in terms
         )
         total = sum(powers, arb(0))
-    return (total > 0) - (total < 0)
+    return 1 if total > 0 else -1 if total < 0 else 0
 
 
-def _primitive(quotient: Quotient, terms: list[tuple[tuple[int, ...], Any]]) -> sp.Expr:
+def _primitive(quotient: Quotient, terms: _Terms) -> sp.Expr:
     """The terms over their positive common factor, so that proportional coefficients are proved once."""
     content = fmpq(math.gcd(*(int(c.p) for _, c in terms)), math.lcm(*(int(c.q) for _, c in terms)))
     return quotient.expression((powers, c / content) for powers, c in terms)

@@ -29,7 +29,8 @@ MOST_BITS = 16384
 @rule
 def ball(goal: Statement, bits: int) -> Iterator[Need]:
     """f is a constant, or its one variable has one value, and its ball is positive."""
-    f, (span,) = function_of(goal), goal.domain or (Span.at(Y, ONE),)
+    f = function_of(goal)
+    (span,) = goal.domain or (Span.at(Y, ONE),)  # a constant gets a variable that it does not use
     require(span.is_point and 64 <= bits <= MOST_BITS, "the span is not a point")
     with precision(bits):
         require(program(f, span.variable).ball(constant(span.lo)) > 0, "the ball is not positive")
@@ -49,7 +50,9 @@ def boxes(
     require(all(c.is_Rational for c in (*cuts, *guides)) and len(cuts) > 1, "the cuts are not numbers")
     require({sign(span.lo - cuts[0]), sign(cuts[-1] - span.hi)} <= {0, 1}, "the boxes do not cover the span")
     for (a, b), way in zip(pairwise(cuts), ways, strict=True):
-        found = enclosure(f, span.variable, a, b, way % 2 == 1, guides[way // 2 - 1] if way > 1 else None)
+        guide_number, taylor = divmod(way, 2)  # guides count from 1 here, and 0 is none
+        guide = guides[guide_number - 1] if guide_number > 0 else None
+        found = enclosure(f, span.variable, a, b, taylor == 1, guide)
         require(a < b and found is not None and found.sign > 0, f"a box is not positive, at {float(a):.6g}")
     yield from _inverse_functions(function_of(goal))
     if guides or len(goal.domain) > 1:
@@ -63,10 +66,11 @@ def in_last_variable(goal: Statement) -> tuple[sp.Expr, Span]:
     *parameters, span = goal.domain
     require(not span.depends_on, "the span has no constant ends")
     bounds = ranges_of(goal.domain)
-    unknowns = {
-        p.variable: Between(f"{i}", *(sp.Rational(*x.as_integer_ratio()) for x in bounds[p.variable][:2]))
-        for i, p in enumerate(parameters)
-    }
+    unknowns = {}
+    for i, parameter in enumerate(parameters):
+        found = bounds[parameter.variable]
+        lo, hi = (sp.Rational(*x.as_integer_ratio()) for x in (found.lo, found.hi))
+        unknowns[parameter.variable] = Between(f"{i}", lo, hi)
     return put(function_of(goal), unknowns), span
 
 
@@ -85,14 +89,18 @@ def enclosure(
 
 
 def bits_for(a: sp.Rational, b: sp.Rational) -> int:
-    """More for a narrow box, for one close to 0, and for one far out."""
+    """The precision for [a, b]: more for a narrow box, for one close to 0, and for one far out."""
+    # Both are about log₂ of what they measure.
     sizes = [abs(x.p).bit_length() - x.q.bit_length() for x in (a, b) if x.p]
     width = abs(b.p * a.q - a.p * b.q).bit_length() - (a.q * b.q).bit_length()
     return min(MOST_BITS, tail_precision(max(max(sizes) - width, *(abs(size) // 2 for size in sizes))))
 
 
 def _inverse_functions(f: sp.Expr) -> Iterator[Statement]:
-    """A ball for an inverse function brackets a root, which these make the only one."""
-    for operation in in_turn(operations(f)) if has(f, Along) else ():
+    """That each inverse function in f is well defined, so that the root in its ball is the only one."""
+    if not has(f, Along):
+        return
+    for operation in in_turn(operations(f)):
         if operation.name == "Along":
-            yield from invertible(*operation.arguments[0].args)
+            (along,) = operation.arguments
+            yield from invertible(*along.args)

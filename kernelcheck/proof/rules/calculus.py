@@ -22,8 +22,10 @@ def derivative(goal: Statement, variable: sp.Symbol, lower: bool, steep: bool) -
     For f > 0, either f is positive at that end, or it is `steep`: the end is left out, and f′ is not 0.
     """
     f, strict, span = function_of(goal), is_strict(relation_of(goal)), goal.span(variable)
-    end, closed = (span.ends[0], span.lo_closed) if lower else (span.ends[1], span.hi_closed)
-    require(end.finite and not (steep and closed) and not has(f, Along), "there is no such end")
+    end, other_end = span.end(lower), span.end(not lower)
+    require(
+        end.finite and not (steep and span.is_closed_at(end)) and not has(f, Along), "there is no such end"
+    )
     require(all(variable not in s.depends_on for s in goal.domain), "another span moves with the variable")
     whole = Statement(goal.claim, goal.domain)
     if variable.is_positive:
@@ -33,7 +35,7 @@ def derivative(goal: Statement, variable: sp.Symbol, lower: bool, steep: bool) -
     yield whole.on(Span.at(variable, end.point)).that(positive(f, strict and not steep))
     yield whole.on(span.interior).that(positive(slope, strict and steep))
     yield whole.on(span.interior).that(is_defined(f, smooth_in=variable))
-    if span.lo_closed if not lower else span.hi_closed:
+    if span.is_closed_at(other_end):  # f must be continuous up to it
         yield whole.on(replace(span, lo_closed=not lower, hi_closed=lower)).that(is_defined(f))
 
 

@@ -42,6 +42,8 @@ def divided(f: sp.Expr, variable: sp.Symbol, guide: sp.Rational) -> Form:
 
 
 class _Division:
+    """Writes expressions as exp(exponent)·rest, with the steep factors in the exponent."""
+
     def __init__(self, variable: sp.Symbol, point: arb) -> None:
         self._variable, self._point = variable, point
         self._known: dict[sp.Expr, _Scaled] = {}
@@ -63,19 +65,20 @@ class _Division:
             self.bases |= {base} - {sp.E}
             return _Scaled(distribute(power * expanded_log(base)), sp.S.One)
         parts = tuple(map(self.scaled, g.args))
-        if all(part == (0, a) for part, a in zip(parts, g.args, strict=True)):
+        if all(part == _Scaled(sp.S.Zero, a) for part, a in zip(parts, g.args, strict=True)):
             return plain
         if g.is_Mul:
             return _Scaled(sp.Add(*(p.exponent for p in parts)), sp.Mul(*(p.rest for p in parts)))
         if g.is_Pow:
-            return _Scaled(distribute(power * parts[0].exponent), parts[0].rest ** power)
+            of_base, _ = parts
+            return _Scaled(distribute(power * of_base.exponent), of_base.rest**power)
         if isinstance(g, sp.log):
-            return _Scaled(
-                sp.S.Zero, parts[0].exponent + sp.log(parts[0].rest, evaluate=parts[0].rest.is_number)
-            )
+            (inner,) = parts
+            return _Scaled(sp.S.Zero, inner.exponent + sp.log(inner.rest, evaluate=inner.rest.is_number))
         return _over(parts, max(parts, key=self._log_size).exponent)
 
     def _log_size(self, part: _Scaled) -> arb:
+        """About log |part| at the guide."""
         exponent, rest = (program(g, self._variable).ball(self._point) for g in part)
         return (exponent + abs(rest).upper().log()).mid() if not rest.is_zero() else arb("-inf")
 

@@ -29,6 +29,14 @@ BOUNDS = {
     "tan": (positive(sp.tan(Z)), Span(Z, ZERO, sp.pi / 2)),
     "cot": (positive(sp.cot(Z)), Span(Z, ZERO, sp.pi / 2)),
 }
+_OPERATIONS = {
+    "Add": sp.Add,
+    "Mul": sp.Mul,
+    "exp": sp.exp,
+    "log": sp.log,
+    "Pow": sp.Pow,
+    "reciprocal": sp.Pow,
+}
 
 
 @rule
@@ -36,7 +44,10 @@ def table(goal: Statement, name: str, z: sp.Expr, b: sp.Expr) -> Iterator[Statem
     """An entry of BOUNDS, at a z in its span."""
     bound, span = BOUNDS[name]
     require(goal.that(substituted(bound, {Z: z, B: b})).implies(goal), "the claim is not that entry")
-    yield from map(goal.that, span.substitute({B: b}).relations(z) or (is_defined(z),))
+    inside = span.substitute({B: b}).relations(z)
+    yield from map(goal.that, inside)
+    if not inside:  # the span is the whole line
+        yield goal.that(is_defined(z))
     if b != 1:
         yield goal.that(positive(b))
 
@@ -67,37 +78,48 @@ def monotone(goal: Statement, function: str, pairs: tuple[tuple[sp.Expr, sp.Expr
     b^e ≤ a^e. With one pair that changes, a strict inequality stays strict, but in a product.
     """
     claim = relation_of(goal)
-    strict, (low, high) = is_strict(claim), zip(*pairs, strict=True)
+    strict = is_strict(claim)
+    low, high = zip(*pairs, strict=True)
     changed = [(a, b) for a, b in pairs if a != b]
     require(
         claim.op != "==" and not (strict and (function == "Mul" or len(changed) != 1)), "it is not strict"
     )
     yield from (goal.that(Relation(a, "<" if strict else "<=", b)) for a, b in changed)
-    build = {"Add": sp.Add, "Mul": sp.Mul, "exp": sp.exp, "log": sp.log, "Pow": sp.Pow, "reciprocal": sp.Pow}
-    require(
-        function in ("Add", "Mul") or len(pairs) == 1 + (build[function] is sp.Pow), "it has other arguments"
-    )
-    if function == "Mul":
-        yield from (goal.that(positive(a, False)) for a in low)
-    elif function == "log":
-        yield goal.that(positive(low[0]))
-    elif function == "reciprocal":
-        require(low[1] == high[1], "the exponent changes")
-        yield from map(goal.that, (positive(low[0]), positive(-low[1], strict)))
+    build = _OPERATIONS[function]
+    arity = 2 if build is sp.Pow else 1
+    require(function in ("Add", "Mul") or len(pairs) == arity, "it has other arguments")
+    yield from map(goal.that, _where_monotone(function, low, high, strict))
+    if function == "reciprocal":
         low, high = high, low
-    elif function == "Pow":
-        root = low[1].is_Rational and low[1] > 0 and low[1] == high[1]
-        yield goal.that(positive(low[0], not root))
-        if low[0] != high[0]:
-            yield goal.that(positive(low[1], strict))
-        if low[1] != high[1]:
-            yield goal.that(Relation(high[0], ">" if strict else ">=", ONE))
     terms = [a for a, b in pairs if a == b and function != "Mul"]
     bases = []
     for side, arguments in zip(sides(claim), (low, high), strict=True):
-        if side != (built := build[function](*arguments)):
+        if side != (built := build(*arguments)):
             bases += identity(side - built, goal, "a side is not that function of the pairs")
             terms.append(side)
     if (rest := is_defined(*terms)).operations:
         yield goal.that(rest)
     yield from bases
+
+
+def _where_monotone(
+    function: str, low: tuple[sp.Expr, ...], high: tuple[sp.Expr, ...], strict: bool
+) -> Iterator[Relation]:
+    """What makes the function monotone from the arguments `low` to the arguments `high`."""
+    if function == "Mul":
+        yield from (positive(factor, strict=False) for factor in low)
+    elif function == "log":
+        yield positive(*low)
+    elif function == "reciprocal":
+        (base, exponent), (_, high_exponent) = low, high
+        require(exponent == high_exponent, "the exponent changes")
+        yield positive(base)
+        yield positive(-exponent, strict)
+    elif function == "Pow":
+        (base, exponent), (high_base, high_exponent) = low, high
+        takes_zero = exponent.is_Rational and exponent > 0 and exponent == high_exponent
+        yield positive(base, strict=not takes_zero)
+        if base != high_base:
+            yield positive(exponent, strict)
+        if exponent != high_exponent:
+            yield Relation(high_base, ">" if strict else ">=", ONE)

@@ -20,7 +20,7 @@ def tail(goal: Statement, lower: bool, k: int, length: int) -> Iterator[Statemen
     The variable is its end ± 1/y, or ±y if that end is infinite.
     """
     f, span = in_last_variable(goal)
-    end = span.ends[0 if lower else 1]
+    end = span.end(lower)
     require(span == tail_of(span.variable, end, k), "the span is not that tail")
     require(not span.variable.is_positive or sign(span.lo) in (0, 1), "the tail reaches below 0")
     require(leading_term(f, span.variable, end, k, length, ()).lead.size.sign > 0, "the term is not positive")
@@ -28,9 +28,8 @@ def tail(goal: Statement, lower: bool, k: int, length: int) -> Iterator[Statemen
 
 
 def tail_of(variable: sp.Symbol, end: End, k: int) -> Span:
+    """The span of the variable on which y ≥ 2^k."""
     start = end.at(sp.Integer(2) ** min(k, 10**5))
-    return (
-        Span(variable, end.point, start, False, True)
-        if end.inward > 0
-        else Span(variable, start, end.point, True)
-    )
+    if end.inward > 0:
+        return Span(variable, end.point, start, hi_closed=True)
+    return Span(variable, start, end.point, lo_closed=True)

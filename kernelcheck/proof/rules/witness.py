@@ -22,7 +22,8 @@ def witness(goal: Statement, point: tuple[sp.Expr, ...]) -> Iterator[Statement]:
     require(not any(symbols_of(x) & set(values) for x in point), "the point is not explicit")
     there = Statement(fails.claim, (*goal.domain, *map(Span.at, values, point)), goal.given, goal.kernel)
     for span, x in zip(fails.domain, point, strict=True):
-        yield Statement(positive(x) if span.variable.is_positive else Relation(x, "==", x), goal.domain)
+        is_a_value = positive(x) if span.variable.is_positive else Relation(x, "==", x)  # x = x: it is real
+        yield Statement(is_a_value, goal.domain)
         yield from map(there.that, span.relations())
     yield from map(there.that, fails.given)
     yield there.that(negation(fails.claim) if isinstance(fails.claim, Relation) else Fails(fails.claim))
@@ -38,8 +39,9 @@ def undefined(goal: Statement, operation: int, requirement: int) -> Iterator[Nee
     only = Defined(frozenset({in_turn(fails.claim.operations)[operation]}))
     (found,) = at_values(only, {span.variable: span.lo for span in goal.domain}).operations
     require(found.name != "acot", "acot(0) is a matter of convention")
-    u, power = found.arguments[0], found.arguments[-1]
-    if found.name == "Pow" and not power.is_Rational:  # it may be whole or 0 in disguise
+    u = found.arguments[0]
+    power = found.arguments[1] if found.name == "Pow" else None
+    if power is not None and not power.is_Rational:  # it may be whole or 0 in disguise
         require(sign(sp.sin(sp.pi * power)) and sign(power), "the exponent is not known")
         failed = positive(u, strict=sign(power) == -1)
     else:
