@@ -6,10 +6,11 @@ and D nonnegative ones, so where such an argument is linear in one variable, tha
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Relation, T, X
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T, X
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.definedness import KERNEL_CALLS, is_defined
@@ -26,6 +27,7 @@ from kernelcheck.proof.statement import (
     Values,
     expressions,
     gap,
+    has_its_sign,
     is_strict,
     positive,
 )
@@ -38,24 +40,32 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
     definition = definition_of(kernel)
     parts = [f for r in (*claim.relations, *claim.given) for f in expressions(r)]
     parts += expressions(Defined(frozenset((*claim.cancelled, *(claim.cancelled_in_given or ())))))
-    calls = any(has(f, *KERNEL_FUNCTIONS) for f in parts) or any(
-        o.name in KERNEL_CALLS for o in claim.cancelled
-    )
-    on_kernel = calls or claim.kind != "states"
-    used = frozenset().union(
-        *map(symbols_of, (*parts, claim.order or ONE)), parameters_of(definition) if on_kernel else ()
-    )
-    values = {p.symbol: p.value for p in kernel.parameters} if claim.order is not None else kernel.values(n)
+    calls = any(has(f, *KERNEL_FUNCTIONS) for f in parts)
+    cancelled_calls = any(o.name in KERNEL_CALLS for o in claim.cancelled)
+    on_kernel = calls or cancelled_calls or claim.kind != "states"
+    used = frozenset().union(*map(symbols_of, (*parts, claim.order or ONE)))
+    if on_kernel:
+        used |= parameters_of(definition)
+
+    is_order = claim.order is not None  # then n is a variable, and a parameter may be tied to it
+    values = {p.symbol: p.value for p in kernel.parameters} if is_order else kernel.values(n)
     bounds = [*_implied_bounds(claim), *(r for r in claim.given if r.rhs != sp.oo)]  # q < ∞ only frees q
-    spans = [Span(N, ONE, sp.oo, True)] * (claim.order is not None)
-    for p in (p for p in kernel.parameters if p.symbol in used):
+    spans = [Span(N, ONE, sp.oo, lo_closed=True)] if is_order else []
+    for p in kernel.parameters:
+        if p.symbol not in used:
+            continue
         own = [r for r in claim.given if r.lhs == p.symbol]
-        free = (ranged and (own or p.range is not None)) or (
-            claim.order is not None and any(r.op == "==" for r in own)
-        )
-        spans.append(Span(p.symbol) if free else Span.at(p.symbol, values[p.symbol]))
-        bounds += Span.of(p.symbol, p.range).relations() if free and p.range is not None else ()
-    spans += [Span(x, ZERO if x == T else -sp.oo) for x in (claim.second, claim.variable) if x is not None]
+        has_range = bool(own) or p.range is not None
+        is_tied = is_order and any(r.op == "==" for r in own)
+        if (ranged and has_range) or is_tied:
+            spans.append(Span(p.symbol))
+            if p.range is not None:
+                bounds += Span.of(p.symbol, p.range).relations()
+        else:
+            spans.append(Span.at(p.symbol, values[p.symbol]))
+    for x in (claim.second, claim.variable):
+        if x is not None:
+            spans.append(Span(x, ZERO) if x == T else Span(x))
     domain, left = _in_turn(spans, bounds)
     return Statement(positive(ONE), domain, left, definition if on_kernel else None)
 
@@ -78,7 +88,10 @@ def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:
 
 
 def is_refutable(goal: Statement) -> bool:
-    """What cancelled inside an integral, or in a hypothesis, is asked for more than the claim needs."""
+    """Whether a witness against this goal refutes the claim.
+
+    What cancelled inside an integral, or in a hypothesis, is asked for more than the claim needs.
+    """
     return all(span.variable != X for span in goal.domain)
 
 
@@ -102,21 +115,29 @@ def _is_in_an_integrand(operation: Operation) -> bool:
 
 
 def is_on_hypotheses(goal: Statement) -> bool:
-    """That they have a value as typed. Until that is proved, a witness may be one that they do not allow."""
+    """Whether the goal is that the hypotheses have a value as typed.
+
+    Until that is proved, a witness may be one that they do not allow.
+    """
     return not is_refutable(goal) and not any(X in symbols_of(f) for f in expressions(goal.claim))
 
 
 def _implied_bounds(claim: Claim) -> Iterator[Relation]:
-    for call in sorted(
-        {g for r in claim.relations for f in expressions(r) for g in f.atoms(*KERNEL_FUNCTIONS)}, key=str
-    ):
-        for x in {claim.variable, claim.second} & symbols_of(u := call.args[0]):
-            rest, part = u.as_independent(x, as_Add=True)
+    """The bound on x that each call such as ψ(kx + c) or ρ(kx + c) implies, for numbers k and c."""
+    formulas = (f for relation in claim.relations for f in expressions(relation))
+    calls = {call for f in formulas for call in f.atoms(*KERNEL_FUNCTIONS)}
+    for call in sorted(calls, key=str):
+        u = call.args[0]
+        for x in {claim.variable, claim.second} & symbols_of(u):
+            c, part = u.as_independent(x, as_Add=True)
             k = part / x
-            if not (symbols_of(k) or symbols_of(rest) or has(u, *KERNEL_FUNCTIONS, sp.Integral)) and (
-                side := sign(k)
-            ):
-                yield Relation(x, (">" if side > 0 else "<") + "=" * ("psi" not in call.name), -rest / k)  # type: ignore[arg-type]
+            if symbols_of(k) or symbols_of(c) or has(u, *KERNEL_FUNCTIONS, sp.Integral):
+                continue
+            takes_zero = "psi" not in call.name
+            above: Operator = ">=" if takes_zero else ">"
+            below: Operator = "<=" if takes_zero else "<"
+            if side := sign(k):
+                yield Relation(x, above if side > 0 else below, -c / k)
 
 
 def _in_turn(spans: list[Span], bounds: list[Relation]) -> tuple[tuple[Span, ...], tuple[Relation, ...]]:
@@ -125,42 +146,56 @@ def _in_turn(spans: list[Span], bounds: list[Relation]) -> tuple[tuple[Span, ...
     left = list(dict.fromkeys(bounds))
     while spans:
         known = {span.variable for span in domain}
-        ready = (
-            s
-            for s in spans
-            if s.depends_on <= known
-            and all(symbols_of(r.rhs) <= known for r in left if r.lhs == s.variable and not s.is_point)
-        )
-        spans.remove(span := next(ready, spans[0]))
+        span = next((s for s in spans if _is_ready(s, left, known)), spans[0])
+        spans.remove(span)
+        points = {s.variable: s.lo for s in domain if s.is_point}
         for bound in [r for r in left if r.lhs == span.variable and symbols_of(r.rhs) <= known]:
             if not has(bound.rhs, *KERNEL_FUNCTIONS):
                 left.remove(bound)
-                span, *rest = _cut(span, bound, {s.variable: s.lo for s in domain if s.is_point})
-                left += rest
+                span, unplaced = _cut(span, bound, points)
+                left += unplaced
         domain.append(span)
     return tuple(domain), tuple(left)
 
 
-def _cut(span: Span, bound: Relation, values: dict[sp.Symbol, sp.Expr]) -> tuple[Span, *tuple[Relation, ...]]:
-    """The tighter span, and whichever bound is not known to follow from it."""
-    if span.is_point or bound.op == "==":
-        pinned, others = (
-            (span, (bound,)) if span.is_point else (Span.at(span.variable, bound.rhs), span.relations())
-        )
-        return pinned, *(r for r in others if not holds(r, {**values, span.variable: put(pinned.lo, values)}))
+def _is_ready(span: Span, bounds: list[Relation], known: set[sp.Symbol]) -> bool:
+    """Whether the span, and the bounds that may still cut it, depend only on the known variables."""
+    own = [] if span.is_point else [r for r in bounds if r.lhs == span.variable]
+    return span.depends_on <= known and all(symbols_of(r.rhs) <= known for r in own)
+
+
+class _Cut(NamedTuple):
+    span: Span
+    unplaced: list[Relation]  # the bounds that are not known to follow from the span
+
+
+def _cut(span: Span, bound: Relation, values: dict[sp.Symbol, sp.Expr]) -> _Cut:
+    """The span made tighter by a bound on its variable."""
+    if span.is_point:
+        return _pinned(span, (bound,), values)
+    if bound.op == "==":
+        return _pinned(Span.at(span.variable, bound.rhs), span.relations(), values)
     lower = ">" in bound.op
-    end = span.ends[0 if lower else 1]
+    end = span.end(lower)
     tighter = sign(put(end.inward * (bound.rhs - end.point), values)) if end.finite else 1
-    if tighter == -1 or (tighter == 0 and not is_strict(bound)):
-        return (span,)
     closed = not is_strict(bound)
-    new = (
-        replace(span, lo=bound.rhs, lo_closed=closed)
-        if lower
-        else replace(span, hi=bound.rhs, hi_closed=closed)
-    )
+    if tighter == -1 or (tighter == 0 and closed):
+        return _Cut(span, [])
+    if lower:
+        new = replace(span, lo=bound.rhs, lo_closed=closed)
+    else:
+        new = replace(span, hi=bound.rhs, hi_closed=closed)
+    if tighter is not None:
+        return _Cut(new, [])
+    # Either end may be the tighter, so the old one stays as a hypothesis. t > 0 holds in any case.
     old = [r for r in span.relations() if (">" in r.op) == lower and r != Relation(T, ">", ZERO)]
-    return (new, *old) if tighter is None else (new,)
+    return _Cut(new, old)
+
+
+def _pinned(point: Span, bounds: tuple[Relation, ...], values: dict[sp.Symbol, sp.Expr]) -> _Cut:
+    """A span of one point, with those of the bounds that are not known to hold there."""
+    there = {**values, point.variable: put(point.lo, values)}
+    return _Cut(point, [r for r in bounds if not holds(r, there)])
 
 
 def meets(hypotheses: Statement, point: Values) -> bool:
@@ -175,6 +210,5 @@ def meets(hypotheses: Statement, point: Values) -> bool:
 
 
 def holds(relation: Relation, values: Values) -> bool:
-    """True only if it certainly does at these values."""
-    found = sign(put(gap(relation), values))
-    return found in ((0,) if relation.op == "==" else (1,) if is_strict(relation) else (0, 1))
+    """True only if the relation certainly holds at these values."""
+    return has_its_sign(relation, sign(put(gap(relation), values)))

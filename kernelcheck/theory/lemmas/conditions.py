@@ -1,6 +1,7 @@
 """The conditions (11-a) to (14-e), and exponential convexity, as facts. Each includes that ψ is smooth."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,6 +18,7 @@ from kernelcheck.proof.statement import (
     ZERO,
     Fact,
     Fails,
+    Span,
     Statement,
     gap,
     is_strict,
@@ -27,16 +29,24 @@ from kernelcheck.proof.statement import (
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, BELOW_ONE, POSITIVE, Subject, fact_of
 
+
+class Inequality(NamedTuple):
+    """A relation in t, and the span on which a condition asks for it."""
+
+    relation: Relation
+    span: Span
+
+
 REQUIRED = ("11-a", "11-b", "11-c", "14-a", "14-c", "14-d", "14-e")
 AT_ONE = (Relation(PSI(1), "==", ZERO), Relation(DPSI(1), "==", ZERO))
 _CONVEXITY = T * D2PSI(T) + DPSI(T)
 INEQUALITIES = {
-    "11-b": (Relation(D2PSI(T), ">", ZERO), POSITIVE),
-    "14-a": (Relation(_CONVEXITY, ">", ZERO), BELOW_ONE),
-    "14-b": (Relation(T * D2PSI(T) - DPSI(T), ">", ZERO), ABOVE_ONE),
-    "14-c": (Relation(D3PSI(T), "<", ZERO), POSITIVE),
-    "14-d": (Relation(2 * D2PSI(T) ** 2 - DPSI(T) * D3PSI(T), ">", ZERO), BELOW_ONE),
-    "e-convex": (Relation(_CONVEXITY, ">=", ZERO), POSITIVE),
+    "11-b": Inequality(Relation(D2PSI(T), ">", ZERO), POSITIVE),
+    "14-a": Inequality(Relation(_CONVEXITY, ">", ZERO), BELOW_ONE),
+    "14-b": Inequality(Relation(T * D2PSI(T) - DPSI(T), ">", ZERO), ABOVE_ONE),
+    "14-c": Inequality(Relation(D3PSI(T), "<", ZERO), POSITIVE),
+    "14-d": Inequality(Relation(2 * D2PSI(T) ** 2 - DPSI(T) * D3PSI(T), ">", ZERO), BELOW_ONE),
+    "e-convex": Inequality(Relation(_CONVEXITY, ">=", ZERO), POSITIVE),
 }
 IMPLIED = {
     "11-c": ("11-a", "11-b", "14-a"),
@@ -52,6 +62,7 @@ def two_points(t: sp.Expr, beta: sp.Expr) -> sp.Expr:
 
 
 def _name(goal: Statement, *names: str) -> str:
+    """The name of the goal's condition, which must be one of these."""
     fact = fact_of(goal, *names)
     require(not fact.terms, "a condition has no terms")
     return fact.name
@@ -62,7 +73,11 @@ def condition(goal: Statement) -> Iterator[Statement]:
     """A condition is its inequality, or its two equations."""
     name, subject = _name(goal, "11-a", *INEQUALITIES), Subject(goal)
     yield from subject.facts("smooth")
-    yield from map(subject.about, AT_ONE) if name == "11-a" else [subject.about(*INEQUALITIES[name])]
+    if name == "11-a":
+        yield from map(subject.about, AT_ONE)
+    else:
+        relation, span = INEQUALITIES[name]
+        yield subject.about(relation, span)
 
 
 @rule
@@ -95,13 +110,19 @@ def limits(goal: Statement, convex: bool) -> Iterator[Statement]:
     """(11-c), or that it fails, by the dominant terms. A `convex` kernel needs none at ∞."""
     subject, fails = Subject(goal), goal.claim == Fails(Fact("11-c"))
     require(fails or _name(goal, "11-c"), "the claim is not (11-c)")
-    found = [tends_to_infinity(subject.kernel, end) for end in (ORIGIN, INFINITY)[: 2 - bool(convex)]]
+    ends = (ORIGIN,) if convex else (ORIGIN, INFINITY)
+    found = [tends_to_infinity(subject.kernel, end) for end in ends]
     require(False in found if fails else all(found), "the dominant terms do not show it")
-    yield from subject.facts("smooth", *("11-a", "11-b") * bool(convex))
+    yield from subject.facts("smooth")
+    if convex:
+        yield from subject.facts("11-a", "11-b")
 
 
 def tends_to_infinity(kernel: Kernel, end: End) -> bool | None:
-    """By whether the dominant term of ψ′ is integrable, or else by that of ψ. None if neither tells."""
+    """Whether ψ → ∞ at that end, or None if the dominant terms do not tell.
+
+    That of ψ′ tells by whether it is integrable. Otherwise that of ψ is tried.
+    """
     require(symbols_of(kernel.formula) <= {T}, "the kernel has free parameters")
     slope = dominant_term(kernel.dpsi, T, end)
     if slope is not None and (diverges := integral_diverges(slope, end)) is not None:
@@ -131,7 +152,8 @@ def violation(goal: Statement, claim: int, point: tuple[sp.Expr, ...]) -> Iterat
         yield from (subject.about(Relation(x, ">", ONE)) for x in point)
         yield subject.about(positive(-two_points(*point), False))
     else:
-        (relation, span), (t,) = INEQUALITIES[fails.claim.name], point
+        relation, span = INEQUALITIES[fails.claim.name]
+        (t,) = point
         yield from map(subject.about, span.relations(t))
         yield subject.about(negation(substituted(relation, {T: t})))
 
@@ -151,7 +173,7 @@ def two_variables(goal: Statement, name: str, a: sp.Expr, b: sp.Expr) -> Iterato
     claim, subject = relation_of(goal), Subject(goal)
     known = in_two_variables(name, a, b)
     ratio = sp.cancel(gap(claim) / gap(known))  # the claim may be a multiple of the lemma
-    require(claim.op != "==" and is_strict(known) >= is_strict(claim), "the lemma is not as strong")
+    require(claim.op != "==" and (is_strict(known) or not is_strict(claim)), "the lemma is not as strong")
     require(
         ratio.is_Rational and ratio > 0 and is_plainly_zero(gap(claim) - ratio * gap(known)),
         "it is not that lemma",
@@ -159,7 +181,7 @@ def two_variables(goal: Statement, name: str, a: sp.Expr, b: sp.Expr) -> Iterato
     yield goal.that(is_defined(claim.lhs, claim.rhs))
     yield from (goal.that(Relation(x, ">", ONE if name == "14-e" else ZERO)) for x in (a, b))
     if name == "2.2":
-        yield subject.about(positive(INEQUALITIES["14-b"][0].lhs, False), POSITIVE)
+        yield subject.about(positive(INEQUALITIES["14-b"].relation.lhs, False), POSITIVE)
     else:
         yield from subject.facts("e-convex" if name == "2.1" else "14-e")
 

@@ -29,7 +29,7 @@ from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.support.memo import memo
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
-from kernelcheck.theory.lemmas.steps import Cap, psi0_of
+from kernelcheck.theory.lemmas.steps import Cap, below_cap, psi0_of, read_cap, read_update
 from kernelcheck.theory.lemmas.subject import Subject, branch, fact_of, parameters_of
 
 ORDERS = ("large_update", "small_update")
@@ -66,7 +66,7 @@ def lemma_5_1(
     (K, Psi0, least), subject = fact_of(goal, "inner").terms, Subject(goal)
     require(inner_of(Psi0, kappa, gamma) == K, "the bound is not Ψ₀^γ/(κγ)")
     yield from _falls(subject, kappa, gamma, least, Psi0, cap, local)
-    yield from (goal.that(Relation(Psi0, "<=", most)) for most in cap[:1])
+    yield from below_cap(goal, Psi0, cap)
 
 
 def inner_of(Psi0: sp.Expr, kappa: sp.Expr, gamma: sp.Expr) -> sp.Expr:
@@ -82,15 +82,21 @@ def _falls(
     cap: Cap,
     local: bool = False,
 ) -> Iterator[Statement]:
+    """That each step lowers Ψ by κΨ^(1-γ), with κ > 0 and 0 < γ ≤ 1, while least ≤ Ψ ≤ Ψ₀."""
     Psi = subject.Psi
     require(all(span.variable != Psi for span in subject.goal.domain), "Ψ is taken")
     yield subject.about(Fact("step", cap))
-    yield from map(subject.goal.that, (*map(positive, (kappa, gamma, least)), Relation(gamma, "<=", ONE)))
-    terms = (kappa * Psi ** (1 - gamma), Psi, *(cap[1:] if local else ()))
+    for number in (kappa, gamma, least):
+        yield subject.goal.that(positive(number))
+    yield subject.goal.that(Relation(gamma, "<=", ONE))
+    terms: tuple[sp.Expr, ...] = (kappa * Psi ** (1 - gamma), Psi)
+    if local and (capped := read_cap(cap)) is not None:
+        terms = (*terms, capped.threshold)
     yield subject.about(Fact("descent", terms), Span(Psi, least, Psi0, True, True))
 
 
 def _counted(goal: Statement) -> tuple[Setting, sp.Expr, sp.Expr]:
+    """The setting, Ψ₀ and K of a `count`, once its numbers and its L are checked."""
     n, theta, tau, epsilon, Psi0, inner, outer = terms = fact_of(goal, "count").terms
     require(not any(map(symbols_of, terms)) and n.is_Integer and inner.is_Integer, "it is not in numbers")
     setting = Setting(int(n), theta, tau, epsilon)
@@ -114,8 +120,9 @@ def count_by_kappa(
     yield subject.about(Fact("update", update))
     yield subject.about(Fact("inner", (bound, subject.Psi0, least)), Span.at(subject.Psi0, Psi0))
     after = put(psi0_of(*update), {N: sp.Integer(setting.n), THETA: setting.theta, TAU: setting.tau})
-    bounds = (after, Psi0), (least, setting.tau), (put(bound, {subject.Psi0: Psi0}), inner)
-    yield from (goal.that(Relation(small, "<=", large)) for small, large in bounds)
+    yield goal.that(Relation(after, "<=", Psi0))
+    yield goal.that(Relation(least, "<=", setting.tau))
+    yield goal.that(Relation(put(bound, {subject.Psi0: Psi0}), "<=", inner))
 
 
 @rule
@@ -136,11 +143,15 @@ def riemann_sum(goal: Statement, cuts: tuple[sp.Rational, ...], cap: Cap) -> Ite
         widths = ((b - a).max(arb(0)) for a, b in pairwise(levels))
         total = sum(width * decrease.level(cut).cost for width, cut in zip(widths, cuts, strict=True))
         require(total <= constant(inner) and all(cut > 1 for cut in cuts), "the sum is larger")
-    yield from subject.facts("11-a", "11-b", "14-c", "14-e", *("14-d",) * (not cap))
+    capped = read_cap(cap)
+    yield from subject.facts("11-a", "11-b", "14-c", "14-e")
+    if capped is None:
+        yield from subject.facts("14-d")
     yield subject.about(Fact("step", cap))
-    if cap:
-        yield goal.that(Relation(Psi0, "<=", cap[0]))
-        yield subject.on_t(INEQUALITIES["14-d"][0], Span(T, cap[1], ONE, True), cap[1])
+    if capped is not None:  # below the cap, (14-d) is needed only from t* on
+        yield from below_cap(goal, Psi0, cap)
+        from_threshold = Span(T, capped.threshold, ONE, lo_closed=True)
+        yield subject.on_t(INEQUALITIES["14-d"].relation, from_threshold, capped.threshold)
 
 
 class Level(NamedTuple):
@@ -181,11 +192,17 @@ decrease_of = memo(8)(Decrease)
 
 
 def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> Iterator[Statement]:
-    """With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones."""
+    """What every order needs: a bound on Ψ₀ after a μ-update, and n ≥ 1.
+
+    With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones.
+    """
     large = fact_of(goal, *ORDERS).name == "large_update"
-    require(goal.span(N).hi == sp.oo and (large or update[2] == 2), "the bound on Ψ₀ is too coarse")
+    require(
+        goal.span(N).hi == sp.oo and (large or read_update(update).j == 2), "the bound on Ψ₀ is too coarse"
+    )
     require(not symbols_of(C) and sign(C) == 1, "the constant is not a positive number")
-    yield from (Subject(goal).about(Fact("update", update)), goal.that(Relation(N, ">=", ONE)))
+    yield Subject(goal).about(Fact("update", update))
+    yield goal.that(Relation(N, ">=", ONE))
 
 
 @rule
@@ -199,14 +216,18 @@ def order(
     """
     fact, subject = fact_of(goal, *ORDERS), Subject(goal)
     F, least, *most = fact.terms
-    require(tuple(most) == cap[:1] and least == 1 and not gamma.has(subject.Psi0), "it has other hypotheses")
+    capped = read_cap(cap)
+    same_cap = most == ([] if capped is None else [capped.most])
+    require(same_cap and least == 1 and not gamma.has(subject.Psi0), "it has other hypotheses")
     yield from _order(goal, update, C)
     free = Subject(subject.about(Fact("inner", (kappa, gamma)), Span(subject.Psi0, ONE, sp.oo, True)))
     yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap)
-    yield goal.that(Relation(count_of(fact.name, sum(update[:2]), kappa, gamma, subject.Psi0), "<=", C * F))
+    count = count_of(fact.name, read_update(update).A, kappa, gamma, subject.Psi0)
+    yield goal.that(Relation(count, "<=", C * F))
 
 
 def count_of(name: str, A: sp.Expr, kappa: sp.Expr, gamma: sp.Expr, Psi0: sp.Symbol) -> sp.Expr:
+    """The order of the count over log(n/ε): that of 1/θ, times the K of `order`."""
     Z, outer = (A * N, ONE) if name == "large_update" else (A, sp.sqrt(N))
     return outer * inner_of(Z, put(kappa, {Psi0: Z}), gamma)
 
@@ -216,10 +237,12 @@ def order_from_n(goal: Statement, K: sp.Expr, update: tuple[sp.Expr, ...], C: sp
     """For τ ≥ n, Ψ must fall by O(An), and each step takes K(n) ≤ n off it, where K(Ψ) is a descent."""
     (F, least), subject = fact_of(goal, "large_update").terms, Subject(goal)
     require(least == N and all(span.variable != subject.Psi for span in goal.domain), "it is not for τ ≥ n")
-    yield from (*_order(goal, update, C), *subject.facts("step"))
+    yield from _order(goal, update, C)
+    yield from subject.facts("step")
     yield subject.about(Fact("descent", (K, subject.Psi)), Span(subject.Psi, ONE, sp.oo, True))
     at_n = put(K, {subject.Psi: N})
-    yield from map(goal.that, (positive(at_n), Relation(sum(update[:2]) * N / at_n, "<=", C * F)))
+    yield goal.that(positive(at_n))
+    yield goal.that(Relation(read_update(update).A * N / at_n, "<=", C * F))
 
 
 @rule
@@ -227,8 +250,10 @@ def at_most(goal: Statement, better: sp.Expr, C: sp.Expr) -> Iterator[Statement]
     """O(F) may be replaced by O(F′), where F ≤ CF′."""
     fact = fact_of(goal, *ORDERS)
     require(not symbols_of(C), "the constant is not one")
-    yield goal.that(replace(fact, terms=(better, *fact.terms[1:])))
-    yield from map(goal.that, (positive(C), Relation(better, "<=", C * fact.terms[0])))
+    F, *hypotheses = fact.terms
+    yield goal.that(replace(fact, terms=(better, *hypotheses)))
+    yield goal.that(positive(C))
+    yield goal.that(Relation(better, "<=", C * F))
 
 
 @rule
@@ -238,4 +263,4 @@ def requirement_met(goal: Statement, cap: sp.Expr, update: tuple[sp.Expr, ...]) 
     require(len(fact.terms) == 2, "it has a cap")
     yield goal.that(Fact(fact.name, (*fact.terms, cap)))
     yield from _order(goal, update)
-    yield goal.that(Relation(sum(update[:2]) * N * sp.log(N), "<=", cap))
+    yield goal.that(Relation(read_update(update).A * N * sp.log(N), "<=", cap))

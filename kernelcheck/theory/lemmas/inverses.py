@@ -33,11 +33,15 @@ def slope_above(Psi: sp.Expr, c: sp.Expr, m: sp.Expr, M: sp.Expr, p: sp.Expr) ->
 
 
 def _shared(goal: Statement, claim: Relation, p: sp.Expr, *constants: sp.Expr) -> Iterator[Need]:
+    """What each of these lemmas needs: a convex kernel, 0 ≤ p ≤ 1, and positive constants."""
     require(relation_of(goal) == claim, "the claim is not that of the lemma")
     subject = Subject(goal)
     yield from subject.facts("11-a", "11-b")
     yield Shown(calls_in(goal))  # ψ rises from 0 to ∞ on t ≥ 1, so ϱ takes every s ≥ 0
-    yield from map(subject.about, (positive(p, False), Relation(p, "<=", ONE), *map(positive, constants)))
+    yield subject.about(positive(p, strict=False))
+    yield subject.about(Relation(p, "<=", ONE))
+    for c in constants:
+        yield subject.about(positive(c))
 
 
 @rule
@@ -77,4 +81,5 @@ def slope_at_varrho(
 def _growth(
     goal: Statement, bound: Callable[[sp.Expr, sp.Expr], Relation], c: sp.Expr, p: sp.Expr
 ) -> Statement:
+    """That the bound on ψ′ holds for t ≥ 1."""
     return Subject(goal).on_t(bound(c, p), FROM_ONE, c, p)

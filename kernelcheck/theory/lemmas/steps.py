@@ -13,6 +13,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -26,7 +27,44 @@ from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, UP_TO_ONE, Subject, fact_of
 
-Cap = tuple[sp.Expr, ...]  # the terms of `step`: none, or the most that Ψ may be and the threshold t*
+# The terms of `step`, as rules take them and saved proofs hold them. Read one with `read_cap`.
+Cap = tuple[sp.Expr, ...]
+
+
+class Capped(NamedTuple):
+    """The step is known to be good only while Ψ ≤ most, and then ρ(2δ) ≥ threshold, which is t*."""
+
+    most: sp.Expr
+    threshold: sp.Expr
+
+
+def read_cap(cap: Cap) -> Capped | None:
+    """The parts of a cap. None for the empty one, with which the step is good for every Ψ."""
+    require(len(cap) in (0, 2), "a cap has a bound and a threshold")
+    return Capped(*cap) if cap else None
+
+
+def below_cap(goal: Statement, Psi: sp.Expr, cap: Cap) -> Iterator[Statement]:
+    """That Ψ is at most the cap, if there is one."""
+    if (capped := read_cap(cap)) is not None:
+        yield goal.that(Relation(Psi, "<=", capped.most))
+
+
+class UpdateBound(NamedTuple):
+    """The terms of `update`."""
+
+    a: sp.Expr
+    b: sp.Expr
+    j: sp.Expr
+
+    @property
+    def A(self) -> sp.Expr:
+        return self.a + self.b
+
+
+def read_update(terms: tuple[sp.Expr, ...]) -> UpdateBound:
+    require(len(terms) == 3, "a bound on Ψ₀ has three terms")
+    return UpdateBound(*terms)
 
 
 @rule
@@ -62,9 +100,11 @@ def finite_barrier(goal: Statement, t0: sp.Expr) -> Iterator[Statement]:
     """
     (cap, threshold), subject = fact_of(goal, "step").terms, Subject(goal)
     yield from subject.facts("11-a", "11-b", "14-c")
-    yield subject.on_t(INEQUALITIES["e-convex"][0], down_to(threshold), threshold)
-    bounds = Relation(threshold, "<=", t0), Relation(t0, "<", ONE), Relation(cap, "<=", PSI(t0))
-    yield from map(subject.about, (*bounds, Relation(-2 * DPSI(t0), "<=", -DPSI(threshold))))
+    yield subject.on_t(INEQUALITIES["e-convex"].relation, down_to(threshold), threshold)
+    yield subject.about(Relation(threshold, "<=", t0))
+    yield subject.about(Relation(t0, "<", ONE))
+    yield subject.about(Relation(cap, "<=", PSI(t0)))
+    yield subject.about(Relation(-2 * DPSI(t0), "<=", -DPSI(threshold)))
 
 
 @rule
@@ -81,7 +121,8 @@ def strong_convexity(goal: Statement, m: sp.Expr) -> Iterator[Statement]:
     """Our own. ψ″ ≥ m gives ψ ≤ ψ′²/(2m), as ψ′² - 2mψ is least at 1. Add up: δ ≥ √(mΨ/2)."""
     (d, Psi), subject = fact_of(goal, "proximity").terms, Subject(goal)
     require(d == root_bound(m, Psi), "the bound is not √(mΨ/2)")
-    yield from (*_convex_with(subject, m), goal.that(positive(Psi, False)))
+    yield from _convex_with(subject, m)
+    yield goal.that(positive(Psi, strict=False))
 
 
 def root_bound(m: sp.Expr, Psi: sp.Expr) -> sp.Expr:
@@ -89,6 +130,7 @@ def root_bound(m: sp.Expr, Psi: sp.Expr) -> sp.Expr:
 
 
 def _convex_with(subject: Subject, m: sp.Expr) -> Iterator[Statement]:
+    """That ψ is a kernel with ψ″ ≥ m > 0."""
     yield from subject.facts("11-a")
     yield subject.about(positive(m))
     yield subject.on_t(Relation(D2PSI(T), ">=", m), POSITIVE, m)
@@ -99,15 +141,14 @@ def descent(goal: Statement, G: sp.Expr, d: sp.Expr) -> Iterator[Statement]:
     """If ψ″(ρ(2δ)) ≤ G(δ), and δ²/G(δ) rises, then δ ≥ d gives a decrease of d²/G(d). It needs no (14-d)."""
     (K, Psi, *threshold), subject = fact_of(goal, "descent").terms, Subject(goal)
     delta = subject.delta
+    # The subject with only the variables that G and t* use.
     own = Subject(subject.about(Fact("descent", (G.xreplace({delta: ONE}), *threshold))))
     yield from subject.facts("11-a", "11-b")
     yield curvature_at_most(own, G, *threshold)
     rises = own.explicit(positive(2 * G - delta * differentiate(G, delta), False), Span(delta, ZERO))
-    yield from (
-        rises,
-        rises.that(is_defined(own.meaning(G), smooth_in=delta)),
-        rises.that(positive(own.meaning(G))),
-    )
+    yield rises  # (δ²/G)′ has the sign of 2G - δG′
+    yield rises.that(is_defined(own.meaning(G), smooth_in=delta))
+    yield rises.that(positive(own.meaning(G)))
     yield goal.that(Fact("proximity", (d, Psi)))
     yield goal.that(positive(d))
     yield goal.that(Relation(K, "<=", d**2 / put(G, {delta: d})))
@@ -121,6 +162,7 @@ def curvature_at_most(subject: Subject, G: sp.Expr, threshold: sp.Expr | None = 
 
 
 def down_to(threshold: sp.Expr | None = None) -> Span:
+    """The span [t*, 1] of t, or (0, 1] if there is no threshold."""
     return UP_TO_ONE if threshold is None else Span(T, threshold, ONE, True, True)
 
 
@@ -136,8 +178,9 @@ def lemma_4_7(goal: Statement) -> Iterator[Statement]:
 def at_least(goal: Statement, better: sp.Expr) -> Iterator[Statement]:
     """A lower bound may be replaced by a smaller one."""
     fact = fact_of(goal, "proximity", "descent")
-    yield goal.that(replace(fact, terms=(better, *fact.terms[1:])))
-    yield goal.that(Relation(fact.terms[0], "<=", better))
+    bound, *rest = fact.terms
+    yield goal.that(replace(fact, terms=(better, *rest)))
+    yield goal.that(Relation(bound, "<=", better))
 
 
 @rule
@@ -158,13 +201,14 @@ def update(goal: Statement, m: sp.Expr | None) -> Iterator[Statement]:
     yield subject.about(Relation(a, ">=", ONE if m is None else b / m))
     if j == 2 and m is None:
         yield subject.about(Relation(D2PSI(1), "<=", b))
+    elif j == 1:
+        yield subject.on_t(Relation(DPSI(T), "<=", b * T), FROM_ONE, b)
     else:
-        yield subject.on_t(
-            Relation(DPSI(T), "<=", b * T) if j == 1 else Relation(D2PSI(T), "<=", b), FROM_ONE, b
-        )
+        yield subject.on_t(Relation(D2PSI(T), "<=", b), FROM_ONE, b)
 
 
 def psi0_of(a: sp.Expr, b: sp.Expr, j: sp.Expr) -> sp.Expr:
+    """The bound on Ψ after a μ-update that `update(a, b, j)` states."""
     return (sp.sqrt(a) * sp.sqrt(TAU) + sp.sqrt(b / 2) * sp.sqrt(THETA**j * N)) ** 2 / (1 - THETA)
 
 
@@ -187,12 +231,13 @@ def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Ca
         yield goal.that(Relation(THETA, "<", ONE))
         return
     bound, Psi, *threshold = terms
-    require(not threshold or (name, *threshold) == ("descent", cap[1]), "the cap has another threshold")
+    if threshold:
+        capped = read_cap(cap)
+        agrees = name == "descent" and capped is not None and threshold == [capped.threshold]
+        require(agrees, "the cap has another threshold")
     left = {"proximity": DPSI(VARRHO(Psi)) / 2, "descent": DECREASE(Psi)}[name]
     require(claim == Relation(left, ">=", bound), "the claim is not that bound")
     yield goal.that(positive(Psi, False))
     if name == "descent":  # ρ must exist there
-        yield from (
-            subject.about(Fact("step", cap)),
-            *(goal.that(Relation(Psi, "<=", most)) for most in cap[:1]),
-        )
+        yield subject.about(Fact("step", cap))
+        yield from below_cap(goal, Psi, cap)

@@ -115,7 +115,7 @@ class Subject:
 
 
 def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
-    """The usual name, unless the kernel has a parameter of that name."""
+    """The symbol, or one with a longer name if the kernel has a parameter of its name."""
     return unused(sp.Symbol(f"{symbol.name}1", real=True), taken) if symbol in taken else symbol
 
 
@@ -138,6 +138,7 @@ class Branch(NamedTuple):
 
 
 def branch(kernel: Kernel, inverse: sp.FunctionClass) -> Branch:
+    """The branch of ρ, which inverts -ψ′/2 below 1, or of ϱ, which inverts ψ above 1."""
     return Branch(-kernel.dpsi / 2, -1) if inverse == RHO else Branch(kernel.psi, 1)
 
 

@@ -12,11 +12,13 @@ from kernelcheck.formula.symbols import (
     RHO,
     VARRHO,
     Operation,
+    Operator,
     Relation,
     T,
     X,
 )
 from kernelcheck.numeric.exact import has, symbols_of, value_at
+from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined
 from kernelcheck.proof.guards import Need, Shown
 from kernelcheck.proof.rules.algebra import relation_of
@@ -40,7 +42,8 @@ def smooth(goal: Statement) -> Iterator[Statement]:
     yield Statement(is_defined(subject.definition.formula, smooth_in=T), domain)
     for operation in in_turn(subject.definition.cancelled):
         inside = any(X in symbols_of(argument) for argument in operation.arguments)  # of an integral
-        yield Statement(Defined(frozenset({operation})), (*domain, *[Span(X, ZERO)] * inside))
+        spans = (*domain, Span(X, ZERO)) if inside else domain
+        yield Statement(Defined(frozenset({operation})), spans)
 
 
 @rule
@@ -55,8 +58,12 @@ def calls(goal: Statement, steepest: sp.Expr | None) -> Iterator[Statement]:
     own = frozenset(operation for operation in claim.operations if operation.name in KERNEL_CALLS)
     for operation in in_turn(own):
         name, (u,) = operation.name, operation.arguments
-        yield from subject.facts(*(("smooth",) if "psi" in name else ("11-a", "11-b")))
-        yield goal.that(positive(u, "psi" in name))
+        if "psi" in name:  # ψ or one of its derivatives
+            yield from subject.facts("smooth")
+            yield goal.that(positive(u))
+        else:
+            yield from subject.facts("11-a", "11-b")
+            yield goal.that(positive(u, strict=False))
         if name in (RHO.__name__, DECREASE.__name__):
             yield from _reached(subject, u if name == RHO.__name__ else DPSI(VARRHO(u)), steepest)
     if rest := claim.operations - own:
@@ -64,6 +71,7 @@ def calls(goal: Statement, steepest: sp.Expr | None) -> Iterator[Statement]:
 
 
 def _reached(subject: Subject, s: sp.Expr, steepest: sp.Expr | None) -> Iterator[Statement]:
+    """That -ψ′/2 takes the value s on (0, 1], so that ρ(s) exists."""
     if steepest is None:
         yield from subject.facts("11-c")
     elif steepest == 0:
@@ -92,20 +100,31 @@ def inverse(goal: Statement, call: sp.Expr, variable: sp.Symbol, span: Span) -> 
     require(
         call.func in (RHO, VARRHO) and t.is_positive and not has(call.args[0], *KERNEL_FUNCTIONS), "no call"
     )
-    (u,), side = call.args, 1 if call.func == VARRHO else -1
-    k, key = u / variable, PSI if side > 0 else lambda x: -DPSI(x) / 2
+    (u,) = call.args
+    k = u / variable
+    side = 1 if call.func == VARRHO else -1  # of 1, on which the new variable lies
+
+    def key(x: sp.Expr) -> sp.Expr:
+        return PSI(x) if side > 0 else -DPSI(x) / 2
+
     require(variable not in symbols_of(k) | parameters_of(subject.definition), "the argument is not kx")
     yield goal.that(is_defined(*expressions(claim), call))
     yield goal.that(positive(k))
-    (near, far), (with_near, with_far) = span.ends[::side], (span.lo_closed, span.hi_closed)[::side]
-    for end, closed, natural in (
-        (near, with_near, ONE if with_near else None),
-        (far, with_far, ZERO if side < 0 else sp.oo),
-    ):
-        if end.point != natural:
-            small, large = (key(end.point), u) if end is near else (u, key(end.point))
-            yield goal.that(positive(side * (end.point - 1), False))
-            yield goal.that(Relation(small, "<=" if closed else "<", large))
+
+    def on_its_side(end: End) -> Statement:
+        return goal.that(positive(side * (end.point - 1), strict=False))
+
+    def within(end: End) -> Operator:
+        return "<=" if span.is_closed_at(end) else "<"
+
+    # The inverse function stays between 1, which it may reach, and 0 or ∞. Other ends need a proof.
+    near, far = span.end(lower=side > 0), span.end(lower=side < 0)
+    if not (near.point == ONE and span.is_closed_at(near)):
+        yield on_its_side(near)
+        yield goal.that(Relation(key(near.point), within(near), u))
+    if far.point != (sp.oo if side > 0 else ZERO):
+        yield on_its_side(far)
+        yield goal.that(Relation(u, within(far), key(far.point)))
     lhs, rhs = (without_decrease(f).xreplace({call: t}) for f in (claim.lhs, claim.rhs))
     yield subject.explicit(Relation(lhs, claim.op, rhs), span, given=(Relation(variable, "==", key(t) / k),))
 
