@@ -73,12 +73,7 @@ class Span:
 
     def contains(self, point: sp.Expr) -> bool:
         """True only if the point is certainly inside."""
-
-        def is_inside(bound: Relation) -> bool:
-            found = sign(gap(bound))
-            return found == 1 or (found == 0 and not is_strict(bound))
-
-        return all(is_inside(r) for r in self.relations(point))
+        return all(has_its_sign(r, sign(gap(r))) for r in self.relations(point))
 
     def split(self, point: sp.Expr, closed: bool = False) -> tuple["Span", "Span"]:
         """The parts below and above the point, which goes to the upper one if `closed`."""
