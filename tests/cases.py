@@ -27,8 +27,8 @@ def _read(name):
     return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text("utf-8"))
 
 
-KERNELS, FAMILIES, SOUNDNESS = (
-    {c["name"]: c for c in _read(name)} for name in ("kernels", "families", "soundness")
+KERNELS, FAMILIES, SOUNDNESS, SHARP = (
+    {c["name"]: c for c in _read(name)} for name in ("kernels", "families", "soundness", "sharp")
 )
 CLAIMS = _read("claims")
 USUAL = Setting(100, Rational(1, 2), S(100))

@@ -71,6 +71,19 @@ def order(F, least=1):
     return on(LOG, fact("large_update", F, least), LARGE_N)
 
 
+def lower_count(K, formula=LOG):
+    return on(formula, fact("lower_count", 100, R(1, 2), 100, R(1, 10**8), K))
+
+
+def powers(name, *terms, formula=LOG):
+    return on(formula, fact(name, *terms, *[0] * (4 - len(terms))))
+
+
+SLOW, SQUARE = "t - 1 - log(t)", (TWO, ZERO, ZERO, ZERO)  # ψ″ = Θ(ψ′²) at 0 for it, and for LOG
+RUN = {"cuts": (R(2), R(5, 2), R(3), R(7, 2))}
+SHARP = {"cuts": (R(14), R(20)), "deltas": (R(6), R(7), R(30)), "a": ZERO, "cap": ()}
+BY_GROWTH = {"k": ONE, "c": ONE, "e": ONE, "exponential": False}
+LOPSIDED = {"curvature": SQUARE, "m": ONE, "M": ONE, "p": ZERO}
 UPDATE = (ONE, ONE, ONE)
 BY_KAPPA = {"update": UPDATE, "bound": 40 * PSI0, "least": ONE}
 SUM = {"cuts": (R(14), R(20)), "cap": ()}
@@ -208,6 +221,47 @@ USES = {
     "requirement_met": [
         (order(N**3), {"cap": N**2, "update": UPDATE}),
         (order(N**3), {"cap": N, "update": UPDATE}),
+    ],
+    "uniform_run": [
+        (lower_count(10000), RUN),
+        (lower_count(48503), RUN),  # the run takes 48,502
+        (lower_count(10000), {"cuts": RUN["cuts"][1:]}),
+        (lower_count(10000), {"cuts": RUN["cuts"][:2]}),
+        (lower_count(1, STEEP), {"cuts": (ONE, R(5))}),
+    ],
+    "sharp_sum": [
+        (count(4000), SHARP),
+        (count(1400), SHARP),  # the run takes 1,426 in an outer iteration
+        (count(4000, 280), SHARP),
+        (count(4000), SHARP | {"cuts": (R(20),)}),
+        (count(4000), SHARP | {"deltas": (R(7), R(6))}),
+    ],
+    "no_kernel_is_faster": [(on(LOG, "lower_for_all"), {}), (on(STEEP, "lower_for_all"), {})],
+    "steep_for_all": [
+        (on(LOG, fact("lower_tied", F * sp.sqrt(N)), LARGE_N), {"B": B, "c": c})
+        for F, B, c in ((ONE, ONE, ONE), (N, ONE, ONE), (N, N, ONE), (R(9), R(9), ONE), (ONE, ONE, TWO))
+    ],
+    "curvature_near_zero": [
+        (powers("curvature", *terms), {"c": c, "edge": R(1, 2)})
+        for terms, c in (((2,), ONE), ((3,), ONE), ((2, 1), ONE), ((3,), ZERO), ((3,), T))
+    ],
+    "curvature_by_growth": [
+        (powers("curvature", 2, formula=SLOW), BY_GROWTH),
+        (powers("curvature", 3), BY_GROWTH),
+        (powers("curvature", 3), BY_GROWTH | {"e": R(1, 2)}),
+        (powers("curvature", 3), BY_GROWTH | {"k": TWO}),
+        (powers("curvature", 2, formula="(t^2-1)/2 + exp(1/t - 1) - 1"), BY_GROWTH),
+    ],
+    "uniform_run_order": [
+        (powers("lower_uniform", 1), {"curvature": SQUARE}),
+        (powers("lower_uniform", 2), {"curvature": SQUARE}),
+        (powers("lower_uniform", 2), {"curvature": (R(4), ZERO, ZERO, ZERO)}),
+    ],
+    "lopsided_run_order": [
+        (powers("lower_lopsided", 1, formula=SLOW), LOPSIDED),
+        (powers("lower_lopsided", 2, formula=SLOW), LOPSIDED),
+        (powers("lower_lopsided", 1), LOPSIDED),
+        (powers("lower_lopsided", 1, formula=SLOW), LOPSIDED | {"p": R(1, 2)}),
     ],
 }
 
