@@ -2,8 +2,9 @@
 
     python benchmarks/analyze.py
 
-Exits 1 if analysing touil takes over 6 times as long as the import, or over 400 MB, or if verifying the
-result of any catalog kernel takes longer than its analysis.
+Exits 1 if, on one core, analysing touil takes over 7 times the processor time of the import, or over 400 MB,
+or over a fifth more than it does without the lower bounds and the sharp count. Or if verifying the result of
+any catalog kernel takes longer than its analysis.
 """
 
 import compileall
@@ -17,8 +18,16 @@ from pathlib import Path
 
 import kernelcheck
 
-IMPORTS, MEGABYTES, ROUNDS = 6, 400, 7
+IMPORTS, MEGABYTES, WORST_CASE, ROUNDS = 7, 400, 1.2, 7
 PACKAGE = Path(kernelcheck.__file__).parent
+# The same command, but that the searches for the worst case are never made.
+UPPER_BOUNDS_ONLY = """
+import sys
+from kernelcheck.cli import main
+from kernelcheck.theory.search import complexity, pipeline
+pipeline.worst_case = complexity.Orders.lower = lambda *_: ()
+sys.exit(main(["analyze", "touil", "--quiet"]))
+"""
 
 
 def run(*arguments, folder=None):
@@ -48,23 +57,31 @@ def sympy_import():
     return statistics.median(walls), statistics.median(cpus)
 
 
+def touil():
+    """Whether a limit is missed."""
+    rounds = [
+        (run("-c", "import sympy")[1], run("-c", UPPER_BOUNDS_ONLY)[1], *measure("analyze", "touil")[1:])
+        for _ in range(ROUNDS)
+    ]
+    unit, without, cpu, peak = map(statistics.median, zip(*rounds, strict=True))
+    print(f"import sympy: {unit:.2f} s")
+    print(f"analyze touil: {cpu:.2f} s, {cpu / unit:.1f} imports, {peak:.0f} MB")
+    print(f"without the worst case: {without:.2f} s, so that it adds {cpu / without - 1:.0%}", flush=True)
+    return cpu > IMPORTS * unit or peak > MEGABYTES or cpu > WORST_CASE * without
+
+
 def main():
     precompile()
-    rounds = [(run("-c", "import sympy")[0], *measure("analyze", "touil")) for _ in range(ROUNDS)]
-    unit, wall, _, peak = map(statistics.median, zip(*rounds, strict=True))
-    print(
-        f"import sympy: {unit:.2f} s\nanalyze touil: {wall:.2f} s, {wall / unit:.1f} imports, {peak:.0f} MB"
-    )
-    missed = wall > IMPORTS * unit or peak > MEGABYTES
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    missed = touil()
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder, "result.json")
         for kernel in kernelcheck.catalog_names():
-            wall, replay = (
-                measure("analyze", kernel, "-o", saved)[0],
-                run("-m", "kernelcheck", "verify", saved)[0],
-            )
-            print(f"{kernel:18} analyze {wall:.1f} s, verify {replay:.1f} s: {replay / wall:.2f}", flush=True)
-            missed |= replay > wall
+            cpu = measure("analyze", kernel, "-o", saved)[1]
+            replay = run("-m", "kernelcheck", "verify", saved)[1]
+            print(f"{kernel:18} analyze {cpu:.1f} s, verify {replay:.1f} s: {replay / cpu:.2f}", flush=True)
+            missed |= replay > cpu
     return int(missed)
 
 

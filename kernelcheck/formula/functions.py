@@ -56,6 +56,10 @@ class Rising:
     lower: sp.Expr
     upper: sp.Expr
 
+    def __post_init__(self) -> None:
+        if not (self.start == -math.inf or isinstance(self.start, int)):  # a rounded one gives false proofs
+            raise ValueError("`start` must be -inf or an int. Leave out the shape of any other function.")
+
 
 @dataclass(frozen=True)
 class PoleAtZero:
@@ -110,7 +114,7 @@ class Function:
     ball: Callable[[Any], Any] | None = None  # on Arb's balls; not finite outside the domain
     off_cuts: Callable[[arb | acb], bool] | None = None  # whether a ball certainly meets no branch cut
     series: Callable[[arb_series], arb_series] | None = None  # of a Taylor series with ball coefficients
-    # How proof/asymptotics/expansion.py expands it where u is unbounded. Only "slope" suits any function.
+    # How proof/asymptotics/expansion.py expands it where u is unbounded. A new function takes "slope".
     far: Literal["exp", "log", "wave", "exponentials", "complement", "slope"] | None = None
 
     floats: Callable[[Any], Any] | None = None  # on NumPy arrays

@@ -51,7 +51,8 @@ def as_text(value: object) -> str:
         f = value.replace(lambda g: isinstance(g, sp.Derivative), _derivative)
         f = f.replace(lambda g: isinstance(g, sp.Subs), lambda g: g.doit(deep=False))
         for g in sp.ordered(f.atoms(sp.Function, sp.NumberSymbol, type(sp.I)) - {sp.E, sp.pi}):
-            if not (isinstance(g, AppliedUndef) or names.function_name(type(g).__name__)):
+            is_known = len(g.args) == 1 and names.function_name(type(g).__name__)
+            if not (isinstance(g, AppliedUndef) or is_known):
                 raise InputError(f"{quoted(str(g))} is not supported: use real elementary functions.")
         taken = {symbol.name for symbol in f.atoms(sp.Symbol)}
         unused = (sp.Symbol(name) for i in count() if (name := f"u_{i}") not in taken)

@@ -98,9 +98,10 @@ class Lower:
     large_update: Order
     small_update: Order
     verdict: Verdict
-    given: tuple[Relation, ...] = ()
-    # If `large_update` needs a start off the central path, with τ = Θ(n): the order from x = s = e.
-    from_centre: Order | None = None
+    given: tuple[Relation, ...] = ()  # the hypotheses of `large_update`
+    small_update_given: tuple[Relation, ...] = ()  # and of the two other orders, which are from x = s = e
+    start: Literal["centre", "off-centre"] = "centre"  # of `large_update`: x = s = e, or another with Ψ ≤ τ
+    from_centre: Order | None = None  # if that is "off-centre": the large-update order from x = s = e
 
     def __post_init__(self) -> None:
         for name in ("large_update", "small_update", "from_centre"):
@@ -110,7 +111,7 @@ class Lower:
 
 @dataclass(frozen=True)
 class Tight:
-    """Whether the upper and the lower order are proved to meet, so that the worst case is Θ of them."""
+    """Whether the upper and the lower order are proved to meet. Θ then holds under the hypotheses of both."""
 
     large_update: bool
     small_update: bool

@@ -27,6 +27,7 @@ from kernelcheck.support.errors import InputError
 U = sp.Symbol("u", real=True)
 GRID = [k / 8 for k in range(-56, 57)]  # exact in binary, with 0 and ±1
 IN_MPMATH = {}  # for a function that mpmath calls by another name
+LEFT_OUT = {("acot", 0)}  # points at which it has a value, but jumps, or its derivative's formula has none
 
 
 def having(field):
@@ -87,8 +88,8 @@ def test_spellings(function):
 @having("domain")
 def test_domain(function):
     for x in GRID:
-        by_convention = (function.name, x) == ("acot", 0)  # it jumps there
-        assert allows(function, x) == (real_value(function, x) is not None and not by_convention), x
+        left_out = (function.name, x) in LEFT_OUT
+        assert allows(function, x) == (real_value(function, x) is not None and not left_out), x
     for k in range(-3, 4):  # poles that the grid cannot hit
         if abs(real_value(function, k * mp.pi / 2) or 0) > 1e30:
             assert not allows(function, k * sp.pi / 2)
@@ -229,6 +230,16 @@ def test_exported_numpy(function):
     exec(NUMPY.write("kernel", [], {}, formulas), exported := {})
     points = inside(function)
     assert exported["d2psi"](points) == pytest.approx([float(real_value(function, x)) for x in points])
+
+
+def test_a_rounded_start_is_refused():
+    pytest.raises(ValueError, Rising, -1 / math.e, -sp.S.One, sp.oo)
+
+
+def test_a_function_in_its_own_derivative_is_not_expanded_by_its_slope(monkeypatch):
+    circular = replace(TABLE["erf"], derivative=lambda u: 1 - sp.erf(u))
+    monkeypatch.setitem(functions._BY_CLASS, sp.erf, circular)
+    pytest.raises(NoExpansion, Expansion(T, INFINITY, Tail(arb(8)), 3), sp.erf(T))
 
 
 def test_a_missing_fact_means_cannot(monkeypatch):

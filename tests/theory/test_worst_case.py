@@ -1,5 +1,7 @@
 """The worst case of the default step from both sides: the counts, the orders, and impossible claims."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -7,10 +9,15 @@ from scipy.optimize import brentq
 
 import kernelcheck
 from kernelcheck import analyze, count, load_kernel, render
+from kernelcheck.formula.symbols import N
+from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.statement import Span
+from kernelcheck.proof.theorem import Rejected
+from kernelcheck.theory.goals.claimed_orders import values_in_n
 from kernelcheck.theory.goals.orders import Order
 from tests.cases import SHARP, kernel_of
 
-R = sp.Rational
+R, Q = sp.Rational, kernelcheck.symbol("q")
 POWERS = {
     "psi": "(t^(1+p) - 1)/(1 + p) + (t^(1-q) - 1)/(q - 1)",
     "parameters": {"p": {"value": "1/2", "range": "0 <= p <= 1"}, "q": {"value": 2, "range": "q > 1"}},
@@ -61,7 +68,7 @@ class Floats:
         return 4 * delta**2 * alpha - (self.psi(rho - 2 * delta * alpha) - self.psi(rho)) / 2
 
 
-@pytest.mark.parametrize("name", ["logarithmic", "bai-2", "bai-3", "touil", "peyghami"])
+@pytest.mark.parametrize("name", ["logarithmic", "bai-2", "bai-3", "touil", "bai-5"])
 def test_a_default_step_lowers_the_barrier_by_at_least_E(name):
     f, random, ratios = Floats(name), np.random.default_rng(24), []
     for _ in range(400):
@@ -123,13 +130,10 @@ def test_the_start_off_the_central_path_takes_the_lower_order():
     ("claim", "impossible"),
     [
         ({"large_update": f"sqrt(n)*log(n)*{OUTER}"}, True),
-        ({"large_update": f"n^(3/4)/log(n)*{OUTER}"}, True),
         ({"small_update": f"n^(1/3)*{OUTER}"}, True),
         ({"large_update": f"sqrt(n)*{OUTER}", "given": "q = log(n)"}, True),
-        ({"large_update": f"n^(3/4)*{OUTER}", "given": "q = 2"}, False),
         ({"large_update": f"sqrt(n)*log(n)*{OUTER}", "given": "q = log(n)"}, False),
         ({"large_update": f"n^(2/3)*{OUTER}", "given": "q >= 3"}, False),
-        ({"small_update": f"sqrt(n)*{OUTER}"}, False),
     ],
 )
 def test_a_claimed_order_is_impossible_only_below_the_lower_one(claim, impossible, tmp_path):
@@ -140,6 +144,41 @@ def test_a_claimed_order_is_impossible_only_below_the_lower_one(claim, impossibl
     if impossible:
         (path := tmp_path / "result.json").write_text(render(result, "json"), "utf-8")
         assert kernelcheck.verify(path).holds
+
+
+def test_no_claim_is_ruled_out_by_another_start_or_by_moving_an_exponent():
+    off_centre = analyze("t + 1/t - 2", claims=[f"large_update: n^(3/4)*{OUTER}"], run=False)
+    assert off_centre.complexity.lower.start == "off-centre" and not off_centre.claims[0].impossible
+    assert "tau >= n" not in map(str, off_centre.complexity.lower.small_update_given)
+    each_fixed = analyze(kernel_of(SHARP["bai-3"], {"large_update": f"n^((q+1)/(2*q))*{OUTER}"}), run=False)
+    assert not each_fixed.claims[0].impossible
+
+
+def test_a_handicap_has_a_lower_count_only_if_its_step_is_shorter():
+    """(14-d) fails here. The solver takes 416 steps with the handicap 1/2, and 889 without."""
+    psi = "100*((t-1)^2/2 + (t - 1 + (t^(-39) - 1)/39)/(40*2^41))"
+    setting = {"theta": "1/1000", "tau": 4, "epsilon": 1, "run": False}
+    assert analyze(psi, handicap="1/2", **setting).bound.lower is None
+    assert analyze("t^2/2 + 1/t - 3/2", handicap="1/2", **setting).bound.lower > 0
+
+
+@pytest.mark.parametrize(
+    ("ties", "exists"),
+    [
+        ({"q": sp.log(sp.log(N - 20)), "p": 1 / Q}, True),
+        ({"q": sp.sqrt(N - 100), "p": R(2)}, True),
+        ({"p": 1 / Q, "q": 1 / N}, False),  # p is not yet in n
+        ({"q": sp.sqrt(1 / N - 1)}, False),
+        ({"q": sp.log(1000 - N)}, False),
+        ({"q": R(0), "p": Q * sp.log(Q)}, False),
+        ({"q": sp.sqrt(sp.log(2) - sp.atan(1), evaluate=False)}, False),
+    ],
+    ids=str,
+)
+def test_an_order_is_read_only_at_values_that_exist_for_large_n(ties, exists):
+    domain = tuple(Span.at(kernelcheck.symbol(name), value) for name, value in ties.items())
+    with certain(), nullcontext() if exists else pytest.raises(Rejected):
+        assert all(value.free_symbols <= {N} for value in values_in_n(domain).values())
 
 
 def test_the_report_gives_both_counts_and_theta():

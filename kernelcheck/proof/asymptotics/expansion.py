@@ -3,10 +3,11 @@
 Boxes cannot reach 0 or ∞, so there the sign of f comes from its dominant term. The method:
 
 1. Write the variable in a y that tends to ∞: t = 1/y at 0, and t = y at ∞ (`End`).
-2. Fix a tail y ≥ 2^k, and a number of terms to keep.
-3. Expand f from its leaves up (`Expansion`). Terms have exact coefficients, so that they can cancel. What is
-   dropped goes into a remainder, which an interval bounds on the whole tail. A function of a bounded
-   argument is expanded by Taylor's theorem, and exp of an unbounded one becomes a new scale.
+2. Fix a tail y ≥ 2^k, and a `length`: the number of terms at which an infinite series is cut.
+3. Expand f from its leaves up (`Expansion`). A term is an exact coefficient times a *scale*: a product of
+   powers of y, of its iterated logarithms and of exponentials. What is dropped goes into a remainder, which
+   an interval bounds on the whole tail. A function of a bounded argument is expanded by Taylor's theorem, and
+   exp of an unbounded one becomes a new scale.
 4. Divide by the largest scale. If the range of what is left excludes 0, f has that sign on the whole tail.
 5. If all terms cancelled, keep more. If the range holds 0, start further out (`dominant_term`).
 
@@ -16,7 +17,7 @@ Take ψ(t) = (t² - 1)/2 + (exp(1/t) - e)/e, whose condition (14-a) asks for tψ
 >>> psi = (t**2 - 1) / 2 + (sp.exp(1 / t) - sp.E) / sp.E
 >>> f = t * psi.diff(t, 2) + psi.diff(t)
 
-With t = 1/y this is (y³ + y²)·exp(y)/e + 2/y:
+With t = 1/y this is (y³ + y²)·exp(y)/e + 2/y. No series has to be cut. On the tail y ≥ 8:
 
 >>> with precision():
 ...     series = Expansion(t, ORIGIN, Tail(arb(8)), length=2)(f)
@@ -123,7 +124,7 @@ class Expansion:
                 log_base = sp.log(f.base) if self.variable in f.base.free_symbols else expanded_log(f.base)
                 return self._exp(f.exp * log_base)
             return self._power(self(f.base), f.exp)
-        if (function := entry_of(f)) is not None and function.far is not None:
+        if (function := entry_of(f)) is not None and (function.far is not None or function.basic is None):
             return self._call(function, f)
         if isinstance(f, sp.Integral):
             return self._integral(f)
@@ -224,7 +225,7 @@ class Expansion:
                 return self._by_complement(z)
             case "exponentials":
                 return self._by_exponentials(z, even=function.sympy is sp.cosh)
-            case "slope":
+            case "slope" if not function.derivative(_Z).has(function.sympy):  # or it would never end
                 return self._from_slope(f, self._far_limit(function, z))
         raise NoExpansion
 

@@ -31,8 +31,8 @@ _LOPSIDED = """For $τ = Θ(n)$, start instead with $v_1 = V = ϱ(τ)$ and all o
 that $ψ′(t) = Θ({slope})$ as $t → ∞$, so that $V = Θ({size})$. The other entries stay equal, at some $u =
 O(1)$. A step with $ψ(v_1) < τ/2$ has $u - 1 = Ω(1)$, and takes $Ω(α)$ off the height of $u$. So the $α$ of
 these steps add up to $O(1)$ in each outer iteration, and they take only $O(ψ′(V)/V)$ off the height of
-$v_1$. Every other step has $v_1 = Θ(V)$ and $2δ ≥ ψ′(v_1)$, and takes $O(αψ′(V)/V)$ off it. These steps must
-take off $Ω(log(n/ε))$ in all, and the bound on $ψ″$ gives their number. """
+$v_1$. Every other step has $v_1 = Θ(V)$ and $2δ ≥ ψ′(v_1)$, and takes $O(αψ′(V)/V)$ off it. So $v_1$ stays
+$Θ(V)$, and these steps must take off $Ω(log(n/ε))$ in all, and the bound on $ψ″$ gives their number. """
 
 
 def proof_of(names: Names, proofs: Sequence[Proof]) -> Flow:

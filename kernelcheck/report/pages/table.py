@@ -49,8 +49,9 @@ from kernelcheck.support.errors import InputError
 
 _WITH_ORDERS = {"large_update", "small_update", "best"}
 _FROM_BELOW = (
-    "Θ means that some problem takes the order shown, from a start with Ψ ≤ τ, and Ω gives an order that "
-    "some problem takes at least. Both are for ε ≤ 1, and for each fixed member of a family."
+    "Θ means that some problem takes the order shown, and Ω gives an order that some problem takes at least. "
+    "Both are for ε ≤ 1, for each fixed member of a family, and from x = s = e. “Off the centre” is from "
+    "another start with Ψ ≤ τ."
 )
 
 
@@ -169,6 +170,7 @@ def _from_below(a: Analysis, found: Found, name: str) -> Line:
     if (worst := worst_order(found, name)) is None:
         return ()
     further = given([r for r in worst.given if r.lhs == TAU and r not in hypotheses(found, name)])
+    further += line(" off the centre") if worst.from_centre is not None else ()
     ending = line(" " * bool(further), further, _unless_proved(worst.status, a))
     if not worst.is_tight:
         return line(",", BREAK, "and ", order(worst.lower), ending)
@@ -183,9 +185,18 @@ def _claimed(a: Analysis) -> Line:
         verdict = audit.family if for_family and audit.family is not None else audit.verdict
         assumed = _unless_proved("sampled", a) if verdict.proofs and not verdict.proved else ()
         claimed = line(order(audit.claim.order), " " if where else "", where)
-        impossible = ", and impossible for the default step" * (audit.impossible and word == "unsupported")
+        impossible = _impossible(audit) if word == "unsupported" else ()
         lines.append(line(claimed, ": ", status(word), assumed, impossible))
     return joined(lines, BREAK)
+
+
+def _impossible(audit: Audit) -> Line:
+    """With the values that rule it out, unless they are the row's."""
+    if not audit.impossible or audit.lower is None:
+        return ()
+    values = [r for r in audit.lower.given if r.op == "=="]
+    where = () if set(values) <= set(audit.given) else line(" ", given(values))
+    return line(", and impossible for the default step", where)
 
 
 def _constant(a: Analysis, name: str) -> Line:

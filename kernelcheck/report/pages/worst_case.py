@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
-from kernelcheck.formula.symbols import TAU, Relation
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.report.arguments import lower as arguments
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
@@ -58,8 +58,7 @@ def worst_order(found: Found, name: str) -> WorstOrder | None:
 
 
 def own_hypotheses(lower: Lower, name: str) -> tuple[Relation, ...]:
-    """Of this one order. Only that for large updates may need a large τ."""
-    return tuple(r for r in lower.given if name == "large_update" or r.lhs != TAU)
+    return lower.given if name == "large_update" else lower.small_update_given
 
 
 def _all_found(analysis: Analysis) -> list[Found]:
@@ -108,11 +107,14 @@ def summary(analysis: Analysis) -> list[Line]:
 
 def _in_brief(analysis: Analysis, found: Found, name: str, worst: WorstOrder) -> Line:
     start = ", from a start off the central path" if worst.from_centre is not None else ""
+    centre = () if worst.from_centre is None else line("; from the centre, ", order(worst.from_centre))
     has_gap = not worst.is_tight and getattr(found, name, None) is not None
     gap = line("; the gap to ", order(getattr(found, name)), " is open") if has_gap else ()
     word = status(worst.status, analysis.conditional)
     updates = name.replace("_", " ") + "s: "
-    return line(updates, _asymptotic(worst), " ", _scope(analysis, found, worst), start, " (", word, ")", gap)
+    return line(
+        updates, _asymptotic(worst), " ", _scope(analysis, found, worst), start, " (", word, ")", gap, centre
+    )
 
 
 def section(telling: Telling) -> Iterator[Block]:
@@ -159,9 +161,7 @@ def _orders(telling: Telling, found: Found) -> Iterator[Paragraph]:
         if not worst.is_tight and (upper := getattr(found, name, None)) is not None:
             text += line(" The gap to the upper bound ", order(upper), " is open.")
         if worst.from_centre is not None:
-            centre = telling.say(
-                "From $x = s = e$ the lower bound is {order}.", order=order(worst.from_centre)
-            )
+            centre = telling.say("From $x = s = e$ only {order} is proved.", order=order(worst.from_centre))
             text += line(" That needs a start off the central path. ", centre)  # type: ignore[arg-type]
         yield Paragraph(text)
 

@@ -137,6 +137,7 @@ def _order(
     audit = Audit(claim, member.status, member.verdict, outcome=outcome)
     audit = replace(audit, given=member.given, family_given=family.given)
     if found.lower_orders:
+        require(not family.verdict.proofs, "it is both confirmed and ruled out")
         lower = read_impossibility(reading, claim, whole, found.lower_orders)
         audit = replace(audit, outcome="unsupported", impossible=True, lower=lower)
     return audit if at_values == whole else replace(audit, family_status=family.status, family=family.verdict)

@@ -59,7 +59,12 @@ _WAYS_TO_COUNT = (("riemann_sum",), ("count_by_kappa",), ("riemann_sum", "count_
 def with_worst_case(reading: Reading, bound: Bound, theorems: Sequence[Theorem]) -> Bound:
     """The bound with the two counts between which the worst case lies.
 
-    A handicap only shortens the step, so the lower count stays as it is.
+    With k = 1 + 2·handicap, the step is α/k in a report, and α′ = 1/(k·ψ″(ρ(δ + δ/√k))) ≥ α/k in the solver.
+
+    - At α/k, the bound on f₁ is at most 1/k of that for the handicap 0 at α, and it falls on up to α′. So
+      each step gains E/k.
+    - The lower count holds for every step up to α. That α′ ≤ α is Lemma 4.7, which needs (14-d). So with a
+      handicap it is given only beside a count that rests on (14-d).
     """
     by_rule = {theorem.rule: theorem for theorem in theorems}
     is_known = len(by_rule) == len(theorems) and set(by_rule) <= {"uniform_run", "sharp_sum"}
@@ -73,10 +78,11 @@ def with_worst_case(reading: Reading, bound: Bound, theorems: Sequence[Theorem])
         sharp = _count(reading, by_rule["sharp_sum"])
         total = int(sp.ceiling(_factor(reading) * sharp.inner)) * int(sharp.outer)
         bound = replace(bound, sharp=min(total, bound.total))
+    is_no_longer = _factor(reading) == 1 or bound.proofs[0].rule == "riemann_sum"
     if "uniform_run" in by_rule:
         *setting, steps = terms_of(by_rule["uniform_run"], "lower_count")
         require(tuple(setting) == tuple(reading.setting), "the lower count is for another setting")
-        bound = replace(bound, lower=max(0, int(steps)))
+        bound = replace(bound, lower=max(0, int(steps)) if is_no_longer else None)
     return replace(bound, worst_case=verdict)
 
 

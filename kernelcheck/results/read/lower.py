@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import EPSILON, TAU, N, Relation
 from kernelcheck.kernel.model import Claim
 from kernelcheck.numeric.exact import put, symbols_of
@@ -14,7 +16,14 @@ from kernelcheck.proof.theorem import Proof, Theorem, require
 from kernelcheck.results.parts import Lower, Tight
 from kernelcheck.results.read.reading import Reading
 from kernelcheck.results.read.verdicts import hypotheses
-from kernelcheck.theory.goals.claimed_orders import LARGE_N, is_for_large_n, ties_of, uniform_in, without_n
+from kernelcheck.theory.goals.claimed_orders import (
+    LARGE_N,
+    is_for_large_n,
+    moving_with_n,
+    ties_of,
+    values_in_n,
+    without_n,
+)
 from kernelcheck.theory.goals.orders import OUTER, ROOT_N, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.lower_orders import LOWER_ORDERS
@@ -30,16 +39,22 @@ def read_lower(reading: Reading, theorems: Sequence[Theorem], parameters: Domain
     orders = {name: _order(theorem.statement, parameters) for name, theorem in by_name.items()}
     for_all = orders.get("lower_tied") or orders["lower_for_all"]
     given = (*hypotheses(replace(reading.member.goal, domain=parameters)), Relation(EPSILON, "<=", ONE))
-    lower = Lower(orders.get("lower_uniform", for_all), for_all, verdict, given)
+    lower = Lower(orders.get("lower_uniform", for_all), for_all, verdict, given, small_update_given=given)
     if "lower_lopsided" not in orders:
         return lower
-    given = (*given, Relation(TAU, ">=", N))
-    return replace(lower, large_update=orders["lower_lopsided"], given=given, from_centre=lower.large_update)
+    return replace(
+        lower,
+        large_update=orders["lower_lopsided"],
+        given=(*given, Relation(TAU, ">=", N)),
+        start="off-centre",
+        from_centre=lower.large_update,
+    )
 
 
 def _wanted(reading: Reading, known: Statement, parameters: Domain) -> Statement:
     if fact_of(known, *LOWER_ORDERS).name == "lower_tied":
-        require(is_for_large_n(known) and all(span.is_point for span in parameters), "it is for no tie")
+        require(is_for_large_n(known), "it is not for all large n")
+        values_in_n(parameters)
         return Statement(known.claim, (known.span(N), *parameters), (), reading.member.definition)
     require(
         all(N not in span.depends_on for span in parameters), "a kernel that is tied to n is not one kernel"
@@ -77,12 +92,16 @@ def tightness(upper: Sequence[Proof], lower: Lower) -> Tight:
 def read_impossibility(
     reading: Reading, claim: Claim, asked: Statement, theorems: Sequence[Theorem]
 ) -> Lower:
-    """The lower orders at values that the claim allows, of which one must be above the claimed order."""
+    """The lower orders at values that the claim allows, of which one must be above the claimed order.
+
+    They must be from x = s = e: a paper whose algorithm starts there claims nothing of other starts.
+    """
     known = theorems[-1].statement
     values = {span.variable: span for span in known.domain}
     parameters = tuple(values.get(span.variable, span) for span in without_n(asked).domain)
     lower = read_lower(reading, theorems, parameters)
     require(lower.verdict.proved, "the lower order is only assumed")
+    require(lower.start == "centre", "the lower order needs another start")
     require(
         rules_out(lower, claim, asked, (values.get(N, LARGE_N), *parameters)),
         "it does not rule the claim out",
@@ -93,15 +112,21 @@ def read_impossibility(
 def rules_out(lower: Lower, claim: Claim, asked: Statement, domain: Domain) -> bool:
     """Whether the claim speaks of this domain of n and values, and claims less than the lower order there.
 
-    A value may move with n only if the claim is uniform in it.
+    A value may move with n only if the claim ties it so, or has it as a factor. O(n^(1/q)) is not read as
+    uniform in q here, since no one could leave q out of it.
     """
     assert claim.order is not None
-    there, ties = replace(asked, domain=domain, given=()), ties_of(domain)
-    if not all(span.is_point for span in without_n(there).domain):
-        return False
+    there, ties = replace(asked, domain=domain, given=()), values_in_n(domain)
     is_allowed = replace(asked, given=()).implies(there) and all(is_evident(r, domain) for r in asked.given)
     moving = {p for p, tie in ties.items() if N in symbols_of(tie)}
+    may_move = moving_with_n(asked) | _outside_exponents(claim.order)
     claimed = Order.of(put(claim.order, ties))
-    if not is_allowed or claimed is None or not moving <= uniform_in(claim.order, asked):
+    if not is_allowed or claimed is None or not moving <= may_move:
         return False
     return bool(claimed < getattr(lower, claim.kind))
+
+
+def _outside_exponents(order: sp.Expr) -> frozenset[sp.Symbol]:
+    """The letters in the factors of the order that are free of n."""
+    factors = (factor for factor in sp.Mul.make_args(order) if N not in symbols_of(factor))
+    return frozenset().union(*map(symbols_of, factors))

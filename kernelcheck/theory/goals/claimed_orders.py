@@ -9,14 +9,26 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import EPSILON, N
+from kernelcheck.formula.symbols import EPSILON, N, Operation, Relation
 from kernelcheck.kernel.model import Claim
 from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
+from kernelcheck.proof.definedness import (
+    BINDERS,
+    KERNEL_CALLS,
+    at_values,
+    is_defined,
+    is_plainly_defined,
+    operations,
+    requirements,
+)
 from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement, expressions
+from kernelcheck.proof.theorem import require
 from kernelcheck.theory.goals.orders import without_outer
 from kernelcheck.theory.lemmas.subject import fact_of
 
+_SIGNS = {">": (1,), ">=": (1,), "<": (-1,), "<=": (-1,), "!=": (-1, 1)}
 LARGE_N = Span(N, sp.Integer(16), sp.oo, True)  # so that log log n > 1
 
 
@@ -26,6 +38,36 @@ def ties_of(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
     for span in (span for span in domain if span.is_point):
         ties[span.variable] = put(span.lo, ties)
     return ties
+
+
+def values_in_n(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
+    """The value of each parameter, as a number or a formula in n alone. Raises Rejected.
+
+    A theorem at a value that does not exist is true, but says nothing. So each must exist for all large n.
+    """
+    parameters = tuple(span for span in domain if span.variable != N)
+    require(all(span.is_point for span in parameters), "it is for no values")
+    values = ties_of(parameters)
+    for span in parameters:
+        parts = (put(argument, values) for o in operations(span.lo) for argument in o.arguments)
+        require(all(symbols_of(f) <= {N} for f in (values[span.variable], *parts)), "a value is not in n")
+        for operation in at_values(is_defined(span.lo), values).operations:
+            require(_exists_for_large_n(operation), "a value is not shown to exist for large n")
+    return values
+
+
+def _exists_for_large_n(operation: Operation) -> bool:
+    if is_plainly_defined(operation, (LARGE_N,)):
+        return True
+    if operation.name in (*KERNEL_CALLS, *BINDERS):
+        return False
+    return all(_holds_for_large_n(r) for r in requirements(operation, (LARGE_N,)))
+
+
+def _holds_for_large_n(requirement: Relation) -> bool:
+    """By the sign of the dominant term."""
+    found = dominant_term(requirement.lhs - requirement.rhs, N, INFINITY)
+    return found is not None and found.lead.size.sign in _SIGNS.get(requirement.op, ())
 
 
 def without_n(asked: Statement) -> Statement:
@@ -56,13 +98,13 @@ def held_fixed(order: sp.Expr, asked: Statement) -> tuple[sp.Symbol, ...]:
     return tuple(span.variable for span in asked.domain if not span.is_point and span.variable not in uniform)
 
 
-def excludes_values(at_values: Statement) -> bool:
+def excludes_values(member: Statement) -> bool:
     """Whether the claim assumes of the parameters' values something that they are not known to meet.
 
     A tie does not count: q = n meets q ≥ 2 for all large n.
     """
-    ties = ties_of(at_values.domain)
-    return any(N not in symbols_of(put(r.lhs - r.rhs, ties)) for r in at_values.given)
+    ties = ties_of(member.domain)
+    return any(N not in symbols_of(put(r.lhs - r.rhs, ties)) for r in member.given)
 
 
 def defined_as_typed(claim: Claim, asked: Statement) -> Statement:

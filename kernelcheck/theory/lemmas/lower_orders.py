@@ -20,6 +20,9 @@ The fact A gives two things. First, αψ′(vᵢ) ≤ vᵢ - 1, so no vᵢ ≥ 1
 
 θ = Θ(1) means that θ keeps away from 0 and from 1. The constant in `lower_tied` depends on no variable of the
 domain, so a parameter may be tied to n there. The other facts speak of one kernel, with its own constant.
+
+The proofs carry over to the step 1/(k·ψ″(ρ(cδ))) of a fixed handicap, where k ≥ 1, c ≤ 2 and kc ≥ 2: they use
+only that cδ = Θ(δ), and the bound 1/α > 2kcδ ≥ 4δ.
 """
 
 from collections.abc import Iterator
@@ -162,8 +165,12 @@ def lopsided_run_order(
     - Otherwise v₁ = Θ(V) and 2δ ≥ ψ′(v₁). The step takes O(1/F) off the height of v₁, where F is the order
       that is claimed.
 
-    So v₁ stays Θ(V), and steps of the second kind take off Lℓ - o(L). For p = 1 the order is that of
-    `uniform_run_order`. For p = 0, δ is bounded, so only α ≤ 1/ψ″(1) is known, and no logarithm is gained.
+    One step of the second kind changes v₁ by at most a constant factor, as 2δ ≥ ψ′(v₁) gives r₁ < 1/2. Those
+    of the first kind take off less than the next μ-update adds. So v₁ stays Θ(V), and the steps of the second
+    kind take off Lℓ - o(L).
+
+    For p = 1 the order is that of `uniform_run_order`. For p = 0, δ is bounded, so only α ≤ 1/ψ″(1) is known,
+    and no logarithm is gained.
     """
     powers, subject = _powers(goal, "lower_lopsided"), Subject(goal)
     require(

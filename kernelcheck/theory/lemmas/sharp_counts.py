@@ -76,6 +76,7 @@ def sharp_integral(
     points = [_at(decrease, delta, setting.bits) for delta in deltas]
     factors = [*(_factor(decrease, left, right) for left, right in pairwise(points)), far_factor(a)]
     on_cell = [(phi * p.delta**2 * p.step.lo).lower() for phi, p in zip(factors, points, strict=True)]
+    require(all(least > 0 for least in on_cell), "a decrease is not positive")
     from_cell = list(accumulate(reversed(on_cell), min))[::-1]  # the least E on a cell and all after it
 
     def cost(cut: sp.Rational) -> arb:
@@ -124,7 +125,7 @@ class _Point(NamedTuple):
 @memo(4096)  # the search has just computed them
 def _at(decrease: Decrease, delta: sp.Rational, _bits: int) -> _Point:
     curvature = decrease.d2psi.ball(_rho(decrease, 2 * delta, _bits).ball)
-    require(curvature > 0, "ψ″ is not positive")
+    require(curvature > 0 and 1 / curvature > 0, "ψ″ is not positive")
     return _Point(constant(delta), _rho(decrease, delta, _bits).lo, Interval.around(1 / curvature))
 
 

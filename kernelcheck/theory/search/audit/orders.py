@@ -61,7 +61,7 @@ def _lower_orders_above(
     for point in (*points[:1], *({**points[0], p: sp.log(N)} for p in growing)):
         parameters = tuple(Span.at(p, point[p]) for p in orders.values)
         with suppress(Rejected, InputError, NotEnclosed):
-            if theorems := orders.lower_on(parameters):
+            if theorems := tuple(t for t in orders.lower_on(parameters) if t.rule != "lopsided_run_order"):
                 read_impossibility(reading, claim, asked, theorems)
                 return theorems
     return ()

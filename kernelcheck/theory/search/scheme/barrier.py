@@ -5,10 +5,12 @@ inequality instead, and keep the parameters as symbols:
 
 1. -ψ′ is a sum of positive terms that grow as t → 0, the barrier, and of a rest that is at least -c.
    So each term of the barrier is at most c + y.
-2. The steepest term is g·exp(λ·key), where the key rises as t → 0. Dividing by a lower bound on g leaves
-   a bound on exp(λ·key). We call that a level.
+2. The steepest term is g·exp(rate·(key - key(1))). The *key* is the part of its exponent that rises as
+   t → 0: it is 1/t in exp(1/t - 1), and -log t in t^(-q). Dividing by a lower bound on g leaves a bound on
+   the exponential. We call that inequality a *level*.
 3. If the key is about a·log(1/t), a root of the level bounds 1/t. Otherwise a logarithm bounds the key,
-   which is then taken apart as the term was. The levels met on the way are the term's tower.
+   which is then taken apart as the term was. The levels met on the way are the term's *tower*, and the bound
+   on 1/t at its end is the *reach*.
 
 Take ψ(t) = (t² - 1)/2 + (t^(1-q) - 1)/(q - 1) with q > 1, so that -ψ′(t) = t^(-q) - t. Step 1 has y = 2s.
 
@@ -32,6 +34,13 @@ The key is a logarithm, so the tower has one level, t^(-q) ≤ 1 + 2s. Its q-th 
 (2*s + 1)**(1/q)
 >>> barrier.lower()
 (2*s + 1)**(-1/q)
+
+An exponential has one level more. For -ψ′(t) = exp(1/t - 1) - t, the key 1/t is itself exp(-log t):
+
+>>> from kernelcheck.formula.symbols import X
+>>> barrier = Barrier(Groundwork.of((T**2 - 1) / 2 - sp.Integral(sp.exp(1 / X - 1), (X, 1, T))), s, 2)
+>>> barrier.tower(barrier.terms[0])
+{1/t: Level(rate=1, bound=2*s + 1), -log(t): Level(rate=1, bound=log(2*s + 1) + 1)}
 
 Each method returns a formula, and leaves the theorem that it is a bound with the search, where the step
 finds it. `barrier_terms.py` finds the terms, and `barrier_curvature.py` goes on to bound ψ″(t).

@@ -11,9 +11,9 @@ So the decrease is at least d²/G(d). It remains to bound that from below by one
 
 Q is a constant, unless G has logarithms. Then Q holds log Ψ, and step 7 takes it at Ψ₀, where it is largest.
 
-**With free parameters** we count degrees. Let d = cΨʳ. As Ψ ≥ 1, a factor (k + ld)ᵉ of G(d) is at most
-(k + lc)ᵉΨ^(re). So G(d) ≤ total·Ψ^(ra), where a is the largest degree of a term of G. Hence
-power = r(2 - a) and Q = total/c².
+**With free parameters**, or if D has no order in powers and logarithms, we count degrees. Let d = cΨʳ.
+As Ψ ≥ 1, a factor (k + ld)ᵉ of G(d) is at most (k + lc)ᵉΨ^(re). So G(d) ≤ total·Ψ^(ra), where a is the
+largest degree of a term of G. Hence power = r(2 - a) and Q = total/c².
 
 Take ψ(t) = (t² - 1)/2 + (t^(1-q) - 1)/(q - 1) with q > 1. Steps 2 and 4 give:
 
@@ -55,7 +55,12 @@ decrease ≥ Ψ^0/19 for Ψ ≥ 1.532
 
 In the code, `groundwork.by(rule, claim, span)` has a rule of `theory/lemmas` prove a claim, and each call
 on a `chain` proves one inequality, small ≤ large. Both raise NoBound if they cannot. The theorems stay with
-the search, where the later calls find them.
+the search, where the later calls find them. Besides:
+
+- `chain.monotone(small, large, f, *pairs)` has a smaller and a larger value for each argument of f;
+- `chain.combine(small, large, known)` adds up the inequalities in `known`, each with its multiplier;
+- `groundwork.least` is the least Ψ that is covered: 1, or τ if τ < 1;
+- `subject.meaning` puts the kernel's own formulas for ψ, ψ′ and the like.
 """
 
 from collections.abc import Iterator
@@ -115,14 +120,15 @@ def bound_descent(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[De
 def _concluded(groundwork: Groundwork, power: sp.Expr, Q: sp.Expr, least: sp.Expr) -> Descent:
     """Restates a bound that is proved for every vector v as D(Ψ) ≥ Ψ^power/Q.
 
-    D(Ψ) is the value of δ²/ψ″(ρ(2δ)) at v = (ϱ(Ψ), 1, …, 1), so that is a special case.
+    D(Ψ) is the value of δ²/ψ″(ρ(2δ)) at v = (ϱ(Ψ), 1, …, 1), so that is a special case: the rule
+    `worst_vector`.
     """
     Psi = groundwork.subject.Psi
-    K, span = Psi**power / Q, groundwork.up_to_cap(Psi, least)
-    claim = Relation(DECREASE(Psi), ">=", K)
+    gain, span = Psi**power / Q, groundwork.up_to_cap(Psi, least)
+    claim = Relation(DECREASE(Psi), ">=", gain)
     theorem = groundwork.search.recall(groundwork.goal(claim, span))
     if theorem is None:
-        terms = groundwork.descent(K).terms
+        terms = groundwork.descent(gain).terms
         theorem = groundwork.by("worst_vector", claim, span, name="descent", terms=terms, cap=groundwork.cap)
     return Descent(power, Q, least, theorem)
 
@@ -132,8 +138,8 @@ def _by_degrees(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Descent:
     Psi, delta = groundwork.subject.Psi, groundwork.subject.delta
     span = Span(Psi, ONE, sp.oo, True)
     chain = groundwork.chain(span)
-    c, root = d.as_independent(Psi, as_Add=False)
-    r = ZERO if root == 1 else root.as_base_exp()[1]
+    c, Psi_to_r = d.as_independent(Psi, as_Add=False)
+    r = ZERO if Psi_to_r == 1 else Psi_to_r.as_base_exp()[1]
 
     # Each term of G(d) is at most its factor times Ψ^(r·degree), and so times Ψ^(ra).
     bounds = [_bound_term(chain, term, delta, Psi, d, r) for term in sp.Add.make_args(G)]
@@ -153,10 +159,10 @@ def _by_degrees(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Descent:
     # Take reciprocals, and multiply by d².
     power = tidied(r * (2 - a))
     Q = sp.Mul(c**-2, total, evaluate=c**2 == 1 or not total.is_Add)  # 1/c² stays outside a sum
-    K = Psi**power / Q
+    gain = Psi**power / Q
     chain.monotone(1 / above, 1 / G_at_d, "reciprocal", (G_at_d, above), (-ONE, -ONE))
-    chain.combine(K, d**2 / G_at_d, [(d**2, Relation(1 / above, "<=", 1 / G_at_d))])
-    groundwork.by("descent", groundwork.descent(K), span, G=G, d=d)
+    chain.combine(gain, d**2 / G_at_d, [(d**2, Relation(1 / above, "<=", 1 / G_at_d))])
+    groundwork.by("descent", groundwork.descent(gain), span, G=G, d=d)
     return _concluded(groundwork, power, Q, ONE)
 
 
@@ -164,15 +170,15 @@ def _bound_term(
     chain: Chain, term: sp.Expr, delta: sp.Symbol, Psi: sp.Symbol, d: sp.Expr, r: sp.Expr
 ) -> _TermBound:
     """Bounds one term of G(δ) at δ = d = cΨʳ, factor by factor."""
-    c, root = d.as_independent(Psi, as_Add=False)
+    c, Psi_to_r = d.as_independent(Psi, as_Add=False)
     pairs, factor, degree = [], ONE, ZERO
     for g in sp.Mul.make_args(term):
         base, e = g.as_base_exp()
         g_at_d = put(g, {delta: d})
         if base.has(delta) and base.is_polynomial(delta):  # (k + ld)ᵉ ≤ (k + lc)ᵉΨ^(re)
             at_d, at_c = put(base, {delta: d}), put(base, {delta: c})
-            chain.prove(at_d, at_c * root)
-            above = chain.monotone(g_at_d, at_c**e * Psi ** (r * e), "Pow", (at_d, at_c * root), (e, e))
+            chain.prove(at_d, at_c * Psi_to_r)
+            above = chain.monotone(g_at_d, at_c**e * Psi ** (r * e), "Pow", (at_d, at_c * Psi_to_r), (e, e))
             pairs.append((g_at_d, above))
             factor *= at_c**e
             degree += e
@@ -187,10 +193,12 @@ def _bound_term(
 def _largest(groundwork: Groundwork, degrees: list[sp.Expr]) -> sp.Expr:
     """The degree that seems to be the largest for all the parameters, by samples."""
 
-    def outdone(degree: sp.Expr) -> int:
-        return sum(supremum(groundwork.free, other - degree, ONE) <= 0 for other in degrees)
+    def dominates(degree: sp.Expr) -> int:
+        """How many of the degrees are never above this one."""
+        excesses = (supremum(groundwork.free, small=other - degree, large=ONE) for other in degrees)
+        return sum(excess <= 0 for excess in excesses)
 
-    return max(degrees, key=outdone)
+    return max(degrees, key=dominates)
 
 
 def _fitted(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[Descent]:
@@ -206,18 +214,24 @@ def _fitted(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Iterator[Descent]
 
 
 def _shape(groundwork: Groundwork) -> tuple[sp.Expr, sp.Expr]:
-    """The power and the product of logarithms for which D(Ψ) is at least of the order Ψ^power/logs."""
+    """The power and the product of logarithms for which D(Ψ) is at least of the order Ψ^power/logs.
+
+    An order is kept as its exponents of Ψ, log Ψ, log log Ψ and so on. For the barrier exp(1/t),
+    D = Θ(√Ψ/(log Ψ)²) has `powers` (1/2, -2, 0, 0), and δ = Θ(√Ψ) has `slope` (1/2, 0, 0, 0).
+    """
     powers, slope = groundwork.asymptotics.decrease, groundwork.asymptotics.slope
     assert powers is not None and slope is not None
     power, *of_logarithms = powers
-    # A factor of D that falls with Ψ goes into κ at Ψ₀, as in section 6.2. One that rises is dropped.
+    # A factor of D that falls with Ψ goes into κ at Ψ₀, as in Section 6.2 of the framework paper.
+    # One that rises is dropped.
     falls = next((sign(p) for p in of_logarithms if p != 0), -1) == -1
     kept = [p if falls and sign(p) == -1 else ZERO for p in of_logarithms]
-    delta = groundwork.subject.Psi ** (slope[0] or 1)  # the logarithms of G are those of δ
+    # G holds logarithms of δ, so these are written in δ's power of Ψ too. If that is 0, Ψ itself serves.
+    delta = groundwork.subject.Psi ** (slope[0] or 1)
     return power, 1 / logarithms(delta, (power, *kept))
 
 
-def _sharpened(groundwork: Groundwork, power: sp.Expr, first: sp.Rational) -> Iterator[Descent]:
+def _sharpened(groundwork: Groundwork, power: sp.Expr, first_constant: sp.Rational) -> Iterator[Descent]:
     """The second and third fit, against D itself. Each is given only if it beats the constant before it."""
     Psi = groundwork.subject.Psi
     form, whole = Psi**power, Span(Psi, groundwork.least, sp.oo, True)
@@ -226,16 +240,16 @@ def _sharpened(groundwork: Groundwork, power: sp.Expr, first: sp.Rational) -> It
     if cut > groundwork.least:
         parts = (replace(whole, hi=cut, hi_closed=True), replace(whole, lo=cut))
     fits = [_against_decrease(groundwork, form, part) for part in parts]
-    constants = [first if fit is None else fit.constant for fit in fits]
+    constants = [first_constant if fit is None else fit.constant for fit in fits]
     C, beyond_cut = max(constants), constants[-1]
-    if first * _WORTHWHILE > C:
+    if first_constant * _WORTHWHILE > C:
         for part, constant in zip(parts, constants, strict=True):
             groundwork.chain(part, on_kernel=True).through(form / C, form / constant, DECREASE(Psi))
         if len(parts) > 1:
             groundwork.by("split", Relation(DECREASE(Psi), ">=", form / C), whole, parts=parts)
         groundwork.by("lemma_4_7", Fact("descent", (form / C, Psi)), whole)
         yield _concluded(groundwork, power, C, groundwork.least)
-    if beyond_cut < min(C, first):
+    if beyond_cut < min(C, first_constant):
         yield _concluded(groundwork, power, beyond_cut, cut)
 
 
@@ -250,7 +264,7 @@ def from_steps(groundwork: Groundwork, G: sp.Expr, d: sp.Expr, form: sp.Expr) ->
     if groundwork.holds("14-c"):
         d = DPSI(VARRHO(Psi)) / 2
         groundwork.by("theorem_4_9", Fact("proximity", (d, Psi)), span)
-        sampled = next(changes(groundwork.within(span), d)).span
+        sampled = _span_of_t(groundwork, span)
         small, large = put(form, {Psi: kernel.psi}) * put(G, {delta: kernel.dpsi / 2}), kernel.dpsi**2 / 4
     else:
         sampled = span
@@ -262,10 +276,15 @@ def from_steps(groundwork: Groundwork, G: sp.Expr, d: sp.Expr, form: sp.Expr) ->
     return least_constant(groundwork.search, small, large, sampled, attempt)
 
 
+def _span_of_t(groundwork: Groundwork, span: Span) -> Span:
+    """A span that holds t = ϱ(Ψ) for every Ψ of this one."""
+    return next(changes(groundwork.within(span), VARRHO(span.variable))).span
+
+
 def _where_delta_is_large(groundwork: Groundwork) -> sp.Expr:
     """A Ψ just below the one from which δ ≥ 1 is ensured, that is, at which ψ′(ϱ(Ψ))/2 = 1."""
     with suppress(NotEnclosed), precision():  # unless ψ′ stays below 2
-        t = Branch(groundwork.kernel.dpsi / 2, 1).at(ONE).lo
+        t = Branch(groundwork.kernel.dpsi / 2, 1).at(ONE).lo  # the t ≥ 1 with ψ′(t)/2 = 1
         return round_down(program(groundwork.kernel.psi, T).ball(t), 4)
     return groundwork.least
 
@@ -276,7 +295,7 @@ def _against_decrease(groundwork: Groundwork, form: sp.Expr, span: Span) -> Fit 
     At t = ϱ(Ψ), D is ψ′(t)²/(4ψ″(ρ(ψ′(t)))). The ρ in it is a root, which is enclosed in balls.
     """
     Psi, kernel = span.variable, groundwork.kernel
-    span_of_t = next(changes(groundwork.within(span), VARRHO(Psi))).span
+    span_of_t = _span_of_t(groundwork, span)
     curvature = groundwork.subject.meaning(D2PSI(RHO(DPSI(T))))
 
     def attempt(search: Search, C: sp.Expr) -> Result:
