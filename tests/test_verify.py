@@ -42,6 +42,8 @@ CLAIMS = [
     "large_update: q*n^((q+1)/(2*q))*log(n/epsilon)",
 ]
 
+NIL = (sp.sqrt(2) + 1) * (sp.sqrt(2) - 1) - 1
+
 
 def verdict_of(*proofs):
     """As a forger would write it."""
@@ -278,6 +280,35 @@ def test_an_order_that_is_undefined_as_typed_cannot_borrow_a_proof(write, plain)
     assert (true.outcome, undefined.outcome) == ("confirmed", "undecided")
     forged = replace(plain, claims=(false, true, replace(true, claim=undefined.claim)))
     assert "is 'confirmed', but the proofs give 'undecided'" in fault_of(write, forged)
+
+
+@pytest.mark.parametrize("factor", [NIL, 1 / NIL, -1], ids=str)
+def test_an_order_that_is_not_positive_cannot_borrow_a_proof(write, plain, factor):
+    true = plain.claims[1]
+    claim = replace(true.claim, order=factor * true.claim.order)
+    forged = replace(
+        plain, kernel=replace(plain.kernel, claims=(claim,)), claims=(replace(true, claim=claim),)
+    )
+    assert "not shown to be positive" in fault_of(write, forged)
+
+
+def test_an_order_cannot_borrow_a_proof_with_wider_hypotheses(write):
+    claims = [
+        "small_update: q^2*sqrt(n)*log(n/epsilon), q >= 2, q <= L",
+        "small_update: sqrt(n)*log(n/epsilon), q = 2, L = n",
+    ]
+    psi, values = "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", {"q": 2, "L": "n"}
+    result = analyze(psi, parameters=values, assume="q > 1", claims=claims, run=False)
+    wide, narrow = result.claims
+    assert wide.outcome == narrow.outcome == "confirmed"
+    borrowed = replace(narrow, verdict=wide.family, family=narrow.family and wide.family)
+    assert "its proof has other hypotheses" in fault_of(write, replace(result, claims=(wide, borrowed)))
+
+
+def test_a_saved_claim_that_states_nothing_is_refused(write, plain):
+    empty = replace(plain.claims[0], claim=replace(plain.claims[0].claim, relations=()))
+    with pytest.raises(InputError, match="a claim states nothing"):
+        load_result(write(render(replace(plain, claims=(empty,)), "json")))
 
 
 def test_a_verdict_cannot_be_dropped(write, plain):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from kernelcheck import ComplexityTable, analyze, load_kernel, load_result, render, verify
+from kernelcheck import ComplexityTable, analyze, check, load_kernel, load_result, render, verify
 from kernelcheck.proof.statement import ONE, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.theorem import infer
@@ -167,3 +167,33 @@ def test_a_handicap_does_not_take_a_letter_that_is_in_use(name, tmp_path):
 def test_no_bounds_are_said_to_hold_where_none_is_derived():
     text = words(analyze(FINITE, parameters={"sigma": 5}, n=10**6, run=False))
     assert "not derived" in text and "hold all the same" not in text and "is not bounded" not in text
+
+
+OUTER = "*log(n/epsilon)"
+Q = {"value": 2, "range": "q > 1"}
+
+
+def test_an_order_is_not_outgrown_on_a_path_that_its_hypotheses_forbid():
+    case = {"psi": POWER, "parameters": {"q": Q, "p": {"value": 1, "range": "p >= 1"}}}
+    true = judge(case, large_update="q*n^((p+1)/(2*p))" + OUTER, given="q >= p")
+    close = judge(case, small_update="q^(3/2)*(1 + p/q)*sqrt(n)" + OUTER, given="q >= p")
+    assert true.outcome in ("confirmed", "undecided") and close.family_status != "loose"
+
+
+@pytest.mark.parametrize("given", ["L = q", "L <= q <= 2*L", "q = L, L >= 2", "L <= 2*q", "q >= L, q <= 100"])
+def test_a_tie_stays_on_whichever_side_it_stands(given):
+    case = {"psi": POWER, "parameters": {"q": Q, "L": "log(n)"}}
+    assert judge(case, small_update="sqrt(n)" + OUTER, given=given).outcome != "confirmed"
+
+
+def test_a_condition_that_holds_for_another_member_is_printed_with_that_member():
+    case = {
+        "psi": "(t^(p+1) - 1)/(p + 1) + 1/t - 1",
+        "parameters": {"p": {"value": 2, "range": "0 <= p <= 2"}},
+    }
+    assert "(14-c) does hold at p = " in words(analyze(kernel_of(case, {"fails": "14-c"}), run=False))
+
+
+def test_a_table_says_at_which_n_a_tied_kernel_is_eligible():
+    rows = ComplexityTable((check(POWER, parameters={"q": "log(n)"}),))
+    assert "all but the orders are for n = 100" in words(rows, columns="psi,conditions")

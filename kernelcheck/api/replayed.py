@@ -41,7 +41,7 @@ from kernelcheck.theory.goals.claims import scope
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.search.audit.claims import example_of, judgement_of
 from kernelcheck.theory.search.audit.comparison import Comparison
-from kernelcheck.theory.search.audit.orders import find_defined, find_outgrown
+from kernelcheck.theory.search.audit.orders import confirmed_by, find_defined, find_outgrown
 from kernelcheck.theory.search.complexity import Orders
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.member import Member
@@ -215,9 +215,9 @@ class Replayed:
         """`loose` and `unsupported` have no proofs, so the comparison is made again."""
         finding = self._finding(verdict) or Finding()
         if finding.theorems:
-            return Judgement(finding, loose=Comparison(claim, asked).is_loose(finding.theorems[0]))
+            return confirmed_by(self.search, claim, asked, finding.theorems[0])
         if status == "unsupported" and self._orders is not None:
-            return Judgement(Finding(), outgrown=find_outgrown(self._orders, claim, asked, by_all=False))
+            return Judgement(Finding(), outgrown=find_outgrown(self._orders, claim, asked))
         return Judgement(finding)
 
     @cached_property

@@ -47,6 +47,7 @@ class Verification:
             f"Verified: the rules accept all {self.steps:,} steps.",
             f"The {self.theorems:,} reported theorems follow from them, as do the proved orders and counts.",
             "Not checked: labels and notes, why a question is open, and the solver's measurements.",
+            "`matches`, `loose` and `unsupported` were compared again, but only a confirmation is proved.",
         ]
         if not self.wording:
             lines.append("The file's `method` and `steps` are not this version's. Reports word them afresh.")

@@ -53,6 +53,12 @@ class Relation:
         return f"{self.lhs} {self.op} {self.rhs}"
 
 
+def turned(relation: Relation) -> Relation:
+    """The same with its sides changed: a < b as b > a."""
+    other: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
+    return Relation(relation.rhs, other[relation.op], relation.lhs)
+
+
 @dataclass(frozen=True)
 class Operation:
     """One step of a formula, such as Pow of (t - 2, -1), which SymPy never gets the chance to cancel."""

@@ -14,7 +14,7 @@ from kernelcheck.formula.parse.heads import Definition
 from kernelcheck.formula.parse.statement import read_claim_text
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import read_relations, single
-from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T
+from kernelcheck.formula.symbols import EPSILON, KERNEL_FUNCTIONS, N, Operation, Relation, T, turned
 from kernelcheck.kernel.cancelled import added_in, cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
@@ -28,7 +28,6 @@ _NO_VARIABLE = re.compile(
     r"|because|whenever|provided|while|is|holds|except|gives|yields|means|shows|as)|EulerGamma|Catalan|GoldenRatio"
     rf"|(?:{'|'.join(names.ELEMENTARY)}|ln|sqrt)(?:\d\w*|[a-z])"
 )
-_FLIPPED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
 def read_claim(
@@ -188,7 +187,7 @@ def normal_side(f: sp.Expr) -> sp.Expr:
 
 def as_bound(relation: Relation, variables: Sequence[sp.Symbol], parameters: set[sp.Symbol]) -> Relation:
     """The relation with a variable, or else a parameter, alone on the left."""
-    flipped = Relation(relation.rhs, _FLIPPED[relation.op], relation.lhs)
+    flipped = turned(relation)
     for subjects, others in ((set(variables), parameters | set(variables)), (parameters, parameters)):
         for r in (relation, flipped):
             if r.lhs in subjects and r.rhs.free_symbols <= others - {r.lhs} and not r.rhs.has(sp.Integral):

@@ -64,6 +64,7 @@ class Judgement:
 
     finding: Finding
     read_rightly: Theorem | None = None  # of a refutation: that at its witness the claim is as it was read
+    positive: Theorem | None = None  # of a confirmed order: that it is defined and positive for large n
     loose: bool = False  # of an order that is confirmed: ours is better
     outgrown: Outgrown | None = None  # of one that is not
 

@@ -20,6 +20,7 @@ from kernelcheck.report.arguments.names import Names
 from kernelcheck.report.arguments.plan import unprinted
 from kernelcheck.report.arguments.signs import Signs
 from kernelcheck.report.notation import arrange, emit
+from kernelcheck.report.pages.telling import UNTOLD
 
 p, q = sp.symbols("p q", real=True)
 KERNELS = {
@@ -48,6 +49,7 @@ def test_a_section_is_short_and_typeset_cleanly(name, compile_latex):
     log = compile_latex(source)
     assert int(re.search(r"\((\d+) pages", log)[1]) <= 6
     assert "undefined" not in log and "Overfull" not in log and not re.search(r"\d{12}", source)
+    assert UNTOLD not in source
     assert source.count(r"\begin{lemma}") >= 8 and r"\begin{theorem}" in source
     assert r"Lemma~\ref{kernel:step2}" in source and r"\cite[Lemma~5.1]{BaiElGhamiRoos2003}" in source
 

@@ -9,6 +9,7 @@ import sympy as sp
 
 import kernelcheck as kc
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, Relation
+from kernelcheck.report.pages.telling import UNTOLD
 from tests import oracle
 
 VALUES = ["-3", "-0.2", "0", "0.05", "0.3", "0.8", "1", "1.2", "2", "3.5", "9", "40"]
@@ -69,7 +70,10 @@ def test_what_is_printed_as_proved_holds(name, tmp_path):
     assert kc.verify(path).faults == ()
     assert len(result.false_claims) == FALSE_CLAIMS.get(name, 0)
     assert all(audit.status not in ("sampled", "unknown") for audit in result.claims)
-    assert result.scheme is None or result.complexity.verdict.proved
+    assert (
+        result.scheme is None or result.complexity.verdict.proved and result.complexity.lower.verdict.proved
+    )
+    assert UNTOLD not in kc.render(result, "markdown", explain=True)
 
     psi, rng, theorems = result.kernel.psi, random.Random(name), json.loads(path.read_text())["theorems"]
     assert len(theorems) > 5

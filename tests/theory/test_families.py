@@ -10,6 +10,7 @@ from kernelcheck import analyze, load_kernel, render, symbol, verify
 from kernelcheck.formula import parse_expression
 from kernelcheck.formula.symbols import EPSILON, PSI0, TAU, THETA, N, S
 from kernelcheck.numeric.certain import certain
+from kernelcheck.report.pages.telling import UNTOLD
 from kernelcheck.theory.goals.orders import OUTER
 from tests import oracle
 from tests.cases import FAMILIES, KERNELS, family_of, kernel_of
@@ -27,6 +28,7 @@ def test_a_family_has_its_theorem(name, tmp_path):
     result = analyze(kernel_of(case), run=False)
     family, orders = result.scheme.family, result.complexity.family
     assert family.status == "proved" and orders.verdict.proved
+    assert orders.lower.verdict.proved and UNTOLD not in render(result, "latex")
     for member in case["members"]:
         own = {symbol(p): oracle.number(sp.S(v)) for p, v in member["values"].items()}
         check_bounds(family, own, member)

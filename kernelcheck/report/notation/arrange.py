@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import EPSILON, N, Relation, T
+from kernelcheck.formula.symbols import EPSILON, N, Relation, T, turned
 from kernelcheck.numeric.rounding import exact_text
 from kernelcheck.report.characters import GREEK
 from kernelcheck.report.notation import tree
@@ -33,7 +33,6 @@ from kernelcheck.report.notation.tree import (
 from kernelcheck.theory.goals.orders import Order
 
 SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
-_REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 _CONSTANTS = {sp.E: tree.E, sp.pi: Atom("π", "name"), sp.oo: Atom("∞", "number")}
 _OWN_FUNCTIONS = {
     "psi": "ψ", "dpsi": "ψ′", "d2psi": "ψ″", "d3psi": "ψ‴", "rho": "ρ", "varrho": "ϱ", "decrease": "D",
@@ -100,13 +99,13 @@ def domain(given: Sequence[Relation]) -> list[Node]:
     bounds: dict[sp.Expr, list[Relation]] = {}
     for relation in given:
         if relation.rhs.is_Symbol and not relation.lhs.is_Symbol:
-            relation = _turned(relation)
+            relation = turned(relation)
         bounds.setdefault(relation.lhs, []).append(relation)
     found = []
     for group in bounds.values():
         group.sort(key=lambda r: r.op[0], reverse=True)
         both = [r.op[0] for r in group] == [">", "<"]
-        found += chains([_turned(group[0]), group[1]] if both else group)
+        found += chains([turned(group[0]), group[1]] if both else group)
     return found
 
 
@@ -127,10 +126,6 @@ def order(bound: Order | sp.Expr, letter: str | None = None) -> Node:
 
 def listed(nodes: Iterable[Node]) -> Node:
     return row(*[part for node in nodes for part in (COMMA, SPACE, node)][2:])
-
-
-def _turned(relation: Relation) -> Relation:
-    return Relation(relation.rhs, _REVERSED[relation.op], relation.lhs)  # type: ignore[arg-type]
 
 
 def _sum(f: sp.Expr) -> Node:

@@ -26,6 +26,7 @@ from kernelcheck.report.document import (
 from kernelcheck.report.notation.arrange import chains, equation, formula, numeral, order
 from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.pages.phrases import (
+    assigned,
     displays,
     failure,
     given,
@@ -111,9 +112,11 @@ def _fault(audit: Audit) -> Line:
         )
     verdict = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
     if audit.claim.kind == "fails":
-        return line(f"{label(audit.claim.condition or '')} does hold")
+        where = line(" at ", assigned(verdict.witness, True)) if verdict.witness else ()
+        return line(f"{label(audit.claim.condition or '')} does hold", where)
     operation = undefined_in(verdict.proofs[0]) if verdict.proofs else None
     why = () if operation is None else line(", where ", formula(as_term(operation)), " is undefined")
+    why += line(" (it was typed, and cancels)") if operation in audit.claim.cancelled else ()
     return line("false", "" if verdict is audit.verdict else " in the family,", failure(verdict), why)
 
 
@@ -250,9 +253,10 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
         proved = line("it is ", status("proved"), " that some problem takes ", least, " iterations, ", where)
         remarks += [line("No analysis can give this order: ", proved, "."), line(ONLY_THE_DEFAULT_STEP)]
     elif audit.claim.kind in ORDER_KINDS:
-        if audit.status != "matches" or not audit.verdict.proved:
-            remarks.append(sentence(audit.verdict.method))
-        if audit.verdict.status == "sampled":
+        verdict = audit.family if audit.family is not None and audit.family.proved else audit.verdict
+        if "loose" in (audit.status, audit.family_status) or not verdict.proved:
+            remarks.append(sentence(verdict.method))
+        if verdict.status == "sampled":
             remarks.append(line("That order is ", status("sampled"), "."))
     elif is_false:
         link = (

@@ -91,7 +91,11 @@ def _settings(table: ComplexityTable, counted: bool) -> Iterator[Block]:
         row, *_ = rows.values()
         legend = line("The count is the certified bound on all inner iterations at ", asked(row), ".")
         which = f"Row{'s' * (len(rows) > 1)} {', '.join(map(str, rows))}: " * (len(groups) > 1)
-        yield from (note(which, text) for text in (*[legend] * counted, *handicap(row)))
+        texts = [legend] if counted else []
+        if any(row.kernel.tied for row in rows.values()):
+            size = equation(symbol("n"), exact(sp.Integer(row.settings.n)))
+            texts.append(line("Where a parameter is tied to n, all but the orders are for ", size, "."))
+        yield from (note(which, text) for text in (*texts, *handicap(row)))
 
 
 def kappa_status(scheme: Scheme) -> str:

@@ -11,11 +11,13 @@ from sympy.core.parameters import distribute
 from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import Run
 from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.theorem import Rejected
 from kernelcheck.report.saved.codec import Decoder, encode, expect
 from kernelcheck.report.saved.proofs import ProofWriter, read_proofs
 from kernelcheck.report.saved.shapes import Data, publish, unpublish
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
+from kernelcheck.results.read.claims import as_stated
 from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
 
@@ -156,6 +158,11 @@ def _consistent(result: Any) -> Any:
             raise InputError("It is eligible, but has no conditions.")
         if any(not lemma.relations for lemma in (result.scheme.lemmas if result.scheme else ())):
             raise InputError("A lemma has no relations.")
+        try:
+            for claim in (*result.kernel.claims, *(audit.claim for audit in result.claims)):
+                as_stated(claim)
+        except Rejected as error:
+            raise InputError(f"In its claims, {error}.") from None
         if not all(value.is_comparable for value in result.parameters.values()):
             raise InputError("Each of the parameters must be a number.")
     return result

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from kernelcheck.formula.symbols import Relation
+from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.model import CONDITIONS, Claim
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import Statement
@@ -17,7 +17,15 @@ from kernelcheck.results.read.verdicts import hypotheses, open_verdict, unknown
 from kernelcheck.results.read.witnesses import Failure
 from kernelcheck.results.reasons import Reason
 from kernelcheck.results.verdict import Verdict
-from kernelcheck.theory.goals.claimed_orders import confirms, defined_as_typed, excludes_values, without_n
+from kernelcheck.theory.goals.claimed_orders import (
+    confirms,
+    defined_as_typed,
+    excludes_values,
+    has_the_domain_of,
+    is_for_large_n,
+    is_positive,
+    without_n,
+)
 from kernelcheck.theory.goals.claims import goals, meets, read_rightly_at, scope
 from kernelcheck.theory.goals.orders import Order, without_outer
 from kernelcheck.theory.lemmas.counts import ORDERS
@@ -123,9 +131,9 @@ def _order(
         return Audit(claim, "unknown", unknown("order_undefined"))
     if found.family.finding.theorems:
         require(found.example is not None and meets(whole, found.example), "it speaks of no value")
-    family = _judged(reading, claim, found.family, whole)
+    family = _judged(reading, claim, found.family, whole, whole)
     if found.at_values is not None:
-        member = _judged(reading, claim, found.at_values, at_values)
+        member = _judged(reading, claim, found.at_values, at_values, whole)
     else:
         require(at_values == whole or excludes_values(at_values), "it has no verdict at the values")
         member = family if family.verdict.proofs else family._replace(given=hypotheses(without_n(at_values)))
@@ -147,11 +155,23 @@ def _is_proved(reading: Reading, theorem: Theorem | None, goal: Statement) -> bo
     return theorem is not None and reading.proof([theorem], [goal]).proved
 
 
-def _judged(reading: Reading, claim: Claim, judged: Judgement, asked: Statement) -> _Judged:
+def _is_positive(reading: Reading, claim: Claim, confirmation: Theorem, theorem: Theorem | None) -> bool:
+    if theorem is None or not is_for_large_n(theorem.statement):
+        return False
+    return _is_proved(reading, theorem, is_positive(claim, confirmation.statement, theorem.statement.span(N)))
+
+
+def _judged(reading: Reading, claim: Claim, judged: Judgement, asked: Statement, whole: Statement) -> _Judged:
+    """`asked` is either the `whole` claim, or the claim at the values."""
     if theorems := judged.finding.theorems:
         (theorem,) = theorems
         verdict = verdict_on_orders(reading, theorems)
-        require(confirms(theorem.statement, claim, asked), "its proof is of another order")
+        # The theorem's hypotheses are the printed ones, so it must confirm the claim on all of those.
+        printed = asked if has_the_domain_of(theorem.statement, asked) else whole
+        require(has_the_domain_of(theorem.statement, printed), "its proof has other hypotheses")
+        for wanted in (asked, printed):
+            require(confirms(theorem.statement, claim, wanted), "its proof is of another order")
+        require(_is_positive(reading, claim, theorem, judged.positive), "it is not shown to be positive")
         return _Judged("loose" if judged.loose else "matches", verdict, order_given(theorems))
     given = hypotheses(without_n(asked))
     if judged.outgrown is None:

@@ -32,7 +32,7 @@ def _count(reading: Reading, theorem: Theorem) -> _Count:
     """The figures of the fact `count`, which must be for this setting."""
     n, theta, tau, epsilon, psi0, inner, outer = terms_of(theorem, "count")
     require((n, theta, tau, epsilon) == tuple(reading.setting), "the count is for another setting")
-    require(outer.is_Integer, "the outer iterations are no whole number")
+    require(outer == reading.setting.outer(), "there are fewer outer iterations")
     return _Count(psi0, inner, outer)
 
 

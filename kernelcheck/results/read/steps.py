@@ -208,7 +208,7 @@ class _Steps:
         )
 
     def _kappa_delta(self) -> sp.Expr | None:
-        """κ for the Ψ that ensure δ ≥ 1. The last bound on D gives it, if it starts after the first."""
+        """κ for those of its Ψ that ensure δ ≥ 1. The last bound on D gives it, if that starts later."""
         kappa, gamma, Psi = self.formulas["kappa"], self.formulas["gamma"], self.subject.Psi
         starts = [theorem.statement.span(Psi).lo for theorem in self.descents]
         if not starts or starts[-1] == starts[0]:

@@ -23,7 +23,7 @@ from kernelcheck.proof.definedness import (
     requirements,
 )
 from kernelcheck.proof.exact.polynomials import is_zero
-from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement, expressions
+from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement, expressions, positive
 from kernelcheck.proof.theorem import require
 from kernelcheck.theory.goals.orders import without_outer
 from kernelcheck.theory.lemmas.subject import fact_of
@@ -113,10 +113,20 @@ def defined_as_typed(claim: Claim, asked: Statement) -> Statement:
     return Statement(Defined(frozenset(claim.cancelled)), domain)
 
 
+def is_positive(claim: Claim, known: Statement, sizes: Span) -> Statement:
+    """That the claimed order is defined and positive, for these n and the parameters of a proved order."""
+    assert claim.order is not None
+    return Statement(positive(claim.order), (sizes, *without_n(known).domain, Span(EPSILON, ZERO, ONE)))
+
+
 def is_for_large_n(statement: Statement) -> bool:
     """The span of n is the one hypothesis of an order that is not printed, so it must hold every large n."""
     sizes = statement.span(N)
     return bool(sizes.lo.is_Rational) and sizes.hi == sp.oo
+
+
+def has_the_domain_of(known: Statement, asked: Statement) -> bool:
+    return set(without_n(known).domain) == set(without_n(asked).domain)
 
 
 def confirms(known: Statement, claim: Claim, asked: Statement) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T, X
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T, X, turned
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.definedness import KERNEL_CALLS, is_defined
@@ -49,12 +49,17 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
 
     is_order = claim.order is not None  # then n is a variable, and a parameter may be tied to it
     values = {p.symbol: p.value for p in kernel.parameters} if is_order else kernel.values(n)
-    bounds = [*_implied_bounds(claim), *(r for r in claim.given if r.rhs != sp.oo)]  # q < ∞ only frees q
+    in_n = _only_tied(kernel) if is_order else frozenset()
+    # L ≤ q bounds q, and leaves L tied.
+    given = [turned(r) if r.lhs in in_n and r.rhs in values.keys() - in_n else r for r in claim.given]
+    bounds = [*_implied_bounds(claim), *(r for r in given if r.rhs != sp.oo)]  # q < ∞ only frees q
     spans = [Span(N, ONE, sp.oo, lo_closed=True)] if is_order else []
     for p in kernel.parameters:
         if p.symbol not in used:
             continue
-        own = [r for r in claim.given if r.lhs == p.symbol]
+        own = [r for r in given if r.lhs == p.symbol]
+        if p.symbol in in_n:
+            own = [r for r in own if _frees_a_tie(r, is_in_psi=p.symbol in parameters_of(definition))]
         has_range = bool(own) or p.range is not None
         is_tied = is_order and any(r.op == "==" for r in own)
         if (ranged and has_range) or is_tied:
@@ -68,6 +73,17 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
             spans.append(Span(x, ZERO) if x == T else Span(x))
     domain, left = _in_turn(spans, bounds)
     return Statement(positive(ONE), domain, left, definition if on_kernel else None)
+
+
+def _only_tied(kernel: Kernel) -> frozenset[sp.Symbol]:
+    """The parameters that have no range, and whose value is a formula in n, such as L = log n."""
+    return frozenset(p.symbol for p in kernel.parameters if p.range is None and N in symbols_of(p.value))
+
+
+def _frees_a_tie(bound: Relation, is_in_psi: bool) -> bool:
+    """Whether a bound on such a parameter replaces its tie. If not, it is only one more hypothesis."""
+    has_others = bool(symbols_of(bound.rhs) - {N})
+    return not has_others and (is_in_psi or bound.op == "==")
 
 
 def goals(claim: Claim, hypotheses: Statement) -> list[Statement]:

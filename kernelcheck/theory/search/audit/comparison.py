@@ -15,9 +15,9 @@ from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.asymptotics.comparison import trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
-from kernelcheck.proof.statement import Span, Statement
+from kernelcheck.proof.statement import Span, Statement, gap
 from kernelcheck.proof.tactics.samples import Point, members
-from kernelcheck.proof.theorem import Theorem
+from kernelcheck.proof.theorem import Proof, Theorem
 from kernelcheck.results.findings import Outgrown
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
@@ -48,8 +48,16 @@ class Comparison:
         with suppress(NotEnclosed):
             samples = members(tuple(span.substitute(_HUGE) for span in free), 8) if free else [{}]
             points = ({p: put(tie, sample) for p, tie in ties.items()} | sample for sample in samples)
-            return [point for point in points if meets(self.asked, _at_huge_n(point))]
+            return [point for point in points if self._is_allowed(point)]
         return []
+
+    def _is_allowed(self, point: Point) -> bool:
+        """At a huge n. And no bound may be overtaken later still, as q ≤ 100 is by q = log n."""
+        bounds = (*(r for span in self.asked.domain for r in span.relations()), *self.asked.given)
+        gaps = (put(gap(r), point) for r in bounds if r.op != "==")
+        leads = (dominant_term(f, N, INFINITY) for f in gaps if symbols_of(f) == {N})
+        is_overtaken = any(found is not None and found.lead.size.sign < 0 for found in leads)
+        return meets(self.asked, _at_huge_n(point)) and not is_overtaken
 
     @property
     def example(self) -> Point | None:
@@ -64,8 +72,12 @@ class Comparison:
 
     def is_loose(self, confirmation: Theorem) -> bool:
         """Whether the order from which the claimed one was deduced is a better one."""
-        ours = confirmation.data.get("better") if confirmation.rule == "at_most" else None
-        return ours is not None and 1 in self._trends(ours)
+        step: Proof = confirmation
+        while step.rule == "at_most":
+            if 1 in self._trends(step.data["better"]):
+                return True
+            step = step.premises[0]
+        return False
 
     def outgrown_by(self, ours: sp.Expr) -> Outgrown | None:
         return Outgrown(ours * OUTER) if -1 in self._trends(ours) else None
@@ -94,6 +106,8 @@ class Comparison:
         for span in without_n(self.asked).domain:
             if span.hi == sp.oo and (p := span.variable) in symbols_of(self.claimed):
                 others = {x: value for x, value in points[0].items() if x != p}
+                if not meets(self.asked, _at_huge_n({**others, p: N})):  # p cannot grow alone, as in p ≤ q
+                    continue
                 yield _trend(put(put(ratio, others), {N: sp.Integer(10**6)}), p)
                 yield _trend(put(ratio, {**others, p: sp.log(N)}), N)
 

@@ -1,6 +1,7 @@
 """A published order, held against the scheme's. `goals/claimed_orders.py` says what it claims."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -20,6 +21,7 @@ from kernelcheck.theory.goals.claimed_orders import (
     LARGE_N,
     defined_as_typed,
     excludes_values,
+    is_positive,
     uniform_in,
     without_n,
 )
@@ -73,6 +75,15 @@ def find_defined(search: Search, claim: Claim, asked: Statement) -> Theorem | No
     return found if isinstance(found, Theorem) else None
 
 
+def confirmed_by(search: Search, claim: Claim, asked: Statement, theorem: Theorem) -> Judgement:
+    """With the proof that the claimed order is positive, from the theorem's least n on or from far beyond."""
+    least = max(theorem.statement.span(N).lo, LARGE_N.lo)
+    starts = (replace(LARGE_N, lo=start) for start in (least, least * 10**6))
+    attempts = (search.fresh(0.2).prove(is_positive(claim, theorem.statement, sizes)) for sizes in starts)
+    positive = next((found for found in attempts if isinstance(found, Theorem)), None)
+    return Judgement(Finding((theorem,)), positive=positive, loose=Comparison(claim, asked).is_loose(theorem))
+
+
 def _judge(orders: Orders, claim: Claim, asked: Statement) -> Judgement:
     assert claim.order is not None
     comparison = Comparison(claim, asked)
@@ -87,16 +98,17 @@ def _judge(orders: Orders, claim: Claim, asked: Statement) -> Judgement:
             except (NoBound, NotEnclosed) as error:
                 why = left_open("barrier_too_low") if code_of(str(error)) == "barrier_too_low" else why
             else:
-                return Judgement(Finding((theorem,)), loose=comparison.is_loose(theorem))
+                if (confirmed := confirmed_by(orders.search, claim, asked, theorem)).positive is not None:
+                    return confirmed
     except (NoBound, NotEnclosed) as error:
         why = left_open(code_of(str(error)))
     return Judgement(why, outgrown=find_outgrown(orders, claim, asked))
 
 
-def find_outgrown(orders: Orders, claim: Claim, asked: Statement, by_all: bool = True) -> Outgrown | None:
+def find_outgrown(orders: Orders, claim: Claim, asked: Statement) -> Outgrown | None:
     """Whether the scheme's count outgrows the claim: at fixed parameters, or else as a formula in them.
 
-    The formula that is reported is the plain one. `by_all` asks that the better ones outgrow the claim too.
+    The formula that is reported is the plain one. The better ones must outgrow the claim too.
     """
     if orders.finite:  # its order depends on how the barrier is made to grow
         return None
@@ -107,5 +119,5 @@ def find_outgrown(orders: Orders, claim: Claim, asked: Statement, by_all: bool =
     with suppress(NoBound, NotEnclosed):
         for ours, _ in orders.on((LARGE_N, *without_n(asked).domain), claim.kind):
             formulas.append(terms_of(ours, claim.kind)[0])
-    found_by = [comparison.outgrown_by(formula) for formula in (formulas if by_all else formulas[-1:])]
+    found_by = [comparison.outgrown_by(formula) for formula in formulas]
     return found_by[-1] if found_by and all(found_by) else None
