@@ -45,7 +45,7 @@ UNCHECKED = re.compile(
       kernel\.(reference|problem) | ^(name|error)$                 # labels; `name` alone is a failed row's
     | ^versions | ^settings\.(effort|timeout)                      # how the result was made
     | ^runs\.(?!predicted)                                         # measurements
-    | unsettled                                                    # where the search says that it gave up
+    | unsettled | obstacle                                             # where the search says that it gave up
     """,
     re.VERBOSE,
 )

@@ -77,6 +77,7 @@ class Replayed:
             family_steps=self._family_steps(),
             orders=None if orders is None else self._finding(orders.verdict),
             family_orders=self._family_orders(),
+            obstacle=orders.obstacle if orders else None,
             best_order=self._one(orders.best.verdict) if orders and orders.best else None,
             lower_orders=self._lower(orders),
             family_lower_orders=self._lower(orders.family) if orders else (),

@@ -14,7 +14,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.proof.statement import Values
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.results.analysis import Request
-from kernelcheck.results.parts import Repair
+from kernelcheck.results.parts import Obstacle, Repair
 from kernelcheck.results.reasons import Reason
 from kernelcheck.support.frozen import FrozenMap
 
@@ -105,6 +105,7 @@ class Findings:
     family_steps: StepFindings | None = None
     orders: Finding | None = None  # for large updates and for small ones; either may be missing
     family_orders: Finding | None = None
+    obstacle: Obstacle | None = None
     best_order: Theorem | None = None
     lower_orders: tuple[Theorem, ...] = ()  # each of these three is for the parameters of its upper orders
     family_lower_orders: tuple[Theorem, ...] = ()

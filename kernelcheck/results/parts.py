@@ -142,6 +142,14 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Obstacle:
+    """Where the search says that it stopped, on a family's whole ranges. It asserts nothing of the kernel."""
+
+    step: int | None  # of the eight; None if the conditions that the scheme needs were not proved
+    inequality: Relation | None = None  # that was not proved. A letter C stands for any constant
+
+
+@dataclass(frozen=True)
 class Complexity:
     """Step 8. With a parameter tied to n, the orders are those of the tied family."""
 
@@ -153,6 +161,7 @@ class Complexity:
     given: tuple[Relation, ...] = ()  # the parameters' values or ties, and perhaps a bound on tau
     lower: Lower | None = None
     tight: Tight | None = None
+    obstacle: Obstacle | None = None  # if `family` is missing, or covers only a part of the ranges
 
 
 @dataclass(frozen=True)

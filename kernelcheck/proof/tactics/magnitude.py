@@ -161,7 +161,9 @@ class Magnitudes(Chain):
 
 
 def _without_constant(term: sp.Expr) -> sp.Expr:
-    return sp.Mul(*(factor for factor in sp.Mul.make_args(term) if symbols_of(factor)))
+    """The sign stays, as that of -log(1 - w) must."""
+    varying = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if symbols_of(factor)))
+    return -varying if term.as_coeff_Mul()[0] < 0 and varying != 1 else varying
 
 
 def joined(factors: list[sp.Expr]) -> sp.Expr:

@@ -98,6 +98,7 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     else:
         yield "Large update", _order(analysis, "large_update")
         yield "Small update", _order(analysis, "small_update")
+        yield "Family", orders.family_gap(analysis)
     if analysis.complexity or analysis.bound:
         yield "Handicap", orders.handicap(analysis)
     if (bound := analysis.bound) is None:

@@ -75,12 +75,14 @@ def eligibility(analysis: Analysis) -> Iterator[Line]:
         broken = next(
             (n for n in REQUIRED if (v := analysis.conditions[n].family) is not None and v.refuted), None
         )
-        scope = [" for all ", _family(analysis)] if whole else []
-        yield line(Marked("yes", "good"), ": every required condition is proved", scope)
+        here = line(Marked("yes", "good"), at_values(analysis))
         if broken and (verdict := analysis.conditions[broken].family) is not None:
-            yield line("but not in the whole family: ", label(broken), " fails", failure(verdict))
+            yield line(here, ", but not in the whole family: ", label(broken), " fails", failure(verdict))
         elif not whole and any(verdict is not None for verdict in families):
-            yield line("at these values; the whole family is not decided")
+            yield line(here, "; the whole family is not decided")
+        else:
+            scope = [" for all ", _family(analysis)] if whole else []
+            yield line(Marked("yes", "good"), ": every required condition is proved", scope)
 
 
 def near_miss(found: NearMiss) -> Iterator[Line]:

@@ -6,7 +6,7 @@ from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.statement import Fact, positive
 from kernelcheck.report.arguments.orders import THEOREM, Orders
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
-from kernelcheck.report.document import Block, Display, Line, Paragraph, TheoremBlock, joined, line
+from kernelcheck.report.document import Block, Display, Line, Marked, Paragraph, TheoremBlock, joined, line
 from kernelcheck.report.notation.arrange import chains, domain, formula, order
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.kernel import ranges
@@ -49,6 +49,33 @@ def best_choice(found: Complexity | None) -> Choice | None:
         return None
     tied = any(value.free_symbols for value in best.values.values())
     return best if tied or best.large_update != found.large_update else None
+
+
+def family_gap(analysis: Analysis) -> Iterator[Line]:
+    """Why the family has no theorem, or has one only on a part of its ranges."""
+    found = analysis.complexity
+    if found is None or (obstacle := found.obstacle) is None:
+        return
+    whole = ranges(analysis.kernel)
+    if found.family is None:
+        yield line(Marked("no theorem", "open"), " was found for ", whole)
+    else:
+        part = given(
+            [r for r in found.family.given if r.lhs in {p.symbol for p in analysis.kernel.parameters}]
+        )
+        yield line("the theorem holds ", part, ", which is ", Marked("only a part", "open"), " of ", whole)
+    if obstacle.step is None:
+        needs = (
+            "the finite barrier's cap" if analysis.finite_barrier else "the conditions that the steps need"
+        )
+        yield line(f"no proof of {needs} was found on the whole of it")
+    elif obstacle.inequality is None:
+        yield line(f"on the whole of it, step {obstacle.step} found no bound")
+    else:
+        unproved = chains([obstacle.inequality])
+        yield line(f"on the whole of it, step {obstacle.step} found no proof of ", unproved)
+    if found.family is None:
+        yield line("A narrower range may have one.")
 
 
 def handicap(analysis: Analysis) -> Iterator[Line]:

@@ -16,7 +16,7 @@ from kernelcheck.results.read.conditions import allow_sampled, read_at_values, r
 from kernelcheck.results.read.counts import read_barrier, read_bound, read_run, with_worst_case
 from kernelcheck.results.read.lower import read_lower, tightness
 from kernelcheck.results.read.missing import reasons_of
-from kernelcheck.results.read.orders import read_choice, read_family, read_orders
+from kernelcheck.results.read.orders import read_choice, read_family, read_obstacle, read_orders
 from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.read.steps import read_family_steps, read_steps
 from kernelcheck.results.read.summary import is_conditional, route_of, stated
@@ -135,6 +135,9 @@ def _complexity(reading: Reading, found: Findings, cap: Cap) -> Complexity | Non
     if orders is not None and found.family_orders is not None and found.family_orders.theorems:
         family = reading.slot("complexity.family", partial(read_family, reading, found.family_orders), None)
         orders = replace(orders, family=_with_lower(reading, family, found.family_lower_orders))
+    if orders is not None and found.obstacle is not None:
+        stopped = partial(read_obstacle, reading, orders, found.obstacle)
+        orders = replace(orders, obstacle=reading.slot("complexity.obstacle", stopped, None))
     if orders is not None and found.best_order is not None:
         best = reading.slot("complexity.best", partial(read_choice, reading, found.best_order), None)
         orders = replace(orders, best=_with_lower(reading, best, found.best_lower_orders))

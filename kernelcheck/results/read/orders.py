@@ -6,7 +6,7 @@ from kernelcheck.formula.symbols import TAU, N, Relation
 from kernelcheck.proof.statement import Span, Statement
 from kernelcheck.proof.theorem import Proof, Theorem, require
 from kernelcheck.results.findings import Finding
-from kernelcheck.results.parts import Choice, Complexity, Family
+from kernelcheck.results.parts import Choice, Complexity, Family, Obstacle
 from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.read.verdicts import hypotheses, open_verdict
 from kernelcheck.results.verdict import Verdict
@@ -52,6 +52,17 @@ def read_family(reading: Reading, finding: Finding) -> Family:
     large, small = finding.theorems
     formulas = terms_of(large, "large_update")[0] * OUTER, terms_of(small, "small_update")[0] * OUTER
     return Family(*formulas, verdict_on_orders(reading, finding.theorems), order_given(finding.theorems))
+
+
+def read_obstacle(reading: Reading, orders: Complexity, obstacle: Obstacle) -> Obstacle:
+    """It has no proof. But there must be a family, and some of it must lack a theorem."""
+    whole = reading.family.goal
+    require(
+        whole != reading.member.goal and obstacle.step in (None, *range(1, 9)), "it is in no family's way"
+    )
+    proofs = () if orders.family is None else orders.family.verdict.proofs
+    require(all(without_n(p.statement).domain != whole.domain for p in proofs), "the family has its theorem")
+    return obstacle
 
 
 def read_choice(reading: Reading, theorem: Theorem) -> Choice:

@@ -207,12 +207,19 @@ def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> It
 
 @rule
 def order(
-    goal: Statement, kappa: sp.Expr, gamma: sp.Expr, update: tuple[sp.Expr, ...], C: sp.Expr, cap: Cap
+    goal: Statement,
+    kappa: sp.Expr,
+    gamma: sp.Expr,
+    update: tuple[sp.Expr, ...],
+    C: sp.Expr,
+    cap: Cap,
+    local: bool = False,
 ) -> Iterator[Statement]:
     """Step 8, with κ a formula in Ψ₀. Let Z be An or A, so that Ψ₀ ≤ cZ, and let K = Z^γ/(κγ) with κ at Z.
 
     Below Z there are at most K steps, by Lemma 5.1. Above it each lowers Ψ by κZ^(1-γ) ≥ Z/(γK), so there
-    are at most cK + 1, and then K ≥ 1. There are O(log(n/ε)/θ) outer iterations.
+    are at most cK + 1, and then K ≥ 1. There are O(log(n/ε)/θ) outer iterations. `local` is as in
+    `lemma_5_1`.
     """
     fact, subject = fact_of(goal, *ORDERS), Subject(goal)
     F, least, *most = fact.terms
@@ -221,7 +228,7 @@ def order(
     require(same_cap and least == 1 and not gamma.has(subject.Psi0), "it has other hypotheses")
     yield from _order(goal, update, C)
     free = Subject(subject.about(Fact("inner", (kappa, gamma)), Span(subject.Psi0, ONE, sp.oo, True)))
-    yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap)
+    yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap, local)
     count = count_of(fact.name, read_update(update).A, kappa, gamma, subject.Psi0)
     yield goal.that(Relation(count, "<=", C * F))
 

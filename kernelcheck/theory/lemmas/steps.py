@@ -92,18 +92,21 @@ def default_step(goal: Statement) -> Iterator[Statement]:
 
 
 @rule
-def finite_barrier(goal: Statement, t0: sp.Expr) -> Iterator[Statement]:
+def finite_barrier(goal: Statement, t0: sp.Expr, t1: sp.Expr | None = None) -> Iterator[Statement]:
     """Our own. The same argument needs exponential convexity only from t* on, if ρ(2δ) ≥ t*.
 
     By (14-c), ψ′²/ψ falls (Remark 4.11). Ψ(v) ≤ ψ(t₀) with t₀ ≤ 1 puts every vᵢ at or above t₀, so
     4δ² ≤ ψ′(t₀)². Then 4δ ≤ -2ψ′(t₀) ≤ -ψ′(t*).
+
+    ψ(t₀) may be a hard integral. If t₁ is given, the tangent there serves: ψ(t₀) ≥ -ψ′(t₁)(t₁ - t₀), as ψ is
+    convex and ψ(t₁) ≥ 0.
     """
     (cap, threshold), subject = fact_of(goal, "step").terms, Subject(goal)
     yield from subject.facts("11-a", "11-b", "14-c")
     yield subject.on_t(INEQUALITIES["e-convex"].relation, down_to(threshold), threshold)
     yield subject.about(Relation(threshold, "<=", t0))
     yield subject.about(Relation(t0, "<", ONE))
-    yield subject.about(Relation(cap, "<=", PSI(t0)))
+    yield subject.about(Relation(cap, "<=", PSI(t0) if t1 is None else -DPSI(t1) * (t1 - t0)))
     yield subject.about(Relation(-2 * DPSI(t0), "<=", -DPSI(threshold)))
 
 

@@ -18,6 +18,7 @@ from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.results.findings import Finding
+from kernelcheck.results.parts import Obstacle
 from kernelcheck.results.read.orders import order_of
 from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
@@ -26,6 +27,7 @@ from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
 from kernelcheck.theory.search.answers import left_open
+from kernelcheck.theory.search.choices import candidates
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.finite_barrier import family_with_cap
 from kernelcheck.theory.search.lower.orders import lower_order_at_ties, lower_orders
@@ -34,8 +36,7 @@ from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
 
-_GROWING = (sp.log(N), sp.log(sp.log(N)), N)
-_MULTIPLIERS = (1, 2, 4, 10)
+_MULTIPLIERS = (1, 2, 4, 10, 100)
 
 
 class Orders:
@@ -48,22 +49,37 @@ class Orders:
         self.finite = bool(self.member.groundwork.cap)
         self.given = {p.symbol: p.value for p in kernel.parameters if p.symbol in self.values}
         self._lower: dict[Domain, tuple[Theorem, ...]] = {}
+        self._obstacles: dict[Domain, Obstacle] = {}
         self._conditions = {self.ranges: family}
         self._derivations: dict[Domain, Derivation | None] = {
             member.conditions.subject.goal.domain: self.member
         }
 
     def derivation(self, domain: Domain) -> Derivation | None:
-        """The steps on these ranges, or on the part around the values where they are proved to apply."""
+        """The steps on these ranges, or on a part around the values where they can be taken."""
         if domain not in self._derivations:
-            definition = self.member.groundwork.subject.definition
-            groundwork = (
-                family_with_cap(self.search, definition, domain)
-                if self.finite
-                else self._where_it_applies(domain)
-            )
-            self._derivations[domain] = None if groundwork is None else Derivation(groundwork)
+            first = self._derivations[domain] = self._attempt(domain)
+            if (obstacle := _obstacle_of(first)) is not None:
+                self._obstacles[domain] = obstacle
+                attempts = map(self._attempt, () if self.finite else _smaller(domain, self.values))
+                self._derivations[domain] = next((d for d in attempts if _obstacle_of(d) is None), first)
         return self._derivations[domain]
+
+    def _attempt(self, domain: Domain) -> Derivation | None:
+        if self.finite:
+            groundwork = family_with_cap(self.search, self.member.groundwork.subject.definition, domain)
+        else:
+            groundwork = self._where_it_applies(domain)
+        return None if groundwork is None else Derivation(groundwork)
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        """What kept the family's theorem from the whole of its ranges."""
+        if self.ranges in self._obstacles or self.whole is None:
+            return self._obstacles.get(self.ranges)
+        if not self.family.theorems:
+            return self.whole.obstacle(range(1, 8)) or Obstacle(8)
+        return None if self.whole.groundwork.subject.goal.domain == self.ranges else Obstacle(None)
 
     def _where_it_applies(self, domain: Domain) -> Groundwork | None:
         base = self.member.groundwork.subject
@@ -170,16 +186,18 @@ class Orders:
             yield {p: k * tie if tie.has(N) else tie for p, tie in ties.items()}
 
     def best(self, at_values: Finding) -> Theorem | None:
-        """The best large-update order among the given values, closed ends of the ranges, and ties to n."""
+        """The best large-update order among the values that `choices.py` proposes."""
         has_choice = self.whole is not None or self.kernel.tied or self.finite
         if not (has_choice and self.given):
             return None
         large = (theorem for theorem in at_values.theorems if _is_large(theorem))
         given = next(large, None)
-        if not self.family.theorems or self.finite or (candidate := self._most_promising()) is None:
+        if not self.family.theorems:
             return given
-        with suppress(NoBound, NotEnclosed):
-            if given is None or candidate.order < order_of(given, "large_update"):
+        for candidate in self._most_promising(given):
+            if given is not None and not candidate.order < order_of(given, "large_update"):
+                break
+            with suppress(NoBound, NotEnclosed):
                 return self.tied(candidate.ties, "large_update")
         return given
 
@@ -207,25 +225,50 @@ class Orders:
                     Groundwork(self.search, self.member.groundwork.subject.definition, parameters)
                 )
 
-    def _most_promising(self) -> "_Candidate | None":
-        """By the family's formula. Among equal orders, the one that changes the fewest parameters."""
+    def _most_promising(self, given: Theorem | None) -> list["_Candidate"]:
+        """The best two by the family's formula. Among equal orders, those that change fewer parameters.
+
+        A finite barrier keeps the ties of its `given` order, since they meet its requirement.
+        """
+        known = self.family.theorems[0].statement
         formula, *_ = terms_of(self.family.theorems[0], "large_update")
+        start = ties_of(given.statement.domain) if self.finite and given is not None else self.given
         options = {
-            span.variable: [
-                self.given[span.variable],
-                *span.closed_ends,
-                *(_GROWING if span.hi == sp.oo else ()),
-            ]
-            for span in self.ranges
-            if not span.is_point
+            span.variable: candidates(formula, span, start)
+            for span in without_n(known).domain
+            if not span.is_point and not (self.finite and start[span.variable].has(N))
         }
-        candidates = []
+        found = []
         for values in islice(product(*options.values()), 100):
-            ties = self.given | dict(zip(options, values, strict=True))
+            ties = start | dict(zip(options, values, strict=True))
             if (order := Order.of(put(formula * OUTER, ties))) is not None:
-                changes = sum(ties[p] != value for p, value in self.given.items())
-                candidates.append(_Candidate(order, changes, ties))
-        return min(candidates, key=lambda candidate: (candidate.order, candidate.changes), default=None)
+                changes = sum(ties[p] != value for p, value in start.items())
+                found.append(_Candidate(order, changes, ties))
+        return sorted(found, key=lambda candidate: (candidate.order, candidate.changes))[:2]
+
+
+def _obstacle_of(derivation: Derivation | None) -> Obstacle | None:
+    """By the two steps that depend on the kernel's shape. The others seldom fail after them."""
+    return Obstacle(None) if derivation is None else derivation.obstacle((2, 4))
+
+
+def _smaller(domain: Domain, values: Point) -> Iterator[Domain]:
+    """The ranges without their finite ends, where a weight may be 0; and then well away from those ends."""
+
+    def without_ends(span: Span) -> Span:
+        value = values[span.variable]
+        return replace(span, lo_closed=span.lo == value, hi_closed=span.hi == value)
+
+    def halfway(span: Span) -> Span:
+        lo, hi = ((end + values[span.variable]) / 2 for end in (span.lo, span.hi))
+        return Span(span.variable, lo, hi, lo != -sp.oo, hi != sp.oo)
+
+    def is_cut(span: Span) -> bool:
+        is_plain = not (span.is_point or span.depends_on) and values[span.variable].is_Rational
+        return bool(is_plain and span.contains(values[span.variable]))
+
+    parts = (tuple(cut(span) if is_cut(span) else span for span in domain) for cut in (without_ends, halfway))
+    return (part for part in dict.fromkeys(parts) if part != domain)
 
 
 class _Candidate(NamedTuple):

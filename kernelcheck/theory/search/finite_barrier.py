@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import PSI, T
+from kernelcheck.formula.symbols import DPSI, PSI, T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import put
@@ -24,10 +24,11 @@ from kernelcheck.proof.theorem import Theorem
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
 from kernelcheck.theory.lemmas.counts import Decrease, Setting
+from kernelcheck.theory.lemmas.steps import Cap, down_to
 from kernelcheck.theory.lemmas.subject import BELOW_ONE, meaning
 from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.prover import KernelProver
-from kernelcheck.theory.search.scheme.barrier_terms import barrier_terms
+from kernelcheck.theory.search.scheme.barrier_terms import Term, barrier_terms
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 _KEPT = ("11-a", "11-b", "14-c", "14-e")
@@ -63,33 +64,57 @@ def _cap(kernel: Kernel, threshold: sp.Expr) -> tuple[sp.Rational, sp.Rational]:
 
 
 def family_with_cap(search: KernelProver, definition: Definition, domain: Domain) -> Groundwork | None:
-    """The groundwork for a family with the barrier exp(λ(1 - t)), with its cap. None for any other.
-
-    It takes t* = 1/λ and t₀ = 2/λ, on a part of the ranges where λ ≥ 3.
-    """
-    for part in _parts(domain):
-        groundwork = Groundwork(search, definition, part, (ONE, ONE))  # any cap marks the barrier as finite
-        with suppress(NoBound, NotEnclosed):
-            terms = barrier_terms(groundwork)
-            if not terms or set(terms[0].exponent) != {-T}:
-                return None
-            rate, meant = terms[0].exponent[-T], groundwork.subject.meaning
-            height = put(terms[0].whole, {T: ZERO}) / rate
-            if not supremum(groundwork.free, 3 * ONE, rate) <= 1:
-                continue
-            if fit := simple_constant(search, groundwork.free, height, meant(PSI(2 / rate)), -1):
-                threshold = 1 / rate
-                cap = (height / fit.constant, threshold)
-                groundwork.by("finite_barrier", Fact("step", cap), t0=2 / rate)
+    """The groundwork for a family with the barrier g·exp(λu(t)), on a part of the ranges where λ is large."""
+    for find_cap in (_cap_for_linear_exponent, _cap_at_fixed_points):
+        for part in _parts(domain):
+            groundwork = Groundwork(search, definition, part, (ONE, ONE))  # any cap marks it as finite
+            with suppress(NoBound, NotEnclosed):
+                terms = barrier_terms(groundwork)
+                if not terms or not terms[0].exponent:
+                    return None
+                _, threshold = cap = find_cap(groundwork, terms[0])
                 search.thresholds.append(threshold)
                 return Groundwork(search, definition, part, cap)
     return None
 
 
+def _cap_for_linear_exponent(groundwork: Groundwork, term: Term) -> Cap:
+    """For exp(λ(1 - t)) with λ ≥ 3: t* = 1/λ and t₀ = 2/λ, and the cap is near exp(λ)/λ. Raises NoBound."""
+    rate = term.exponent.get(-T)
+    if rate is None or len(term.exponent) > 1 or groundwork.local:
+        raise NoBound("the exponent is not linear, or ψ″ has a pole")
+    if not supremum(groundwork.free, 3 * ONE, rate) <= 1:
+        raise NoBound("λ is too small")
+    height, at_t0 = put(term.whole, {T: ZERO}) / rate, groundwork.subject.meaning(PSI(2 / rate))
+    if (fit := simple_constant(groundwork.search, groundwork.free, height, at_t0, -1)) is None:
+        raise NoBound("no cap was proved")
+    cap = (height / fit.constant, 1 / rate)
+    groundwork.by("finite_barrier", Fact("step", cap), t0=2 / rate)
+    return cap
+
+
+def _cap_at_fixed_points(groundwork: Groundwork, term: Term) -> Cap:
+    """For any u: t* = 1/4 and t₀ = 1/2, and the cap is near the barrier at 3/4. Raises NoBound.
+
+    That is still exponential in λ, so λ = Θ(log n) meets the requirement.
+    """
+    threshold, t0, t1 = (sp.Rational(k, 4) for k in (1, 2, 3))
+    meant, from_threshold = groundwork.subject.meaning, (*groundwork.free, down_to(threshold))
+    seems_convex = supremum(from_threshold, -meant(gap(INEQUALITIES["e-convex"].relation)), ONE) <= 0
+    if not (seems_convex and supremum(groundwork.free, meant(-2 * DPSI(t0)), meant(-DPSI(threshold))) <= 1):
+        raise NoBound("λ is too small")
+    height, by_tangent = put(term.whole, {T: t1}), meant(-DPSI(t1) * (t1 - t0))
+    if (fit := simple_constant(groundwork.search, groundwork.free, height, by_tangent, -1)) is None:
+        raise NoBound("no cap was proved")
+    cap = (height / fit.constant, threshold)
+    groundwork.by("finite_barrier", Fact("step", cap), t0=t0, t1=t1)
+    return cap
+
+
 def _parts(domain: Domain) -> Iterator[Domain]:
-    """The domain, and then those in which one unbounded parameter starts at 3, or at 10."""
+    """The domain, and then those in which one unbounded parameter starts later."""
     yield domain
-    for least in (3, 10):
+    for least in (3, 10, 30):
         for span in (span for span in domain[::-1] if span.hi == sp.oo and span.lo < least):
             yield tuple(replace(s, lo=sp.Integer(least), lo_closed=True) if s == span else s for s in domain)
 

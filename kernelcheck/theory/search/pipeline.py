@@ -150,7 +150,7 @@ class Pipeline:
             yield from self._steps(self.orders.whole, "family_steps", " for the family")
         yield "Step 8 for the family: the orders"
         at_values = self.found.orders or self.orders.at_values()
-        self._keep(orders=at_values, family_orders=self.orders.family)
+        self._keep(orders=at_values, family_orders=self.orders.family, obstacle=self.orders.obstacle)
         self._keep(best_order=(best := self.orders.best(at_values)))
         yield "Step 8: the lower orders"
         self._keep(lower_orders=self.orders.lower(at_values.theorems))

@@ -70,6 +70,7 @@ from kernelcheck.theory.search.scheme.barrier_terms import (
     taken_apart,
 )
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
+from kernelcheck.theory.search.scheme.scaled import round_constant
 
 
 class Level(NamedTuple):
@@ -88,13 +89,15 @@ class Barrier:
     A method that cannot prove its bound raises NoBound.
     """
 
-    def __init__(self, groundwork: Groundwork, variable: sp.Symbol, multiple: int) -> None:
-        self.groundwork = groundwork
+    def __init__(
+        self, groundwork: Groundwork, variable: sp.Symbol, multiple: int, span: Span = UP_TO_ONE
+    ) -> None:
+        self.groundwork, self.span = groundwork, span  # of t
         self.slope, self.y = -groundwork.kernel.dpsi, multiple * variable
-        self.domain = (*groundwork.free, UP_TO_ONE)
+        self.domain = (*groundwork.free, span)
         self.given = Relation(variable, "==", self.slope / multiple)
-        self.plain = groundwork.chain(UP_TO_ONE)  # for inequalities in t alone
-        self.chain = groundwork.chain(Span(variable, ZERO, sp.oo, True), UP_TO_ONE, given=(self.given,))
+        self.plain = groundwork.chain(span)  # for inequalities in t alone
+        self.chain = groundwork.chain(Span(variable, ZERO, sp.oo, True), span, given=(self.given,))
         self._towers: dict[sp.Expr, Tower] = {}
 
     @cached_property
@@ -124,7 +127,8 @@ class Barrier:
             return at_one
         fit = simple_constant(self.groundwork.search, self.domain, f, at_one)
         if fit is None:
-            raise NoBound("the barrier is not a sum of positive terms")
+            wanted = Relation(f, "<=", self.groundwork.letter("C") * at_one)
+            raise NoBound("the barrier is not a sum of positive terms", wanted)
         return at_one * fit.constant
 
     def _slope_at_most_y(self) -> tuple[sp.Expr, Relation]:
@@ -154,12 +158,20 @@ class Barrier:
         key = steepest(self.groundwork, list(term.exponent))
         order = pole_order(self.groundwork, key)
         level = self._level(term, bound, key, order)
-        if order is not None:  # the level bounds a power of 1/t
+        if order is not None and not self.groundwork.cap:  # the level bounds a power of 1/t
             return {key: level}
         height = self._bound_key(key, level)
         if not grows(self.groundwork, key) or self.groundwork.cap:
             return {key: level}
-        return {key: level} | self._climb(taken_apart(self.groundwork, key), height)
+        return {key: level} | self._climb(*self._as_a_term(key, height))
+
+    def _as_a_term(self, key: sp.Expr, height: sp.Expr) -> tuple[Term, sp.Expr]:
+        """The key and its bound, both moved up if need be, since a term must be positive at t = 1."""
+        at_one = value_at(key, T, ONE)
+        shift = ZERO if supremum(self.groundwork.free, at_one, ONE) > 0 else 1 - at_one
+        if shift != 0:
+            self.chain.combine(key + shift, height + shift, [(ONE, Relation(key, "<=", height))])
+        return taken_apart(self.groundwork, key + shift), height + shift
 
     def _level(self, term: Term, bound: sp.Expr, key: sp.Expr, order: sp.Expr | None) -> Level:
         """The level of this key, from term ≤ bound. `order` is the key's `pole_order`.
@@ -172,16 +184,11 @@ class Barrier:
         others = sp.Add(*(c * rise_of(other) for other, c in term.exponent.items() if other != key))
         _, g = term.g.as_independent(T, as_Add=False)
         rest = g / value_at(g, T, ONE) * sp.exp(others) * exp_of(-extra, rise)
-        fit = (
-            None
-            if is_undefined(rest)
-            else simple_constant(self.groundwork.search, self.domain, ONE, rest, -1)
-        )
-        if fit is None:
+        if is_undefined(rest):
             raise NoBound("the steepest term has a factor that vanishes")
-        C, steep = fit.constant, exp_of(rate, rise)
+        C, steep = round_constant(self.groundwork, self.span, ONE, rest, -1), exp_of(rate, rise)
         at_one = self.groundwork.plain(value_at(term.whole, T, ONE))
-        level = Level(rate, _scaled(bound, C / at_one))
+        level = Level(rate, _scaled(self.groundwork, bound, C / at_one))
         known = [(C / at_one, Relation(term.whole, "<=", bound)), (C * steep, Relation(1 / C, "<=", rest))]
         self.chain.combine(steep, level.bound, known)
         return level
@@ -220,14 +227,17 @@ class Barrier:
         return least
 
     def _lower_if_finite(self) -> sp.Expr:
-        """A lower bound on t for a finite barrier exp(λ(1 - t)), whose key is -t itself."""
-        if self.terms:
-            key, level = self._innermost()
-            if key == -T:
-                height = self._bound_key(key, level)
-                self.chain.combine(-height, T, [(ONE, Relation(key, "<=", height))])
-                return -height
-        raise NoBound("the finite barrier is not exponential")
+        """A lower bound on t for a finite barrier, from 1 - t ≤ C·(key - key(1))."""
+        if not self.terms:
+            raise NoBound("the finite barrier has no term that rises as t → 0")
+        key, level = self._innermost()
+        height, rise = self._bound_key(key, level), rise_of(key)
+        C = round_constant(self.groundwork, self.span, 1 - T, rise)
+        least = 1 - C * (height - value_at(key, T, ONE))
+        self.chain.combine(
+            least, T, [(C, Relation(key, "<=", height)), (ONE, Relation(1 - T, "<=", C * rise))]
+        )
+        return least
 
     @cached_property
     def reach(self) -> sp.Expr:
@@ -239,10 +249,8 @@ class Barrier:
         if order is None:
             raise NoBound("the barrier has no bound in powers and logarithms")
         root = exp_of(1 / order, rise_of(key))
-        fit = simple_constant(self.groundwork.search, self.domain, 1 / T, root)
-        if fit is None:
-            raise NoBound("the barrier's base has no lower bound")
-        C, above = fit.constant, self.bound_exponential(key, 1 / order, level)
+        C = round_constant(self.groundwork, self.span, 1 / T, root)
+        above = self.bound_exponential(key, 1 / order, level)
         bound = sp.Mul(C, above, evaluate=C == 1 or not above.is_Add)  # C stays outside a sum
         self.chain.combine(
             1 / T, bound, [(ONE, Relation(1 / T, "<=", C * root)), (C, Relation(root, "<=", above))]
@@ -279,10 +287,10 @@ class Barrier:
         raise NoBound("the barrier's dominant power bounds it nowhere")
 
 
-def _scaled(bound: sp.Expr, k: sp.Expr) -> sp.Expr:
+def _scaled(groundwork: Groundwork, bound: sp.Expr, k: sp.Expr) -> sp.Expr:
     """k·bound term by term, with common factors cancelled."""
     terms = []
     for part in sp.Add.make_args(bound):
         rational = part.is_rational_function() and k.is_rational_function()
-        terms.append(sp.cancel(k * part) if rational else k * part)
+        terms.append(groundwork.signed(sp.cancel(k * part)) if rational else k * part)
     return sp.Add(*terms)

@@ -13,6 +13,8 @@ For -ψ′(t) = t^(-q) - t and y = 4δ, this reads ψ″(t) = 1 + t^(-q)·q/t �
 q*(4*delta + 1)**((q + 1)/q) + 1
 """
 
+from contextlib import suppress
+
 import sympy as sp
 
 from kernelcheck.formula.symbols import Relation, T
@@ -21,7 +23,7 @@ from kernelcheck.proof.asymptotics.comparison import trend
 from kernelcheck.proof.asymptotics.expansion import ORIGIN
 from kernelcheck.proof.exact.polynomials import distribute
 from kernelcheck.proof.statement import ONE, ZERO
-from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
+from kernelcheck.proof.tactics.best_constant import supremum
 from kernelcheck.proof.tactics.estimates import NoBound, tidied
 from kernelcheck.theory.search.scheme.barrier import Barrier
 from kernelcheck.theory.search.scheme.barrier_terms import (
@@ -32,6 +34,7 @@ from kernelcheck.theory.search.scheme.barrier_terms import (
     taken_apart,
 )
 from kernelcheck.theory.search.scheme.groundwork import Groundwork, Power
+from kernelcheck.theory.search.scheme.scaled import round_constant
 
 
 def curvature(barrier: Barrier) -> sp.Expr:
@@ -96,18 +99,22 @@ def _power_above(barrier: Barrier, g: sp.Expr) -> Power:
     side = 1 if supremum(domain, factor, ONE) > 0 else -1
     factor, varying = side * factor, side * varying
     pole = _pole_above(groundwork, varying)
-    r = pole.exponent if supremum(domain, pole.exponent, ONE) > 0 else ZERO
+    has_pole = supremum(domain, pole.exponent, ONE) > 0 and not groundwork.local  # which keeps t from 0
+    r = pole.exponent if has_pole else ZERO
     unbounded = [s.variable for s in groundwork.free if s.variable in symbols_of(varying) and s.hi == sp.oo]
+    failure = NoBound("no bound was proved", Relation(varying, "<=", groundwork.letter("C") * T**-r))
     # The ways in which c may grow with the parameters, the plainest first.
     for size in dict.fromkeys((ONE, pole.in_parameters, *unbounded, sp.Add(1, *unbounded) ** 2)):
         shape = size * T**-r
         far, near = (supremum(domain, varying, shape, reach) for reach in (8, 3))
-        seems_bounded = far <= 2 * near
-        if seems_bounded and (fit := simple_constant(groundwork.search, domain, varying, shape)):
-            c = groundwork.plain(factor) * fit.constant * size
-            barrier.plain.combine(g, c * T**-r, [(factor, Relation(varying, "<=", fit.constant * shape))])
+        if not far <= 2 * near:  # the ratio seems to be unbounded
+            continue
+        with suppress(NoBound):
+            C = round_constant(groundwork, barrier.span, varying, shape)
+            c = groundwork.signed(groundwork.plain(factor)) * C * size
+            barrier.plain.combine(g, c * T**-r, [(factor, Relation(varying, "<=", C * shape))])
             return Power(c, r)
-    raise NoBound(f"no bound on {varying} was proved")
+    raise failure
 
 
 def _pole_above(groundwork: Groundwork, f: sp.Expr) -> Power:

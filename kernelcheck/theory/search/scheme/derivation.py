@@ -1,6 +1,6 @@
 """Runs the eight steps in turn, on one domain of parameters."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from kernelcheck.proof.statement import Span
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import Point
 from kernelcheck.proof.theorem import Theorem
+from kernelcheck.results.parts import Obstacle
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.subject import fact_of
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
@@ -30,6 +31,12 @@ from kernelcheck.theory.search.scheme.step7_total import bound_inner
 from kernelcheck.theory.search.scheme.step8_orders import Update, bound_order, bound_order_from_n
 
 TITLES = {1: "ρ", 2: "the decrease", 3: "ϱ", 4: "δ", 5: "κ and γ", 6: "Ψ₀", 7: "the total"}
+_LONGEST = 60  # operations
+
+
+def _is_printable(claim: Relation) -> bool:
+    is_plain = all(not x.name.startswith("_") for side in (claim.lhs, claim.rhs) for x in side.free_symbols)
+    return is_plain and sum(sp.count_ops(side) for side in (claim.lhs, claim.rhs)) <= _LONGEST
 
 
 class Derivation:
@@ -41,6 +48,7 @@ class Derivation:
         self.groundwork, self._step_2 = groundwork, step_2
         self.found: dict[int, list[Theorem]] = {}
         self.reasons: dict[int | str, str] = {}
+        self._unproved: dict[int, Relation | None] = {}  # the inequality on which a step failed
         self._descents: list[Descent] = []
         self._orders: dict[str, Theorem | None] = {}
 
@@ -49,11 +57,20 @@ class Derivation:
             found: list[Theorem] = []
             try:
                 found.extend(self._take(number))
-            except (NoBound, NotEnclosed):
+            except (NoBound, NotEnclosed) as error:
                 self.reasons[number] = "no closed form was proved"
+                self._unproved[number] = next((a for a in error.args if isinstance(a, Relation)), None)
             self.found[number] = found
             self.groundwork.search.bounds[:0] = found[::-1] if number <= 5 else ()
         return self.found[number]
+
+    def obstacle(self, numbers: Iterable[int]) -> Obstacle | None:
+        """The first of these steps that fails, with the inequality if that is short enough to print."""
+        for number in numbers:
+            if not self.step(number):
+                claim = self._unproved.get(number)
+                return Obstacle(number, claim if claim is not None and _is_printable(claim) else None)
+        return None
 
     def _take(self, number: int) -> Iterator[Theorem]:
         single: dict[int, Callable[[Groundwork], Theorem]] = {

@@ -18,12 +18,12 @@ from kernelcheck.proof.statement import ONE, ZERO, Claim, Definition, Domain, Fa
 from kernelcheck.proof.tactics.abstraction import exponent_of, exponential
 from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
 from kernelcheck.proof.tactics.estimates import Chain, NoBound
-from kernelcheck.proof.tactics.samples import Point, middle
+from kernelcheck.proof.tactics.samples import Point, as_float, middle
 from kernelcheck.proof.tactics.search import Result
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.inverses import slope_at_least, slope_at_most
 from kernelcheck.theory.lemmas.steps import Cap
-from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, Subject
+from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, Subject, unused
 from kernelcheck.theory.search.prover import KernelProver
 from kernelcheck.theory.search.scheme.growth import Growth
 
@@ -88,6 +88,10 @@ class Groundwork:
         """Proves the claim on these spans by that rule, or raises NoBound."""
         return needed(self.search.fresh().by(rule, self.goal(claim, *spans), **data))
 
+    def letter(self, name: str) -> sp.Symbol:
+        """A symbol of this name, or of a like one that no parameter has."""
+        return unused(sp.Symbol(name, real=True), frozenset(s.variable for s in self.subject.goal.domain))
+
     def within(self, *spans: Span) -> Subject:
         """The kernel, with these further spans in its domain."""
         return Subject(self.goal(Fact("smooth"), *spans))
@@ -124,11 +128,20 @@ class Groundwork:
     @cached_property
     def local(self) -> tuple[sp.Expr, ...]:
         """(t*,) for a finite barrier whose ψ″ is unbounded near 0: its bounds stop at t*. Otherwise ()."""
-        if not self.cap or self.free:
+        if not self.cap:
             return ()
         _, threshold = self.cap
         found = self.dominant(self.kernel.d2psi, ORIGIN)
         return (threshold,) if found is not None and trend(found) > 0 else ()
+
+    def signed(self, f: sp.Expr) -> sp.Expr:
+        """A product, with each sum in it turned so that it is positive: 1/(1 - w) for -1/(w - 1)."""
+        factors = []
+        for factor in sp.Mul.make_args(f):
+            base, power = factor.as_base_exp()
+            is_negative = base.is_Add and power.is_Integer and as_float(put(base, self.generic)) < 0
+            factors += [(-ONE) ** power, (-base) ** power] if is_negative else [factor]
+        return sp.Mul(*factors)
 
     def descent(self, K: sp.Expr) -> Fact:
         """The fact that the default step lowers Ψ by at least K, a formula in Ψ."""
@@ -176,7 +189,7 @@ class Groundwork:
         if guess.is_Rational and is_zero(c - guess):
             return guess
         if c.is_rational_function() and symbols_of(c):
-            return sp.factor(c)
+            return self.signed(sp.factor(c))
         return c
 
     @cached_property

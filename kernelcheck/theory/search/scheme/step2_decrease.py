@@ -60,7 +60,7 @@ def _degree(term: sp.Expr, delta: sp.Symbol) -> sp.Expr:
 def _from_barrier(groundwork: Groundwork) -> sp.Expr:
     """The barrier's bound on ψ″, enlarged until no term has a degree above 2. Then δ²/G(δ) rises."""
     delta = groundwork.subject.delta
-    barrier = Barrier(groundwork, delta, 4)
+    barrier = Barrier(groundwork, delta, 4, down_to(*groundwork.local))
     G = curvature(barrier)
     chain = groundwork.chain(Span(delta, ZERO, sp.oo, True))
     terms = [_slow_enough(chain, term, delta) for term in sp.Add.make_args(G)]
