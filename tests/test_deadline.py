@@ -1,5 +1,6 @@
 """The one way to stop work."""
 
+import _thread
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -61,6 +62,13 @@ def test_nothing_arrives_after_a_block_that_ends_near_its_limit():
             late += 1
     time.sleep(0.3)  # a stray exception would arrive here
     assert late < 40
+
+
+def test_nothing_more_arrives_if_the_time_is_up_before_the_block_starts(monkeypatch):
+    start = _thread.start_new_thread
+    monkeypatch.setattr(_thread, "start_new_thread", lambda *arguments: (start(*arguments), spin()))
+    pytest.raises(OutOfTime, time_limit, 0.001)
+    time.sleep(0.5)  # a stray exception would arrive here
 
 
 def test_reading_is_bounded_by_work_and_leaves_an_outer_limit_its_own_error():

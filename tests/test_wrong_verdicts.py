@@ -197,3 +197,25 @@ def test_a_condition_that_holds_for_another_member_is_printed_with_that_member()
 def test_a_table_says_at_which_n_a_tied_kernel_is_eligible():
     rows = ComplexityTable((check(POWER, parameters={"q": "log(n)"}),))
     assert "all but the orders are for n = 100" in words(rows, columns="psi,conditions")
+
+
+@pytest.mark.parametrize(
+    ("others", "claim"),
+    [
+        ({"q": Q | {"value": 10}, "L": "log(log(n))"}, {"large_update": "q*n^(51/100)", "given": "q >= L"}),
+        ({"q": Q}, {"large_update": "n^((q+1)/(2*q))", "given": "q >= 3"}),
+        ({"q": Q}, {"large_update": "n*(log(n)/20)^q"}),
+    ],
+    ids=str,
+)
+def test_an_order_is_not_counted_false_at_values_that_it_does_not_speak_of(others, claim):
+    audit = judge(
+        {"psi": POWER, "parameters": others}, **claim | {"large_update": claim["large_update"] + OUTER}
+    )
+    assert audit.outcome != "unsupported"
+
+
+def test_a_verdict_that_stands_in_keeps_the_hypotheses_of_the_family():
+    case = {"psi": POWER, "parameters": {"q": Q | {"value": 4}}}
+    audit = judge(case, large_update="n^(5/8)" + OUTER, given="q <= 2")
+    assert audit.outcome == "unsupported" and list(map(str, audit.given)) == ["q > 1", "q <= 2"]

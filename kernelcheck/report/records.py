@@ -94,6 +94,7 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         **_pick(lower, ("large_update", "small_update"), "lower_"),
         "lower_status": lower and lower.verdict.status,
         "lower_given": _given(lower),
+        "lower_small_update_given": "; ".join(map(str, lower.small_update_given if lower else ())),
         "lower_start": lower and lower.start,
         **_pick(a.complexity and a.complexity.tight, ("large_update", "small_update"), "tight_"),
         "impossible_claims": "; ".join(audit.claim.label for audit in a.claims if audit.impossible),

@@ -42,7 +42,11 @@ def time_limit(
                 interrupt()
             time.sleep(_AGAIN if late else _LOOK)
 
-    _thread.start_new_thread(watch, ())  # `threading` would wait until it runs
+    try:
+        _thread.start_new_thread(watch, ())  # `threading` would wait until it runs
+    except BaseException:  # on a busy machine the time may be up already, and then no `with` closes the block
+        block.close()
+        raise
     return block
 
 

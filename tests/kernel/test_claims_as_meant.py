@@ -246,7 +246,7 @@ def test_a_parameter_that_is_only_said_to_be_real_is_saved_and_verified(tmp_path
 def test_an_order_says_which_parameters_are_held_fixed():
     claims = [{"large_update": f"{order}*log(n/epsilon)"} for order in ("n", "q*n")]
     result = kc.analyze(FAMILY["psi"], parameters={"q": "n"}, assume="q > 1", claims=claims, run=False)
-    assert words(result).count("for each fixed q") == 1
+    assert words(result).split("Referee's report")[1].count("for each fixed q") == 1
     assert published(result)[0][1] == "unsupported"  # at q = n
 
 

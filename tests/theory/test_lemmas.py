@@ -162,12 +162,15 @@ USES = {
     ],
     "default_step": [(on(LOG, "step"), {}), (on(FINITE, "step"), {})],
     "finite_barrier": [
-        (on(FINITE, fact("step", cap, threshold)), {"t0": t0})
-        for cap, threshold, t0 in (
-            (100, R(1, 10), R(1, 5)),
-            (1000, R(1, 10), R(1, 5)),
-            (100, R(1, 20), R(1, 5)),
-            (100, R(1, 10), R(1, 10)),
+        (on(FINITE, fact("step", cap, threshold)), {"t0": t0, "t1": t1})
+        for cap, threshold, t0, t1 in (
+            (100, R(1, 10), R(1, 5), None),
+            (1000, R(1, 10), R(1, 5), None),
+            (100, R(1, 20), R(1, 5), None),
+            (100, R(1, 10), R(1, 10), None),
+            (1000, R(1, 10), R(1, 5), R(3, 10)),
+            (1000, R(1, 10), R(1, 5), R(1, 100)),
+            (1000, R(1, 10), R(1, 5), -ONE),
         )
     ],
     "theorem_4_9": [(on(LOG, fact("proximity", d, LEVEL), LEVELS), {}) for d in (R(1, 2), ONE)],
@@ -236,7 +239,7 @@ USES = {
         (count(4000), SHARP | {"cuts": (R(20),)}),
         (count(4000), SHARP | {"deltas": (R(7), R(6))}),
     ],
-    "no_kernel_is_faster": [(on(LOG, "lower_for_all"), {}), (on(STEEP, "lower_for_all"), {})],
+    "no_kernel_is_faster": [(on(formula, "lower_for_all"), {}) for formula in (LOG, STEEP, FINITE)],
     "steep_for_all": [
         (on(LOG, fact("lower_tied", F * sp.sqrt(N)), LARGE_N), {"B": B, "c": c})
         for F, B, c in ((ONE, ONE, ONE), (N, ONE, ONE), (N, N, ONE), (R(9), R(9), ONE), (ONE, ONE, TWO))

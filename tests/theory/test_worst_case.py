@@ -150,8 +150,16 @@ def test_no_claim_is_ruled_out_by_another_start_or_by_moving_an_exponent():
     off_centre = analyze("t + 1/t - 2", claims=[f"large_update: n^(3/4)*{OUTER}"], run=False)
     assert off_centre.complexity.lower.start == "off-centre" and not off_centre.claims[0].impossible
     assert "tau >= n" not in map(str, off_centre.complexity.lower.small_update_given)
-    each_fixed = analyze(kernel_of(SHARP["bai-3"], {"large_update": f"n^((q+1)/(2*q))*{OUTER}"}), run=False)
+    each_fixed = analyze(
+        kernel_of(SHARP["bai-3"], {"large_update": f"2^(1/q)*n^((q+1)/(2*q))*{OUTER}"}), run=False
+    )
     assert not each_fixed.claims[0].impossible
+
+
+def test_the_counts_say_that_they_leave_a_symbolic_handicap_out():
+    result = analyze("(t^2-1)/2 - log(t)", handicap="K", run=False)
+    assert "iterations with the handicap 0" in " ".join(render(result, "text").split())
+    assert "with the handicap 0, the worst case takes" in render(result, "latex-body")
 
 
 def test_a_handicap_has_a_lower_count_only_if_its_step_is_shorter():

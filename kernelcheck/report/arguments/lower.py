@@ -34,6 +34,11 @@ these steps add up to $O(1)$ in each outer iteration, and they take only $O(ψ�
 $v_1$. Every other step has $v_1 = Θ(V)$ and $2δ ≥ ψ′(v_1)$, and takes $O(αψ′(V)/V)$ off it. So $v_1$ stays
 $Θ(V)$, and these steps must take off $Ω(log(n/ε))$ in all, and the bound on $ψ″$ gives their number. """
 
+_BOUNDED_SLOPE = """As $ψ′$ is bounded here, only $α ≤ 1/ψ″(1)$ is used. """
+
+_AT_THE_ENDS = """Where ${p} = 0$, only $α ≤ 1/ψ″(1)$ is used. Where ${p} = 1$, the order is at most the one
+from $x = s = e$. """
+
 
 def proof_of(names: Names, proofs: Sequence[Proof]) -> Flow:
     by_rule = {proof.rule: proof for proof in proofs}
@@ -46,6 +51,7 @@ def proof_of(names: Names, proofs: Sequence[Proof]) -> Flow:
     if (lopsided := by_rule.get("lopsided_run_order")) is not None:
         p, t, n = lopsided.data["p"], names.letter("t"), names.letter("n")
         flow += [BREAK, *names.say(_LOPSIDED, machine=BY_MACHINE, slope=t**p, size=n ** (1 / (p + 1)))]
+        flow += names.say(_AT_THE_ENDS if p.free_symbols else _BOUNDED_SLOPE if p == 0 else "", p=p)
     return tuple(flow)
 
 

@@ -112,7 +112,8 @@ def _fault(audit: Audit) -> Line:
         )
     verdict = audit.verdict if audit.status == "refuted" or audit.family is None else audit.family
     if audit.claim.kind == "fails":
-        where = line(" at ", assigned(verdict.witness, True)) if verdict.witness else ()
+        values = verdict.witness or {str(r.lhs): r.rhs for r in audit.given if r.op == "=="}
+        where = line(" at ", assigned(values, True)) if values else ()
         return line(f"{label(audit.claim.condition or '')} does hold", where)
     operation = undefined_in(verdict.proofs[0]) if verdict.proofs else None
     why = () if operation is None else line(", where ", formula(as_term(operation)), " is undefined")
@@ -265,6 +266,7 @@ def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:
             else []
         )
         fixed = [r for r in audit.given if r.op == "==" and audit.status == "refuted"]
+        fixed = [] if audit.claim.kind == "fails" else fixed  # `_fault` has them
         values = [", ", given(fixed)] if fixed else []
         sides = (
             [" There the left side is about ", joined(map(numeral, audit.sides), " and the right side "), "."]

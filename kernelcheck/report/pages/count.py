@@ -38,6 +38,8 @@ def asked(analysis: Analysis) -> Line:
     others = assigned({"theta": s.theta, "tau": s.tau, "epsilon": s.epsilon})
     if s.handicap.is_positive and s.handicap.is_number:
         others += line(", with the handicap ", formula(s.handicap))
+    elif not s.handicap.is_number:
+        others += line(", with the handicap 0")
     return line(equation(symbol("n"), exact(sp.Integer(s.n))), ", ", others)
 
 

@@ -43,7 +43,7 @@ from kernelcheck.report.pages.phrases import (
 from kernelcheck.report.pages.worst_case import ONLY_THE_DEFAULT_STEP, worst_order
 from kernelcheck.report.plots import plots_of
 from kernelcheck.results.analysis import Analysis
-from kernelcheck.results.parts import Audit, Family, Scheme, Tuning
+from kernelcheck.results.parts import Audit, Scheme, Tuning
 from kernelcheck.results.table import ComplexityTable, FailedRow
 from kernelcheck.support.errors import InputError
 
@@ -178,8 +178,7 @@ def _from_below(a: Analysis, found: Found, name: str) -> Line:
     ending = line(" " * bool(further), further, _unless_proved(worst.status, a))
     if not worst.is_tight:
         return line(",", BREAK, "and ", order(worst.lower), ending)
-    members = " for each member" * isinstance(found, Family)
-    return line(", and ", symbol("Theta"), members, ending)
+    return line(", and ", symbol("Theta"), ending)
 
 
 def _claimed(a: Analysis) -> Line:

@@ -64,7 +64,11 @@ def own_hypotheses(lower: Lower, name: str) -> tuple[Relation, ...]:
 def _all_found(analysis: Analysis) -> list[Found]:
     """For the family, for the best parameters, and at the given ones."""
     member = analysis.complexity
-    candidates = (member.family, best_choice(member), member) if member is not None else ()
+    if member is None:
+        return []
+    best = best_choice(member)
+    is_new = best is not None and best.large_update != member.large_update
+    candidates = (member.family, best if is_new else None, member)
     return [found for found in candidates if found is not None and found.lower is not None]
 
 
@@ -97,7 +101,8 @@ def _between(bound: Bound) -> Line:
 def summary(analysis: Analysis) -> list[Line]:
     lines = []
     if (bound := analysis.bound) is not None and bound.worst_case is not None:
-        lines.append(line(_between(bound), " (", status(bound.status, analysis.conditional), ")"))
+        handicap = "" if analysis.settings.handicap.is_number else " with the handicap 0"
+        lines.append(line(_between(bound), handicap, " (", status(bound.status, analysis.conditional), ")"))
     for name in _METHODS:
         for found in _all_found(analysis):
             if (worst := worst_order(found, name)) is not None:
@@ -161,8 +166,10 @@ def _orders(telling: Telling, found: Found) -> Iterator[Paragraph]:
         if not worst.is_tight and (upper := getattr(found, name, None)) is not None:
             text += line(" The gap to the upper bound ", order(upper), " is open.")
         if worst.from_centre is not None:
-            centre = telling.say("From $x = s = e$ only {order} is proved.", order=order(worst.from_centre))
-            text += line(" That needs a start off the central path. ", centre)  # type: ignore[arg-type]
+            centre = telling.say(
+                "From $x = s = e$ the lower bound is only {order}.", order=order(worst.from_centre)
+            )
+            text += line(" That is for a start off the central path. ", centre)  # type: ignore[arg-type]
         yield Paragraph(text)
 
 

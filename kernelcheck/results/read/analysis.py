@@ -14,7 +14,7 @@ from kernelcheck.results.parts import Choice, Complexity, Family, Scheme
 from kernelcheck.results.read.claims import as_stated, not_judged, read_claim
 from kernelcheck.results.read.conditions import allow_sampled, read_at_values, read_conditions, read_near_miss
 from kernelcheck.results.read.counts import read_barrier, read_bound, read_run, with_worst_case
-from kernelcheck.results.read.lower import read_lower, tightness
+from kernelcheck.results.read.lower import has_runs, read_lower, tightness
 from kernelcheck.results.read.missing import reasons_of
 from kernelcheck.results.read.orders import read_choice, read_family, read_obstacle, read_orders
 from kernelcheck.results.read.reading import Reading, terms_of
@@ -24,7 +24,9 @@ from kernelcheck.results.read.verdicts import eligibility
 from kernelcheck.results.settings import check_limits, handicap_of, setting_of
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.goals.claimed_orders import without_n
+from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.steps import Cap
+from kernelcheck.theory.lemmas.subject import fact_of
 
 Upper = TypeVar("Upper", Complexity, Family, Choice)
 _IN_FORMULAS = ("s", "delta", "Psi", "iterations")  # beside the reserved names
@@ -153,6 +155,8 @@ def _with_lower(reading: Reading, upper: Upper | None, theorems: tuple[Theorem, 
         (parameters,) = {without_n(proof.statement).domain for proof in upper.verdict.proofs}
         lower = read_lower(reading, theorems, parameters)
         require(lower.verdict.proved or not upper.verdict.proved, "it assumes more than the upper orders")
+        has_no_cap = all(len(fact_of(p.statement, *ORDERS).terms) == 2 for p in upper.verdict.proofs)
+        require(has_no_cap or has_runs(theorems), "the default step is not shown to exist")
         return replace(upper, lower=lower, tight=tightness(upper.verdict.proofs, lower))
 
     return reading.slot("complexity.lower", with_lower, upper)

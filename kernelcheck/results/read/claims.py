@@ -132,15 +132,18 @@ def _order(
     if found.family.finding.theorems:
         require(found.example is not None and meets(whole, found.example), "it speaks of no value")
     family = _judged(reading, claim, found.family, whole, whole)
+    is_at_values = found.at_values is not None or at_values == whole
     if found.at_values is not None:
         member = _judged(reading, claim, found.at_values, at_values, whole)
-    else:
+    else:  # the family's verdict stands in, with the family's hypotheses if it says anything
         require(at_values == whole or excludes_values(at_values), "it has no verdict at the values")
-        member = family if family.verdict.proofs else family._replace(given=hypotheses(without_n(at_values)))
+        member = (
+            family if family.status != "unknown" else family._replace(given=hypotheses(without_n(at_values)))
+        )
     outcome: Outcome = "undecided"
     if family.verdict.proved and not claim.narrowed:
         outcome = "confirmed"
-    elif member.status == "unsupported" or family.verdict.witness is not None:
+    elif (is_at_values and member.status == "unsupported") or family.verdict.witness is not None:
         outcome = "unsupported"
     audit = Audit(claim, member.status, member.verdict, outcome=outcome)
     audit = replace(audit, given=member.given, family_given=family.given)

@@ -1,6 +1,6 @@
 """Lower orders: whether they meet the upper ones, and whether they rule out a claimed one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -73,6 +73,12 @@ def _order(known: Statement, parameters: Domain) -> Order:
     return order
 
 
+def has_runs(theorems: Sequence[Theorem]) -> bool:
+    """Whether these lower orders say that every default step exists. Otherwise they may speak of no run."""
+    facts = (fact_of(theorem.statement, *LOWER_ORDERS) for theorem in theorems)
+    return all(fact.name != "lower_tied" or fact.terms[1:] == (ONE,) for fact in facts)
+
+
 def tightness(upper: Sequence[Proof], lower: Lower) -> Tight:
     """Whether each upper order is O of the lower one, for each fixed value of its free parameters."""
     meets = {}
@@ -101,6 +107,7 @@ def read_impossibility(
     parameters = tuple(values.get(span.variable, span) for span in without_n(asked).domain)
     lower = read_lower(reading, theorems, parameters)
     require(lower.verdict.proved, "the lower order is only assumed")
+    require(has_runs(theorems), "the default step is not shown to exist")
     require(lower.start == "centre", "the lower order needs another start")
     require(
         rules_out(lower, claim, asked, (values.get(N, LARGE_N), *parameters)),
@@ -112,21 +119,22 @@ def read_impossibility(
 def rules_out(lower: Lower, claim: Claim, asked: Statement, domain: Domain) -> bool:
     """Whether the claim speaks of this domain of n and values, and claims less than the lower order there.
 
-    A value may move with n only if the claim ties it so, or has it as a factor. O(n^(1/q)) is not read as
-    uniform in q here, since no one could leave q out of it.
+    A value may move with n only if the claim ties it so, or has a factor that grows with it. O(n^(1/q))
+    is not read as uniform in q here, since no one could leave q out of it.
     """
     assert claim.order is not None
     there, ties = replace(asked, domain=domain, given=()), values_in_n(domain)
     is_allowed = replace(asked, given=()).implies(there) and all(is_evident(r, domain) for r in asked.given)
     moving = {p for p, tie in ties.items() if N in symbols_of(tie)}
-    may_move = moving_with_n(asked) | _outside_exponents(claim.order)
+    may_move = moving_with_n(asked) | _in_growing_factor(claim.order, ties)
     claimed = Order.of(put(claim.order, ties))
     if not is_allowed or claimed is None or not moving <= may_move:
         return False
     return bool(claimed < getattr(lower, claim.kind))
 
 
-def _outside_exponents(order: sp.Expr) -> frozenset[sp.Symbol]:
-    """The letters in the factors of the order that are free of n."""
-    factors = (factor for factor in sp.Mul.make_args(order) if N not in symbols_of(factor))
-    return frozenset().union(*map(symbols_of, factors))
+def _in_growing_factor(order: sp.Expr, ties: Mapping[sp.Symbol, sp.Expr]) -> frozenset[sp.Symbol]:
+    """The letters in the factors of the order that are free of n, if their product grows at these ties."""
+    constant, _ = order.as_independent(N, as_Add=False)
+    size = Order.of(put(constant, ties) * OUTER)
+    return symbols_of(constant) if size is not None and Order(()) < size else frozenset()

@@ -16,6 +16,7 @@ The fact A gives two things. First, αψ′(vᵢ) ≤ vᵢ - 1, so no vᵢ ≥ 1
 | `lower_uniform(a, b, …)` | from x = e it takes Ω(nᵃ(log n)ᵇ… log(n/ε)), for θ = Θ(1) and τ = O(n) |
 | `lower_lopsided(a, b, …)` | the same from some start with Ψ ≤ τ, for θ = Θ(1) and τ = Θ(n) |
 | `lower_tied(F)` | from x = e it takes Ω(F log(n/ε)), for every θ and τ = O(n) |
+| `lower_tied(F, 1)` | the same, and every default step exists, which a finite barrier's need not |
 | `curvature(a, b, …)` | ψ″(t) = Ω(yᵃ(log y)ᵇ…) as t → 0, where y = -ψ′(t) → ∞ |
 
 θ = Θ(1) means that θ keeps away from 0 and from 1. The constant in `lower_tied` depends on no variable of the
@@ -59,10 +60,11 @@ def _is_same(powers: Powers, others: Powers) -> bool:
 def no_kernel_is_faster(goal: Statement) -> Iterator[Statement]:
     """Each step takes less than 1/√n off the height, as r < 1/(2√n) ≤ 1/2.
 
-    The height ends at most at 2 log ϱ(τ/n) = O(1). So there are √n·(log(n/ε) - O(1)) steps or more.
+    The height ends at most at 2 log ϱ(τ/n) = O(1). So there are √n·(log(n/ε) - O(1)) steps or more. By the
+    fact `step` they all exist.
     """
     require(not fact_of(goal, "lower_for_all").terms, "it has terms")
-    yield from Subject(goal).facts("11-a", "11-b", "A")
+    yield from Subject(goal).facts("11-a", "11-b", "A", "step")
 
 
 @rule
@@ -71,7 +73,10 @@ def steep_for_all(goal: Statement, B: sp.Expr, c: sp.Expr) -> Iterator[Statement
 
     ψ′(2) ≥ c > 0 gives ϱ(τ/n) ≤ 2 + τ/(cn), so the final height is O(1) for all the parameters at once.
     """
-    (F,), subject = fact_of(goal, "lower_tied").terms, Subject(goal)
+    (F, *all_exist), subject = fact_of(goal, "lower_tied").terms, Subject(goal)
+    require(all_exist in ([], [ONE]), "it has other terms")
+    if all_exist:
+        yield from subject.facts("step")
     require(is_zero(F - B * sp.sqrt(N)) and goal.span(N).hi == sp.oo, "the order is not B√n")
     require(not symbols_of(c) and sign(c) == 1, "the constant is not a positive number")
     yield from subject.facts("11-a", "11-b", "A")

@@ -36,6 +36,7 @@ from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
 
+_MOST_ENDS = 3  # that are left out in turn, since each attempt takes seconds
 _MULTIPLIERS = (1, 2, 4, 10, 100)
 
 
@@ -253,11 +254,13 @@ def _obstacle_of(derivation: Derivation | None) -> Obstacle | None:
 
 
 def _smaller(domain: Domain, values: Point) -> Iterator[Domain]:
-    """The ranges without their finite ends, where a weight may be 0; and then well away from those ends."""
+    """The ranges without a closed end, at which a weight may be 0; and then well away from all their ends."""
 
-    def without_ends(span: Span) -> Span:
-        value = values[span.variable]
-        return replace(span, lo_closed=span.lo == value, hi_closed=span.hi == value)
+    def without_an_end(span: Span) -> Iterator[Span]:
+        if span.hi_closed and span.hi != values[span.variable]:
+            yield replace(span, hi_closed=False)
+        if span.lo_closed and span.lo != values[span.variable]:
+            yield replace(span, lo_closed=False)
 
     def halfway(span: Span) -> Span:
         lo, hi = ((end + values[span.variable]) / 2 for end in (span.lo, span.hi))
@@ -267,8 +270,11 @@ def _smaller(domain: Domain, values: Point) -> Iterator[Domain]:
         is_plain = not (span.is_point or span.depends_on) and values[span.variable].is_Rational
         return bool(is_plain and span.contains(values[span.variable]))
 
-    parts = (tuple(cut(span) if is_cut(span) else span for span in domain) for cut in (without_ends, halfway))
-    return (part for part in dict.fromkeys(parts) if part != domain)
+    bounded = (span for span in domain if is_cut(span) and span.hi != sp.oo)
+    for opened in islice((new for span in bounded for new in without_an_end(span)), _MOST_ENDS):
+        yield tuple(opened if span.variable == opened.variable else span for span in domain)
+    if (inner := tuple(halfway(span) if is_cut(span) else span for span in domain)) != domain:
+        yield inner
 
 
 class _Candidate(NamedTuple):

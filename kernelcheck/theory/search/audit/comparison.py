@@ -52,12 +52,11 @@ class Comparison:
         return []
 
     def _is_allowed(self, point: Point) -> bool:
-        """At a huge n. And no bound may be overtaken later still, as q ≤ 100 is by q = log n."""
+        """For all large n: q ≤ 100 does not allow q = log n, though it does at a huge n."""
         bounds = (*(r for span in self.asked.domain for r in span.relations()), *self.asked.given)
         gaps = (put(gap(r), point) for r in bounds if r.op != "==")
-        leads = (dominant_term(f, N, INFINITY) for f in gaps if symbols_of(f) == {N})
-        is_overtaken = any(found is not None and found.lead.size.sign < 0 for found in leads)
-        return meets(self.asked, _at_huge_n(point)) and not is_overtaken
+        stay_positive = all(_is_positive_for_large_n(f) for f in gaps if N in symbols_of(f))
+        return stay_positive and meets(self.asked, _at_huge_n(point))
 
     @property
     def example(self) -> Point | None:
@@ -106,9 +105,9 @@ class Comparison:
         for span in without_n(self.asked).domain:
             if span.hi == sp.oo and (p := span.variable) in symbols_of(self.claimed):
                 others = {x: value for x, value in points[0].items() if x != p}
-                if not meets(self.asked, _at_huge_n({**others, p: N})):  # p cannot grow alone, as in p ≤ q
+                if not self._is_allowed({**others, p: N}):  # p cannot grow alone, as in p ≤ q
                     continue
-                yield _trend(put(put(ratio, others), {N: sp.Integer(10**6)}), p)
+                yield _trend(put(put(ratio, others), _HUGE), p)
                 yield _trend(put(ratio, {**others, p: sp.log(N)}), N)
 
 
@@ -118,6 +117,16 @@ def _at_moving_end(span: Span, moving: frozenset[sp.Symbol]) -> Span:
         if not span.is_point and symbols_of(end.point) & moving:
             return Span.at(span.variable, end.point if closed else end.point + end.inward)
     return span
+
+
+def _is_positive_for_large_n(f: sp.Expr) -> bool:
+    """False if that is not known. With n = exp(exp(y)), even log log n overtakes a constant within reach."""
+    y = sp.Dummy(positive=True)
+    for g, variable in ((f, N), (put(f, {N: sp.exp(sp.exp(y))}), y)):
+        with suppress(NotEnclosed):
+            if symbols_of(g) == {variable} and (found := dominant_term(g, variable, INFINITY)) is not None:
+                return found.lead.size.sign > 0
+    return False
 
 
 def _at_huge_n(point: Point) -> Point:

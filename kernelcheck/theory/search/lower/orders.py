@@ -121,7 +121,7 @@ def lower_order_at_ties(groundwork: Groundwork, domain: Domain) -> Theorem | Non
         if (fit := simple_constant(narrow.search, narrow.free, ONE, slope, -1)) is None:
             return None
         B = next(filter(None, (_steepness(narrow, size) for size in _sizes(growing))), ONE)
-        fact = Fact("lower_tied", (B * sp.sqrt(N),))
+        fact = Fact("lower_tied", (B * sp.sqrt(N),) if groundwork.cap else (B * sp.sqrt(N), ONE))
         goal = Statement(fact, (LARGE_N, *ranges), (), narrow.subject.definition)
         theorem = needed(narrow.search.fresh().by("steep_for_all", goal, B=B, c=1 / fit.constant))
         return narrowed(narrow.search, theorem, domain)

@@ -49,6 +49,8 @@ def barrier_terms(groundwork: Groundwork) -> list[Term]:
     if not found:
         return []
     first = steepest(groundwork, [term.whole for term in found])
+    # A milder term that is 0 at t = 1, such as -log t, has no bounded logarithmic derivative there.
+    found = [term for term in found if term.whole == first or value_at(term.whole, T, ONE) != 0]
     return sorted(found, key=lambda term: term.whole != first)
 
 
