@@ -216,7 +216,7 @@ def test_the_table_is_one_table():
     for width in (80, 100):
         text = render(table, width=width)
         assert text.count("Kernel ") == 1 and max(map(len, text.splitlines())) <= width
-    assert "fails (14-c)" in text and "for p ≥ 2" in words(text)
+    assert "fails (14-c)" in text and "for p ≥ 2, and Θ" in render(table, width=200)
     assert render(table, "latex").count(r"\begin{tabular}") == 1
 
 
