@@ -10,7 +10,7 @@ from kernelcheck.formula.symbols import Relation
 from kernelcheck.numeric.exact import has, put
 from kernelcheck.numeric.intervals import NotEnclosed, to_rational
 from kernelcheck.numeric.inverse import Along
-from kernelcheck.proof.statement import Defined, Fails, Span, Statement, gap
+from kernelcheck.proof.statement import Defined, Fails, Span, Statement, gap, is_strict
 from kernelcheck.proof.tactics.samples import Point, centre, members, samples
 from kernelcheck.proof.tactics.search import Open, Result, Search
 from kernelcheck.proof.tactics.witnesses import crossing, sign_at, zero_between
@@ -63,6 +63,8 @@ def _suspects(search: Search, goal: Statement, found: Open) -> Iterator[Point]:
     if all(span.is_point for span in parameters):
         if not rest:  # the domain is a single point, which `refute` fills in
             yield {}
+        elif isinstance(goal.claim, Relation) and is_strict(goal.claim):  # as g² > 0 fails where g is 0
+            yield from _zeros(found)
         return
     for values in members(parameters, math.ceil(most * search.effort)):
         member = replace(goal, domain=(*map(Span.at, values, values.values()), *rest))
@@ -72,7 +74,7 @@ def _suspects(search: Search, goal: Statement, found: Open) -> Iterator[Point]:
 
 
 def _zeros(found: Open) -> Iterator[Point]:
-    """Where a divisor changes sign, the points at which it is exactly 0."""
+    """Where a divisor or a factor changes sign, the points at which it is exactly 0."""
     if found.failed is None or found.point is None or not isinstance(found.failed.claim, Relation):
         return
     for span in found.failed.domain[::-1]:

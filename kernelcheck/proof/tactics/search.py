@@ -69,6 +69,10 @@ class Search:
         for theorem in theorems:
             self._theorems.setdefault(_key(theorem.statement.claim), []).append(theorem)
 
+    def share_theorems_of(self, other: "Search") -> None:
+        """From now on, each of the two searches recalls what the other has proved."""
+        self._theorems = other._theorems
+
     def recall(self, goal: Statement) -> Theorem | None:
         """The best known theorem that implies the goal."""
         known = (

@@ -23,6 +23,7 @@ from kernelcheck.theory.goals.claims import (
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.search.answers import finding_of, left_open
 from kernelcheck.theory.search.audit.corrections import corrected, crossing_of
+from kernelcheck.theory.search.audit.open_claims import second_attempt
 from kernelcheck.theory.search.audit.orders import audit_order
 from kernelcheck.theory.search.complexity import Orders
 from kernelcheck.theory.search.prover import KernelProver
@@ -110,7 +111,8 @@ def _decide_all(search: KernelProver, wanted: list[Statement]) -> list[Result]:
     found: list[Result] = []
     for goal in wanted:
         first = decide(search.fresh(), goal) if is_refutable(goal) else search.fresh().prove(goal)
-        found.append(_with_other_bounds(search, goal, first))
+        first = _with_other_bounds(search, goal, first)
+        found.append(first or second_attempt(search, goal) or first)  # the first says what is left open
         if is_refutation(found[-1]) or (not found[-1] and is_on_hypotheses(goal)):
             break
     return found

@@ -1,0 +1,205 @@
+"""Tactics for an inequality in several variables that the usual search has left open.
+
+Most lemmas of this kind are tight along a line, and a paper proves them by differentiating away from it.
+Take f = ψ(s) - ψ(t) - ψ′(t)(s - t), which is 0 at s = t. Cut the span of s there. On s ≥ t the slope
+ψ′(s) - ψ′(t) is again 0 at s = t, and its own slope ψ″(s) is a question in one variable.
+Bernoulli's inequality goes the same way, from s = 0.
+
+They run only once a claim is open, so they cost nothing where the usual search succeeds.
+"""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from itertools import combinations, count
+
+import numpy as np
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, symbols_of
+from kernelcheck.numeric.inverse import Along
+from kernelcheck.proof.asymptotics.expansion import End
+from kernelcheck.proof.definedness import in_turn, operations
+from kernelcheck.proof.exact.polynomials import spelling
+from kernelcheck.proof.exact.ranges import range_of
+from kernelcheck.proof.rules.algebra import function_of, part, relation_of
+from kernelcheck.proof.statement import (
+    ONE,
+    ZERO,
+    Span,
+    Statement,
+    is_strict,
+    ranges_of,
+    substituted,
+)
+from kernelcheck.proof.tactics import subgoals
+from kernelcheck.proof.tactics.prover import Prover
+from kernelcheck.proof.tactics.samples import grid_of
+from kernelcheck.proof.tactics.search import Open, Result, Search
+
+_MOST_DERIVATIVES = 4  # enough for Taylor's bound with a cubic term
+_STEP = 40  # what a cut or a derivative takes off the budget
+
+
+def by_last_resorts(search: Search, goal: Statement) -> Result:
+    """Proves an explicit relation by these tactics. The search keeps what is proved on the way."""
+    patient = _Patient(search.effort)
+    patient.share_theorems_of(search)
+    return patient.prove(goal)
+
+
+class _Patient(Prover):
+    """A prover that tries these tactics on every goal, and the usual ones on what they leave."""
+
+    is_reshaped = False  # until the goal is, the usual tactics would only fail a second time
+    derivatives = 0  # how many led to this goal
+
+    def _positive(self, goal: Statement) -> Result:
+        if (bad := self.doubt(goal)) is not None:
+            return bad
+        if len(goal.domain) > 1 and not has(function_of(goal), Along):
+            inner = copy(self)
+            inner.is_reshaped = True
+            for found in inner._reshapings(goal):
+                if found:
+                    return found
+        return super()._positive(goal) if self.is_reshaped else Open()
+
+    def _reshapings(self, goal: Statement) -> Iterator[Result]:
+        """The outcome of each tactic in turn."""
+        factors = subgoals.visible_factors(function_of(goal))
+        if sum(not g.is_Rational for g, _ in factors) > 1:
+            yield subgoals.by_product(self, goal, factors)
+        yield _in_one_argument(self, goal)
+        if self.derivatives < _MOST_DERIVATIVES:
+            yield self._from_tight_end(goal)
+        yield _without_zero_base(self, goal)
+        if not self.derivatives:
+            yield _cut_where_tight(self, goal)
+
+    def _from_tight_end(self, goal: Statement) -> Result:
+        """Proves the goal by the derivative, from an end of any span at which f is 0."""
+        further = copy(self)
+        further.derivatives += 1
+        for span in _free_spans(goal):
+            for end in span.ends:
+                if end.finite and _is_tight(goal, span.variable, end.point):
+                    found = further._away_from(goal, span, end) or further._by_moving_end(goal, span, end)
+                    if found:
+                        return found
+        return Open()
+
+    def _away_from(self, goal: Statement, span: Span, end: End) -> Result:
+        """Proves that f grows as the variable leaves the end."""
+        if not self.spend(_STEP):
+            return Open()
+        steep = is_strict(relation_of(goal))
+        return self.by("derivative", goal, variable=span.variable, lower=end.inward > 0, steep=steep)
+
+    def _by_moving_end(self, goal: Statement, span: Span, end: End) -> Result:
+        """Where the end is another variable y, proves that f grows as y leaves the span's own variable.
+
+        For t ≥ s, the slope of ψ′(t) - ψ′((s + t)/2) has no plain sign in t, but it has one in s.
+        The rule cannot move y while a span depends on it, so a new variable stands in.
+        """
+        if not (y := end.point).is_Symbol or goal.span(y).depends_on:
+            return Open()
+        stand_in, closed = _new_variable(goal), span.is_closed_at(end)
+        reach = replace(goal.span(y), variable=stand_in)
+        if end.inward > 0:
+            reach = replace(reach, hi=span.variable, hi_closed=closed)
+        else:
+            reach = replace(reach, lo=span.variable, lo_closed=closed)
+        general = substituted(relation_of(goal), {y: stand_in})
+        moved = Statement(general, (*goal.domain, reach))
+        found = self._away_from(moved, reach, reach.end(lower=end.inward < 0))
+        return found and _as_instance(self, goal, general, reach, y)
+
+
+def _free_spans(goal: Statement) -> list[Span]:
+    """The spans on which no other depends, the main one first."""
+    needed = frozenset().union(*(span.depends_on for span in goal.domain))
+    return [span for span in reversed(goal.domain) if span.variable not in needed]
+
+
+def _new_variable(goal: Statement) -> sp.Symbol:
+    taken = {span.variable.name for span in goal.domain}
+    return sp.Symbol(next(name for k in count() if (name := f"u{k or ''}") not in taken), real=True)
+
+
+def _is_tight(goal: Statement, x: sp.Symbol, point: sp.Expr) -> bool:
+    """Whether samples say that f is 0 at x = point, whatever the other variables are."""
+    f = function_of(goal)
+    there = put(f, {x: point})
+    if x not in symbols_of(f) or is_undefined(there) or (x.is_positive and point == 0):
+        return False
+    found = grid_of(goal.domain)(there)
+    return bool(np.isfinite(found.value).any() and not found.signs().any())
+
+
+def _cut_where_tight(search: Search, goal: Statement) -> Result:
+    """Cuts a span at 0, at 1 or at another variable, if f is 0 there."""
+    if is_strict(relation_of(goal)):  # it would be false at the cut
+        return Open()
+    for span in _free_spans(goal):
+        x = span.variable
+        before = [other.variable for other in goal.domain[: goal.domain.index(span)]]
+        for point in (*reversed(before), ZERO, ONE):
+            is_inside = point not in (span.lo, span.hi) and subgoals.side_of(goal, x - point) is None
+            if is_inside and _is_tight(goal, x, point) and search.spend(_STEP):
+                halves = (replace(span, hi=point, hi_closed=True), replace(span, lo=point, lo_closed=True))
+                if found := search.split(goal, halves):
+                    return found
+    return Open()
+
+
+def _without_zero_base(search: Search, goal: Statement) -> Result:
+    """Cuts off a closed end at which the base of a power is 0. Elsewhere the power is an exponential."""
+    powers = (o.arguments for o in in_turn(operations(function_of(goal))) if o.name == "Pow")
+    bases = [base for base, exponent in powers if not exponent.is_Rational]
+    for span in reversed(goal.domain):
+        x = span.variable
+        for end in filter(span.is_closed_at, span.ends):
+            if any(put(base, {x: end.point}) == 0 for base in bases):
+                if end.inward > 0:
+                    return search.split(goal, (Span.at(x, span.lo), replace(span, lo_closed=False)))
+                return search.split(goal, (replace(span, hi_closed=False), Span.at(x, span.hi)))
+    return Open()
+
+
+def _in_one_argument(search: Search, goal: Statement) -> Result:
+    """Proves a goal such as ψ″((s + t)/2) ≥ 0, where two variables enter only through one sum of them."""
+    f, u = function_of(goal), _new_variable(goal)
+    for x, y, argument in _mixtures(goal):
+        slope = differentiate(argument, y)
+        general = replace(relation_of(goal), lhs=put(f, {y: (u - put(argument, {y: ZERO})) / slope}))
+        if x in symbols_of(general.lhs):
+            continue
+        values = range_of(argument, ranges_of(goal.domain))
+        lo, hi = (sp.S(edge) if isinstance(edge, float) else sp.Rational(edge) for edge, _ in values.edges)
+        hull = Span(u, lo, hi, values.lo_closed and lo.is_finite, values.hi_closed and hi.is_finite)
+        if lo < 0 and grid_of(goal.domain).side(argument) == 1:  # the ranges miss that s > -t gives s + t > 0
+            hull = replace(hull, lo=ZERO, lo_closed=False)
+        if search.prove(Statement(general, (*goal.domain, hull))):
+            return _as_instance(search, goal, general, hull, argument)
+    return Open()
+
+
+def _mixtures(goal: Statement) -> Iterator[tuple[sp.Symbol, sp.Symbol, sp.Expr]]:
+    """Two variables x and y, with each ax + by that is part of a sum in f. It is scaled to |a| + |b| = 1."""
+    sums = sorted(function_of(goal).atoms(sp.Add), key=spelling)
+    for x, y in combinations((span.variable for span in goal.domain), 2):
+        slopes = ((differentiate(g, x), differentiate(g, y)) for g in sums)
+        linear = ((a, b) for a, b in slopes if a.is_Rational and b.is_Rational and a * b != 0)
+        for argument in dict.fromkeys(sp.sign(b) * (a * x + b * y) / (abs(a) + abs(b)) for a, b in linear):
+            yield x, y, argument
+
+
+def _as_instance(search: Search, goal: Statement, general: Relation, span: Span, term: sp.Expr) -> Result:
+    """Proves the goal from a general claim on the span, by putting in the term."""
+    special = substituted(general, {span.variable: term})
+    found = search.by("instance", goal.that(special), general=general, spans=(span,), terms=(term,))
+    if not found or special == goal.claim:
+        return found
+    return search.by("combination", goal, shape=part(0), parts=(special,))
