@@ -19,6 +19,7 @@ from kernelcheck.kernel.cancelled import added_in, cancelled_in
 from kernelcheck.kernel.draft import ClaimDraft, located
 from kernelcheck.kernel.integrals import normalise
 from kernelcheck.kernel.model import CONDITIONS, Claim
+from kernelcheck.kernel.rescaled import rescaled
 from kernelcheck.support.errors import InputError
 
 _FREE_X = sp.Symbol("x", real=True)
@@ -82,10 +83,11 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
         variables = [
             T if n == T.name else sp.Symbol(n, real=True) for n in sorted(reader.unknown, key=_t_first)
         ]
+        relations, steps = rescaled(relations, reader.builder.applied)
         relations = [Relation(normal_side(r.lhs), r.op, normal_side(r.rhs)) for r in relations]
         bound = any(step is sp.Integral for step, _ in reader.builder.applied)
-        cancelled = cancelled_in(reader.builder.applied, *_sides(relations))
-        added = added_in(reader.builder.applied, *_sides(relations))
+        cancelled = cancelled_in(steps, *_sides(relations))
+        added = added_in(steps, *_sides(relations))
         hypotheses = without_lone_variables(hypotheses, reader)
     given, lost = _given(draft, reader, hypotheses, variables, parameters)
     with located(draft.body.place):

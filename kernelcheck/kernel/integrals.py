@@ -64,6 +64,8 @@ def _rewritten(f: sp.Expr) -> sp.Expr:
     if not isinstance(f, sp.Integral):
         return f.func(*map(_rewritten, f.args))
     variable, lower, upper = f.limits[-1]
+    if variable == X:  # `rescaled` has read it already
+        return f
     if lower.has(sp.Integral) or upper.has(sp.Integral):
         raise InputError("An integral's limit cannot itself be an integral.")
     integrand = sp.Integral(f.function, *f.limits[:-1]) if len(f.limits) > 1 else f.function

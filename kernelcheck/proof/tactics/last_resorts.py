@@ -21,7 +21,7 @@ from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, sym
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import in_turn, operations
-from kernelcheck.proof.exact.polynomials import spelling
+from kernelcheck.proof.exact.polynomials import generators, spelling
 from kernelcheck.proof.exact.ranges import range_of
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
 from kernelcheck.proof.statement import (
@@ -30,11 +30,12 @@ from kernelcheck.proof.statement import (
     Span,
     Statement,
     is_strict,
+    positive,
     ranges_of,
     substituted,
 )
 from kernelcheck.proof.tactics import subgoals
-from kernelcheck.proof.tactics.prover import Prover
+from kernelcheck.proof.tactics.prover import Prover, is_rational
 from kernelcheck.proof.tactics.samples import grid_of
 from kernelcheck.proof.tactics.search import Open, Result, Search
 
@@ -44,27 +45,36 @@ _STEP = 40  # what a cut or a derivative takes off the budget
 
 def by_last_resorts(search: Search, goal: Statement) -> Result:
     """Proves an explicit relation by these tactics. The search keeps what is proved on the way."""
-    patient = _Patient(search.effort)
-    patient.share_theorems_of(search)
-    return patient.prove(goal)
+    for takes_pairs in (False, True):
+        patient = _Patient(search.effort)
+        patient.share_theorems_of(search)
+        patient.takes_pairs = takes_pairs
+        if found := patient.prove(goal):
+            break
+    return found
 
 
 class _Patient(Prover):
     """A prover that tries these tactics on every goal, and the usual ones on what they leave."""
 
     is_reshaped = False  # until the goal is, the usual tactics would only fail a second time
+    takes_pairs = False  # whether they get goals in two linked variables, which may use up the budget
     derivatives = 0  # how many led to this goal
 
     def _positive(self, goal: Statement) -> Result:
         if (bad := self.doubt(goal)) is not None:
             return bad
-        if len(goal.domain) > 1 and not has(function_of(goal), Along):
+        f = function_of(goal)
+        if (zero := next(_powers_of_zero(f), None)) is not None:
+            return _without_power_of_zero(self, goal, zero)
+        if len(goal.domain) > 1 and not has(f, Along):
             inner = copy(self)
             inner.is_reshaped = True
             for found in inner._reshapings(goal):
                 if found:
                     return found
-        return super()._positive(goal) if self.is_reshaped else Open()
+        is_dear = _has_linked_pair(goal) and not is_rational(f)
+        return super()._positive(goal) if self.is_reshaped and (self.takes_pairs or not is_dear) else Open()
 
     def _reshapings(self, goal: Statement) -> Iterator[Result]:
         """The outcome of each tactic in turn."""
@@ -72,9 +82,9 @@ class _Patient(Prover):
         if sum(not g.is_Rational for g, _ in factors) > 1:
             yield subgoals.by_product(self, goal, factors)
         yield _in_one_argument(self, goal)
+        yield _without_zero_base(self, goal)
         if self.derivatives < _MOST_DERIVATIVES:
             yield self._from_tight_end(goal)
-        yield _without_zero_base(self, goal)
         if not self.derivatives:
             yield _cut_where_tight(self, goal)
 
@@ -123,6 +133,12 @@ def _free_spans(goal: Statement) -> list[Span]:
     return [span for span in reversed(goal.domain) if span.variable not in needed]
 
 
+def _has_linked_pair(goal: Statement) -> bool:
+    """Whether f holds both a variable and one on which its span depends."""
+    used = symbols_of(function_of(goal))
+    return any(span.variable in used and span.depends_on & used for span in goal.domain)
+
+
 def _new_variable(goal: Statement) -> sp.Symbol:
     taken = {span.variable.name for span in goal.domain}
     return sp.Symbol(next(name for k in count() if (name := f"u{k or ''}") not in taken), real=True)
@@ -166,6 +182,29 @@ def _without_zero_base(search: Search, goal: Statement) -> Result:
                     return search.split(goal, (Span.at(x, span.lo), replace(span, lo_closed=False)))
                 return search.split(goal, (replace(span, hi_closed=False), Span.at(x, span.hi)))
     return Open()
+
+
+def _powers_of_zero(f: sp.Expr) -> Iterator[sp.Expr]:
+    """Each 0ᵖ in which f is rational. SymPy leaves it so, as it does not know that p > 0."""
+    return (g for g in sorted(generators(f), key=spelling) if g.is_Pow and g.base == 0)
+
+
+def _without_power_of_zero(search: Search, goal: Statement, zero: sp.Expr) -> Result:
+    """Proves a goal that is linear in 0ᵖ by putting 0 for that."""
+    f, u = function_of(goal), _new_variable(goal)
+    # The rules know that uᵖ ≥ 0 for 0 ≤ u ≤ 1. And 0ᵖ ≤ 0 is 0 ≤ 0^(1/p), raised to the power p.
+    for exponent in (zero.exp, 1 / zero.exp):
+        general = positive(u**exponent, strict=False)
+        not_negative = goal.that(substituted(general, {u: ZERO}))
+        if not (found := _as_instance(search, not_negative, general, Span(u, ZERO, ONE, True, True), ZERO)):
+            return replace(found, point=None)
+    search.by("powers", goal.that(Relation(zero, "<=", ZERO)), k=1 / zero.exp)
+    vanishes = Relation(zero, "==", ZERO)
+    if not search.by("antisymmetry", goal.that(vanishes)):
+        return Open()
+    named = f.xreplace({zero: u})
+    parts = (positive(put(named, {u: ZERO}), is_strict(relation_of(goal))), vanishes, differentiate(named, u))
+    return search.by("combination", goal, shape=part(0) + part(1) * part(2), parts=parts)
 
 
 def _in_one_argument(search: Search, goal: Statement) -> Result:
