@@ -30,7 +30,7 @@ def _read(name):
 KERNELS, FAMILIES, SOUNDNESS, SHARP = (
     {c["name"]: c for c in _read(name)} for name in ("kernels", "families", "soundness", "sharp")
 )
-CLAIMS = _read("claims")
+CLAIMS, LEMMAS = _read("claims"), _read("lemmas")
 USUAL = Setting(100, Rational(1, 2), S(100))
 
 

@@ -1,4 +1,4 @@
-"""Tactics for an inequality in several variables that the usual search has left open.
+"""Tactics for an inequality, mostly in several variables, that the usual search has left open.
 
 Most lemmas of this kind are tight along a line, and a paper proves them by differentiating away from it.
 Take f = ψ(s) - ψ(t) - ψ′(t)(s - t), which is 0 at s = t. Cut the span of s there. On s ≥ t the slope
@@ -29,6 +29,7 @@ from kernelcheck.proof.statement import (
     ZERO,
     Span,
     Statement,
+    is_evident,
     is_strict,
     positive,
     ranges_of,
@@ -67,9 +68,11 @@ class _Patient(Prover):
         f = function_of(goal)
         if (zero := next(_powers_of_zero(f), None)) is not None:
             return _without_power_of_zero(self, goal, zero)
+        inner = copy(self)
+        inner.is_reshaped = True
+        if found := _without_abs(inner, goal):
+            return found
         if len(goal.domain) > 1 and not has(f, Along):
-            inner = copy(self)
-            inner.is_reshaped = True
             for found in inner._reshapings(goal):
                 if found:
                     return found
@@ -182,6 +185,16 @@ def _without_zero_base(search: Search, goal: Statement) -> Result:
                     return search.split(goal, (Span.at(x, span.lo), replace(span, lo_closed=False)))
                 return search.split(goal, (replace(span, hi_closed=False), Span.at(x, span.hi)))
     return Open()
+
+
+def _without_abs(search: Search, goal: Statement) -> Result:
+    """Puts u for |u| where u ≥ 0 is evident. SymPy writes √((t - 1)²) as |t - 1|, whatever the span."""
+    f = function_of(goal)
+    plain = {g: g.args[0] for g in f.atoms(sp.Abs) if is_evident(positive(g.args[0], False), goal.domain)}
+    if not plain:
+        return Open()
+    simpler = replace(relation_of(goal), lhs=f.xreplace(plain))
+    return search.by("combination", goal, shape=part(0), parts=(simpler,))
 
 
 def _powers_of_zero(f: sp.Expr) -> Iterator[sp.Expr]:
