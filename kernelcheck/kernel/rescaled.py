@@ -55,7 +55,7 @@ def _fails_on_the_way(step: Application, x: sp.Symbol, a: sp.Expr) -> bool:
     at_one = [u.xreplace({x: sp.S.One}) for u in arguments]
     if function in (sp.Pow, sp.log):
         return bool((at_one[0] * arguments[0].xreplace({x: a})).is_nonpositive)
-    return is_undefined(function(*at_one))
+    return callable(function) and is_undefined(function(*at_one))
 
 
 def _scaled(

@@ -16,6 +16,7 @@ FAMILY = {"psi": "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", "parameters": {"q": {"range": 
 # Each is a statement on the logarithmic kernel, its hypotheses, and the outcome.
 ZERO_BASE = [
     ("s^p >= s", "0 <= s <= 1", "confirmed"),
+    ("(1+s)^p <= 1 + s^p", "s >= 0", "confirmed"),
     ("(1+s)^p >= 1 + p*s", "s >= -1", "false"),
     ("(1+s)^p > 0", "s >= -1", "false"),
     ("(1+s)^(p-1) >= 0", "s >= -1", "false"),

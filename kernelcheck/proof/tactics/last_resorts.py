@@ -21,7 +21,7 @@ from kernelcheck.numeric.exact import differentiate, has, is_undefined, put, sym
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import in_turn, operations
-from kernelcheck.proof.exact.polynomials import generators, spelling
+from kernelcheck.proof.exact.polynomials import generators, is_zero, spelling
 from kernelcheck.proof.exact.ranges import range_of
 from kernelcheck.proof.rules.algebra import function_of, part, relation_of
 from kernelcheck.proof.statement import (
@@ -46,21 +46,21 @@ _STEP = 40  # what a cut or a derivative takes off the budget
 
 def by_last_resorts(search: Search, goal: Statement) -> Result:
     """Proves an explicit relation by these tactics. The search keeps what is proved on the way."""
-    for takes_pairs in (False, True):
-        patient = _Patient(search.effort)
-        patient.share_theorems_of(search)
-        patient.takes_pairs = takes_pairs
-        if found := patient.prove(goal):
-            break
-    return found
+    quick = _Patient(search, takes_pairs=False)
+    found = quick.prove(goal)
+    return found if found or not quick.passed_over else _Patient(search, takes_pairs=True).prove(goal)
 
 
 class _Patient(Prover):
     """A prover that tries these tactics on every goal, and the usual ones on what they leave."""
 
-    is_reshaped = False  # until the goal is, the usual tactics would only fail a second time
-    takes_pairs = False  # whether they get goals in two linked variables, which may use up the budget
-    derivatives = 0  # how many led to this goal
+    def __init__(self, search: Search, takes_pairs: bool) -> None:
+        super().__init__(search.effort)
+        self.share_theorems_of(search)
+        self.is_reshaped = False  # until the goal is, the usual tactics would only fail a second time
+        self.takes_pairs = takes_pairs  # whether they get goals in two linked variables, which are dear
+        self.passed_over: list[Statement] = []  # the dear goals that they did not get
+        self.derivatives = 0  # how many led to this goal
 
     def _positive(self, goal: Statement) -> Result:
         if (bad := self.doubt(goal)) is not None:
@@ -76,8 +76,12 @@ class _Patient(Prover):
             for found in inner._reshapings(goal):
                 if found:
                     return found
-        is_dear = _has_linked_pair(goal) and not is_rational(f)
-        return super()._positive(goal) if self.is_reshaped and (self.takes_pairs or not is_dear) else Open()
+        if not self.is_reshaped:
+            return Open()
+        if not self.takes_pairs and _has_linked_pair(goal) and not is_rational(f):
+            self.passed_over.append(goal)
+            return Open()
+        return super()._positive(goal)
 
     def _reshapings(self, goal: Statement) -> Iterator[Result]:
         """The outcome of each tactic in turn."""
@@ -86,6 +90,7 @@ class _Patient(Prover):
             yield subgoals.by_product(self, goal, factors)
         yield _in_one_argument(self, goal)
         yield _without_zero_base(self, goal)
+        yield _by_bases(self, goal)
         if self.derivatives < _MOST_DERIVATIVES:
             yield self._from_tight_end(goal)
         if not self.derivatives:
@@ -185,6 +190,26 @@ def _without_zero_base(search: Search, goal: Statement) -> Result:
                     return search.split(goal, (Span.at(x, span.lo), replace(span, lo_closed=False)))
                 return search.split(goal, (replace(span, hi_closed=False), Span.at(x, span.hi)))
     return Open()
+
+
+def _by_bases(search: Search, goal: Statement) -> Result:
+    """Proves c·aᵉ - c·bᵉ ≥ 0 by comparing a with b."""
+    f, strict = function_of(goal), is_strict(relation_of(goal))
+    powers = [g for g in sorted(generators(f), key=spelling) if g.is_Pow]
+    if len(powers) != 2 or powers[0].exp != powers[1].exp:
+        return Open()
+    small, large = powers if subgoals.side_of(goal, powers[1] - powers[0]) == 1 else powers[::-1]
+    c, e = f.xreplace({large: ONE, small: ZERO}), small.exp
+    if is_undefined(c) or not is_zero(f - c * (large - small)):
+        return Open()
+    compared = Relation(small, "<" if strict else "<=", large)
+    if subgoals.side_of(goal, e) == 1:
+        function, bases = "Pow", (small.base, large.base)
+    else:
+        function, bases = "reciprocal", (large.base, small.base)
+    found = search.by("monotone", goal.that(compared), function=function, pairs=(bases, (e, e)))
+    parts = (positive(c, strict), compared)
+    return found and search.by("combination", goal, shape=part(0) * part(1), parts=parts)
 
 
 def _without_abs(search: Search, goal: Statement) -> Result:

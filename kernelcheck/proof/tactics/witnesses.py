@@ -136,13 +136,15 @@ def _closed_forms(lo: sp.Rational, hi: sp.Rational) -> Iterator[sp.Expr]:
     for k in range(1, _HIGHEST_ROOT + 1):  # a root of a fraction, such as 5^(1/3)
         if (power := _as_fraction(abs(x) ** k, k * error)) is not None:
             yield side * power ** sp.Rational(1, k)
+    if (power := _as_fraction(x * x / math.pi, 2 * error)) is not None:
+        yield side * sp.sqrt(power * sp.pi)
     if abs(x) < 20 and (power := _as_fraction(math.exp(x), (1 + abs(x)) * error)) is not None:
         yield sp.log(power)
     if abs(x) != 1 and (exponent := _as_fraction(abs(math.log(abs(x))), 10 * error)) is not None:
         yield side * sp.exp(exponent if abs(x) > 1 else -exponent)
     for k in (1, 2):  # x or x² solves a quadratic equation, as (1 + √5)/2 does
         for root in _quadratic_roots(abs(x) ** k, k * error):
-            yield side * root ** sp.Rational(1, k)
+            yield side * sp.sqrtdenest(root ** sp.Rational(1, k))
 
 
 def _as_fraction(x: float, error: float) -> sp.Rational | None:
