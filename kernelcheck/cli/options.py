@@ -28,7 +28,8 @@ Set = Annotated[
     Option("--set", metavar="NAME=VALUE", help='A parameter\'s value: p=2, or "q=log(n)/2".'),
 ]
 Assume = Annotated[
-    list[str] | None, Option("--assume", metavar="RANGE", help='A parameter\'s range: "p >= 1".')
+    list[str] | None,
+    Option("--assume", metavar="RANGE", help='A parameter\'s range: "p >= 1" or "1 < q <= p + 2".'),
 ]
 Dimension = Annotated[str, Option("--n", metavar="N", help="The dimension, for counts and tied parameters.")]
 Theta = Annotated[str | None, Option("--theta", metavar="VALUE", help='θ, such as 0.9 or "1/sqrt(n)".')]

@@ -55,7 +55,7 @@ def from_draft(
     with notation.without(head.own_words):
         drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
         claims, used = _claims(drafts, symbols, head.definitions, head.fixed, parameters)
-    finished = parameters.finish((head.reader.used | used) & set(symbols))
+    finished = parameters.finish(head.formula, (head.reader.used | used) & set(symbols))
     kernel = Kernel(draft.name, head.formula, head.given, finished, draft.problem, draft.reference, claims)
     with located(draft.formula.place):
         return _finished(kernel, head.reader.builder.applied)
@@ -74,8 +74,7 @@ def _head_in_any_notation(draft: Draft, settings: GivenValues, assume: Sequence[
 
 def _head(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> _Head:
     parameters = Parameters()
-    for parameter in draft.parameters:
-        parameters.declare(parameter)
+    parameters.declare(draft.parameters)
     where = [_where(text) for text in draft.where]
     with located(draft.formula.place):
         statement = read_statement(draft.formula.text)
@@ -120,7 +119,7 @@ def from_expression(
     builder = Builder()
     with located(""):
         formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
-        finished = parameters.finish(used | {name for name, _ in found.values()})
+        finished = parameters.finish(formula, used | {name for name, _ in found.values()})
         return _finished(Kernel(name, formula, "psi", finished, claims=claims), builder.applied)
 
 
@@ -146,7 +145,7 @@ def from_kernel(
     claims, used = _claims(
         drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone, parameters
     )
-    finished = parameters.finish(used | {p.name for p in kernel.parameters})
+    finished = parameters.finish(kernel.formula, used | {p.name for p in kernel.parameters})
     narrowed = any(p.unused_range is not None for p in finished)
     earlier = tuple(replace(claim, narrowed=claim.narrowed or narrowed) for claim in kernel.claims)
     changed = replace(kernel, parameters=finished, claims=earlier + claims)
@@ -252,9 +251,14 @@ def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) ->
 
 def _parameter_bounds(statement: PastedFormula, parameters: Parameters, place: str) -> list[Clause]:
     """Takes the ranges that follow a formula, and returns those that may be the variable's."""
+    main = statement.main
+    in_formula = {token.text for body in main.bodies for token in body if token.kind == "WORD"}
+    is_in_t = T.name in (main.arguments or in_formula)
+    variable = T.name if is_in_t else next((a for a in main.arguments if a not in parameters), None)
     rest = []
     for clause in statement.bounds:
-        if any(word in parameters for word in _words([clause])):
+        words = _words([clause])
+        if any(word in parameters for word in words) or (variable and variable not in words):
             parameters.bound(clause, place)
         else:
             rest.append(clause)
@@ -372,6 +376,9 @@ def _finished(kernel: Kernel, steps: Iterable[Application]) -> Kernel:
 
 
 def _check_values(kernel: Kernel) -> None:
+    for p in kernel.parameters:
+        for q in sorted(p.depends_on - kernel.formula.free_symbols, key=str):
+            raise InputError(f"The range of {p.name} speaks of {q}, which cancels in the formula.")
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
+from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.symbols import N, Operation, Relation, T
 from kernelcheck.kernel.calculus import antiderivative, derivative
 from kernelcheck.kernel.cancelled import Reach, operations_in, out_of_sight
@@ -27,12 +28,13 @@ ClaimKind = Literal["states", "large_update", "small_update", "holds", "fails"]
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter's range, with constant ends, and its exact value, which may depend on n."""
+    """A parameter's exact value, which may depend on n, and its range, which may on earlier parameters."""
 
     name: str
     value: sp.Expr
     range: sp.Interval | None = None  # None: only the value is analysed
     unused_range: sp.Interval | None = None  # that of a limit of a sum, which has no family
+    chosen: bool = False  # no value was given, so a simple one was taken from the range
 
     @property
     def symbol(self) -> sp.Symbol:
@@ -41,6 +43,11 @@ class Parameter:
     @property
     def tied(self) -> bool:
         return bool(self.value.has(N))
+
+    @property
+    def depends_on(self) -> frozenset[sp.Symbol]:
+        """The parameters in the ends of its range."""
+        return frozenset(() if self.range is None else self.range.free_symbols)
 
 
 @dataclass(frozen=True)
@@ -109,9 +116,7 @@ class Kernel(Displayed):
             value = values[p.symbol]
             if not (value.is_real and value.is_finite):
                 raise InputError(f"{p.name} = {p.value} is not a real number at n = {n}.")
-            if p.range is not None and p.range.contains(value) is sp.false:
-                place = f" is {value.evalf(4)} at n = {n}, which" if p.tied else ""
-                raise InputError(f"{p.name} = {p.value}{place} is outside its range {describe_range(p)}.")
+            check_range(p, values, f" is {value.evalf(4)} at n = {n}, which" if p.tied else "")
         return values
 
     def at(self, n: int) -> "Kernel":
@@ -142,6 +147,32 @@ class Kernel(Displayed):
     def at_one(self) -> tuple[sp.Expr, sp.Expr]:
         """ψ(1) and ψ′(1), exactly."""
         return value_at(self.psi, T, sp.S.One), value_at(self.dpsi, T, sp.S.One)
+
+
+def range_at(p: Parameter, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Set:
+    """The numbers that p's range allows when the other parameters have these values."""
+    assert p.range is not None
+    if not p.depends_on:
+        return p.range
+    try:
+        start, end = (
+            Builder().rebuild(f, dict(values)) if f.free_symbols else f for f in (p.range.start, p.range.end)
+        )
+    except Refusal:
+        raise InputError(f"The range {describe_range(p)} is undefined{_where(p, values)}.") from None
+    return sp.Interval(_tidy(start), _tidy(end), p.range.left_open, p.range.right_open)
+
+
+def check_range(p: Parameter, values: Mapping[sp.Symbol, sp.Expr], remark: str = "") -> None:
+    """Refuses a value of p that is outside its range."""
+    if p.range is not None and range_at(p, values).contains(values[p.symbol]) is sp.false:
+        outside = f"is outside its range {describe_range(p)}{_where(p, values)}"
+        raise InputError(f"{p.name} = {p.value}{remark} {outside}.")
+
+
+def _where(p: Parameter, values: Mapping[sp.Symbol, sp.Expr]) -> str:
+    others = ", ".join(f"{q} = {value}" for q, value in values.items() if q in p.depends_on)
+    return others and f" at {others}"
 
 
 def describe_range(parameter: Parameter) -> str:

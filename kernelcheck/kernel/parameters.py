@@ -2,27 +2,34 @@
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from kernelcheck.formula import names
-from kernelcheck.formula.build.builder import Builder
+from kernelcheck.formula.build.builder import Builder, Refusal
 from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
-from kernelcheck.formula.symbols import N, Relation
+from kernelcheck.formula.symbols import N, Relation, T, turned
+from kernelcheck.kernel.cancelled import cancelled_in
+from kernelcheck.kernel.choice import choices, simple_values
+from kernelcheck.kernel.coupling import in_order, narrowed
 from kernelcheck.kernel.draft import ParameterDraft, located
-from kernelcheck.kernel.model import RESERVED, Claim, Parameter, describe_range
+from kernelcheck.kernel.model import RESERVED, Claim, Parameter, check_range, describe_range
 from kernelcheck.support.errors import InputError
 
 GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
 
 _MOST_PARAMETERS = 20
+_MOST_CHOICES = 50
+_ADVICE = "Put one parameter alone between its ends, as in `q > 1` or `1 < q <= p + 2`."
 
 
 @dataclass
@@ -30,36 +37,57 @@ class _Entry:
     name: str
     place: str
     value: sp.Expr | None = None
-    range: sp.Interval | None = None
+    range: sp.Interval | None = None  # from its constant bounds alone
     fixed: bool = False  # its value is put into the formula
+    chosen: bool = False
+
+
+class _Link(NamedTuple):
+    """A bound by other parameters. `p <= q` has two readings: as a bound on p, and as one on q."""
+
+    readings: tuple[Relation, ...]
+    place: str
 
 
 class Parameters:
     """The parameters so far, under the names that the user writes."""
 
     def __init__(self, start: Iterable[Parameter] = ()) -> None:
-        self._entries = {
-            names.key(p.name): _Entry(p.name, "", p.value, p.range or p.unused_range) for p in start
-        }
+        self._entries: dict[str, _Entry] = {}
+        self._links: list[_Link] = []
+        for p in start:
+            # A value that was chosen is chosen afresh, since the ranges may change.
+            entry = _Entry(p.name, "", None if p.chosen else p.value, p.range or p.unused_range)
+            self._entries[names.key(p.name)] = entry
+            if p.range is not None and p.depends_on:
+                bounds = _bounds(p.symbol, p.range)
+                entry.range = sp.Intersection(
+                    *filter(None, map(interval, bounds)), sp.Interval(-sp.oo, sp.oo)
+                )
+                self._links += [_Link((r,), "") for r in bounds if r.rhs.free_symbols]
         # A loaded kernel's theta_0 still answers to theta.
         self._renamed = {name for name in RESERVED if f"{name}_0" in self}
 
     def __contains__(self, name: object) -> bool:
         return names.key(str(name)) in self._entries
 
-    def declare(self, draft: ParameterDraft) -> None:
-        with located(draft.name.place):
-            name = parse_name(draft.name.text)
-            if name in self:
-                raise InputError(f"The parameter {name} is given twice.")
-            entry = self._entry(name, draft.name.place)
-        if draft.value:
-            with located(draft.value.place):
-                entry.value = parse_number(draft.value.text)
-        if draft.range:
-            with located(draft.range.place):
-                for clause in split(_with_name(name, draft.range.text.strip().strip("$"))):
-                    self.bound(clause, draft.range.place, only=name)
+    def declare(self, drafts: Sequence[ParameterDraft]) -> None:
+        """A file's parameters. The names come first, since a range may use one that stands below it."""
+        entries = []
+        for draft in drafts:
+            with located(draft.name.place):
+                name = parse_name(draft.name.text)
+                if name in self:
+                    raise InputError(f"The parameter {name} is given twice.")
+                entries.append(self._entry(name, draft.name.place))
+        for draft, entry in zip(drafts, entries, strict=True):
+            if draft.value:
+                with located(draft.value.place):
+                    entry.value = parse_number(draft.value.text)
+            if draft.range:
+                with located(draft.range.place):
+                    for clause in split(_with_name(entry.name, draft.range.text.strip().strip("$"))):
+                        self.bound(clause, draft.range.place, only=entry.name)
 
     def set(self, name: str, value: sp.Expr, place: str, *, replace: bool) -> None:
         entry = self._entry(name, place)
@@ -73,24 +101,55 @@ class Parameters:
             with located(f"The value set for {quoted(str(key))}"):
                 self.set(parse_name(str(key)), exact(value), "", replace=True)
         for text in assume:
-            with located(f"The assumption {quoted(str(text))}"):
+            with located(place := f"The assumption {quoted(str(text))}"):
                 clauses = split(str(text))
                 if not clauses:
                     raise InputError("It is empty.")
                 for clause in clauses:
-                    self.bound(clause, "")
+                    self.bound(clause, place)
 
     def bound(self, clause: Clause, place: str, only: str | None = None) -> None:
         reader = Reader({e.name: sp.Symbol(e.name + " ", real=True) for e in self._entries.values()})
         relations = list(read_relations(reader, clause))
         mentioned = sorted(reader.used | set(reader.unknown))
+        if len(mentioned) > 1:
+            if cancelled_in(reader.builder.applied, *(f for r in relations for f in (r.lhs, r.rhs))):
+                raise InputError(f"A part of {clause.quote()} cancels, but may be undefined. Leave it out.")
+            for relation in relations:
+                self._link(relation, clause, place, only)
+            return
         words = [s[0].text for s in clause.sides if len(s) == 1 and s[0].kind == "WORD"]
         mentioned = mentioned or [word for word in words if word not in names.INFINITY]
+        if len(mentioned) != 1:
+            raise InputError(f"{clause.quote()} is not a range. {_ADVICE}")
+        self._cut(mentioned[0], relations, clause, place, only)
+
+    def _link(self, relation: Relation, clause: Clause, place: str, only: str | None) -> None:
+        """One comparison of a clause that speaks of several parameters."""
+        symbols = relation.lhs.free_symbols | relation.rhs.free_symbols
+        if len(symbols) == 1:
+            self._cut(_name(*symbols), [relation], clause, place, only)
+            return
+        for name in {N.name, T.name} & set(map(_name, symbols)):
+            if name not in self and name not in self._renamed:
+                raise InputError(f"A range may depend on other parameters, but not on {name}.")
+        alone = [
+            r for r in (relation, turned(relation)) if r.lhs.is_Symbol and not r.rhs.has(r.lhs, sp.Integral)
+        ]
+        readings = [r for r in alone if not only or names.key(_name(r.lhs)) == names.key(only)]
+        if relation.op == "==" or not readings:
+            raise InputError(f"{clause.quote()} is not a range{f' of {only}' if only else ''}. {_ADVICE}")
+        for reading in readings:
+            self._entry(_name(reading.lhs), place)
+        self._links.append(_Link(tuple(readings), place))
+
+    def _cut(
+        self, name: str, relations: list[Relation], clause: Clause, place: str, only: str | None
+    ) -> None:
+        """Narrows a range by comparisons with constants."""
         intervals = [interval(relation) for relation in relations]
-        if len(mentioned) != 1 or None in intervals:
-            advice = "Bound one parameter by constants, as in `q > 1` or `1 < q <= 3`."
-            raise InputError(f"{clause.quote()} is not a range. {advice}")
-        name = mentioned[0]
+        if None in intervals:
+            raise InputError(f"{clause.quote()} is not a range. {_ADVICE}")
         if only and names.key(name) != names.key(only):
             raise InputError(f"The range of {only} speaks of {name}.")
         entry = self._entry(name, place)
@@ -106,7 +165,10 @@ class Parameters:
         entries = [self._entries[names.key(word)] for word in sorted(words) if word in self]
         for entry in entries:
             if entry.value is None:
-                raise missing_value(entry.name)
+                counts = [] if entry.range is None else simple_values(entry.range, whole=True)
+                if not counts:
+                    raise missing_value(entry.name)
+                entry.value, entry.chosen = counts[0], True
             if entry.value.has(N):
                 raise InputError(f"{entry.name} is a limit of a sum, so its value cannot depend on n.")
             entry.fixed = True
@@ -132,28 +194,74 @@ class Parameters:
         """A loaded kernel's theta_0, as theta. In a claim, t, x, n and epsilon have their own meanings."""
         return {name: sp.Symbol(f"{name}_0", real=True) for name in self._renamed & {"theta", "tau"}}
 
-    def finish(self, used: Iterable[str], mentioned: Iterable[str] = ()) -> tuple[Parameter, ...]:
-        """The parameters, once it is known which names the text uses."""
+    def finish(self, formula: sp.Expr, used: Iterable[str]) -> tuple[Parameter, ...]:
+        """The parameters, once it is known which names the text uses. Each follows those in its range."""
         used = set(used)
-        result = []
-        for entry in self._entries.values():
+        entries = {self._symbol(entry): entry for entry in self._entries.values()}
+        for entry in entries.values():
             with located(entry.place):
                 if entry.name not in used and not entry.fixed:
-                    hint = names.suggestion(entry.name, [*used, *mentioned])
+                    hint = names.suggestion(entry.name, used)
                     raise InputError(f"The formula has no parameter {entry.name}.{hint}")
-                if entry.value is None:
+        ranges = self._ranges(formula)
+        result = []
+        for symbol in in_order(list(entries), ranges):
+            entry = entries[symbol]
+            if entry.value is None and symbol not in ranges:
+                with located(entry.place):
                     raise missing_value(entry.name)
-                parameter = Parameter(self._printed(entry.name), entry.value, entry.range)
-                if (
-                    entry.range is not None
-                    and not parameter.tied
-                    and entry.range.contains(entry.value) is sp.false
-                ):
-                    raise InputError(f"{entry.name} = {entry.value} is outside its range {_range(entry)}.")
-                result.append(
-                    replace(parameter, range=None, unused_range=entry.range) if entry.fixed else parameter
+            value = sp.S.Zero if entry.value is None else entry.value
+            p = Parameter(symbol.name, value, ranges.get(symbol), chosen=entry.chosen or entry.value is None)
+            result.append(replace(p, range=None, unused_range=p.range) if entry.fixed else p)
+        finished = _with_choices(result, formula)
+        values = {p.symbol: p.value for p in finished if not p.tied}
+        for p in finished:
+            if {p.symbol, *p.depends_on} <= set(values):
+                with located(entries[p.symbol].place):
+                    check_range(replace(p, range=ranges.get(p.symbol)), values)
+        return finished
+
+    def _ranges(self, formula: sp.Expr) -> dict[sp.Symbol, sp.Interval]:
+        """The constant ranges, narrowed by each bound that speaks of other parameters."""
+        ranges = {self._symbol(e): e.range for e in self._entries.values() if e.range is not None}
+        for link in self._links:
+            errors = []
+            # Where either may be bounded, first one that would otherwise have neither value nor range.
+            for reading in sorted(link.readings, key=lambda r: not self._is_bare(_name(r.lhs))):
+                try:
+                    bound = self._in_parameters(reading, formula)
+                    ranges[bound.lhs] = narrowed(ranges, bound)
+                    break
+                except InputError as error:
+                    errors.append(error)
+            else:
+                with located(link.place):
+                    raise errors[0]
+        return ranges
+
+    def _in_parameters(self, bound: Relation, formula: sp.Expr) -> Relation:
+        """The bound in the parameters' own symbols."""
+        symbols = {}
+        for symbol in (bound.lhs, *sorted(bound.rhs.free_symbols, key=str)):
+            name = _name(symbol) + "_0" * (_name(symbol) in self._renamed)
+            entry = self._entries.get(names.key(name))
+            if entry is not None and entry.fixed:
+                raise InputError(
+                    f"{name} is held at its value, so a range cannot link it to another parameter."
                 )
-        return tuple(result)
+            if entry is None or not (symbol == bound.lhs or formula.has(self._symbol(entry))):
+                raise InputError(
+                    f"The range of {_name(bound.lhs)} speaks of {name}, which the formula does not have."
+                )
+            symbols[symbol] = self._symbol(entry)
+        return Relation(symbols[bound.lhs], bound.op, bound.rhs.xreplace(symbols))
+
+    def _is_bare(self, name: str) -> bool:
+        entry = self._entry(name, "")
+        return entry.value is None and entry.range is None
+
+    def _symbol(self, entry: _Entry) -> sp.Symbol:
+        return sp.Symbol(self._printed(entry.name), real=True)
 
     def _entry(self, name: str, place: str) -> _Entry:
         if name in self._renamed:
@@ -167,6 +275,34 @@ class Parameters:
         while printed in RESERVED or (printed != name and printed in self):
             printed += "_0"
         return printed
+
+
+def _name(symbol: sp.Symbol) -> str:
+    """As it was typed in a bound."""
+    return str(symbol.name).strip()
+
+
+def _bounds(q: sp.Symbol, within: sp.Interval) -> list[Relation]:
+    low = Relation(q, ">" if within.left_open else ">=", within.start)
+    high = Relation(q, "<" if within.right_open else "<=", within.end)
+    return [bound for bound in (low, high) if bound.rhs not in (sp.oo, -sp.oo)]
+
+
+def _with_choices(parameters: list[Parameter], formula: sp.Expr) -> tuple[Parameter, ...]:
+    """Each that lacks a value gets one in its range, if possible where the formula does not divide by 0."""
+    lacking = [p for p in parameters if p.chosen and p.range is not None]
+    if not lacking:
+        return tuple(parameters)
+    first = None
+    for choice in islice(choices(parameters), _MOST_CHOICES):
+        first = first or choice
+        with suppress(Refusal):
+            Builder().rebuild(formula, {p.symbol: p.value for p in choice if not p.tied})
+            return choice
+    if first is None:
+        ranges = ", ".join(describe_range(p) for p in parameters if p.range is not None)
+        raise InputError(f"No simple values were found that meet {ranges}. {missing_value(lacking[0].name)}")
+    return first
 
 
 def _with_name(name: str, text: str) -> str:

@@ -22,9 +22,11 @@ def _entry(description: str, keys: dict[str, Any], one_of: tuple[str, ...] = ())
 
 
 PARAMETER = {
-    "value": _key("An exact number, or a formula in n such as log(n)/2."),
+    "value": _key(
+        "An exact number, or a formula in n such as log(n)/2. By default, a simple one in the range."
+    ),
     "range": _key(
-        "Such as q > 1, 1 < q <= 3 or [1, inf).",
+        "Such as q > 1, [1, inf) or 1 < q <= p + 2. An end may use other parameters.",
         {"type": ["string", "array"], "items": _SCALAR, "minItems": 2, "maxItems": 2},
     ),
 }

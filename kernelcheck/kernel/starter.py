@@ -17,7 +17,7 @@ psi: (t^2 - 1)/2 + b(t)
 where:
   b(x): (x^(1 - q) - 1)/(q - 1)
 
-# Each parameter needs a value, which may depend on n, as in log(n)/2.
+# Each parameter needs a value or a range. A value may depend on n, as in log(n)/2.
 # With a range, the whole family is analysed too.
 parameters:
   q:

@@ -55,10 +55,11 @@ def _range(p: Parameter) -> list[Node]:
         return []
     low = Relation(p.symbol, ">" if p.range.left_open else ">=", p.range.start)
     high = Relation(p.symbol, "<" if p.range.right_open else "<=", p.range.end)
-    return domain([bound for bound in (low, high) if bound.rhs.is_finite] or [low, high])
+    return domain([bound for bound in (low, high) if not bound.rhs.is_infinite] or [low, high])
 
 
 def _parameter(p: Parameter, value: sp.Expr | None) -> Line:
     here = [" (about ", decimal(float(value), 4), " here)"] if p.tied and value is not None else []
     within = [", in the family ", joined(_range(p))] if p.range is not None else []
-    return line(equation(symbol(p.name), formula(p.value)), here, within)
+    chosen = [" (chosen, as no value was given)"] if p.chosen else []
+    return line(equation(symbol(p.name), formula(p.value)), here, chosen, within)

@@ -6,6 +6,7 @@ A field's name is its key in saved files. So a field may be added, with a defaul
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache, lru_cache
 from types import NoneType, UnionType
@@ -122,9 +123,12 @@ class Decoder:
         if kind is sp.Interval:
             entries = expect(dict, data, place)
             ends = [self._formula(sp.Expr, entries.get(end), f"{place}.{end}") for end in ("start", "end")]
-            if not all(end.is_comparable for end in ends) or not ends[0] < ends[1]:
-                raise InputError(f"{place} is not an interval.")
-            return sp.Interval(*ends, bool(entries.get("left_open")), bool(entries.get("right_open")))
+            is_open = (bool(entries.get(side)) for side in ("left_open", "right_open"))
+            if all(end.is_comparable or end.free_symbols for end in ends):
+                with suppress(TypeError, ValueError):
+                    if isinstance(interval := sp.Interval(*ends, *is_open), sp.Interval):
+                        return interval
+            raise InputError(f"{place} is not an interval.")
         if issubclass(kind, sp.Basic):
             return self._formula(kind, data, place)
         if kind is Relation:

@@ -163,6 +163,9 @@ def _consistent(result: Any) -> Any:
                 as_stated(claim)
         except Rejected as error:
             raise InputError(f"In its claims, {error}.") from None
+        for i, p in enumerate(result.kernel.parameters):
+            if not p.depends_on <= {earlier.symbol for earlier in result.kernel.parameters[:i]}:
+                raise InputError(f"The range of {p.name} may depend only on the parameters before it.")
         if not all(value.is_comparable for value in result.parameters.values()):
             raise InputError("Each of the parameters must be a number.")
     return result

@@ -10,7 +10,7 @@ from dataclasses import replace
 import sympy as sp
 
 from kernelcheck.formula.symbols import EPSILON, N, Operation, Relation
-from kernelcheck.kernel.model import Claim
+from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.asymptotics.expansion import INFINITY, dominant_term
 from kernelcheck.proof.definedness import (
@@ -23,7 +23,21 @@ from kernelcheck.proof.definedness import (
     requirements,
 )
 from kernelcheck.proof.exact.polynomials import is_zero
-from kernelcheck.proof.statement import ONE, ZERO, Defined, Domain, Span, Statement, expressions, positive
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.statement import (
+    ONE,
+    ZERO,
+    Defined,
+    Domain,
+    Span,
+    Statement,
+    Values,
+    expressions,
+    gap,
+    has_its_sign,
+    positive,
+    substituted,
+)
 from kernelcheck.proof.theorem import require
 from kernelcheck.theory.goals.orders import without_outer
 from kernelcheck.theory.lemmas.subject import fact_of
@@ -54,6 +68,15 @@ def values_in_n(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
         for operation in at_values(is_defined(span.lo), values).operations:
             require(_exists_for_large_n(operation), "a value is not shown to exist for large n")
     return values
+
+
+def stay_in_coupled_ranges(kernel: Kernel, values: Values) -> bool:
+    """True only if, for all large n, these values meet each range that depends on other parameters."""
+    coupled = (p for p in kernel.parameters if p.depends_on and p.symbol in values)
+    bounds = (substituted(r, values) for p in coupled for r in Span.of(p.symbol, p.range).relations())
+    return all(
+        _holds_for_large_n(r) if symbols_of(gap(r)) == {N} else has_its_sign(r, sign(gap(r))) for r in bounds
+    )
 
 
 def _exists_for_large_n(operation: Operation) -> bool:

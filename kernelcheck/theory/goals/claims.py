@@ -46,6 +46,9 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
     used = frozenset().union(*map(symbols_of, (*parts, claim.order or ONE)))
     if on_kernel:
         used |= parameters_of(definition)
+    coupled = {q for p in kernel.parameters if p.depends_on for q in (p.symbol, *p.depends_on)}
+    if used & coupled:  # each of them may restrict the others
+        used |= coupled
 
     is_order = claim.order is not None  # then n is a variable, and a parameter may be tied to it
     values = {p.symbol: p.value for p in kernel.parameters} if is_order else kernel.values(n)
@@ -62,12 +65,10 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
             own = [r for r in own if _frees_a_tie(r, is_in_psi=p.symbol in parameters_of(definition))]
         has_range = bool(own) or p.range is not None
         is_tied = is_order and any(r.op == "==" for r in own)
-        if (ranged and has_range) or is_tied:
-            spans.append(Span(p.symbol))
-            if p.range is not None:
-                bounds += Span.of(p.symbol, p.range).relations()
-        else:
-            spans.append(Span.at(p.symbol, values[p.symbol]))
+        is_free = (ranged and has_range) or is_tied
+        spans.append(Span(p.symbol) if is_free else Span.at(p.symbol, values[p.symbol]))
+        if p.range is not None and (is_free or p.depends_on):  # a tie of another may move its ends
+            bounds += Span.of(p.symbol, p.range).relations()
     for x in (claim.second, claim.variable):
         if x is not None:
             spans.append(Span(x, ZERO) if x == T else Span(x))

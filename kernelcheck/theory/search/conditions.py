@@ -109,18 +109,17 @@ class Conditions:
         (relation, span), goal = _ALONG_T[name], self.goal(name)
         f = self.subject.meaning(gap(relation))
         for old, bad in zip(goal.domain, refutation.data["point"], strict=True):
-            free = tuple(s for s in goal.domain if not s.is_point and s != old)
-            if bad == values[old.variable] or _seems_to_fail(
-                put(f, {old.variable: values[old.variable]}), (*free, span)
-            ):
+            free = (
+                *(s.substitute(self.subject.values) for s in goal.domain if not s.is_point and s != old),
+                span,
+            )
+            if bad == values[old.variable] or _seems_to_fail(f, free, {old.variable: values[old.variable]}):
                 continue
             good = values[old.variable]
             for _ in range(8):
                 middle = simple_near((good + bad) / 2, abs(bad - good) / 4)
                 good, bad = (
-                    (good, middle)
-                    if _seems_to_fail(put(f, {old.variable: middle}), (*free, span))
-                    else (middle, bad)
+                    (good, middle) if _seems_to_fail(f, free, {old.variable: middle}) else (middle, bad)
                 )
             for share in (sp.Rational(1, 10), sp.Rational(1, 2)):
                 gap_to_value = (values[old.variable] - good) * share
@@ -130,6 +129,8 @@ class Conditions:
                     if as_float(bad - edge) < 0
                     else replace(old, hi=edge, hi_closed=True)
                 )
+                if old.depends_on and not goal.implies(goal.on(part)):  # it reaches past an end that moves
+                    continue
                 if isinstance(found := self.search.fresh(0.5).prove(goal.on(part)), Theorem):
                     return found
         return None
@@ -140,8 +141,8 @@ class Conditions:
         return self.subject.goal.domain if self.hold(name) else part and part.statement.domain
 
 
-def _seems_to_fail(f: sp.Expr, domain: Domain) -> bool:
-    return supremum(domain, -f, ONE) > 0
+def _seems_to_fail(f: sp.Expr, domain: Domain, at: Point) -> bool:
+    return supremum(tuple(span.substitute(at) for span in domain), -put(f, at), ONE) > 0
 
 
 def describe_fault(found: Open) -> str | None:

@@ -1,7 +1,7 @@
 """The parameter values with the least certified count. The search uses estimates; its result is certified."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
@@ -13,14 +13,16 @@ from flint import arb
 from kernelcheck.formula.symbols import TAU, THETA, N
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.statement import Span, gap
-from kernelcheck.proof.tactics.samples import middle, samples, simple_near
+from kernelcheck.proof.tactics.samples import Point, has_interior, middle, samples, simple_near
 from kernelcheck.proof.tactics.witnesses import first_negative
 from kernelcheck.results.parts import Tuned, Tuning
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
+from kernelcheck.theory.goals.claimed_orders import stay_in_coupled_ranges
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.counts import Decrease, Setting
@@ -43,6 +45,8 @@ class Axis(NamedTuple):
 
     @staticmethod
     def of(span: Span) -> "Axis":
+        if span.depends_on:  # it has no numbers until `at` gives the other parameters theirs
+            return Axis(span, lambda _: math.nan)
         lo, hi = float(span.lo), float(span.hi)
         if math.isfinite(lo) and math.isfinite(hi):
             return Axis(span, lambda u: lo + (hi - lo) * u)
@@ -50,6 +54,15 @@ class Axis(NamedTuple):
             return Axis(span, lambda u: math.sinh((2 * u - 1) * math.asinh(_FARTHEST)))
         start, side = (lo, 1) if math.isfinite(lo) else (hi, -1)
         return Axis(span, lambda u: start + side * math.expm1(u * math.log(10 * _FARTHEST + 1)) / 10)
+
+    def at(self, values: Point) -> "Axis":
+        """The axis when the other parameters have these values. Raises InputError if it is then empty."""
+        if not self.span.depends_on:
+            return self
+        span = self.span.substitute(values)
+        if not (all(end.point.is_comparable for end in span.ends) and (has_interior(span) or span.is_point)):
+            raise InputError(f"The range of {span.variable} is empty.")
+        return Axis.of(span)
 
     def exact(self, u: float) -> sp.Expr:
         """A short number in the range."""
@@ -79,10 +92,13 @@ def axes(kernel: Kernel, n: int, over: Sequence[str]) -> list[Axis]:
 
 
 class Tuner:
-    def __init__(self, kernel: Kernel, setting: Setting, over: Sequence[str], effort: float) -> None:
+    def __init__(self, whole: Kernel, setting: Setting, over: Sequence[str], effort: float) -> None:
+        """`over` names all that is tuned. The other parameters keep their values, and still their ranges."""
+        held = (p if p.name in over else replace(p, range=None) for p in whole.parameters)
+        kernel = replace(whole, parameters=tuple(held))
         self._setting, self._effort = setting, effort
         self._axes = axes(kernel, setting.n, over)
-        self._kernel = kernel
+        self._kernel, self._given = whole, whole.values(setting.n)
         # The family's theorems then serve each member, which needs no proofs of its own.
         family = Conditions(
             prover_for(definition_of(kernel), effort), subject_of(kernel, setting.n, ranged=True)
@@ -129,7 +145,8 @@ class Tuner:
 
     def at_limit(self, tuned: Tuned) -> Iterator[str]:
         """The names whose best value is the last that the search may try, although the range goes on."""
-        for axis in self._axes:
+        values = self._given | {a.span.variable: tuned.values[a.span.variable.name] for a in self._axes}
+        for axis in (axis.at(values) for axis in self._axes):
             value = tuned.values[axis.span.variable.name]
             if value in (axis.exact(0), axis.exact(1)) and value not in axis.span.closed_ends:
                 yield axis.span.variable.name
@@ -144,7 +161,13 @@ class Tuner:
 
     def _cost(self, point: Iterable[float]) -> float:
         """The logarithm of the estimated total."""
-        values = tuple(axis.exact(float(u)) for axis, u in zip(self._axes, point, strict=True))
+        chosen: Point = {}
+        try:
+            for axis, u in zip(self._axes, point, strict=True):
+                chosen[axis.span.variable] = axis.at(self._given | chosen).exact(float(u))
+        except (InputError, NotEnclosed):
+            return math.inf
+        values = tuple(chosen.values())
         if values not in self._costs:
             try:
                 whole, setting = self._member(values)
@@ -208,13 +231,10 @@ def tune_kernel(
         )
     if not settings:
         raise InputError("Give at least one n.")
-    held = replace(
-        kernel, parameters=tuple(p if p.name in chosen else replace(p, range=None) for p in kernel.parameters)
-    )
     rows, notes = [], []
     for setting in settings:
         progress(f"Tuning at n = {setting.n}")
-        search = Tuner(held, setting, over, effort)
+        search = Tuner(kernel, setting, names, effort)
         if (tuned := search.best()) is None:
             notes.append(f"At n = {setting.n}, no value that was tried is proved eligible.")
         else:
@@ -229,13 +249,26 @@ def tune_kernel(
             "shows which condition fails."
         )
     sizes = [row.bound.n for row in rows]
-    laws = FrozenMap(
-        (name, observed_law(sizes, [float(row.values[name]) for row in rows]))
+    laws = {
+        name: observed_law(sizes, [float(row.values[name]) for row in rows])
         for name in names
         if len(rows) > 2
-    )
+    }
+    if laws and not _meet_coupled_ranges(kernel, laws, sizes):
+        coupled = {q.name for p in kernel.parameters if p.depends_on for q in (p.symbol, *p.depends_on)}
+        laws = {name: law for name, law in laws.items() if name not in coupled}
+        notes.append(f"No law in n is given for {' or '.join(sorted(coupled))}: the fits leave the ranges.")
     fixed = FrozenMap((p.name, p.value) for p in kernel.parameters if p.name not in chosen)
-    return Tuning(kernel.name, kernel.psi, names, tuple(rows), laws, tuple(dict.fromkeys(notes)), fixed)
+    return Tuning(
+        kernel.name, kernel.psi, names, tuple(rows), FrozenMap(laws), tuple(dict.fromkeys(notes)), fixed
+    )
+
+
+def _meet_coupled_ranges(kernel: Kernel, laws: Mapping[str, sp.Expr], sizes: Sequence[int]) -> bool:
+    """Each law is fitted by itself, so together they may break a range that links their parameters."""
+    ties = {p.symbol: laws.get(p.name, p.value) for p in kernel.parameters}
+    at_sizes = ({p: put(tie, {N: sp.Integer(n)}) for p, tie in ties.items()} for n in sizes)
+    return all(stay_in_coupled_ranges(kernel, values) for values in (ties, *at_sizes))
 
 
 def observed_law(sizes: Sequence[int], values: Sequence[float]) -> sp.Expr:
