@@ -147,7 +147,8 @@ def _remedy(reading: Reading, count: Theorem) -> tuple[str, sp.Expr]:
     require(len(changed) == 1, "a remedy must change just one parameter")
     (p,) = changed
     value = values[p.symbol]
-    require(value.is_Rational and (p.range is None or Span.of(p.symbol, p.range).contains(value)), "no value")
+    allowed = Span(p.symbol) if p.range is None else Span.of(p.symbol, p.range).substitute(values)
+    require(value.is_Rational and allowed.contains(value), "no value")
     parameters = tuple(replace(q, value=value) if q is p else q for q in reading.kernel.parameters)
     read_bound(Reading(replace(reading.kernel, parameters=parameters), reading.setting), [count])
     return p.name, value

@@ -56,7 +56,8 @@ class Reading:
     def ranges_in(self, theorem: Theorem) -> Subject:
         """The kernel with its parameters on the spans that this theorem gives them."""
         spans = tuple(theorem.statement.span(span.variable) for span in self.family.goal.domain)
-        require(not any(span.depends_on for span in spans), "a range has ends that move")
+        for i, span in enumerate(spans):
+            require(span.depends_on <= {s.variable for s in spans[:i]}, "a range has ends that move")
         return Subject(replace(self.family.goal, domain=spans))
 
 

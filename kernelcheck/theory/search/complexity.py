@@ -21,7 +21,7 @@ from kernelcheck.results.findings import Finding
 from kernelcheck.results.read.orders import order_of
 from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
-from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of, without_n
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, stay_in_coupled_ranges, ties_of, without_n
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
@@ -33,8 +33,8 @@ from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
+from kernelcheck.theory.search.ties import ties_to_try
 
-_GROWING = (sp.log(N), sp.log(sp.log(N)), N)
 _MULTIPLIERS = (1, 2, 4, 10)
 
 
@@ -141,6 +141,8 @@ class Orders:
 
     def tied(self, ties: Point, name: str) -> Theorem:
         """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
+        if not stay_in_coupled_ranges(self.kernel, ties):
+            raise NoBound("for large n a parameter leaves its range")
         domain = (LARGE_N, *map(Span.at, ties, ties.values()))
         theorem, derivation = next(self.on(domain, name))
         return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
@@ -210,18 +212,9 @@ class Orders:
     def _most_promising(self) -> "_Candidate | None":
         """By the family's formula. Among equal orders, the one that changes the fewest parameters."""
         formula, *_ = terms_of(self.family.theorems[0], "large_update")
-        options = {
-            span.variable: [
-                self.given[span.variable],
-                *span.closed_ends,
-                *(_GROWING if span.hi == sp.oo else ()),
-            ]
-            for span in self.ranges
-            if not span.is_point
-        }
         candidates = []
-        for values in islice(product(*options.values()), 100):
-            ties = self.given | dict(zip(options, values, strict=True))
+        allowed = (t for t in ties_to_try(self.ranges, self.given) if stay_in_coupled_ranges(self.kernel, t))
+        for ties in islice(allowed, 100):
             if (order := Order.of(put(formula * OUTER, ties))) is not None:
                 changes = sum(ties[p] != value for p, value in self.given.items())
                 candidates.append(_Candidate(order, changes, ties))

@@ -124,13 +124,16 @@ class Pipeline:
     def _remedies(self) -> Iterator[Theorem]:
         values = self.kernel.values(self.setting.n)
         for p in self.kernel.parameters:
-            allowed = Span(p.symbol) if p.range is None else Span.of(p.symbol, p.range)
+            allowed = Span(p.symbol) if p.range is None else Span.of(p.symbol, p.range).substitute(values)
             one_free = self.kernel.substitute({other: v for other, v in values.items() if other != p.symbol})
             value = sufficient(one_free, allowed, values[p.symbol], self.setting)
             if value is None or value == values[p.symbol]:
                 continue
             changed = tuple(replace(q, value=value) if q is p else q for q in self.kernel.parameters)
-            count = Member(self.search, replace(self.kernel, parameters=changed), self.setting).count
+            try:
+                count = Member(self.search, replace(self.kernel, parameters=changed), self.setting).count
+            except InputError:  # the value is not allowed, as when it puts another outside its range
+                continue
             if count is not None and not count.assumptions:
                 yield count
 
