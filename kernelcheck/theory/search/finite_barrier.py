@@ -15,7 +15,7 @@ from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.rounding import round_down, round_up
-from kernelcheck.proof.statement import ONE, ZERO, Definition, Domain, Fact, Span, gap
+from kernelcheck.proof.statement import ONE, ZERO, Definition, Domain, Fact, Span, gap, is_evident, positive
 from kernelcheck.proof.tactics.best_constant import simple_constant, supremum
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.samples import samples
@@ -90,7 +90,8 @@ def _parts(domain: Domain) -> Iterator[Domain]:
     """The domain, and then those in which one unbounded parameter starts at 3, or at 10."""
     yield domain
     for least in (3, 10):
-        for span in (span for span in domain[::-1] if span.hi == sp.oo and span.lo < least):
+        low = (s for s in domain[::-1] if s.lo == -sp.oo or is_evident(positive(least - s.lo), domain))
+        for span in (span for span in low if span.hi == sp.oo):
             yield tuple(replace(s, lo=sp.Integer(least), lo_closed=True) if s == span else s for s in domain)
 
 
