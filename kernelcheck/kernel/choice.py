@@ -11,6 +11,8 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import N
 from kernelcheck.kernel.model import Parameter, range_at
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.intervals import NotEnclosed, precision, to_rational
 from kernelcheck.support.errors import InputError
 
 _USUAL = sp.Integer(2)  # 0 and 1 are where formulas tend to degenerate
@@ -21,7 +23,12 @@ _MOST_TRIALS = 2000
 
 def simple_values(interval: sp.Interval, whole: bool = False) -> list[sp.Expr]:
     """Some numbers in an interval with constant ends. First come short ones near 2 that are not its ends."""
-    centre = sp.Max(interval.start, sp.Min(interval.end, _USUAL))
+    nearest = sp.Max(interval.start, sp.Min(interval.end, _USUAL))
+    try:
+        with precision(256):
+            centre = nearest if nearest.is_Rational else to_rational(constant(nearest))
+    except NotEnclosed:
+        return []
     steps = (0, 1, -1, 2, -2)
     near = [(sp.floor(centre * d) + k) / d for d in _DENOMINATORS[: 1 if whole else None] for k in steps]
     far = [sp.floor(centre) + side * 10**k for k in (1, 2, 3, 6) for side in (1, -1)]

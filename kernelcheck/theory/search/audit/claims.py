@@ -79,7 +79,8 @@ def _decide_both(
         member = _decide_all(search, at_values)
         return member, _lifted(search, member, whole) or _decide_all(search, whole)
     family = _decide_all(search, whole)
-    if all(isinstance(found, Theorem) and not is_refutation(found) for found in family):
+    pairs = zip(family, at_values, strict=False)
+    if all(isinstance(found, Theorem) and found.statement.implies(goal) for found, goal in pairs):
         return family, family
     member = _decide_all(search, at_values)
     return member, _lifted(search, member, whole) or family
