@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sympy import Rational, S
 
@@ -37,9 +38,14 @@ USUAL = Setting(100, Rational(1, 2), S(100))
 def kernel_of(case, *claims):
     """From `psi` and `parameters`, as a kernel file gives them."""
     given = {p: e if isinstance(e, dict) else {"value": e} for p, e in case.get("parameters", {}).items()}
+    if any(entry.get("integer") for entry in given.values()):  # only a file can say so
+        with TemporaryDirectory() as folder:
+            path = Path(folder) / "kernel.yaml"
+            path.write_text(json.dumps({"psi": case["psi"], "parameters": given}), "utf-8")
+            return load_kernel(path, claims=[{"label": "L", **claim} for claim in claims])
     return load_kernel(
         case["psi"],
-        parameters={p: str(entry["value"]) for p, entry in given.items()},
+        parameters={p: str(entry["value"]) for p, entry in given.items() if "value" in entry},
         assume=[entry["range"] for entry in given.values() if "range" in entry],
         claims=[{"label": "L", **claim} for claim in claims],
     )

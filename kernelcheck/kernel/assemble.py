@@ -146,8 +146,8 @@ def from_kernel(
         drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone, parameters
     )
     finished = parameters.finish(kernel.formula, used | {p.name for p in kernel.parameters})
-    narrowed = any(p.unused_range is not None for p in finished)
-    earlier = tuple(replace(claim, narrowed=claim.narrowed or narrowed) for claim in kernel.claims)
+    narrowed = any(p.unused_range is not None and p.name in gone for p in finished)
+    earlier = tuple(parameters.at_whole(replace(c, narrowed=c.narrowed or narrowed)) for c in kernel.claims)
     changed = replace(kernel, parameters=finished, claims=earlier + claims)
     with located(""):
         _check_values(changed)
@@ -190,7 +190,7 @@ def _claim(
     claim, words = read_claim(replace(draft, note=note), symbols, definitions)
     with located(draft.body.place):
         _refuse_dimension(claim, parameters.tied())
-    return parameters.at_fixed(claim), words
+    return parameters.at_whole(parameters.at_fixed(claim)), words
 
 
 def _refuse_dimension(claim: Claim, tied: Sequence[sp.Symbol]) -> None:

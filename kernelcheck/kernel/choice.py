@@ -56,6 +56,8 @@ def choices(parameters: Sequence[Parameter]) -> Iterator[tuple[Parameter, ...]]:
 
 
 def _options(p: Parameter, earlier: Sequence[Parameter]) -> list[sp.Expr]:
+    if p.integer and p.chosen and p.allowed is not None:
+        return simple_values(p.allowed, whole=True)
     if p.range is None or not (p.chosen or p.depends_on):
         return [p.value]
     values = {q.symbol: q.value for q in earlier}
@@ -69,9 +71,10 @@ def _options(p: Parameter, earlier: Sequence[Parameter]) -> list[sp.Expr]:
 
 
 def _candidates(own: sp.Interval, now: sp.Set, values: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
-    """Numbers in the range as it is now, and then a formula that moves along with ends that are tied to n."""
+    """Numbers in the range as it is now, or a formula that moves along with ends that are tied to n."""
     numbers = simple_values(now) if isinstance(now, sp.Interval) else list(now)
     start, end = own.start.xreplace(values), own.end.xreplace(values)
     if not (start.has(N) or end.has(N)):
         return numbers
-    return [*numbers, start + 1 if end == sp.oo else end - 1 if start == -sp.oo else (start + end) / 2]
+    moving = start + 1 if end == sp.oo else end - 1 if start == -sp.oo else (start + end) / 2
+    return [moving] if start.has(N) else [*numbers, moving]

@@ -19,6 +19,7 @@ class ParameterDraft:
     name: Text
     value: Text | None
     range: Text | None
+    integer: bool = False
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,9 @@ _MEANT = {
     "psi'": "dpsi", "psi''": "d2psi", "ddpsi": "d2psi", "params": "parameters", "definitions": "where",
     "citation": "reference", "source": "reference", "title": "name", "lemmas": "claims",
     "default": "value", "domain": "range", "statement": "states", "assume": "given", "for": "given",
-    "name": "label", "comment": "note",
+    "name": "label", "comment": "note", "whole": "integer", "int": "integer",
 }  # fmt: skip
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _EXPECTED = {
     str: "one value. Put single quotes round a formula that starts with `{` or `[`",
     list: "a list, each entry starting with `- `",
@@ -116,9 +117,13 @@ class _File:
 
     def _parameter(self, name: str, entry: dict[str, str]) -> ParameterDraft:
         value, bounds = (
-            self._text(entry[key], "parameters", name, key) if entry.get(key) else None for key in PARAMETER
+            self._text(entry[key], "parameters", name, key) if entry.get(key) else None
+            for key in ("value", "range")
         )
-        return ParameterDraft(self._text(name, "parameters", name), value, bounds)
+        integer = entry.get("integer", "false").strip().lower()
+        if integer not in _TRUTH:
+            raise self._error(("parameters", name, "integer"), "Expected true or false.")
+        return ParameterDraft(self._text(name, "parameters", name), value, bounds, _TRUTH[integer])
 
     def claim(self, index: int, entry: dict[str, str]) -> ClaimDraft:
         if "label" not in entry:

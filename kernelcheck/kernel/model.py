@@ -33,8 +33,9 @@ class Parameter:
     name: str
     value: sp.Expr
     range: sp.Interval | None = None  # None: only the value is analysed
-    unused_range: sp.Interval | None = None  # that of a limit of a sum, which has no family
+    unused_range: sp.Interval | None = None  # that of a whole number, which has no family
     chosen: bool = False  # no value was given, so a simple one was taken from the range
+    integer: bool = False  # it takes only whole values, so it is never freed from its own
 
     @property
     def symbol(self) -> sp.Symbol:
@@ -43,6 +44,11 @@ class Parameter:
     @property
     def tied(self) -> bool:
         return bool(self.value.has(N))
+
+    @property
+    def allowed(self) -> sp.Interval | None:
+        """The interval in which its value must lie, whether or not the family is analysed."""
+        return self.unused_range if self.range is None else self.range
 
     @property
     def depends_on(self) -> frozenset[sp.Symbol]:
@@ -151,9 +157,9 @@ class Kernel(Displayed):
 
 def range_at(p: Parameter, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Set:
     """The numbers that p's range allows when the other parameters have these values."""
-    assert p.range is not None
-    if not p.depends_on:
-        return p.range
+    assert p.allowed is not None
+    if p.range is None or not p.depends_on:
+        return p.allowed
     try:
         start, end = (
             Builder().rebuild(f, dict(values)) if f.free_symbols else f for f in (p.range.start, p.range.end)
@@ -164,8 +170,10 @@ def range_at(p: Parameter, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Set:
 
 
 def check_range(p: Parameter, values: Mapping[sp.Symbol, sp.Expr], remark: str = "") -> None:
-    """Refuses a value of p that is outside its range."""
-    if p.range is not None and range_at(p, values).contains(values[p.symbol]) is sp.false:
+    """Refuses a value of p that is outside its range, or is not whole where it must be."""
+    if p.integer and not p.value.is_Integer:
+        raise InputError(f"{p.name} is declared to be a whole number, so it cannot be {p.value}.")
+    if p.allowed is not None and range_at(p, values).contains(values[p.symbol]) is sp.false:
         outside = f"is outside its range {describe_range(p)}{_where(p, values)}"
         raise InputError(f"{p.name} = {p.value}{remark} {outside}.")
 
@@ -177,7 +185,7 @@ def _where(p: Parameter, values: Mapping[sp.Symbol, sp.Expr]) -> str:
 
 def describe_range(parameter: Parameter) -> str:
     """A parameter's range as inequalities, such as `1 < q <= 3`."""
-    interval, name = parameter.range, parameter.name
+    interval, name = parameter.allowed, parameter.name
     if interval is None or interval == sp.S.Reals:
         return f"{name} real"
     if interval.end == sp.oo:

@@ -17,7 +17,7 @@ from kernelcheck.formula.lex.source import quoted
 from kernelcheck.formula.parse.clauses import Clause, split
 from kernelcheck.formula.reader import Reader
 from kernelcheck.formula.scalars import parse_name, parse_number, read_relations
-from kernelcheck.formula.symbols import N, Relation, T, turned
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Relation, T, turned
 from kernelcheck.kernel.cancelled import cancelled_in
 from kernelcheck.kernel.choice import choices, simple_values
 from kernelcheck.kernel.coupling import in_order, narrowed
@@ -40,6 +40,7 @@ class _Entry:
     range: sp.Interval | None = None  # from its constant bounds alone
     fixed: bool = False  # its value is put into the formula
     chosen: bool = False
+    integer: bool = False
 
 
 class _Link(NamedTuple):
@@ -57,7 +58,7 @@ class Parameters:
         self._links: list[_Link] = []
         for p in start:
             # A value that was chosen is chosen afresh, since the ranges may change.
-            entry = _Entry(p.name, "", None if p.chosen else p.value, p.range or p.unused_range)
+            entry = _Entry(p.name, "", None if p.chosen else p.value, p.allowed, integer=p.integer)
             self._entries[names.key(p.name)] = entry
             if p.range is not None and p.depends_on:
                 bounds = _bounds(p.symbol, p.range)
@@ -81,6 +82,7 @@ class Parameters:
                     raise InputError(f"The parameter {name} is given twice.")
                 entries.append(self._entry(name, draft.name.place))
         for draft, entry in zip(drafts, entries, strict=True):
+            entry.integer = draft.integer
             if draft.value:
                 with located(draft.value.place):
                     entry.value = parse_number(draft.value.text)
@@ -180,6 +182,21 @@ class Parameters:
         given = (Relation(sp.Symbol(self._printed(e.name), real=True), "==", e.value) for e in fixed)
         return replace(claim, given=(*claim.given, *given), narrowed=any(e.range is not None for e in fixed))
 
+    def at_whole(self, claim: Claim) -> Claim:
+        """The claim, marked if it speaks of more values of a whole number than the one that is checked."""
+        sides = sp.Tuple(*(f for r in (*claim.relations, *claim.given) for f in (r.lhs, r.rhs)))
+        sides += tuple(f for o in (*claim.cancelled, *(claim.cancelled_in_given or ())) for f in o.arguments)
+        on_kernel = claim.kind != "states" or sides.has(*KERNEL_FUNCTIONS) or claim.cancelled
+        for entry in (e for e in self._entries.values() if e.integer and not e.fixed):
+            p = self._symbol(entry)
+            own = [r for r in claim.given if r.lhs == p]
+            is_single = any(r.op == "==" and r.rhs.is_number for r in own)
+            if (own or entry.range is not None) and (on_kernel or sides.has(p)):
+                remark = f"As {p} is a whole number, only its given value is checked."
+                note = claim.note if remark in claim.note else f"{claim.note} {remark}".strip()
+                claim = replace(claim, narrowed=claim.narrowed or not is_single, note=note)
+        return claim
+
     def tied(self) -> list[sp.Symbol]:
         """Those whose value depends on n."""
         tied = (e for e in self._entries.values() if e.value is not None and e.value.has(N))
@@ -212,13 +229,15 @@ class Parameters:
                     raise missing_value(entry.name)
             value = sp.S.Zero if entry.value is None else entry.value
             p = Parameter(symbol.name, value, ranges.get(symbol), chosen=entry.chosen or entry.value is None)
-            result.append(replace(p, range=None, unused_range=p.range) if entry.fixed else p)
+            if entry.fixed or entry.integer:
+                p = replace(p, range=None, unused_range=p.range, integer=entry.integer)
+            result.append(p)
         finished = _with_choices(result, formula)
         values = {p.symbol: p.value for p in finished if not p.tied}
         for p in finished:
-            if {p.symbol, *p.depends_on} <= set(values):
+            if p.integer or {p.symbol, *p.depends_on} <= set(values):
                 with located(entries[p.symbol].place):
-                    check_range(replace(p, range=ranges.get(p.symbol)), values)
+                    check_range(p, values)
         return finished
 
     def _ranges(self, formula: sp.Expr) -> dict[sp.Symbol, sp.Interval]:
@@ -245,9 +264,9 @@ class Parameters:
         for symbol in (bound.lhs, *sorted(bound.rhs.free_symbols, key=str)):
             name = _name(symbol) + "_0" * (_name(symbol) in self._renamed)
             entry = self._entries.get(names.key(name))
-            if entry is not None and entry.fixed:
+            if entry is not None and (entry.fixed or (entry.integer and symbol == bound.lhs)):
                 raise InputError(
-                    f"{name} is held at its value, so a range cannot link it to another parameter."
+                    f"{name} is a whole number, so its range cannot be linked to another parameter."
                 )
             if entry is None or not (symbol == bound.lhs or formula.has(self._symbol(entry))):
                 raise InputError(
@@ -290,7 +309,7 @@ def _bounds(q: sp.Symbol, within: sp.Interval) -> list[Relation]:
 
 def _with_choices(parameters: list[Parameter], formula: sp.Expr) -> tuple[Parameter, ...]:
     """Each that lacks a value gets one in its range, if possible where the formula does not divide by 0."""
-    lacking = [p for p in parameters if p.chosen and p.range is not None]
+    lacking = [p for p in parameters if p.chosen and p.allowed is not None]
     if not lacking:
         return tuple(parameters)
     first = None
@@ -300,7 +319,7 @@ def _with_choices(parameters: list[Parameter], formula: sp.Expr) -> tuple[Parame
             Builder().rebuild(formula, {p.symbol: p.value for p in choice if not p.tied})
             return choice
     if first is None:
-        ranges = ", ".join(describe_range(p) for p in parameters if p.range is not None)
+        ranges = ", ".join(describe_range(p) for p in parameters if p.allowed is not None)
         raise InputError(f"No simple values were found that meet {ranges}. {missing_value(lacking[0].name)}")
     return first
 

@@ -43,7 +43,7 @@ def cell(kernel: Kernel) -> Line:
 
 
 def ranges(kernel: Kernel) -> Line:
-    return joined(node for p in kernel.parameters for node in _range(p))
+    return joined(node for p in kernel.parameters if p.range is not None for node in _range(p))
 
 
 def _definition(kernel: Kernel) -> Node:
@@ -51,15 +51,18 @@ def _definition(kernel: Kernel) -> Node:
 
 
 def _range(p: Parameter) -> list[Node]:
-    if p.range is None:
+    if (within := p.allowed) is None:
         return []
-    low = Relation(p.symbol, ">" if p.range.left_open else ">=", p.range.start)
-    high = Relation(p.symbol, "<" if p.range.right_open else "<=", p.range.end)
+    low = Relation(p.symbol, ">" if within.left_open else ">=", within.start)
+    high = Relation(p.symbol, "<" if within.right_open else "<=", within.end)
     return domain([bound for bound in (low, high) if not bound.rhs.is_infinite] or [low, high])
 
 
 def _parameter(p: Parameter, value: sp.Expr | None) -> Line:
     here = [" (about ", decimal(float(value), 4), " here)"] if p.tied and value is not None else []
     within = [", in the family ", joined(_range(p))] if p.range is not None else []
+    if p.integer:
+        others = [" with ", joined(_range(p)), ", whose other values are not analysed"]
+        within = [", a whole number", *(others if p.allowed is not None else [])]
     chosen = [" (chosen, as no value was given)"] if p.chosen else []
     return line(equation(symbol(p.name), formula(p.value)), here, chosen, within)

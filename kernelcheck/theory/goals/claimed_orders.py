@@ -70,8 +70,13 @@ def values_in_n(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
     return values
 
 
-def stay_in_coupled_ranges(kernel: Kernel, values: Values) -> bool:
-    """True only if, for all large n, these values meet each range that depends on other parameters."""
+def are_allowed(kernel: Kernel, values: Values) -> bool:
+    """True only if, for all large n, these values meet each range that depends on other parameters.
+
+    A whole number must also keep its own value.
+    """
+    if any(p.integer and values.get(p.symbol, p.value) != p.value for p in kernel.parameters):
+        return False
     coupled = (p for p in kernel.parameters if p.depends_on and p.symbol in values)
     bounds = (substituted(r, values) for p in coupled for r in Span.of(p.symbol, p.range).relations())
     return all(

@@ -1,7 +1,8 @@
 """What a claim speaks of: every value that its assumptions and the file's ranges allow.
 
-A parameter that neither ranges is at its value. ψ and its derivatives take positive arguments, and ρ, ϱ
-and D nonnegative ones, so where such an argument is linear in one variable, that bounds the variable.
+A parameter that neither ranges is at its value, and so is a whole number, since a span holds real numbers.
+ψ and its derivatives take positive arguments, and ρ, ϱ and D nonnegative ones, so where such an argument is
+linear in one variable, that bounds the variable.
 """
 
 from collections.abc import Iterator
@@ -65,7 +66,7 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
             own = [r for r in own if _frees_a_tie(r, is_in_psi=p.symbol in parameters_of(definition))]
         has_range = bool(own) or p.range is not None
         is_tied = is_order and any(r.op == "==" for r in own)
-        is_free = (ranged and has_range) or is_tied
+        is_free = ((ranged and has_range) or is_tied) and not p.integer
         spans.append(Span(p.symbol) if is_free else Span.at(p.symbol, values[p.symbol]))
         if p.range is not None and (is_free or p.depends_on):  # a tie of another may move its ends
             bounds += Span.of(p.symbol, p.range).relations()

@@ -22,7 +22,7 @@ from kernelcheck.proof.tactics.witnesses import first_negative
 from kernelcheck.results.parts import Tuned, Tuning
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
-from kernelcheck.theory.goals.claimed_orders import stay_in_coupled_ranges
+from kernelcheck.theory.goals.claimed_orders import are_allowed
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.counts import Decrease, Setting
@@ -217,6 +217,8 @@ def tune_kernel(
     """`over` may name theta, tau and the parameters to tune; by default all that have a range."""
     ranged = [p.name for p in kernel.parameters if p.range is not None]
     for name in over:
+        if any(p.integer and p.name == name for p in kernel.parameters):
+            raise InputError(f"{name} is a whole number, so it cannot be tuned. Give its value with --set.")
         if name not in (*ranged, "theta", "tau"):
             raise InputError(
                 f"{name} cannot be tuned. Choose from {', '.join((*ranged, 'theta', 'tau'))}; a "
@@ -226,7 +228,7 @@ def tune_kernel(
     names = (*chosen, *(name for name in ("theta", "tau") if name in over))
     if not names:
         raise InputError(
-            f"{kernel.name} has nothing to tune: no parameter has a range. Give one with --assume, or "
+            f"{kernel.name} has nothing to tune: no real parameter has a range. Give one with --assume, or "
             "tune θ and τ with --over theta,tau."
         )
     if not settings:
@@ -268,7 +270,7 @@ def _meet_coupled_ranges(kernel: Kernel, laws: Mapping[str, sp.Expr], sizes: Seq
     """Each law is fitted by itself, so together they may break a range that links their parameters."""
     ties = {p.symbol: laws.get(p.name, p.value) for p in kernel.parameters}
     at_sizes = ({p: put(tie, {N: sp.Integer(n)}) for p, tie in ties.items()} for n in sizes)
-    return all(stay_in_coupled_ranges(kernel, values) for values in (ties, *at_sizes))
+    return all(are_allowed(kernel, values) for values in (ties, *at_sizes))
 
 
 def observed_law(sizes: Sequence[int], values: Sequence[float]) -> sp.Expr:

@@ -1,0 +1,125 @@
+"""Analyses with values that are chosen, ranges that depend on other parameters, and whole numbers."""
+
+import json
+
+import pytest
+import sympy as sp
+
+import kernelcheck as kc
+from kernelcheck.formula.symbols import N
+from kernelcheck.theory.goals.claimed_orders import are_allowed
+from tests.cases import judge, kernel_of
+
+P, Q = sp.symbols("p q", real=True)
+COUPLED = {
+    "psi": "(t^2 - 1)/2 - (1 - 3/(2*q))*t + 1/(2*q*t) + 1/(p*q*t^p) + 1 - 2/q - 1/(p*q)",
+    "parameters": {"p": {"range": "p >= 1"}, "q": {"range": "3/2 <= q <= p + 2", "value": 3}},
+}
+BOUNDED = {
+    "psi": "(t^(p + 1) - 1)/(p + 1) + (t^(1 - q) - 1)/(q - 1)",
+    "parameters": {"p": {"range": "0 <= p <= 1", "value": 1}, "q": {"range": "1 < q <= p + 2", "value": 2}},
+}
+WHOLE = {
+    "psi": "(t^2 - 1)/2 - log(t) + u*((t - 1)/(t + 1))^(2*p)",
+    "parameters": {
+        "p": {"range": "p >= 1", "value": 2, "integer": True},
+        "u": {"range": "0 <= u <= 1/8", "value": "1/8"},
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def coupled():
+    return kc.analyze(kernel_of(COUPLED), run=False)
+
+
+def saved(result, tmp_path, change=lambda data: None):
+    data = json.loads(kc.render(result, "json"))
+    change(data)
+    (path := tmp_path / "result.json").write_text(json.dumps(data))
+    return path
+
+
+def test_the_orders_of_a_coupled_family(coupled):
+    orders = coupled.complexity
+    assert orders.family.verdict.proved and coupled.scheme.family is not None
+    assert set(map(str, orders.family.given)) == {"p >= 1", "q >= 3/2", "q <= p + 2"}
+    assert str(orders.large_update) == "O(n^(2/3) log(n/ε))"
+    assert str(orders.best.large_update) == "O(√n log n log(n/ε))"
+
+
+def test_it_verifies_and_prints_the_same(coupled, tmp_path):
+    path = saved(coupled, tmp_path)
+    assert not kc.verify(path).faults
+    text = kc.render(coupled, "text")
+    assert kc.render(kc.load_result(path), "text") == text
+    assert "p = 2 (chosen, as no value was given)" in text and "q = 3 (chosen" not in text
+
+
+def test_a_saved_range_cannot_be_widened_or_made_a_cycle(coupled, tmp_path):
+    def with_end(index, end):
+        return saved(coupled, tmp_path, lambda d: d["kernel"]["parameters"][index]["range"].update(end=end))
+
+    assert kc.verify(with_end(1, "p + 30")).faults
+    with pytest.raises(kc.InputError, match="only on the parameters before it"):
+        kc.verify(with_end(0, "q"))
+
+
+def test_the_best_choice_keeps_to_the_range():
+    best = kc.analyze(kernel_of(BOUNDED), run=False).complexity.best
+    assert dict(best.values) == {"p": 1, "q": 3}  # q = log n would be better, but leaves the range
+
+
+@pytest.mark.parametrize(
+    ("p", "q", "allowed"),
+    [(sp.log(N), sp.log(N) + 2, True), (sp.log(N), 3, True), (100, sp.log(N), False), (1, 4, False)],
+)
+def test_ties_within_a_range(p, q, allowed):
+    assert are_allowed(kernel_of(COUPLED), {P: sp.S(p), Q: sp.S(q)}) is allowed
+
+
+def test_claims_speak_of_the_coupled_range():
+    assert judge(COUPLED, states="q <= p + 3").outcome == "confirmed"
+    assert judge(COUPLED, states="q <= p + 1", given="q <= 2").outcome == "confirmed"
+    for states in ("q <= p + 1", "q <= 100"):
+        audit = judge(COUPLED, states=states)
+        assert audit.outcome == "false" and audit.family.witness["q"] <= audit.family.witness["p"] + 2
+    assert (
+        judge(BOUNDED, large_update="sqrt(n)*log(n)*log(n/epsilon)", given="q = log(n)").outcome
+        == "undecided"
+    )
+
+
+@pytest.mark.parametrize("over", [(), ("p",), ("q",)])
+def test_tuning_keeps_to_the_range(over):
+    kernel = kc.load_kernel(kernel_of(BOUNDED), parameters={"q": "14/5"})
+    (row,) = kc.tune(kernel, n=[10**6], over=over).rows
+    values = {"p": 1, "q": sp.Rational(14, 5), **row.values}
+    assert 1 < values["q"] <= values["p"] + 2
+
+
+def test_a_whole_number_is_analysed_at_its_value(tmp_path):
+    result = kc.check(kernel_of(WHOLE))
+    assert result.smooth.proved and not kc.verify(saved(result, tmp_path)).faults
+    families = [condition.family for condition in result.conditions.values()]
+    assert all(family.witness["p"] == 2 for family in families if family.refuted)
+    assert "a whole number with p ≥ 1" in " ".join(kc.render(result, "text").split())
+    with pytest.raises(kc.InputError, match="whole number"):
+        kc.tune(kernel_of(WHOLE), over=["p"])
+    assert not are_allowed(kernel_of(WHOLE), {P: sp.log(N)})
+
+
+@pytest.mark.parametrize(
+    ("claim", "outcome"),
+    [
+        ({"states": "(p - 1)*(p - 2) >= 0"}, "undecided"),  # true, but fails at p = 3/2
+        ({"states": "(p - 1)*(p - 2) >= 0", "given": "1 <= p <= 2"}, "undecided"),
+        ({"states": "p <= 2"}, "undecided"),  # false, but holds at the value
+        ({"states": "p <= 2", "given": "p = 2"}, "confirmed"),
+        ({"states": "p >= 3"}, "false"),
+        ({"states": "p >= 3", "given": "p >= 3"}, "undecided"),
+        ({"states": "u <= 1"}, "confirmed"),
+    ],
+)
+def test_claims_on_a_whole_number(claim, outcome):
+    assert judge(WHOLE, **claim).outcome == outcome
