@@ -44,7 +44,8 @@ def _of_bounds(reading: Reading, found: Findings, analysis: Analysis) -> dict[st
         and orders.family is None
         and reading.kernel.parameters
     ):
-        has_range = reading.family.goal != reading.member.goal
+        is_held = any(p.integer and p.allowed is not None for p in reading.kernel.parameters)
+        has_range = reading.family.goal != reading.member.goal or is_held
         reasons["family"] = "no order was proved for the family" if has_range else "no parameter has a range"
     return reasons
 

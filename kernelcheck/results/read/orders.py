@@ -12,8 +12,8 @@ from kernelcheck.results.read.verdicts import hypotheses, open_verdict
 from kernelcheck.results.verdict import Verdict
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.goals.claimed_orders import (
+    are_allowed,
     is_for_large_n,
-    stay_in_coupled_ranges,
     values_in_n,
     without_n,
 )
@@ -45,7 +45,7 @@ def read_orders(reading: Reading, finding: Finding, finite_barrier: bool) -> Com
     asked = {Span.at(span.variable, values[span.variable]) for span in reading.member.goal.domain}
     for theorem in finding.theorems:
         spans = without_n(theorem.statement).domain
-        require(stay_in_coupled_ranges(reading.kernel, values_in_n(spans)), "it leaves the ranges")
+        require(are_allowed(reading.kernel, values_in_n(spans)), "it leaves the ranges")
         require(finite_barrier or set(spans) == asked, "it is for other values")
         require(len(fact_of(theorem.statement, *ORDERS).terms) == 2, "it holds only below a cap")
     large, small = (order_of(by_name[name], name) if name in by_name else None for name in ORDERS)
@@ -63,7 +63,7 @@ def read_choice(reading: Reading, theorem: Theorem) -> Choice:
     """That it is the best is not proved, and the report says "the best found"."""
     verdict = verdict_on_orders(reading, [theorem])
     ties = values_in_n(theorem.statement.domain)
-    require(stay_in_coupled_ranges(reading.kernel, ties), "it leaves the ranges")
+    require(are_allowed(reading.kernel, ties), "it leaves the ranges")
     values = FrozenMap((p.name, tie) for p, tie in ties.items())
     return Choice(values, order_of(theorem, "large_update"), verdict, order_given([theorem]))
 

@@ -21,7 +21,7 @@ from kernelcheck.results.findings import Finding
 from kernelcheck.results.read.orders import order_of
 from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
-from kernelcheck.theory.goals.claimed_orders import LARGE_N, stay_in_coupled_ranges, ties_of, without_n
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, are_allowed, ties_of, without_n
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
@@ -141,7 +141,7 @@ class Orders:
 
     def tied(self, ties: Point, name: str) -> Theorem:
         """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
-        if not stay_in_coupled_ranges(self.kernel, ties):
+        if not are_allowed(self.kernel, ties):
             raise NoBound("for large n a parameter leaves its range")
         domain = (LARGE_N, *map(Span.at, ties, ties.values()))
         theorem, derivation = next(self.on(domain, name))
@@ -213,7 +213,7 @@ class Orders:
         """By the family's formula. Among equal orders, the one that changes the fewest parameters."""
         formula, *_ = terms_of(self.family.theorems[0], "large_update")
         candidates = []
-        allowed = (t for t in ties_to_try(self.ranges, self.given) if stay_in_coupled_ranges(self.kernel, t))
+        allowed = (t for t in ties_to_try(self.ranges, self.given) if are_allowed(self.kernel, t))
         for ties in islice(allowed, 100):
             if (order := Order.of(put(formula * OUTER, ties))) is not None:
                 changes = sum(ties[p] != value for p, value in self.given.items())
