@@ -129,6 +129,7 @@ class Pipeline:
             value = sufficient(one_free, allowed, values[p.symbol], self.setting)
             if value is None or value == values[p.symbol]:
                 continue
+            value = value.ceiling() if p.integer else value
             changed = tuple(replace(q, value=value) if q is p else q for q in self.kernel.parameters)
             try:
                 count = Member(self.search, replace(self.kernel, parameters=changed), self.setting).count
