@@ -123,3 +123,16 @@ def test_a_whole_number_is_analysed_at_its_value(tmp_path):
 )
 def test_claims_on_a_whole_number(claim, outcome):
     assert judge(WHOLE, **claim).outcome == outcome
+
+
+def test_a_whole_number_in_the_end_of_a_range():
+    parameters = COUPLED["parameters"] | {"p": WHOLE["parameters"]["p"]}
+    assert (
+        judge(COUPLED | {"parameters": parameters}, states="q <= 4").outcome == "undecided"
+    )  # true at p = 2
+
+
+def test_a_remedy_for_a_finite_barrier_is_whole():
+    parameters = {"q": {"value": 2, "integer": True}}
+    kernel = kernel_of({"psi": "(t^2 - 1)/2 + (exp(q*(1 - t)) - 1)/q", "parameters": parameters})
+    assert dict(kc.analyze(kernel, run=False).finite_barrier.needs) == {"q": 10}

@@ -45,7 +45,7 @@ def export_code(
     names = {p.symbol: sp.Symbol(target.identifier(p.name, taken), real=True) for p in used}
     notes = [f"Kernel: {loaded.name}", f"{loaded.given}(t) = {loaded.formula}"]
     for p in used:
-        facts = [describe_range(p)] if p.range is not None else []
+        facts = [describe_range(p)] if p.allowed is not None else []
         facts += [f"{p.name} must be a whole number"] if p.integer else []
         facts += [f"{p.name} = {p.value}" + (f", by default at n = {size}" if p.tied else " by default")]
         notes.append(", and ".join(facts))

@@ -186,12 +186,13 @@ class Parameters:
         """The claim, marked if it speaks of more values of a whole number than the one that is checked."""
         sides = sp.Tuple(*(f for r in (*claim.relations, *claim.given) for f in (r.lhs, r.rhs)))
         sides += tuple(f for o in (*claim.cancelled, *(claim.cancelled_in_given or ())) for f in o.arguments)
-        on_kernel = claim.kind != "states" or sides.has(*KERNEL_FUNCTIONS) or claim.cancelled
+        # It may also depend on p through ψ, or through another parameter's range.
+        is_indirect = claim.kind != "states" or sides.has(*KERNEL_FUNCTIONS) or claim.cancelled or self._links
         for entry in (e for e in self._entries.values() if e.integer and not e.fixed):
             p = self._symbol(entry)
             own = [r for r in claim.given if r.lhs == p]
             is_single = any(r.op == "==" and r.rhs.is_number for r in own)
-            if (own or entry.range is not None) and (on_kernel or sides.has(p)):
+            if (own or entry.range is not None) and (is_indirect or sides.has(p)):
                 remark = f"As {p} is a whole number, only its given value is checked."
                 note = claim.note if remark in claim.note else f"{claim.note} {remark}".strip()
                 claim = replace(claim, narrowed=claim.narrowed or not is_single, note=note)

@@ -152,7 +152,7 @@ def test_a_title_may_hold_a_colon(load):
         (PSI_LINE, "t^2", 6, "no parameter q"),
         ("pi/(2 + 2*x)", "lgo(x)", 4, "Did you mean log?"),
         ("h(x)", "q", 4, "also a parameter"),
-        ("    value: 2\n", "", 6, "q has no value"),
+        ("    range: q >= 1\n    value: 2\n", "    value:\n", 6, "q has no value"),
         ("value: 2", "value: 2,5", 8, "comma between digits"),
         ("value: 2", "value: 0.5", 6, "outside its range"),
         (BLOCK, " {value: 2,5}", 6, "a comma ends a value"),

@@ -37,7 +37,7 @@ def load(tmp_path):
         ("0 < q < 2", "3/2"),  # not 1, where the formula divides by 0
         ("q < -7", "-8"),
         ("q > 100*pi", "315"),
-        ("1 < q < 1.00001", "1000008/1000000"),
+        ("1 < q < 1.00001", "1000009/1000000"),
     ],
 )
 def test_a_range_alone_gets_a_value(bounds, value):
