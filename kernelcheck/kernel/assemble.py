@@ -251,10 +251,7 @@ def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) ->
 
 def _parameter_bounds(statement: PastedFormula, parameters: Parameters, place: str) -> list[Clause]:
     """Takes the ranges that follow a formula, and returns those that may be the variable's."""
-    main = statement.main
-    in_formula = {token.text for body in main.bodies for token in body if token.kind == "WORD"}
-    is_in_t = T.name in (main.arguments or in_formula)
-    variable = T.name if is_in_t else next((a for a in main.arguments if a not in parameters), None)
+    variable = _certain_variable(statement, parameters) if statement.bounds else None
     rest = []
     for clause in statement.bounds:
         words = _words([clause])
@@ -263,6 +260,22 @@ def _parameter_bounds(statement: PastedFormula, parameters: Parameters, place: s
         else:
             rest.append(clause)
     return rest
+
+
+def _certain_variable(statement: PastedFormula, parameters: Parameters) -> str | None:
+    """The variable, if it is known before the ranges are. A range for any other name is a parameter's."""
+    main = statement.main
+    if main.arguments:
+        return (
+            T.name
+            if T.name in main.arguments
+            else next((a for a in main.arguments if a not in parameters), None)
+        )
+    with suppress(InputError):
+        trial = Reader(parameters.symbols(), statement.definitions, positive=True)
+        trial.read(main.source, main.bodies[0])
+        return T.name if T.name in trial.unknown else None
+    return None
 
 
 def _definitions(

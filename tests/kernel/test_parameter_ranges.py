@@ -130,3 +130,8 @@ def test_a_whole_number_stays_one(load):
     for value, message in (("5/2", "whole number"), (4, "outside its range")):
         with pytest.raises(InputError, match=message):
             load_kernel(kernel, parameters={"p": value})
+
+
+def test_a_range_after_a_formula_may_be_the_variables():
+    assert not load_kernel("(z^2 - 1)/2 - Integral(1/t, (t, 1, z)), z > 0").parameters
+    assert values(load_kernel("psi(z) = (z^2 - 1)/2 + (z^(1 - q) - 1)/(q - 1), z > 0, q > 1")) == {"q": "2"}
