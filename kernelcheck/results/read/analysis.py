@@ -14,9 +14,9 @@ from kernelcheck.results.parts import Choice, Complexity, Family, Scheme
 from kernelcheck.results.read.claims import as_stated, not_judged, read_claim
 from kernelcheck.results.read.conditions import allow_sampled, read_at_values, read_conditions, read_near_miss
 from kernelcheck.results.read.counts import read_barrier, read_bound, read_run, with_worst_case
-from kernelcheck.results.read.lower import read_lower, tightness
+from kernelcheck.results.read.lower import has_runs, read_lower, tightness
 from kernelcheck.results.read.missing import reasons_of
-from kernelcheck.results.read.orders import read_choice, read_family, read_orders
+from kernelcheck.results.read.orders import read_choice, read_family, read_obstacle, read_orders
 from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.read.steps import read_family_steps, read_steps
 from kernelcheck.results.read.summary import is_conditional, route_of, stated
@@ -24,7 +24,9 @@ from kernelcheck.results.read.verdicts import eligibility
 from kernelcheck.results.settings import check_limits, handicap_of, setting_of
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.goals.claimed_orders import without_n
+from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.steps import Cap
+from kernelcheck.theory.lemmas.subject import fact_of
 
 Upper = TypeVar("Upper", Complexity, Family, Choice)
 _IN_FORMULAS = ("s", "delta", "Psi", "iterations")  # beside the reserved names
@@ -135,6 +137,9 @@ def _complexity(reading: Reading, found: Findings, cap: Cap) -> Complexity | Non
     if orders is not None and found.family_orders is not None and found.family_orders.theorems:
         family = reading.slot("complexity.family", partial(read_family, reading, found.family_orders), None)
         orders = replace(orders, family=_with_lower(reading, family, found.family_lower_orders))
+    if orders is not None and found.obstacle is not None:
+        stopped = partial(read_obstacle, reading, orders, found.obstacle)
+        orders = replace(orders, obstacle=reading.slot("complexity.obstacle", stopped, None))
     if orders is not None and found.best_order is not None:
         best = reading.slot("complexity.best", partial(read_choice, reading, found.best_order), None)
         orders = replace(orders, best=_with_lower(reading, best, found.best_lower_orders))
@@ -150,6 +155,8 @@ def _with_lower(reading: Reading, upper: Upper | None, theorems: tuple[Theorem, 
         (parameters,) = {without_n(proof.statement).domain for proof in upper.verdict.proofs}
         lower = read_lower(reading, theorems, parameters)
         require(lower.verdict.proved or not upper.verdict.proved, "it assumes more than the upper orders")
+        has_no_cap = all(len(fact_of(p.statement, *ORDERS).terms) == 2 for p in upper.verdict.proofs)
+        require(has_no_cap or has_runs(theorems), "the default step is not shown to exist")
         return replace(upper, lower=lower, tight=tightness(upper.verdict.proofs, lower))
 
     return reading.slot("complexity.lower", with_lower, upper)
