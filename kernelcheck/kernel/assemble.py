@@ -55,7 +55,7 @@ def from_draft(
     with notation.without(head.own_words):
         drafts = [*draft.claims, *claim_drafts(more, parameters, len(draft.claims))]
         claims, used = _claims(drafts, symbols, head.definitions, head.fixed, parameters)
-    finished = parameters.finish((head.reader.used | used) & set(symbols))
+    finished = parameters.finish(head.formula, (head.reader.used | used) & set(symbols))
     kernel = Kernel(draft.name, head.formula, head.given, finished, draft.problem, draft.reference, claims)
     with located(draft.formula.place):
         return _finished(kernel, head.reader.builder.applied)
@@ -74,8 +74,7 @@ def _head_in_any_notation(draft: Draft, settings: GivenValues, assume: Sequence[
 
 def _head(draft: Draft, settings: GivenValues, assume: Sequence[str]) -> _Head:
     parameters = Parameters()
-    for parameter in draft.parameters:
-        parameters.declare(parameter)
+    parameters.declare(draft.parameters)
     where = [_where(text) for text in draft.where]
     with located(draft.formula.place):
         statement = read_statement(draft.formula.text)
@@ -120,7 +119,7 @@ def from_expression(
     builder = Builder()
     with located(""):
         formula = builder.rebuild(f, {s: found[s][1] if s in found else T for s in spelt})
-        finished = parameters.finish(used | {name for name, _ in found.values()})
+        finished = parameters.finish(formula, used | {name for name, _ in found.values()})
         return _finished(Kernel(name, formula, "psi", finished, claims=claims), builder.applied)
 
 
@@ -146,9 +145,9 @@ def from_kernel(
     claims, used = _claims(
         drafts, parameters.symbols() | parameters.aliases(), _constants(gone), gone, parameters
     )
-    finished = parameters.finish(used | {p.name for p in kernel.parameters})
-    narrowed = any(p.unused_range is not None for p in finished)
-    earlier = tuple(replace(claim, narrowed=claim.narrowed or narrowed) for claim in kernel.claims)
+    finished = parameters.finish(kernel.formula, used | {p.name for p in kernel.parameters})
+    narrowed = any(p.unused_range is not None and p.name in gone for p in finished)
+    earlier = tuple(parameters.at_whole(replace(c, narrowed=c.narrowed or narrowed)) for c in kernel.claims)
     changed = replace(kernel, parameters=finished, claims=earlier + claims)
     with located(""):
         _check_values(changed)
@@ -191,7 +190,7 @@ def _claim(
     claim, words = read_claim(replace(draft, note=note), symbols, definitions)
     with located(draft.body.place):
         _refuse_dimension(claim, parameters.tied())
-    return parameters.at_fixed(claim), words
+    return parameters.at_whole(parameters.at_fixed(claim)), words
 
 
 def _refuse_dimension(claim: Claim, tied: Sequence[sp.Symbol]) -> None:
@@ -252,13 +251,31 @@ def _sets(d: Definition, parameters: Parameters, named: set[str], place: str) ->
 
 def _parameter_bounds(statement: PastedFormula, parameters: Parameters, place: str) -> list[Clause]:
     """Takes the ranges that follow a formula, and returns those that may be the variable's."""
+    variable = _certain_variable(statement, parameters) if statement.bounds else None
     rest = []
     for clause in statement.bounds:
-        if any(word in parameters for word in _words([clause])):
+        words = _words([clause])
+        if any(word in parameters for word in words) or (variable and variable not in words):
             parameters.bound(clause, place)
         else:
             rest.append(clause)
     return rest
+
+
+def _certain_variable(statement: PastedFormula, parameters: Parameters) -> str | None:
+    """The variable, if it is known before the ranges are. A range for any other name is a parameter's."""
+    main = statement.main
+    if main.arguments:
+        return (
+            T.name
+            if T.name in main.arguments
+            else next((a for a in main.arguments if a not in parameters), None)
+        )
+    with suppress(InputError):
+        trial = Reader(parameters.symbols(), statement.definitions, positive=True)
+        trial.read(main.source, main.bodies[0])
+        return T.name if T.name in trial.unknown else None
+    return None
 
 
 def _definitions(
@@ -372,6 +389,9 @@ def _finished(kernel: Kernel, steps: Iterable[Application]) -> Kernel:
 
 
 def _check_values(kernel: Kernel) -> None:
+    for p in kernel.parameters:
+        for q in sorted(p.depends_on - kernel.formula.free_symbols, key=str):
+            raise InputError(f"The range of {p.name} speaks of {q}, which cancels in the formula.")
     builder = Builder()
     values = {p.symbol: builder.rebuild(p.value, {N: _SOME_N}) for p in kernel.parameters}
     try:

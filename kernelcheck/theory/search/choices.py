@@ -27,12 +27,17 @@ def candidates(order: sp.Expr, span: Span, values: Point) -> list[sp.Expr]:
     p = span.variable
     others = {x: value for x, value in values.items() if x != p and N not in symbols_of(value)}
     beside = [put(h, others) for h in sorted(_beside_log_n(order), key=spelling)]
-    open_ends = (
-        end for end, closed in zip(span.ends, (span.lo_closed, span.hi_closed), strict=True) if not closed
-    )
+    open_ends = (end for end in span.ends if not (span.is_closed_at(end) or symbols_of(end.point)))
     solved = [tie for end in open_ends for h in beside if symbols_of(h) == {p} for tie in _solved(h, p, end)]
-    usual = _USUAL if span.hi == sp.oo else ()
-    return list(dict.fromkeys((values[p], *span.closed_ends, *solved, *usual)))
+    usual = _USUAL if span.hi == sp.oo or symbols_of(span.hi) else ()
+    moving = [_between_ends(span)] if span.depends_on else []
+    return list(dict.fromkeys((values[p], *span.closed_ends, *solved, *usual, *moving)))
+
+
+def _between_ends(span: Span) -> sp.Expr:
+    """A value that moves along with ends that depend on other parameters."""
+    first, *second = (end for end in span.ends if end.finite)
+    return (span.lo + span.hi) / 2 if second else first.point + first.inward
 
 
 def _beside_log_n(order: sp.Expr) -> set[sp.Expr]:

@@ -22,7 +22,7 @@ from kernelcheck.results.parts import Obstacle
 from kernelcheck.results.read.orders import order_of
 from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
-from kernelcheck.theory.goals.claimed_orders import LARGE_N, ties_of, without_n
+from kernelcheck.theory.goals.claimed_orders import LARGE_N, are_allowed, ties_of, without_n
 from kernelcheck.theory.goals.orders import OUTER, Order
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
@@ -158,6 +158,8 @@ class Orders:
 
     def tied(self, ties: Point, name: str) -> Theorem:
         """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
+        if not are_allowed(self.kernel, ties):
+            raise NoBound("for large n a parameter leaves its range")
         domain = (LARGE_N, *map(Span.at, ties, ties.values()))
         theorem, derivation = next(self.on(domain, name))
         return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
@@ -242,7 +244,8 @@ class Orders:
         found = []
         for values in islice(product(*options.values()), 100):
             ties = start | dict(zip(options, values, strict=True))
-            if (order := Order.of(put(formula * OUTER, ties))) is not None:
+            ties = ties_of(tuple(map(Span.at, ties, ties.values())))  # an end may be in earlier parameters
+            if are_allowed(self.kernel, ties) and (order := Order.of(put(formula * OUTER, ties))) is not None:
                 changes = sum(ties[p] != value for p, value in start.items())
                 found.append(_Candidate(order, changes, ties))
         return sorted(found, key=lambda candidate: (candidate.order, candidate.changes))[:2]
