@@ -1,5 +1,6 @@
 """The orders of a kernel: at its values, for its family, and with parameters tied to n."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +16,7 @@ from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.statement import Domain, Span
 from kernelcheck.proof.tactics.estimates import NoBound
-from kernelcheck.proof.tactics.samples import Point
+from kernelcheck.proof.tactics.samples import Point, as_float
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.results.findings import Finding
 from kernelcheck.results.parts import Obstacle
@@ -146,7 +147,8 @@ class Orders:
         """
         if not ranged.is_point:
             return ranged
-        return Span(span.variable, sp.ceiling(ranged.lo), sp.oo, True) if span.depends_on else span
+        start = sp.Integer(math.ceil(as_float(ranged.lo)))
+        return Span(span.variable, start, sp.oo, True) if span.depends_on else span
 
     def _ways(self, derivation: Derivation, name: str, ties: Point) -> Iterator[tuple[Derivation, str]]:
         """The derivations and their kinds of order that are worth trying at these ties, the best first."""
