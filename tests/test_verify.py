@@ -294,8 +294,8 @@ def test_an_order_that_is_not_positive_cannot_borrow_a_proof(write, plain, facto
 
 def test_an_order_cannot_borrow_a_proof_with_wider_hypotheses(write):
     claims = [
-        "small_update: q^2*sqrt(n)*log(n/epsilon), q >= 2, q <= L",
-        "small_update: sqrt(n)*log(n/epsilon), q = 2, L = n",
+        {"small_update": "q^2*sqrt(n)*log(n/epsilon)", "given": "q >= 2, q <= L"},
+        {"small_update": "sqrt(n)*log(n/epsilon)", "given": "q = 2, L = n"},
     ]
     psi, values = "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", {"q": 2, "L": "n"}
     result = analyze(psi, parameters=values, assume="q > 1", claims=claims, run=False)

@@ -74,14 +74,16 @@ def _scaled(
     if not any(u.has(*scales) for u in arguments):
         yield function, arguments
         return
-    base, *rest = (u.xreplace({x: a * x for x, a in scales.items()}) for u in arguments)
-    if function is sp.Pow and rest[0] == -1:
-        # As SymPy writes 1/(u·v²), so that the formula is seen to hold each: 1/u and 1/v².
-        for factor in sp.Mul.make_args(base):
+    stretched = {x: a * x for x, a in scales.items()}
+    if function is sp.Pow and arguments[1] == -1:
+        # As SymPy writes 1/(u·v²), so that the formula is seen to hold each: 1/u and 1/v². The divisor is
+        # split before it is scaled, since scaling may let two of its roots merge.
+        for factor in sp.Mul.make_args(arguments[0]):
             is_power = factor.is_Pow and _is_positive_fraction(factor.exp)
-            yield function, (factor.base, -factor.exp) if is_power else (factor, *rest)
+            base, power = (factor.base, -factor.exp) if is_power else (factor, sp.S.NegativeOne)
+            yield function, (base.xreplace(stretched), power)
     elif not (function is sp.Pow and _is_in_a_divisor(arguments, steps)):
-        yield function, (base, *rest)
+        yield function, tuple(u.xreplace(stretched) for u in arguments)
 
 
 def _is_in_a_divisor(power: tuple[sp.Expr, ...], steps: list[Application]) -> bool:

@@ -113,3 +113,8 @@ def test_an_integral_over_a_gap_is_not_confirmed(states, given):
 def test_what_is_proved_at_once_gets_no_second_attempt(monkeypatch):
     monkeypatch.setattr(claims, "second_attempt", None)
     assert judge(LOG, states="psi(t) >= (t-1)^2/2").outcome == "confirmed"
+
+
+def test_two_roots_that_merge_when_x_is_scaled_keep_their_checks():
+    states = "Integral(1/(sqrt(1-x)*sqrt(1-x*(x/2)^pi*(2/x)^pi)), (x, 2, 3)) <= 0"
+    assert judge({"psi": "(t^2-1)/2 - log(t)"}, states=states).outcome != "confirmed"
