@@ -136,3 +136,18 @@ def test_a_remedy_for_a_finite_barrier_is_whole():
     parameters = {"q": {"value": 2, "integer": True}}
     kernel = kernel_of({"psi": "(t^2 - 1)/2 + (exp(q*(1 - t)) - 1)/q", "parameters": parameters})
     assert dict(kc.analyze(kernel, run=False).finite_barrier.needs) == {"q": 10}
+
+
+def test_a_claim_on_all_whole_numbers_cannot_be_marked_as_confirmed(tmp_path):
+    case = {
+        "psi": "(t^(p+1) - 1)/(p + 1) + 1/t - 1",
+        "parameters": {"p": {"range": "p >= 0", "value": 1, "integer": True}},
+    }
+
+    def change(data):
+        for claim in (data["kernel"]["claims"][0], data["claims"][0]["claim"]):
+            claim["narrowed"] = False
+        data["claims"][0]["outcome"] = "confirmed"
+
+    result = kc.analyze(kernel_of(case, {"holds": "14-c"}), run=False)
+    assert "the proofs give 'undecided'" in kc.verify(saved(result, tmp_path, change)).faults[0]

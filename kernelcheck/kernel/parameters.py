@@ -81,7 +81,9 @@ class Parameters:
                 if name in self:
                     raise InputError(f"The parameter {name} is given twice.")
                 entries.append(self._entry(name, draft.name.place))
-        for draft, entry in zip(drafts, entries, strict=True):
+        for i, (draft, entry) in enumerate(zip(drafts, entries, strict=True)):
+            # In `q > e`, e is Euler's number, unless a parameter of that name stands above.
+            constants = [later.name for later in entries[i + 1 :] if _names_a_constant(later.name)]
             entry.integer = draft.integer
             if draft.value:
                 with located(draft.value.place):
@@ -89,7 +91,7 @@ class Parameters:
             if draft.range:
                 with located(draft.range.place):
                     for clause in split(_with_name(entry.name, draft.range.text.strip().strip("$"))):
-                        self.bound(clause, draft.range.place, only=entry.name)
+                        self.bound(clause, draft.range.place, only=entry.name, constants=constants)
 
     def set(self, name: str, value: sp.Expr, place: str, *, replace: bool) -> None:
         entry = self._entry(name, place)
@@ -110,8 +112,11 @@ class Parameters:
                 for clause in clauses:
                     self.bound(clause, place)
 
-    def bound(self, clause: Clause, place: str, only: str | None = None) -> None:
-        reader = Reader({e.name: sp.Symbol(e.name + " ", real=True) for e in self._entries.values()})
+    def bound(
+        self, clause: Clause, place: str, only: str | None = None, constants: Sequence[str] = ()
+    ) -> None:
+        known = (e.name for e in self._entries.values() if e.name not in constants)
+        reader = Reader({name: sp.Symbol(name + " ", real=True) for name in known})
         relations = list(read_relations(reader, clause))
         mentioned = sorted(reader.used | set(reader.unknown))
         if len(mentioned) > 1:
@@ -269,7 +274,12 @@ class Parameters:
                 raise InputError(
                     f"{name} is a whole number, so its range cannot be linked to another parameter."
                 )
-            if entry is None or not (symbol == bound.lhs or formula.has(self._symbol(entry))):
+            if entry is not None and symbol == bound.lhs and not formula.has(self._symbol(entry)):
+                raise InputError(
+                    f"The formula does not have {name}, so its range cannot depend on another parameter. "
+                    "Put that bound into the `given` of a claim."
+                )
+            if entry is None or not formula.has(self._symbol(entry)):
                 raise InputError(
                     f"The range of {_name(bound.lhs)} speaks of {name}, which the formula does not have."
                 )
@@ -295,6 +305,14 @@ class Parameters:
         while printed in RESERVED or (printed != name and printed in self):
             printed += "_0"
         return printed
+
+
+def _names_a_constant(name: str) -> bool:
+    """Whether the name has a meaning of its own where no parameter takes it, as e, pi and inf do."""
+    try:
+        return name in names.INFINITY or bool(parse_number(name).is_number)
+    except InputError:
+        return False
 
 
 def _name(symbol: sp.Symbol) -> str:

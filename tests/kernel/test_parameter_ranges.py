@@ -135,3 +135,13 @@ def test_a_whole_number_stays_one(load):
 def test_a_range_after_a_formula_may_be_the_variables():
     assert not load_kernel("(z^2 - 1)/2 - Integral(1/t, (t, 1, z)), z > 0").parameters
     assert values(load_kernel("psi(z) = (z^2 - 1)/2 + (z^(1 - q) - 1)/(q - 1), z > 0, q > 1")) == {"q": "2"}
+
+
+def test_a_constant_in_a_range_is_not_taken_for_a_parameter_below_it(load):
+    kernel = load("q: {range: q > e, value: 3}", "e: 2", psi=f"e*({ONE})")
+    assert kernel.parameters[0].range.start == sp.E
+
+
+def test_only_the_formula_s_own_parameters_may_be_linked():
+    with pytest.raises(InputError, match="The formula does not have c"):
+        load_kernel(ONE, parameters={"q": 2, "c": 3}, assume=["q > 1", "c >= q + 1"], claims=["q <= c"])

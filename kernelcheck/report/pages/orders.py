@@ -63,7 +63,12 @@ def family_gap(analysis: Analysis) -> Iterator[Line]:
         part = given(
             [r for r in found.family.given if r.lhs in {p.symbol for p in analysis.kernel.parameters}]
         )
-        yield line("the theorem holds ", part, ", which is ", Marked("only a part", "open"), " of ", whole)
+        if any(p.depends_on for p in analysis.kernel.parameters):  # other ends may give the same family
+            yield line("the theorem holds ", part, "; the ranges are ", whole)
+        else:
+            yield line(
+                "the theorem holds ", part, ", which is ", Marked("only a part", "open"), " of ", whole
+            )
     if obstacle.step is None:
         needs = (
             "the finite barrier's cap" if analysis.finite_barrier else "the conditions that the steps need"

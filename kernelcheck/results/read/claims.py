@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from kernelcheck.formula.symbols import N, Relation
-from kernelcheck.kernel.model import CONDITIONS, Claim
+from kernelcheck.kernel.model import CONDITIONS, Claim, Kernel
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import Statement
 from kernelcheck.proof.theorem import Proof, Theorem, require
@@ -77,7 +77,7 @@ def _statement(
     outcome: Outcome = "undecided"
     if family.refuted:
         outcome = "false"
-    elif family.proved and not claim.narrowed:
+    elif family.proved and not _is_narrowed(reading.kernel, claim, whole):
         outcome = "confirmed"
     audit = Audit(
         claim, verdict.status, verdict, outcome=outcome, given=given, family_given=hypotheses(whole)
@@ -90,6 +90,16 @@ def _statement(
         require(found.at_values is not None and verdict.refuted, "it has a correction, but is not false")
         audit = _with_correction(reading, audit, found.correction, at_values)
     return audit
+
+
+def _is_narrowed(kernel: Kernel, claim: Claim, whole: Statement) -> bool:
+    """Whether the claim speaks of more values of a whole number than the one that is checked."""
+    checked = {span.variable for span in whole.domain}
+    for p in (p for p in kernel.parameters if p.integer and p.symbol in checked):
+        own = [r for r in claim.given if r.lhs == p.symbol]
+        if (own or p.allowed is not None) and not any(r.op == "==" and r.rhs.is_number for r in own):
+            return True
+    return claim.narrowed
 
 
 def _verdict(
@@ -141,7 +151,7 @@ def _order(
             family if family.status != "unknown" else family._replace(given=hypotheses(without_n(at_values)))
         )
     outcome: Outcome = "undecided"
-    if family.verdict.proved and not claim.narrowed:
+    if family.verdict.proved and not _is_narrowed(reading.kernel, claim, whole):
         outcome = "confirmed"
     elif (is_at_values and member.status == "unsupported") or family.verdict.witness is not None:
         outcome = "unsupported"
