@@ -45,6 +45,17 @@ def test_default_step_counts_of_an_independent_solver(name, parameters, on_sdp5,
         assert tau < result.max_psi <= result.psi0
 
 
+@pytest.mark.parametrize(
+    ("name", "parameters", "inner"), [("bai-2", {}, 11041), ("bai-7", {"q": 2}, 12418), ("touil", {}, 8653)]
+)
+def test_the_uniform_problem_takes_the_steps_of_its_recursion_in_one_variable(name, parameters, inner):
+    kernel = load_kernel(name, parameters=parameters)
+    result = run(load_problem("example:uniform:100"), kernel, theta=0.5, tau=100, epsilon=1e-8)
+    assert (result.status, result.n, result.embedded, result.centring) == ("optimal", 100, False, 0)
+    assert result.inner == pytest.approx(inner, rel=0.01)
+    assert (result.solution.s == 1).all() and np.ptp(result.solution.x) == 0
+
+
 def test_the_trace_and_the_callback_agree_with_the_closed_forms():
     seen = []
     result = run(BOX, LOG, theta=0.5, epsilon=0.5, callback=seen.append)

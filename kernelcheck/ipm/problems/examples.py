@@ -48,6 +48,17 @@ def box_lp(n: int) -> LinearProblem:
     return lo_problem(np.repeat([-1.0, 0.0], m), A, np.full(m, 2), start=Start(np.ones(n), np.full(m, -2)))
 
 
+def uniform(n: int) -> LinearProblem:
+    """min eᵀx with x ≥ 0, from x = s = e: the problem of the lower bound on the count.
+
+    It has no equations, so s stays e and dₛ = 0. All coordinates of v stay equal, and a default step
+    maps v² to v²·(1 - α·ψ′(v)/v).
+    """
+    _check(n, 1, MAX_VARIABLES)
+    e = np.ones(n)
+    return lo_problem(e, sparse.csr_array((0, n)), np.zeros(0), start=Start(e))
+
+
 def random_lp(n: int, seed: int) -> LinearProblem:
     """n variables and n/2 equations, with about four entries a column."""
     _check(n, 2, 20_000)

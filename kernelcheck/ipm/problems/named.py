@@ -12,6 +12,7 @@ _EXAMPLES: dict[str, Callable[..., Problem]] = {
     "sdp5": examples.sdp5,
     "ncm3": examples.ncm3,
     "box-lp:N": examples.box_lp,
+    "uniform:N": examples.uniform,
     "random-lp:N[:SEED]": examples.random_lp,
     "banded-lp:N[:SEED]": examples.banded_lp,
     "random-sdp:N[:SEED]": examples.random_sdp,
