@@ -7,14 +7,16 @@ from kernelcheck.ipm.checks import EPSILON
 from kernelcheck.ipm.loop import Loop, Stop
 from kernelcheck.ipm.problems.standard import Assessment, Refutation
 from kernelcheck.ipm.result import Certificate, Status
-from kernelcheck.ipm.start.embedding import SURE, Embedding
+from kernelcheck.ipm.start.embedding import PLAUSIBLE, SURE, Embedding
 from kernelcheck.ipm.start.paths import Path
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
+_OBJECTIVE = 10  # the objective's relative error may be this many times the tolerance of the residuals
+_NEAR_ZERO = 1e-2  # of its unit: a smaller objective may be on its way to 0
 _KEPT = 3  # earlier iterates to fall back on, if the best is not confirmed
 _NEAR = 1e-3
 _SMALLEST_GAP = 1e-40
-_PLAUSIBLE = 1e-4  # the tolerance for `StandardForm.confirms` once rounding ends the progress
+_SMALLEST_EPSILON = 1e-90
 
 
 @dataclass(frozen=True)
@@ -24,26 +26,50 @@ class Outcome:
     tolerance: float
     assessment: Assessment | None = None
     certificate: Certificate | None = None
+    epsilon: float | None = None  # from a start: the ε at which the run ended
 
 
-def run_feasible(loop: Loop, path: Path, epsilon: float) -> Outcome:
-    """Until nμ < ε, as in the papers."""
-    tolerance = max(ACCEPTABLE, 100 * epsilon)  # xᵀs = μ‖v‖² is some multiple of nμ
+def run_feasible(loop: Loop, path: Path, epsilon: float | None, papers_start: bool) -> Outcome:
+    """Until nμ < ε, as in the papers.
+
+    That ε has units. If none was given, and 1e-8 is not small in the problem's own scale, the run goes on.
+    A run that the papers would make is held only to the root of the tolerance in x itself: where xᵢ and sᵢ
+    both tend to 0, their rule leaves them near √μ.
+    """
+    goal = epsilon or EPSILON
+    tolerance = max(ACCEPTABLE, 100 * goal)  # xᵀs = μ‖v‖² is some multiple of nμ
+    share = math.sqrt(tolerance) if papers_start or epsilon is not None else SURE
+
+    def holds_in_own_scale(found: Assessment) -> bool:
+        small = path.units.relative_error(found, floor=1.0) <= tolerance
+        return small and path.form.confirms(found, path.units, share)
+
     try:
-        loop.run(epsilon, lambda: None)
+        loop.run(goal, lambda: None)
+        found = path.assess()
+        while found.residuals.worst <= tolerance and not holds_in_own_scale(found):
+            only_rounding_left = path.point.gap < 1e-3 * found.error or goal < _SMALLEST_EPSILON
+            if epsilon is not None or only_rounding_left:
+                message = "nμ < ε, but the residuals are small by their units alone."
+                message += " This problem needs a smaller ε." if epsilon else " There may be no optimum."
+                return Outcome("inaccurate", message, tolerance, found, epsilon=goal)
+            goal, share = float(f"{goal / 10:.0e}"), SURE
+            loop.run(goal, lambda: None)
+            found = path.assess()
     except Stop as stop:
-        return Outcome(stop.status, stop.message, tolerance, path.assess())
-    found = path.assess()
+        return Outcome(stop.status, stop.message, tolerance, path.assess(), epsilon=goal)
     if found.residuals.worst <= tolerance:
-        return Outcome("optimal", "", tolerance, found)
+        went_on = goal < (epsilon or EPSILON)
+        message = f"For the size of its data, this problem needed ε = {goal:g}." if went_on else ""
+        return Outcome("optimal", message, tolerance, found, epsilon=goal)
     message = f"nμ < ε, but the residuals are {found.residuals.worst:.2g}."
     if max(found.residuals.primal, found.residuals.dual) <= tolerance:
         message += " With this τ, the gap needs a smaller ε."
-    return Outcome("inaccurate", message, tolerance, found)
+    return Outcome("inaccurate", message, tolerance, found, epsilon=goal)
 
 
 def run_embedded(loop: Loop, path: Embedding, epsilon: float | None) -> Outcome:
-    """Until the residuals are at most ε, or a ray shows infeasibility."""
+    """Until the residuals are at most ε and the objective's error 10ε, or a ray shows infeasibility."""
     watch = _Watch(path, epsilon)
     try:
         watch.stop_if(path.contradiction(watch.strict))
@@ -77,7 +103,7 @@ class _Watch:
         self._doubted = False
 
     def __call__(self) -> None:
-        gap = float(self._path.point.lam @ self._path.point.lam)
+        gap = self._path.point.gap
         if gap <= self._gap_due and self._look(gap):
             raise Stop("optimal")
         self.stop_if(self._path.refute(self.strict))
@@ -94,21 +120,27 @@ class _Watch:
     def _look(self, gap: float) -> bool:
         """Whether the iterate is optimal."""
         found = self._path.assess()
-        error = found.residuals.worst
+        error = max(found.residuals.worst, self._path.units.relative_error(found, _NEAR_ZERO) / _OBJECTIVE)
         # The residuals fall about as the gap does, so far from the goal a look can wait.
         distance = error / self._acceptable
         self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))
-        optimal = error <= self._goal and self._path.form.confirms(found.solution, SURE)
+        optimal = error <= self._goal and self._confirms(found, SURE)
         if optimal or not self._best or error < self._best[-1][0]:
             self._best = [*self._best[:1], *self._best[1:][-_KEPT:]] if distance <= 1 else []
             self._best.append((error, gap, found))
         return optimal
 
+    def _confirms(self, found: Assessment, share: float) -> bool:
+        """In a curved cone each further digit is costly, so there a loose ε loosens this test too."""
+        form = self._path.form
+        curved = form.cone.linear < form.cone.size
+        return form.confirms(found, self._path.units, max(share, self._goal) if curved else share)
+
     def _settled(self) -> float:
         """The least error, once the iterates that owe theirs to units alone are dropped."""
         while self._best:
             error, _, found = self._best[-1]
-            if error > self._acceptable or self._path.form.confirms(found.solution, _PLAUSIBLE):
+            if error > self._acceptable or self._confirms(found, PLAUSIBLE):
                 return error
             self._best.pop()
             self._doubted = True
@@ -124,13 +156,14 @@ class _Watch:
             return Outcome("optimal", "", self._goal, self._best[-1][2])
         best = self._best[-1][2] if self._best else path.assess()
         if error <= acceptable:
-            return Outcome(
-                "optimal", f"Rounding ended the progress at residuals of {error:.2g}.", acceptable, best
-            )
+            message = f"Rounding ended the progress at residuals of {best.residuals.worst:.2g}."
+            return Outcome("optimal", message, acceptable, best)
         tolerance = acceptable if acceptable > self._goal else self.strict
         if refuted := path.refute(tolerance, last=True):
             return Outcome(refuted.status, "", tolerance, certificate=refuted.certificate)
         message = f"{stop.message} The best residuals were {best.residuals.worst:.2g}."
+        if best.residuals.worst <= acceptable and not self._doubted:
+            message += f" But the objective may be off by {best.error:.2g}."
         if self._doubted:
             message += " Some were small by their units alone: there may be no optimum."
         return Outcome("inaccurate" if error <= _NEAR else "stalled", message, acceptable, best)

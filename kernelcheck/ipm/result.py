@@ -146,6 +146,7 @@ class Run(Displayed):
     exceeded_psi0: int = 0  # μ-updates after which Ψ > Ψ₀
     tolerance: float | None = None  # what `optimal` asks of the residuals
     residuals: Residuals | None = None
+    objective_error: float | None = None  # an estimate from above of |objective - optimum|
     solution: Solution | None = field(default=None, compare=False, repr=False)
     certificate: Certificate | None = field(default=None, compare=False, repr=False)
     trace: Trace = field(default_factory=Trace, compare=False, repr=False)

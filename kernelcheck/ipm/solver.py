@@ -12,11 +12,11 @@ from threadpoolctl import ThreadpoolController
 from kernelcheck.errors import InputError
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
-from kernelcheck.ipm.ending import reached_epsilon, run_embedded, run_feasible
+from kernelcheck.ipm.ending import Outcome, reached_epsilon, run_embedded, run_feasible
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop
 from kernelcheck.ipm.problems import ComplementarityProblem, ConicProblem, Problem, SemidefiniteProblem, Start
-from kernelcheck.ipm.result import Run, StepRule
-from kernelcheck.ipm.start.choice import choose_path
+from kernelcheck.ipm.result import Residuals, Run, Solution, StepRule
+from kernelcheck.ipm.start.choice import choose_path, needs_phase_one
 from kernelcheck.ipm.start.embedding import Embedding
 from kernelcheck.ipm.start.given import centre
 from kernelcheck.ipm.start.paths import Path
@@ -24,6 +24,7 @@ from kernelcheck.kernel.model import Kernel
 
 EMBEDDED_TAU = 0.1  # the default τ in the embedding, over n
 _BLAS = ThreadpoolController()  # finding the libraries takes longer than a small run
+_ZERO = "q ≥ 0, so x = 0 is a solution."
 _NOT_LINEAR = (
     "Without a start, this class runs in a homogeneous model that is not linear. "
     "That is outside the theory, so there is no bound. A strictly feasible start gives one."
@@ -54,9 +55,15 @@ def run(
         step, theta=theta, tau=tau, epsilon=epsilon, max_iterations=max_iterations, timeout=timeout
     )
     theta, goal = float(theta), EPSILON if epsilon is None else float(epsilon)
+    start = problem.start if start is None else start
+    zero_solves = phase_one = False
+    if start is None and isinstance(problem, ComplementarityProblem):
+        zero_solves, phase_one = problem.q.min() >= 0, needs_phase_one(problem)
+        if zero_solves and phase_one:  # any other run is still made, since its count may be what is wanted
+            return _solved_by_zero(problem, kernel, theta, tau, goal, step)
     began = time.perf_counter()
     with _BLAS.limit(limits=_threads(problem)), np.errstate(all="ignore"), _enough_memory(problem):
-        path = choose_path(problem, problem.start if start is None else start)
+        path = choose_path(problem, start)
         n = path.point.cone.n
         tau = float(tau or problem.tau or (max(1, n * EMBEDDED_TAU) if isinstance(path, Embedding) else n))
         check_outer(n, theta, goal)
@@ -74,7 +81,12 @@ def run(
             goal = reached_epsilon(n * loop.mu, theta)
         else:
             centring = centre(path, functions, tau)
-            outcome = run_feasible(loop, path, goal)
+            outcome = run_feasible(loop, path, None if epsilon is None else goal, papers_start=not phase_one)
+            goal = outcome.epsilon or goal
+        if zero_solves and outcome.status in ("optimal", "inaccurate", "stalled"):
+            outcome = Outcome(
+                "optimal", _ZERO, outcome.tolerance, path.form.assess(np.zeros(problem.n), path.y, 0.0)
+            )
         seconds = time.perf_counter() - began - loop.callback_seconds
         trace = loop.trace()
     shortfall = trace.column("guaranteed") - trace.column("actual")
@@ -83,7 +95,7 @@ def run(
     return Run(
         problem=problem.name,
         kernel=kernel.name,
-        parameters=FrozenMap((p.name, str(p.value)) for p in kernel.parameters),
+        parameters=_values(kernel),
         n=n,
         theta=theta,
         tau=tau,
@@ -109,10 +121,36 @@ def run(
         exceeded_psi0=loop.exceeded_psi0,
         tolerance=outcome.tolerance,
         residuals=found.residuals if found else None,
+        objective_error=found.error if found and math.isfinite(found.error) else None,
         solution=found.solution if found else None,
         certificate=outcome.certificate,
         trace=trace,
     )
+
+
+def _solved_by_zero(
+    problem: ComplementarityProblem,
+    kernel: Kernel,
+    theta: float,
+    tau: float | None,
+    epsilon: float,
+    step: StepRule,
+) -> Run:
+    """An LCP with q ≥ 0 needs no start and no run, whatever its M."""
+    usable_functions(kernel, problem.n)
+    return Run(
+        problem=problem.name, kernel=kernel.name, parameters=_values(kernel), n=problem.n,
+        theta=theta, tau=float(tau or problem.tau or problem.n), epsilon=epsilon, step=step,
+        covered=False, outside="No run was needed, so there is no bound.", handicap=problem.handicap,
+        status="optimal", message=_ZERO, notes=problem.notes,
+        objective=0.0, objective_error=0.0, inner=0, outer=0, seconds=0.0, tolerance=epsilon,
+        residuals=Residuals(0.0, 0.0, 0.0),
+        solution=Solution(np.zeros(problem.n), np.zeros(0), problem.q.copy()),
+    )  # fmt: skip
+
+
+def _values(kernel: Kernel) -> FrozenMap[str, str]:
+    return FrozenMap((p.name, str(p.value)) for p in kernel.parameters)
 
 
 @contextmanager

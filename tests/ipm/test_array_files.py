@@ -70,7 +70,7 @@ def test_zero_stands_for_a_vector_and_a_square_a_is_noted(load):
     square = {"b": [1, 2], "c": [1, 1], "K": {"l": 2}}
     assert load(mat(square | {"At": M})).A.toarray().tolist() == M.T.tolist()
     problem = load(mat(square | {"A": M}))
-    assert problem.A.toarray().tolist() == M.tolist() and "A is square" in problem.notes[0]
+    assert problem.A.toarray().tolist() == M.T.tolist() and "A is square" in problem.notes[0]
 
 
 def test_sizes_stored_as_bytes_do_not_overflow(load):

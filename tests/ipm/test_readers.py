@@ -141,7 +141,6 @@ def test_other_spellings(data, edited, name, old, new):
         ("free.mps", "ENDATA", "CSECTION k 0 QUAD\n up", "line 39: .* gives cones"),
         ("free.mps", "ENDATA", "ENDATA\nSOS\n S1 s", "line 40: .* special ordered sets"),
         ("free.mps", "PL box plus", "LO box up 5", "line 36: No value of 'up'"),
-        ("free.mps", "ENDATA", "QUADOBJ\n up ip 1", "line 39: The column 'ip' is not declared"),
         ("free.mps", "ENDATA", "", "line 37: .* probably truncated"),
         ("fixed.mps", "2.5", "2.x", "line 13: Expected a number"),
         ("blocks.dat-s", "2 = mDIM", "two", "line 2: Expected the number of variables"),

@@ -42,6 +42,11 @@ class Point:
         return self.unscale(self.centre)
 
     @property
+    def gap(self) -> float:
+        """xᵀs."""
+        return float(self.lam @ self.lam)
+
+    @property
     def w(self) -> Array:
         """G on the nonnegative coordinates."""
         first = self.parts[0][1]

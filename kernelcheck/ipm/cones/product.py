@@ -52,18 +52,44 @@ class Cone:
         )
 
     @cached_property
-    def units(self) -> tuple[Index, Index]:
+    def axes(self) -> tuple[Index, Index]:
         """i and j for each coordinate, such that factors dᵢdⱼ > 0 map the cone onto itself.
 
-        In a block they are the row and the column. A second-order cone has one factor, and so has
-        a block of order 2, which is the same cone.
+        In a block they are the row and the column. A nonnegative coordinate has one axis, and so
+        has a whole second-order cone.
         """
+        return self._axes(shared_by_pairs=False)
+
+    @cached_property
+    def units(self) -> tuple[Index, Index]:
+        """As `axes`, but a block of order 2 has one factor, like the second-order cone that it is."""
+        return self._axes(shared_by_pairs=True)
+
+    @cached_property
+    def diagonal(self) -> Index:
+        """For each axis, its first coordinate with i = j. In the cone, no other on the axis is larger."""
+        i, j = self.axes
+        own = np.flatnonzero(i == j)
+        return own[np.unique(i[own], return_index=True)[1]]
+
+    def entry_sizes(self, x: Array) -> Array:
+        """The most that each entry can be in an element of the cone that has the `diagonal` of x."""
+        (i, j), roots = self.axes, np.sqrt(np.abs(x[self.diagonal]))
+        return np.asarray(roots[i] * roots[j])
+
+    def on_axes(self, sizes: Array) -> Array:
+        """For each axis, the sum of these sizes over its coordinates with i = j."""
+        i, j = self.axes
+        return np.bincount(i[i == j], sizes[i == j]).astype(np.float64)
+
+    def _axes(self, shared_by_pairs: bool) -> tuple[Index, Index]:
         first = self.linear + self.second_order.count
         rows = [np.arange(self.linear), self.linear + self.second_order.owner]
         columns = rows.copy()
         for stack in self.stacks:
             k = stack.order
-            index = first + np.arange(stack.count * k).reshape(stack.count, 1, k) // (2 if k == 2 else 1)
+            sharing = 2 if shared_by_pairs and k == 2 else 1
+            index = first + np.arange(stack.count * k).reshape(stack.count, 1, k) // sharing
             columns.append(np.repeat(index, k, axis=1).ravel())
             rows.append(np.repeat(index.ravel(), k))
             first = int(index.max()) + 1

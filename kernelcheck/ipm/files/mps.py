@@ -18,7 +18,9 @@ from kernelcheck.ipm.problems import LinearProblem
 OPENINGS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS")
 _ROWS = ("ROWS", "LAZYCONS", "USERCUTS")  # in a continuous problem, all three are constraints
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QUADS", "HESSIAN")
+_CONSTRAINT_QSECTION = "QSECTION of a constraint"
 _REFUSED = {
+    _CONSTRAINT_QSECTION: "quadratic constraints",
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "cones",
     "SOS": "special ordered sets",
@@ -138,18 +140,29 @@ class _Reader:
         if self.section == "ENDATA":  # older programs put Q in a second part, with its own NAME and ENDATA
             if key not in (*_QUADRATIC, *_REFUSED):
                 return False
-        elif rest and begun and key != "CSECTION" and (len(rest) > 1 or key == self.section):
+        elif rest and begun and key != "CSECTION" and (len(rest) > 1 or key == self.section != "QSECTION"):
             return False
         if rest and begun and text[0].isspace():
             return False
-        if key == "QSECTION" and rest and rest[0] in self._model.rows and rest[0] != self._model.objective:
-            key = "QCMATRIX"
+        if key == "QSECTION" and rest and begun:
+            key = self._kind_of_qsection(" ".join(rest))
         self._begin("OBJSENSE" if key == "OBJSENS" else key)
         if key == "NAME":
             self._comment(text)
         elif rest and key.startswith("OBJ"):
             self._setting(rest[0])
         return True
+
+    def _kind_of_qsection(self, name: str) -> str:
+        """QSECTION gives the quadratic part of the row that it names, which may be a constraint."""
+        model = self._model
+        if name not in model.rows:
+            raise LineError(f"QSECTION names the row {quote(name)}, which is not declared under ROWS.")
+        if model.kinds[model.rows[name]] != "N":
+            return _CONSTRAINT_QSECTION
+        if name != model.objective:
+            raise LineError(f"QSECTION names the N row {quote(name)}, which is not the objective.")
+        return "QSECTION"
 
     def _begin(self, key: str) -> None:
         if key in self._seen and key not in (*_ROWS[1:], *_REFUSED, *self._model.sets, "ENDATA"):
@@ -194,9 +207,12 @@ class _Reader:
         return self._model.rows[name]
 
     def _find_column(self, name: str) -> int:
-        if name not in self._model.columns:
-            raise LineError(f"The column {quote(name)} is not declared under COLUMNS.")
-        return self._model.columns[name]
+        """Programs leave a column that has no entries out of COLUMNS, so it may first appear later."""
+        model = self._model
+        if name not in model.columns:
+            model.columns[name] = len(model.columns)
+            model.late_columns.setdefault(self.section, []).append(name)
+        return model.columns[name]
 
     def _entries(self, text: str) -> None:
         model = self._model
@@ -275,10 +291,7 @@ class _Reader:
             raise LineError(f"The bound {kind} of the set {quote(name)} names no column.")
         if not self._in_first_set(set_name, text):
             return
-        if name not in model.columns:
-            model.columns[name] = len(model.columns)
-            model.only_bounded.append(name)
-        column = model.columns[name]
+        column = self._find_column(name)
         model.bound_lines[column] = model.line
         if kind in ("LO", "FX", "FR", "MI"):
             model.lower[column] = -math.inf if math.isnan(value) else value

@@ -41,7 +41,7 @@ class Model:
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
         self.columns: dict[str, int] = {}
-        self.only_bounded: list[str] = []
+        self.late_columns: dict[str, list[str]] = {}  # by the section after COLUMNS that first names them
         self.entries, self.quadratic = Entries(), Entries()
         self.both_triangles = False  # QMATRIX has both, and QUADOBJ one
         self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
@@ -74,7 +74,7 @@ class Model:
             problem = cqp_problem(c, A[kept], None, self._hessian(), **rest)
         else:
             problem = lo_problem(c, A[kept], **rest)
-        return replace(problem, notes=(*self._notes, *self._left_out()))
+        return replace(problem, notes=(*self._notes, *self._left_out(), *problem.notes))
 
     def _sense(self, chosen: Sense | None) -> Sense:
         section, comment = self.senses.get("OBJSENSE"), self.senses.get("comment")
@@ -114,8 +114,11 @@ class Model:
         for section, (first, *others) in ((key, names) for key, names in self.sets.items() if names):
             if others:
                 yield f"Under {section}, the first set is read, {quote(first)}. Left out: {_some(others)}."
-        if self.only_bounded:
-            yield f"Columns that appear only under BOUNDS have no entries: {_some(self.only_bounded)}."
+        for section, columns in self.late_columns.items():
+            if section == "BOUNDS":
+                yield f"Columns that appear only under BOUNDS have no entries: {_some(columns)}."
+            else:
+                yield f"Columns that first appear under {section} have no linear terms: {_some(columns)}."
 
     def _matrix(self) -> sparse.csr_array:
         entries, n = self.entries, len(self.columns)

@@ -92,7 +92,6 @@ def _sedumi(variables: Variables, name: str) -> ConicProblem:
     A, b, c = _field(variables, "A", "At"), _field(variables, "b"), _field(variables, "c", "C")
     if A.ndim != 2:
         raise InputError(f"A must be a matrix, but has shape {A.shape}.")
-    A = A if "A" in variables else A.T
     b, c = _small(b, "b"), _small(c, "c")
     if "K" not in variables:
         raise InputError("The variable K is missing: it gives the cones. For x ≥ 0, save K.l = length(c).")
@@ -101,11 +100,14 @@ def _sedumi(variables: Variables, name: str) -> ConicProblem:
     if n not in A.shape and A.shape != (0, 0):
         misfit = f"A is {A.shape[0]} by {A.shape[1]}, but the cones of K have {n} coordinates."
         raise InputError(" ".join([misfit, *notes]))
-    # As SeDuMi does: A may be its own transpose, and 0 stands for a vector of zeros.
-    A = sparse.csr_array((0, n)) if A.shape == (0, 0) else A if A.shape[1] == n else A.T
+    # As SeDuMi does: a matrix with a row for each coordinate is At, and 0 stands for a vector of zeros.
+    A = sparse.csr_array((0, n)) if A.shape == (0, 0) else A.T if A.shape[0] == n else A
     b, c = (np.zeros(k) if len(v) <= 1 and not v.any() else v for v, k in zip((b, c), A.shape, strict=True))
     if A.shape[0] == n > 1 and "A" in variables:
-        notes.append("A is square. It is read with a row for each constraint; save its transpose as At.")
+        notes.append(
+            "A is square. It is read as SeDuMi reads it, with a column for each constraint. "
+            "If its rows are the constraints, save its transpose as At."
+        )
     return replace(conic_problem(c, A, b, name=name, **cones), notes=tuple(notes))
 
 

@@ -17,7 +17,7 @@ from kernelcheck.ipm.newton.lu import LU
 from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.newton.symbolic import edges
 from kernelcheck.ipm.newton.system import System, refine
-from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.result import Array, Index
 
 _CORNER, _CORNER_WITH_PIVOTING = 1e-11, 1e-15
 _SHIFT = 1e-14  # of the unit diagonal, for a singular Ω next to which I is lost
@@ -36,6 +36,13 @@ class MatrixOmega(Omega):
         for index in (entries.row, entries.col):
             np.maximum.at(largest, index, np.abs(entries.data) * columns[entries.row] * columns[entries.col])
         return largest
+
+    def terms(self, sizes: Array) -> Array:
+        return abs(self._matrix) @ sizes
+
+    def roots(self) -> tuple[Index, Index, Array]:
+        entries = self._matrix.tocoo()
+        return entries.row, entries.col, np.sqrt(np.abs(entries.data))
 
     def embedded(self, columns: Array, factor: float) -> Omega:
         entries, size = self._matrix.tocoo(), len(columns) + 1

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from scipy import sparse
 
 from kernelcheck.ipm.newton.system import System
-from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.result import Array, Index
 
 
 class Omega(ABC):
@@ -16,6 +16,14 @@ class Omega(ABC):
     @abstractmethod
     def sizes(self, columns: Array) -> Array:
         """For each coordinate, about the largest entry in its row of DΩD, where D = diag(columns)."""
+
+    @abstractmethod
+    def terms(self, sizes: Array) -> Array:
+        """The sum of the sizes of the terms of Ωx, for an x whose entries have these sizes."""
+
+    @abstractmethod
+    def roots(self) -> tuple[Index, Index, Array]:
+        """Axes i and j of the cone, and numbers r. In units d, Ω has entries of the sizes (r·dᵢ·dⱼ)²."""
 
     @abstractmethod
     def embedded(self, columns: Array, factor: float) -> "Omega":

@@ -67,6 +67,14 @@ class CongruenceOmega(Omega):
         largest = [np.abs(H).max(axis=0) for H in self._scaled(columns)]
         return np.sum([np.outer(row, row).ravel() for row in largest], axis=0)
 
+    def terms(self, sizes: Array) -> Array:
+        return CongruenceOmega([np.abs(H) for H in self._H])(sizes)
+
+    def roots(self) -> tuple[Index, Index, Array]:
+        sizes = np.abs(self._H).max(axis=0)
+        i, j = np.nonzero(sizes)
+        return i, j, sizes[i, j]
+
     def embedded(self, columns: Array, factor: float) -> Omega:
         return CongruenceOmega([math.sqrt(factor) * H for H in self._scaled(columns)])
 

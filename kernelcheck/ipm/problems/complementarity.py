@@ -8,13 +8,11 @@ from kernelcheck.ipm.newton.kkt import MatrixOmega
 from kernelcheck.ipm.problems.arrays import as_vector
 from kernelcheck.ipm.problems.backward import SIGNIFICANT, cleaned
 from kernelcheck.ipm.problems.model import ComplementarityProblem, Start
-from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm
+from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, Units
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
 
 
 class ComplementarityForm(StandardForm):
-    polyhedral = True
-
     def __init__(self, problem: ComplementarityProblem) -> None:
         self.cone, self.A, self.b = Cone([-problem.n]), sparse.csr_array((0, problem.n)), np.zeros(0)
         self.c, self.omega = problem.q, MatrixOmega(problem.M)
@@ -26,22 +24,38 @@ class ComplementarityForm(StandardForm):
         s = None if start.s is None else as_vector(start.s, n, "start.s", why)
         return as_vector(start.x, n, "start.x", why), self.b, s
 
-    def assess(self, x: Array, y: Array) -> Assessment:
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
         """The objective is xᵀs, which is 0 at a solution."""
         s, terms = self._M @ x + self.c, self._sizes @ x
         primal = float((-s / (1 + terms)).max(initial=0.0))
         # Each product is also judged by its own terms, so that a large xᵢ hides no other.
-        products = x * np.abs(s)
-        each = products / (1 + x * (terms + np.abs(self.c)))
-        gap = float(max(products.sum() / (1 + abs(self.c @ x)), each.max()))
-        return Assessment(float(x @ s), Residuals(primal, 0.0, gap), Solution(x, y, s))
+        error = float(x @ np.abs(s))
+        each = x * np.abs(s) / (1 + x * (terms + np.abs(self.c)))
+        gap = float(max(error / (1 + abs(self.c @ x)), each.max()))
+        size = float(np.abs(self.c) @ x)
+        return Assessment(float(x @ s), Residuals(primal, 0.0, gap), Solution(x, y, s), error, size, x, y)
 
-    def confirms(self, solution: Solution, tolerance: float) -> bool:
-        rows = -self.c, self._nonnegative[1]
-        return cleaned(self._M, solution.x, rows, self._nonnegative, tolerance) is not None
+    def confirms(self, found: Assessment, units: Units, tolerance: float) -> bool:
+        """Whether x, with its noise set to 0, solves an LCP whose entries are within this share of ours.
 
-    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
-        u = cleaned(-self._M.T, refutation.certificate.ray, self._nonnegative, self._nonnegative, tolerance)
+        An xᵢ is noise if sᵢ is clearly positive, or if it is a term of a row that is clearly negative.
+        """
+        x: Array | None = found.x
+        while x is not None:
+            s, allowed = self._M @ x + self.c, tolerance * (self._sizes @ x)
+            if (noise := (x > 0) & (s > allowed)).any():
+                x = np.where(noise, 0.0, x)
+            elif (s >= -allowed).all():
+                return True
+            else:
+                x = cleaned(self._M, x, (-self.c, self._nonnegative[1]), self._nonnegative, tolerance)
+        return False
+
+    def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> None:
+        """There is no y."""
+
+    def cleaned_primal_ray(self, x: Array, units: Units, tolerance: float) -> Refutation | None:
+        u = cleaned(-self._M.T, x, self._nonnegative, self._nonnegative, tolerance)
         if u is None or not -(self.c @ u) > SIGNIFICANT * (np.abs(self.c) @ u):
             return None
         return self.primal_ray(u)

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,15 @@ from scipy import sparse
 
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.cones import Cone
+from kernelcheck.ipm.problems import curved
 from kernelcheck.ipm.problems.arrays import as_vector
+from kernelcheck.ipm.problems.fit import fitted_factors
 from kernelcheck.ipm.problems.matrices import flatten
 from kernelcheck.ipm.problems.model import ConicProblem, SemidefiniteProblem, Start
-from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, largest
-from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
+from kernelcheck.ipm.problems.standard import ROUNDOFF, Assessment, Refutation, StandardForm, Units, largest
+from kernelcheck.ipm.result import Array, Certificate, Index, Residuals, Solution
+
+_LOPSIDED = 100  # a rotated cone whose first two coordinates have units further apart is balanced
 
 
 class EqualityForm(StandardForm):
@@ -34,22 +39,45 @@ class EqualityForm(StandardForm):
         y = as_vector(start.y, len(self.b), "start.y", "one for each constraint")
         return x, y, None if start.s is None else self._read(start.s, "start.s")
 
-    def assess(self, x: Array, y: Array) -> Assessment:
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
         quadratic = 0.0 if self.omega is None else float(x @ self.omega(x)) / 2
         value, bound = float(self.c @ x) + quadratic, float(self.b @ y) - quadratic
         s = self.slack(x, y)
         # x is inside the cone and s meets its equation by construction.
         sizes = np.minimum(self._sizes @ self.cone.norms(x), largest(self.b))  # a large bᵢ hides no other row
-        primal = largest((self.A @ x - self.b) / (1 + sizes))
+        misses = self.A @ x - self.b
+        primal = largest(misses / (1 + sizes))
         dual = max(0.0, -self.cone.least_eigenvalue(s)) / (1 + largest(self.cone.norms(self.c)))
         gap = max(abs(value - bound), abs(float(x @ s))) / (1 + abs(value))
         solution = Solution(self._written(x), y, self._written(s, dual=True))
-        return Assessment(value, Residuals(primal, dual, gap), solution)
+        # For an optimal y* and s*, value - optimum is s*ᵀx + y*ᵀ(Ax - b). The iterate stands in for them.
+        # The gap alone says less: it is the sum of such terms, which cancel.
+        rounding = ROUNDOFF * float(np.abs(self.c) @ np.abs(x) + np.abs(y) @ (abs(self.A) @ np.abs(x)))
+        error = max(products + float(np.abs(y) @ np.abs(misses)), abs(value - bound)) + rounding
+        return Assessment(value, Residuals(primal, dual, gap), solution, error, abs(value), x, y)
+
+    def confirms(self, found: Assessment, units: Units, tolerance: float) -> bool:
+        return curved.is_feasible(self, self._netted(found.x), found.y, units, tolerance)
+
+    def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> Refutation | None:
+        ray = curved.cleaned_dual_ray(self, y, units, tolerance)
+        return None if ray is None else self.dual_ray(ray)
+
+    def cleaned_primal_ray(self, x: Array, units: Units, tolerance: float) -> Refutation | None:
+        ray = curved.cleaned_primal_ray(self, self._netted(x), units, tolerance)
+        return None if ray is None else self.primal_ray(ray)
+
+    def _netted(self, x: Array) -> Array:
+        """x without what the two parts of a free variable have in common."""
+        return x
+
+    def _violation(self, s: Array) -> float:
+        """How far a dual element lies outside the user's cone."""
+        return max(0.0, -self.cone.least_eigenvalue(s))
 
     def dual_ray(self, y: Array) -> Refutation:
         y = y / (self.b @ y)
-        residual = max(0.0, -self.cone.least_eigenvalue(-(y @ self.A)))
-        return Refutation("primal_infeasible", Certificate(y, residual))
+        return Refutation("primal_infeasible", Certificate(y, self._violation(-(y @ self.A))))
 
     def primal_ray(self, x: Array) -> Refutation:
         x = x / -(self.c @ x)
@@ -78,10 +106,12 @@ class SDPAForm(SemidefiniteForm):
     def read_start(self, start: Start) -> tuple[Array, Array, Array | None]:
         raise InputError("A problem from an SDPA file takes no start. Leave it out: SDO needs none.")
 
-    def assess(self, x: Array, y: Array) -> Assessment:
-        ours = super().assess(x, y)
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
+        ours, objective = super().assess(x, y, products), -float(self.b @ y)
         errors = Residuals(ours.residuals.dual, ours.residuals.primal, ours.residuals.gap)
-        return Assessment(-float(self.b @ y), errors, Solution(-y, ours.solution.x, ours.solution.s))
+        solution = Solution(-y, ours.solution.x, ours.solution.s)
+        error = ours.error + abs(objective + ours.objective)
+        return replace(ours, objective=objective, residuals=errors, solution=solution, error=error)
 
     def dual_ray(self, y: Array) -> Refutation:
         ours = super().dual_ray(y).certificate
@@ -92,9 +122,13 @@ class SDPAForm(SemidefiniteForm):
 
 
 class ConicForm(EqualityForm):
-    """The user's x is Ez. E splits free variables, turns rotated cones and makes matrices symmetric."""
+    """The user's x is DEz. E splits free variables, turns rotated cones and makes matrices symmetric.
 
-    def __init__(self, problem: ConicProblem) -> None:
+    Turning adds x₁ to x₂, which loses the smaller if they are far apart. So unless a start is given,
+    the diagonal D first brings them together.
+    """
+
+    def __init__(self, problem: ConicProblem, balance: bool) -> None:
         free, orders = problem.free, problem.semidefinite
         dimensions = np.array(problem.second_order + problem.rotated, dtype=np.intp)
         heads = free + problem.nonnegative + np.cumsum(dimensions) - dimensions
@@ -118,9 +152,10 @@ class ConicForm(EqualityForm):
         own[first + 1] = -math.sqrt(0.5)
         places = np.r_[source, partner], np.tile(np.arange(cone.size), 2)
         self._E, self._free = sparse.csr_array((np.r_[own, other], places), (vectors, cone.size)), free
-        A = problem.A @ self._E
+        self._D = _balancing(problem, heads) if balance and problem.rotated else np.ones(vectors)
+        A = problem.A @ (sparse.diags_array(self._D) @ self._E)
         A.sort_indices()
-        super().__init__(cone, A, problem.b, problem.c @ self._E)
+        super().__init__(cone, A, problem.b, (problem.c * self._D) @ self._E)
 
     def _read(self, data: Any, label: str) -> Array:
         if self._free:
@@ -128,7 +163,40 @@ class ConicForm(EqualityForm):
         return as_vector(data, self._E.shape[0], label, "one for each column of A") @ self._E
 
     def _written(self, z: Array, dual: bool = False) -> Array:
-        written = self._E @ z
-        if dual:
-            written[: self._free] /= 2
-        return written
+        if not dual:
+            return np.asarray(self._D * (self._E @ z))
+        written = self._E @ z / self._D
+        written[: self._free] /= 2
+        return np.asarray(written)
+
+    def _netted(self, x: Array) -> Array:
+        netted, parts = x.copy(), x[: 2 * self._free].reshape(2, -1)
+        netted[: 2 * self._free] -= np.tile(parts.min(axis=0), 2)
+        return netted
+
+    def _violation(self, s: Array) -> float:
+        return super()._violation(self._written(s, dual=True) @ self._E)
+
+
+def _balancing(problem: ConicProblem, heads: Index) -> Array:
+    """Factors β and 1/β for x₁ and x₂ of each lopsided rotated cone, and 1 elsewhere.
+
+    `heads` are the first coordinates of the second-order and the rotated cones. A rotated cone is like
+    the matrix [[x₁, x₃], [x₃, x₂]]: it has two axes, and its other coordinates lie on both.
+    """
+    dimensions = problem.second_order + problem.rotated
+    i = np.arange(len(problem.c))
+    at = heads[0] + sum(dimensions)
+    i[heads[0] : at] = np.repeat(heads, dimensions)
+    j, first = i.copy(), heads[len(problem.second_order) :]
+    j[first[0] : at] += 1
+    i[first + 1], j[first] = first + 1, first
+    for order in problem.semidefinite:
+        block = slice(at, at + order**2)
+        i[block], j[block] = at + np.indices((order, order)).reshape(2, -1)
+        at = block.stop
+    d = fitted_factors(problem.A, problem.b, problem.c, (i, j))
+    beta, factors = d[first] / d[first + 1], np.ones(len(i))
+    factors[first] = np.where(np.maximum(beta, 1 / beta) ** 2 > _LOPSIDED, beta, 1.0)
+    factors[first + 1] = 1 / factors[first]
+    return factors

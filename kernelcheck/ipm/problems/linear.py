@@ -13,13 +13,19 @@ from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_vector
 from kernelcheck.ipm.problems.backward import SIGNIFICANT, Bounds, cleaned, recession
 from kernelcheck.ipm.problems.model import LinearProblem, Start
-from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm, largest
+from kernelcheck.ipm.problems.standard import (
+    FAR,
+    ROUNDOFF,
+    Assessment,
+    Refutation,
+    StandardForm,
+    Units,
+    largest,
+)
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
 
 
 class LinearForm(StandardForm):
-    polyhedral = True
-
     def __init__(self, problem: LinearProblem) -> None:
         self._problem = problem
         self._sense = -1.0 if problem.maximize else 1.0
@@ -79,8 +85,8 @@ class LinearForm(StandardForm):
         y = self._sense * as_vector(start.y, len(self.b), "start.y", "one for each constraint")
         return x, y, None if start.s is None else self._sense * as_vector(start.s, problem.n, "start.s", why)
 
-    def assess(self, x: Array, y: Array) -> Assessment:
-        problem = self._problem
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
+        problem, standard = self._problem, (x, y)
         x, y = self._origin + self._expand @ x, self._multipliers(y)
         s, terms = self._cost - self._At @ y, np.abs(self._cost) + self._sizes_t @ np.abs(y)
         objective = float(problem.c @ x) + problem.offset
@@ -95,12 +101,14 @@ class LinearForm(StandardForm):
         bound, wrong = self._active(prices)
         dual = wrong / (1 + np.concatenate([terms, np.abs(y)]))
         # These terms add up to the duality gap. In absolute value they cannot cancel.
-        gap = float(np.abs(prices * (values - bound)).sum()) / (1 + abs(objective))
-        residuals = Residuals(float(primal.max(initial=0.0)), float(dual.max()), gap)
-        return Assessment(objective, residuals, Solution(x, self._sense * y, self._sense * s))
+        gap = float(np.abs(prices * (values - bound)).sum())
+        residuals = Residuals(float(primal.max(initial=0.0)), float(dual.max()), gap / (1 + abs(objective)))
+        error = gap + ROUNDOFF * (float(np.abs(self._cost) @ np.abs(x)) + abs(objective))
+        solution = Solution(x, self._sense * y, self._sense * s)
+        return Assessment(objective, residuals, solution, error, abs(objective), *standard)
 
-    def confirms(self, solution: Solution, tolerance: float) -> bool:
-        problem, n = self._problem, self._problem.n
+    def confirms(self, found: Assessment, units: Units, tolerance: float) -> bool:
+        problem, n, solution = self._problem, self._problem.n, found.solution
         rows, columns = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
         if cleaned(problem.A, solution.x, rows, columns, tolerance) is None:
             return False
@@ -111,17 +119,18 @@ class LinearForm(StandardForm):
             columns = np.r_[columns[0], np.full(n, -np.inf)], np.r_[columns[1], np.full(n, np.inf)]
         return cleaned(B, z, (self._cost + low, self._cost + high), columns, tolerance) is not None
 
-    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
-        problem, ray = self._problem, refutation.certificate.ray
-        if refutation.status == "primal_infeasible":
-            y = cleaned(self._At, ray, *self._dual_bounds(), tolerance)
-            return None if y is None else self._as_dual_ray(y, SIGNIFICANT)
+    def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> Refutation | None:
+        ray = cleaned(self._At, self._multipliers(y), *self._dual_bounds(), tolerance)
+        return None if ray is None else self._as_dual_ray(ray, SIGNIFICANT)
+
+    def cleaned_primal_ray(self, x: Array, units: Units, tolerance: float) -> Refutation | None:
+        problem = self._problem
         B, rows = problem.A, recession((problem.row_lower, problem.row_upper))
         if self._Q is not None:
             zero = np.zeros(problem.n)
             B, rows = sparse.vstack([B, self._Q]), (np.r_[rows[0], zero], np.r_[rows[1], zero])
-        x = cleaned(B, ray, rows, recession((problem.lower, problem.upper)), tolerance)
-        return None if x is None else self._as_primal_ray(x, SIGNIFICANT)
+        ray = cleaned(B, self._expand @ x, rows, recession((problem.lower, problem.upper)), tolerance)
+        return None if ray is None else self._as_primal_ray(ray, SIGNIFICANT)
 
     def dual_ray(self, y: Array) -> Refutation | None:
         return self._as_dual_ray(self._multipliers(y))

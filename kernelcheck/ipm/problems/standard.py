@@ -1,5 +1,6 @@
 """The form that the loop solves: Ax = b, s = c + Ωx - Aᵀy, x and s in a cone, and xᵀs = 0."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from kernelcheck.ipm.problems.model import Start
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution, Status
 
 FAR = 1e6  # a bound beyond this is seldom meant to be reached
+ROUNDOFF = 4e-16  # of a sum, relative to its terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,10 @@ class Assessment:
     objective: float
     residuals: Residuals
     solution: Solution
+    error: float  # an estimate from above of |objective - optimum|
+    size: float  # what that error is small or large beside: as a rule, |objective|
+    x: Array  # the point in the standard form
+    y: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +37,28 @@ class Refutation:
     certificate: Certificate
 
 
+@dataclass(frozen=True, eq=False)
+class Units:
+    """The problem's own scale. A becomes diag(rows)·A·diag(columns); then b is divided by `primal`,
+    and c by `cost`. The dual slack starts at `room` times that.
+    """
+
+    rows: Array
+    columns: Array
+    primal: float
+    cost: float
+    room: float = 1.0
+
+    @property
+    def dual(self) -> float:
+        return self.cost * self.room
+
+    def relative_error(self, found: Assessment, floor: float) -> float:
+        """The objective's error over its size. An optimum of 0 has no size, so `floor` units are added."""
+        share = found.error / (found.size + min(1.0, floor * self.primal * self.cost))
+        return share if share >= 0 else math.inf
+
+
 class StandardForm(ABC):
     """A user's problem in standard form, with the way back."""
 
@@ -39,7 +67,6 @@ class StandardForm(ABC):
     b: Array
     c: Array
     omega: Omega | None = None
-    polyhedral = False  # whether `confirms` and `cleaned_ray` can test anything
 
     def slack(self, x: Array, y: Array) -> Array:
         s = self.c - y @ self.A
@@ -50,16 +77,20 @@ class StandardForm(ABC):
         """The user's x, y and s in this form."""
 
     @abstractmethod
-    def assess(self, x: Array, y: Array) -> Assessment:
-        """How near (x, y) is to an optimum."""
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
+        """How near (x, y) is to an optimum. `products` is xᵀs for the iterate's own s, inside the cone."""
 
-    def confirms(self, solution: Solution, tolerance: float) -> bool:
+    @abstractmethod
+    def confirms(self, found: Assessment, units: Units, tolerance: float) -> bool:
         """Whether small residuals stand up to a test that no choice of units can pass for them."""
-        return True
 
-    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
-        """The same test for a ray: what is left of it without its noise, if that still shows as much."""
-        return refutation
+    @abstractmethod
+    def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> Refutation | None:
+        """The same test for `dual_ray`: what is left of y without its noise, if that still shows as much."""
+
+    @abstractmethod
+    def cleaned_primal_ray(self, x: Array, units: Units, tolerance: float) -> Refutation | None:
+        """The same test for `primal_ray`."""
 
     @abstractmethod
     def dual_ray(self, y: Array) -> Refutation | None:

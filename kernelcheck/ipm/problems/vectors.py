@@ -76,7 +76,8 @@ def cqp_problem(
 ) -> LinearProblem:
     """min cᵀx + ½xᵀQx, with the constraints of `lo_problem`. A and b may be None.
 
-    Q is symmetric, and positive semidefinite; for a maximum, negative semidefinite.
+    Q is symmetric, and positive semidefinite; for a maximum, negative semidefinite. If it is so only up to
+    the rounding of its digits, the problem's `notes` say that.
     """
     from kernelcheck.ipm.problems.convexity import check_convex
 
@@ -92,8 +93,7 @@ def cqp_problem(
     if not square.nnz:
         return base
     symmetric = sparse.csr_array((square + square.T) / 2)
-    check_convex(symmetric, maximize)
-    return replace(base, Q=symmetric)
+    return replace(base, Q=symmetric, notes=check_convex(symmetric, maximize))
 
 
 def lcp_problem(

@@ -27,7 +27,7 @@ def choose_path(problem: Problem, start: Start | None) -> FeasiblePath | Embeddi
     elif not isinstance(problem, ConicProblem):
         form = SDPAForm(problem) if problem.sdpa else SemidefiniteForm(problem)
     elif problem.second_order or problem.rotated or problem.semidefinite:
-        form = ConicForm(problem)
+        form = ConicForm(problem, balance=start is None)
     else:
         form = LinearForm(_linear(problem))
     return Embedding(form) if start is None else FeasiblePath(form, *check_start(form, start))
@@ -38,18 +38,29 @@ def _linear(problem: ConicProblem) -> LinearProblem:
     return lo_problem(problem.c, problem.A, problem.b, lower=lower)
 
 
+def needs_phase_one(problem: ComplementarityProblem) -> bool:
+    """Whether an LCP without a start has to look for one."""
+    from kernelcheck.ipm.problems.convexity import is_monotone
+
+    return not _starts_at_e(problem) and not is_monotone(problem.M)
+
+
+def _starts_at_e(problem: ComplementarityProblem) -> bool:
+    """The papers' test problems are made for x = e. But a tiny q would be lost in the rounding of that s."""
+    s = problem.M @ np.ones(problem.n) + problem.q
+    return bool(s.min() >= 0.1 and s.max() <= 10 and not 0 < np.abs(problem.q).max() < 1e-7)
+
+
 def _complementarity_path(problem: ComplementarityProblem, start: Start | None) -> FeasiblePath | Embedding:
     from kernelcheck.ipm.problems.complementarity import ComplementarityForm
-    from kernelcheck.ipm.problems.convexity import is_monotone
     from kernelcheck.ipm.start.handicap import HandicapPath
     from kernelcheck.ipm.start.phase_one import find_start
 
-    form, e = ComplementarityForm(problem), np.ones(problem.n)
+    form = ComplementarityForm(problem)
     if start is None:
-        s = problem.M @ e + problem.q
-        if s.min() >= 0.1 and s.max() <= 10:  # the papers' test problems are made for this start
-            start = Start(e)
-        elif is_monotone(problem.M):
+        if _starts_at_e(problem):
+            start = Start(np.ones(problem.n))
+        elif not needs_phase_one(problem):
             return Embedding(form)
         elif isinstance(found := find_start(problem), Start):
             start = found

@@ -25,21 +25,26 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Direction, Point
 from kernelcheck.ipm.newton.system import quick
-from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, largest
+from kernelcheck.ipm.problems.standard import Assessment, Refutation, StandardForm, Units, largest
 from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.start.units import choose_units
 
 SURE = 1e-6  # a tolerance for `StandardForm.confirms` that lets a run end
+PLAUSIBLE = 1e-4  # the same, once rounding ends the progress
 _EXACT = 1e-10  # a ray whose rows hold to this share of their terms needs no small residual
 _ACCURACY = 1e-3  # of AΔx, as a share of the residual
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
 _LAG = 3  # where the cure is costly, wait until the error is this many times what the residual should be
 
+_Reading = Callable[[Array], Refutation | None]
+_Cleaning = Callable[[Array, Units, float], Refutation | None]
+
 
 class Embedding(Path):
     def __init__(self, form: StandardForm) -> None:
-        self.form, units = form, choose_units(form)
+        self.form = form
+        self.units = units = choose_units(form)
         self._x_unit, self._y_unit = units.primal * units.columns, units.dual * units.rows
         A, (m, size) = form.A, form.A.shape
         values = A.data * np.repeat(units.rows, np.diff(A.indptr)) * units.columns[A.indices]
@@ -69,7 +74,7 @@ class Embedding(Path):
 
     def direction(self, target: Array) -> Direction:
         point, lam = self.point, self.point.centre
-        g, h, gap = point.spectral(target), point.x[0], float(point.lam @ point.lam)
+        g, h, gap = point.spectral(target), point.x[0], point.gap
         r_p = h * self._b - self._A @ point.x
         r_d = point.scale(self._dual_residual())
         length = math.sqrt((target @ target) / gap)  # solve at the size of λ, however steep ψ is
@@ -102,35 +107,34 @@ class Embedding(Path):
         return Direction(point, length * dx, length * (g - dx), length * (y1 + sigma * (y2 + self.y)))
 
     def assess(self) -> Assessment:
-        x = self.point.x
-        return self.form.assess(x[1:] * self._x_unit / x[0], self.y * self._y_unit / x[0])
+        x, h = self.point.x[1:], self.point.x[0]
+        products = (self.point.lam[1:] @ self.point.lam[1:]) * self.units.primal * self.units.dual / h**2
+        return self.form.assess(x * self._x_unit / h, self.y * self._y_unit / h, float(products))
 
     def refute(self, tolerance: float, last: bool = False) -> Refutation | None:
-        """A certificate of infeasibility, if the iterate gives one. The `last` need not survive cleaning."""
+        """A certificate of infeasibility, if the iterate gives one. Less is asked of the `last` iterate.
+
+        Units alone can make a residual small. So a ray must also hold in the scaled problem, and
+        relative to its own terms.
+        """
         if (ratio := self.point.w[0] ** 2) > 1:  # h/k
             return None
         x, y, form = self.point.x, self.y, self.form
-        # A ray must hold in the scaled problem too: units alone can make a residual small.
-        rays: list[tuple[bool, Callable[[Array], Refutation | None], Array]] = []
+        rays: list[tuple[bool, _Reading, _Cleaning, Array]] = []
         if (gain := float(self._b @ y)) > 0:
             holds = -self.point.cone.least_eigenvalue(-(self._At @ y)) < tolerance * gain
-            rays.append((holds, form.dual_ray, y * self._y_unit))
+            rays.append((holds, form.dual_ray, form.cleaned_dual_ray, y * self._y_unit))
         if (gain := -float(self._c @ x)) > 0:
             flat = not self._omega or float(x @ self._omega(x)) <= tolerance * gain**2
-            rays.append(
-                (flat and largest(self._A @ x) < tolerance * gain, form.primal_ray, x[1:] * self._x_unit)
-            )
-        exact = form.polyhedral and ratio < 1e-6
-        for holds, read, ray in rays:
-            if (holds or exact) and (found := read(ray)):
-                if (
-                    holds
-                    and found.certificate.residual <= tolerance
-                    and (last or form.cleaned_ray(found, SURE))
-                ):
-                    return found
-                if exact and (found := form.cleaned_ray(found, _EXACT)):
-                    return found
+            holds = flat and largest(self._A @ x) < tolerance * gain
+            rays.append((holds, form.primal_ray, form.cleaned_primal_ray, x[1:] * self._x_unit))
+        for holds, read, clean, ray in rays:
+            found = read(ray) if holds else None
+            small = found and found.certificate.residual <= tolerance
+            if small and clean(ray, self.units, PLAUSIBLE if last else SURE):
+                return found
+            if ratio < 1e-6 and (found := clean(ray, self.units, _EXACT)):
+                return found
         return None
 
     def contradiction(self, tolerance: float) -> Refutation | None:
@@ -145,8 +149,12 @@ class Embedding(Path):
         for _ in range(4):  # inverse iteration sharpens what is left of b into a null vector of Aᵀ
             y *= np.sign(self._b @ y) / np.linalg.norm(y)
             if np.abs(self._At @ y).max() < tolerance * (self._b @ y):
-                refuted = self.form.dual_ray(y * self._y_unit)
-                if refuted and refuted.certificate.residual <= tolerance:
+                ray = y * self._y_unit
+                refuted = self.form.dual_ray(ray)
+                small = refuted and refuted.certificate.residual <= tolerance
+                if small and self.form.cleaned_dual_ray(ray, self.units, SURE):
+                    return refuted
+                if refuted := self.form.cleaned_dual_ray(ray, self.units, _EXACT):
                     return refuted
             y = self._system.inverse(y)
         return None

@@ -10,8 +10,9 @@ from scipy import sparse
 from kernelcheck.ipm.cones import Direction, Point
 from kernelcheck.ipm.newton.choice import surer_system, surer_work, usual_system
 from kernelcheck.ipm.newton.omega import Omega
-from kernelcheck.ipm.problems.standard import Assessment, StandardForm
+from kernelcheck.ipm.problems.standard import Assessment, StandardForm, Units
 from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.start.units import choose_units
 
 _COSTLY = 1.5e9  # operations in a step
 
@@ -19,6 +20,8 @@ _COSTLY = 1.5e9  # operations in a step
 class Path(ABC):
     """The current iterate, and the directions from it."""
 
+    form: StandardForm
+    units: Units
     handicap = 0.0  # every direction so far has dₓᵀdₛ ≥ -4·handicap·δ²
     good_enough = False  # set once an acceptable iterate is known: more digits are not worth much time
     slow = False  # whether it has changed to a costly factorisation
@@ -74,7 +77,7 @@ class FeasiblePath(Path):
 
     def __init__(self, form: StandardForm, x: Array, y: Array, s: Array) -> None:
         super().__init__(form.A, form.omega, Point.at(form.cone, x, s), y)
-        self._form, self._zero = form, np.zeros(len(y))
+        self.form, self.units, self._zero = form, choose_units(form), np.zeros(len(y))
         self._size = float(np.linalg.norm(abs(form.A) @ np.abs(x)))
 
     def direction(self, target: Array) -> Direction:
@@ -87,7 +90,7 @@ class FeasiblePath(Path):
     def refresh(self) -> None:
         """Take s from y again. A step from very near the boundary lets the two drift apart."""
         x = self.point.x
-        self.point = Point.at(self._form.cone, x, self._form.slack(x, self.y))
+        self.point = Point.at(self.form.cone, x, self.form.slack(x, self.y))
 
     def assess(self) -> Assessment:
-        return self._form.assess(self.point.x, self.y)
+        return self.form.assess(self.point.x, self.y, self.point.gap)

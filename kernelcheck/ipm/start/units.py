@@ -1,6 +1,6 @@
 """Units for the rows, the columns and the two objectives, in which x = s = e is a good start."""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,72 +8,110 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.newton.omega import Omega
-from kernelcheck.ipm.problems.standard import FAR, StandardForm
-from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.problems.fit import Terms, fitted_factors
+from kernelcheck.ipm.problems.standard import FAR, StandardForm, Units
+from kernelcheck.ipm.result import Array, Index
 
 # An SDO starts with S this far beyond the size of C. Relaxations often have no interior X and no
 # optimal y. The path then crawls until S is large, unless S was large to begin with.
 # But the room costs digits of C, so a small problem, whose path is short, gets less.
 _DUAL_ROOM = 1e3, 1e5
 _PENALTY = 10  # a cost this many times the median is taken for a penalty
-
-
-@dataclass(frozen=True, eq=False)
-class Units:
-    """A becomes diag(rows)·A·diag(columns); then b is divided by `primal`, and c by `dual`."""
-
-    rows: Array
-    columns: Array
-    primal: float
-    dual: float
+_CLEARLY = 3.0  # orders of magnitude by which other units must be better than the usual ones
 
 
 def choose_units(form: StandardForm) -> Units:
-    cone = form.cone
-    rows, columns = _tame(form, *_equilibrate(form.A, cone))
-    if form.omega is not None and not cone.stacks:
-        columns = _balance(form.omega, columns, np.bincount(form.A.indices, minlength=cone.size) == 0)
-    size = _magnitude
-    if form.omega is None and cone.linear == cone.size:
-        size, columns = _geometric, _tame_costs(columns, form.c)
-    primal, dual = size(rows * form.b), size(cone.norms(columns * form.c))
+    cone, (rows, columns) = form.cone, _best_factors(form)
+    size = _geometric if _is_linear(form) else _magnitude
+    primal, cost, room = size(rows * form.b), size(cone.norms(columns * form.c)), 1.0
     if form.omega is not None and (curvature := _magnitude(form.omega.sizes(columns))):
-        primal = primal or dual / curvature
-        dual = max(dual, curvature * (primal or 1.0))
+        primal = primal or cost / curvature
+        cost = max(cost, curvature * (primal or 1.0))
     elif any(stack.order > 2 for stack in cone.stacks):
-        dual = (dual or 1.0) * min(max(10 * cone.n**2, _DUAL_ROOM[0]), _DUAL_ROOM[1])
-    return Units(rows, columns, (primal or 1.0), (dual or 1.0))
+        room = min(max(10 * cone.n**2, _DUAL_ROOM[0]), _DUAL_ROOM[1])
+    return Units(rows, columns, primal or 1.0, cost or 1.0, room)
 
 
-def _equilibrate(A: sparse.csr_array, cone: Cone) -> tuple[Array, Array]:
-    """Factors for the rows and columns that bring the entries of A near 1, and keep the cone."""
-    m, entries = A.shape[0], cone.norms_of_rows(A)
-    row, size = np.repeat(np.arange(m), np.diff(entries.indptr)), entries.data
-    left, right = cone.units
-    i, j = left[entries.indices], right[entries.indices]
-    per_row, per_unit = (
-        np.maximum(np.bincount(row, minlength=m), 1),
-        np.maximum(np.bincount(i, minlength=cone.n), 1),
-    )
+def _best_factors(form: StandardForm) -> tuple[Array, Array]:
+    """The factors of the rows and the columns.
+
+    As a rule the geometric means of A give them. But tiny entries mislead those, and A says nothing
+    of parts that it does not link. Either leaves b or c spread over many orders of magnitude. Then
+    the units as given are tried, and a fit to all the data.
+    """
+    cone = form.cone
+    usual = _factors(form, _geometric_means(form.A, cone))
+    if (spread := _spread(form, *usual)) <= _CLEARLY:
+        return usual
+    i, j = cone.axes
+    curvature = None if form.omega is None else Terms(*form.omega.roots())
+    d = fitted_factors(form.A, form.b, form.c, cone.axes, curvature)
+    others = [_factors(form, guess) for guess in (d[i] * d[j], np.ones(cone.size))]
+    spreads = [_spread(form, *factors) for factors in others]
+    return others[int(np.argmin(spreads))] if min(spreads) < spread - _CLEARLY else usual
+
+
+def _factors(form: StandardForm, guess: Array) -> tuple[Array, Array]:
+    """The factors of the rows and the columns, from a guess at the latter."""
+    A, cone = form.A, form.cone
+    rows, columns = _ruiz(sparse.csr_array((A.data * guess[A.indices], A.indices, A.indptr), A.shape), cone)
+    rows, columns = _tame(form, rows, columns * guess)
+    if form.omega is not None and not cone.stacks:
+        columns = _balance(form.omega, columns, np.bincount(A.indices, minlength=cone.size) == 0)
+    return rows, _tame_costs(columns, form.c) if _is_linear(form) else columns
+
+
+def _is_linear(form: StandardForm) -> bool:
+    return form.omega is None and form.cone.linear == form.cone.size
+
+
+def _spread(form: StandardForm, rows: Array, columns: Array) -> float:
+    """The orders of magnitude that b, c and the diagonal of Ω span in these units, added up."""
+    parts = [np.abs(rows * form.b), form.cone.on_axes(np.abs(columns * form.c))]
+    if form.omega is not None:
+        parts.append(np.sqrt(form.omega.sizes(columns)[form.cone.diagonal]))
+    total = sum(float(np.ptp(np.log10(sizes[sizes != 0]))) for sizes in parts if sizes.any())
+    return total if total >= 0 else math.inf
+
+
+def _geometric_means(A: sparse.csr_array, cone: Cone) -> Array:
+    """Factors for the columns, with which the geometric mean of each row and column can be near 1."""
+    m, (row, i, j, size) = A.shape[0], _entries(A, cone)
+    per_row = np.maximum(np.bincount(row, minlength=m), 1)
+    per_unit = np.maximum(np.bincount(i, minlength=cone.n), 1)
+    scaled, log_d = np.log(size), np.zeros(cone.n)
+    for _ in range(8):
+        scaled -= (np.bincount(row, scaled, m) / per_row)[row]
+        change = np.bincount(i, scaled, cone.n) / (2 * per_unit)
+        log_d -= change
+        scaled -= change[i] + change[j]
+    d, (left, right) = np.exp(np.clip(log_d, -80, 80)), cone.units
+    return np.asarray(d[left] * d[right])
+
+
+def _ruiz(A: sparse.csr_array, cone: Cone) -> tuple[Array, Array]:
+    """Ruiz's iteration: factors for rows of length 1, and for columns whose largest entry is near 1."""
+    m, (row, i, j, size) = A.shape[0], _entries(A, cone)
 
     def row_factors(scaled: Array) -> Array:
         squares = np.bincount(row, scaled * scaled, m)
         return np.where(squares > 0, squares, 1.0) ** -0.5
 
-    scaled, log_d = np.log(size), np.zeros(cone.n)
-    for _ in range(8):  # geometric means undo a change of units
-        scaled -= (np.bincount(row, scaled, m) / per_row)[row]
-        change = np.bincount(i, scaled, cone.n) / (2 * per_unit)
-        log_d -= change
-        scaled -= change[i] + change[j]
-    d = np.exp(log_d)
-    scaled = size * d[i] * d[j]
-    for _ in range(4):  # Ruiz's iteration, on the largest entries
+    d, scaled = np.ones(cone.n), size
+    for _ in range(4):
         largest = np.zeros(cone.n)
         np.maximum.at(largest, i, scaled * row_factors(scaled)[row])
         d /= np.where(largest > 0, largest, 1.0) ** 0.25
         scaled = size * d[i] * d[j]
+    left, right = cone.units
     return row_factors(scaled), d[left] * d[right]
+
+
+def _entries(A: sparse.csr_array, cone: Cone) -> tuple[Index, Index, Index, Array]:
+    """For each entry of A: its row, its i and j as in `Cone.units`, and its size."""
+    entries, (left, right) = cone.norms_of_rows(A), cone.units
+    row = np.repeat(np.arange(A.shape[0]), np.diff(entries.indptr))
+    return row, left[entries.indices], right[entries.indices], entries.data
 
 
 def _tame(form: StandardForm, rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """Runs of the solver: one, a kernel's examples, or a grid."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -55,7 +56,7 @@ def run_page(run: Run) -> Document:
         ("Status", [line(_status(run)), *[line(run.message)] * bool(run.message)])
     ]
     if run.objective is not None:
-        facts.append(("Objective", [line(decimal(run.objective, 10))]))
+        facts.append(("Objective", _objective(run.objective, run.objective_error)))
     if (errors := run.residuals) is not None:
         parts = ([name, " ", decimal(getattr(errors, name), 2, "up")] for name in ("primal", "dual", "gap"))
         facts.append(("Residuals", [joined(parts)]))
@@ -74,6 +75,19 @@ def run_page(run: Run) -> Document:
         ("Time", [line(decimal(run.seconds, 3), " s")]),
     ]
     return Document(run.problem, (Facts(tuple((k, tuple(v)) for k, v in facts if v)), *plots_of(run)))
+
+
+def _objective(value: float, error: float | None) -> list[Line]:
+    """The value, down to the last digit whose unit is at least twice the error."""
+    if not error:  # it is exact, or the run was saved without an estimate
+        return [line(decimal(value, 10))]
+    last = math.ceil(math.log10(2 * error))
+    shown = round(value, -last) if last < 300 else 0.0
+    digits = math.floor(math.log10(abs(shown))) + 1 - last if shown else 1
+    return [
+        line(decimal(shown or 0.0, min(max(digits, 1), 10))),
+        line("estimated error ", decimal(error, 2, "up")),
+    ]
 
 
 def grid_page(grid: Grid, transpose: bool = False) -> Document:
