@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 
@@ -31,6 +32,15 @@ async def main():
     async with distributed.Worker(sys.argv[1], **options) as worker:
         print(worker.address, flush=True)
         await worker.finished()
+asyncio.run(main())
+"""
+NANNIES = """
+import asyncio, distributed, sys
+async def main():
+    options = dict(host="127.0.0.1", nthreads=1, dashboard_address="127.0.0.1:0", local_directory=sys.argv[2])
+    one, two = await asyncio.gather(*(distributed.Nanny(sys.argv[1], **options) for _ in range(2)))
+    print(one.pid, two.pid, flush=True)
+    await one.finished()
 asyncio.run(main())
 """
 
@@ -114,6 +124,63 @@ def test_killing_one_worker_then_the_last_then_the_scheduler(start, expected, tm
     assert len(kept) >= 2 and all(run in resumed.runs for run in kept)  # a new run has other seconds
     assert counts(resumed) == expected
     assert "Traceback" not in caplog.text
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_the_grid_goes_on_when_every_worker_dies_and_is_restarted(start, expected):
+    address = start(SCHEDULER)[1]
+    workers = [int(pid) for pid in start(NANNIES, address)[1].split()]
+
+    def kill_both():
+        for pid in workers:
+            os.kill(pid, signal.SIGKILL)
+
+    assert (
+        counts(compare(*GRID, scheduler=address, progress=at_the_second_run(kill_both), **QUICK)) == expected
+    )
+
+
+def run_out_of_memory(worker):
+    """Dask's own monitor then pauses the worker, as it is past 0.8 of its limit."""
+    worker.memory_manager.memory_limit = 1
+    while worker.status.name != "paused":
+        time.sleep(0.01)
+
+
+def test_a_paused_worker_is_passed_over_and_the_last_one_ends_the_grid(
+    in_this_process, expected, monkeypatch
+):
+    monkeypatch.setattr(cluster, "NEXT_WORKER", 0.5)
+    address, (first, second) = in_this_process.scheduler_address, in_this_process.workers.values()
+    pause = at_the_second_run(lambda: run_out_of_memory(first))
+    assert counts(compare(*GRID, scheduler=address, progress=pause, **QUICK)) == expected
+
+    run_cell = cluster.run_cell
+
+    def greedy_and_slow(cell):
+        run_out_of_memory(second)
+        time.sleep(1.5)
+        return run_cell(cell)
+
+    monkeypatch.setattr(cluster, "run_cell", greedy_and_slow)
+    with pytest.raises(InputError, match=r"paused for lack of memory.* The finished runs, 1 of 12, are in"):
+        compare(*GRID, scheduler=address, **QUICK)
+    with pytest.raises(InputError, match=r"paused for lack of memory.*--memory-limit\.$"):
+        compare(*GRID, scheduler=address, **QUICK)
+
+
+def test_a_run_whose_workers_keep_dying_costs_one_cell(start, expected, monkeypatch):
+    monkeypatch.setattr(cluster, "MAX_DEATHS", 1)
+    address = start(SCHEDULER)[1]
+    start(WORKER, address)
+    fatal = (
+        "from kernelcheck.experiments import cluster; import os; cluster.run_cell = lambda cell: os._exit(1)"
+    )
+    start(fatal + WORKER, address)
+    grid = compare(*GRID, scheduler=address, **QUICK)
+    [lost] = [run for run in grid if not run.solved]
+    assert "Each worker that took this run died" in lost.message
+    assert len(set(counts(grid)) & set(expected)) == 11
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")

@@ -2,6 +2,9 @@
 
 Dask waits for ever for workers that have gone, so the client lives in a thread of its own, where every
 wait has a limit. That thread fetches each run as it finishes, whatever the caller is busy with.
+
+Each cell is tied to one worker. If that worker dies or pauses, Dask would hold the cell for it for ever,
+so the cell is taken back and handed out again here.
 """
 
 import asyncio
@@ -10,9 +13,11 @@ import pickle
 import queue
 import threading
 import time
+import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from kernelcheck.errors import InputError
@@ -24,10 +29,13 @@ from kernelcheck.ipm.result import Run
 # In seconds.
 CONNECT = 10.0
 FIRST_WORKER = 60.0  # a batch system may still be starting them
-NEXT_WORKER = 20.0  # a worker that died may be restarted
+NEXT_WORKER = 20.0  # a worker that died may be restarted, and one that paused may resume
 SILENCE = 30.0  # of a scheduler that has not closed the connection
 _POLL = 0.25
 _CLOSE = 3.0
+
+MAX_DEATHS = 4  # of the workers that take one cell; then it has failed
+_KILLS_WORKERS = "Each worker that took this run died; it may lack memory."
 
 
 def run_on_cluster(cells: Mapping[int, Cell], address: str) -> Results:
@@ -75,6 +83,22 @@ def _without_logs() -> Iterator[None]:
             logger.removeFilter(from_elsewhere)
 
 
+@dataclass(frozen=True)
+class _Attempt:
+    """A cell that was handed to a worker, and its name in Dask."""
+
+    index: int
+    worker: str
+    key: str
+
+
+@dataclass(frozen=True)
+class _Workers:
+    ready: Mapping[str, int]  # those that take work, each with its number of threads
+    paused: set[str]  # those that take none, since they are short of memory
+    finishing: set[str]  # the keys of the cells that a paused worker has begun, and so will finish
+
+
 class _Session:
     def __init__(
         self, cells: Mapping[int, Cell], address: str, report: Callable[[tuple[int, Run] | Exception], None]
@@ -82,7 +106,9 @@ class _Session:
         self.stop = threading.Event()
         self._cells, self._address, self._report = cells, address, report
         self._waiting = deque(cells)
-        self._running: dict[asyncio.Task[None], str] = {}  # each with the worker that it was meant for
+        self._running: dict[asyncio.Task[None], _Attempt] = {}
+        self._deaths: Counter[int] = Counter()
+        self._begun: set[str] = set()  # the keys of the cells that a paused worker was seen to run
         self._problems: dict[int, Any] = {}  # the future that holds each problem, by the problem's id
         self._release = release()
         self._installed, self._run_there = _portable_functions()
@@ -108,16 +134,19 @@ class _Session:
                 await asyncio.wait_for(self._client.close(), _CLOSE)
 
     async def _work(self) -> None:
-        due, began = time.monotonic() + FIRST_WORKER, False
+        alive, began = time.monotonic(), False  # when a worker could last work, and whether one ever could
         while (self._waiting or self._running) and not self.stop.is_set():
-            if threads := await self._workers():
+            workers = await self._workers()
+            self._take_back(workers)
+            if workers.ready:
                 if not began:
                     await self._check_releases()
-                due, began = time.monotonic() + NEXT_WORKER, True
-                self._hand_out(threads)
-            elif time.monotonic() > due:
-                lack = "no worker left" if began else "no workers"
-                raise ClusterError(f"The Dask scheduler at {self._address} has {lack}.")
+                began = True
+                self._hand_out(workers.ready)
+            if workers.ready or self._running:
+                alive = time.monotonic()
+            elif time.monotonic() > alive + (NEXT_WORKER if began or workers.paused else FIRST_WORKER):
+                raise self._without_workers(workers, began)
             if not self._running:
                 await asyncio.sleep(_POLL)
                 continue
@@ -126,12 +155,41 @@ class _Session:
                 task.result()
                 del self._running[task]
 
-    async def _workers(self) -> dict[str, int]:
-        """Each worker's number of threads."""
+    async def _workers(self) -> _Workers:
         try:
-            return await asyncio.wait_for(self._client.nthreads(), SILENCE)
+            ready = await asyncio.wait_for(self._client.scheduler.ncores_running(), SILENCE)
+            paused = (await asyncio.wait_for(self._client.nthreads(), SILENCE)).keys() - ready.keys()
         except Exception:
             raise self._lost() from None
+        keys = {attempt.key for attempt in self._running.values() if attempt.worker in paused}
+        if unknown := list(keys - self._begun):
+            with suppress(Exception):  # a worker that does not answer may be at work
+                stacks = await asyncio.wait_for(self._client.scheduler.call_stack(keys=unknown), SILENCE)
+                self._begun.update(*stacks.values())
+                keys &= self._begun
+        return _Workers(ready, paused, keys)
+
+    def _take_back(self, workers: _Workers) -> None:
+        """Withdraw each cell whose worker has gone, or has paused before it began."""
+        for task, attempt in list(self._running.items()):
+            if task.done() or attempt.worker in workers.ready or attempt.key in workers.finishing:
+                continue
+            task.cancel()
+            del self._running[task]
+            self._deaths[attempt.index] += attempt.worker not in workers.paused
+            if self._deaths[attempt.index] < MAX_DEATHS:
+                self._waiting.appendleft(attempt.index)
+            else:
+                self._report((attempt.index, self._cells[attempt.index].failed(_KILLS_WORKERS)))
+
+    def _without_workers(self, workers: _Workers, began: bool) -> ClusterError:
+        if workers.paused:
+            return ClusterError(
+                f"Every worker of the Dask scheduler at {self._address} has paused for lack of memory, "
+                f"such as the one at {min(workers.paused)}. Restart them with a larger --memory-limit."
+            )
+        lack = "no worker left" if began else "no workers"
+        return ClusterError(f"The Dask scheduler at {self._address} has {lack}.")
 
     def _lost(self) -> ClusterError:
         return ClusterError(f"The Dask scheduler at {self._address} has gone, or has dropped the work.")
@@ -153,19 +211,19 @@ class _Session:
 
     def _hand_out(self, threads: Mapping[str, int]) -> None:
         """One cell a thread: Dask blames a worker's death on every task that it was given."""
-        free = Counter(threads) - Counter(self._running.values())
-        room = min(len(self._waiting), sum(threads.values()) - len(self._running))
-        for worker in list(free.elements())[: max(room, 0)]:
-            self._running[asyncio.create_task(self._run(self._waiting.popleft(), worker))] = worker
+        free = Counter(threads) - Counter(attempt.worker for attempt in self._running.values())
+        for worker in list(free.elements())[: len(self._waiting)]:
+            attempt = _Attempt(self._waiting.popleft(), worker, f"cell-{uuid.uuid4().hex}")
+            self._running[asyncio.create_task(self._run(attempt))] = attempt
 
-    async def _run(self, index: int, worker: str) -> None:
-        cell, future = self._cells[index], None
+    async def _run(self, attempt: _Attempt) -> None:
+        index, cell, future = attempt.index, self._cells[attempt.index], None
         try:
             # As bytes, so that Dask does not take them apart, and the scheduler needs no kernelcheck.
             rest = pickle.dumps({name: value for name, value in vars(cell).items() if name != "problem"})
             future = self._client.submit(
-                self._run_there, self._release, self._problem(cell, worker), rest,
-                pure=False, workers=[worker], allow_other_workers=True,
+                self._run_there, self._release, self._problem(cell), rest,
+                key=attempt.key, workers=[attempt.worker],
             )  # fmt: skip
             theirs, answer = await future
         except Exception as error:
@@ -173,20 +231,21 @@ class _Session:
                 raise self._lost() from None
             self._report((index, cell.failed(_why_lost(error))))
             return
+        finally:
+            if future is not None:
+                future.release()  # or a worker that resumes would run a cell that was taken back
         if theirs != self._release:
             raise self._mismatch("A worker", theirs)
         self._report((index, pickle.loads(answer)))
 
-    def _problem(self, cell: Cell, worker: str) -> Any:
-        """Sent once, as a task: scattered data would die with the worker that holds it."""
+    def _problem(self, cell: Cell) -> Any:
+        """Sent once, as a task that any worker may run: scattered data would die with its worker."""
         import dask
 
         key = id(cell.problem)
         if key not in self._problems or self._problems[key].status == "error":
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
-                self._problems[key] = self._client.submit(
-                    bytes, pickle.dumps(cell.problem), pure=False, workers=[worker], allow_other_workers=True
-                )
+                self._problems[key] = self._client.submit(bytes, pickle.dumps(cell.problem), pure=False)
         return self._problems[key]
 
 
@@ -194,7 +253,7 @@ def _why_lost(error: Exception) -> str:
     from distributed import KilledWorker
 
     if isinstance(error, KilledWorker):
-        return "Each worker that took this run died; it may lack memory."
+        return _KILLS_WORKERS
     return f"The cluster lost this run: {type(error).__name__}: {error}"
 
 

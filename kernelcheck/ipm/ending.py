@@ -12,7 +12,7 @@ from kernelcheck.ipm.start.paths import Path
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
 _OBJECTIVE = 10  # the objective's relative error may be this many times the tolerance of the residuals
-_NEAR_ZERO = 1e-2  # of its unit: a smaller objective may be on its way to 0
+_NEAR_ZERO = 1e-3  # of its unit: a smaller objective may be on its way to 0
 _KEPT = 3  # earlier iterates to fall back on, if the best is not confirmed
 _NEAR = 1e-3
 _SMALLEST_GAP = 1e-40
@@ -124,7 +124,9 @@ class _Watch:
         # The residuals fall about as the gap does, so far from the goal a look can wait.
         distance = error / self._acceptable
         self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))
-        optimal = error <= self._goal and self._confirms(found, SURE)
+        # An objective that is clearly not 0 gets its own digits, however small it is beside its unit.
+        has_digits = not _OBJECTIVE * self._goal * found.size < found.error < found.size / 3
+        optimal = error <= self._goal and has_digits and self._confirms(found, SURE)
         if optimal or not self._best or error < self._best[-1][0]:
             self._best = [*self._best[:1], *self._best[1:][-_KEPT:]] if distance <= 1 else []
             self._best.append((error, gap, found))

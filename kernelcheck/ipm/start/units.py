@@ -40,23 +40,23 @@ def _best_factors(form: StandardForm) -> tuple[Array, Array]:
     the units as given are tried, and a fit to all the data.
     """
     cone = form.cone
-    usual = _factors(form, _geometric_means(form.A, cone))
+    usual = _factors(form, _geometric_means(form.A, cone), fitted=False)
     if (spread := _spread(form, *usual)) <= _CLEARLY:
         return usual
     i, j = cone.axes
     curvature = None if form.omega is None else Terms(*form.omega.roots())
     d = fitted_factors(form.A, form.b, form.c, cone.axes, curvature)
-    others = [_factors(form, guess) for guess in (d[i] * d[j], np.ones(cone.size))]
+    others = [_factors(form, d[i] * d[j], fitted=True), _factors(form, np.ones(cone.size), fitted=False)]
     spreads = [_spread(form, *factors) for factors in others]
     return others[int(np.argmin(spreads))] if min(spreads) < spread - _CLEARLY else usual
 
 
-def _factors(form: StandardForm, guess: Array) -> tuple[Array, Array]:
-    """The factors of the rows and the columns, from a guess at the latter."""
+def _factors(form: StandardForm, guess: Array, fitted: bool) -> tuple[Array, Array]:
+    """The factors of the rows and the columns, from a guess at the latter. A fitted one allows for Ω."""
     A, cone = form.A, form.cone
     rows, columns = _ruiz(sparse.csr_array((A.data * guess[A.indices], A.indices, A.indptr), A.shape), cone)
     rows, columns = _tame(form, rows, columns * guess)
-    if form.omega is not None and not cone.stacks:
+    if form.omega is not None and not (cone.stacks or fitted):
         columns = _balance(form.omega, columns, np.bincount(A.indices, minlength=cone.size) == 0)
     return rows, _tame_costs(columns, form.c) if _is_linear(form) else columns
 
