@@ -1,96 +1,80 @@
-"""Netlib, SDPLIB and DIMACS problems: answers, bounds, and CPU time beside HiGHS, CSDP and Clarabel.
+"""Netlib, SDPLIB, DIMACS and Maros–Mészáros problems: answers, bounds, iterations and CPU time, beside peers.
 
-    python benchmarks/solver_libraries.py [--only lp|sdp|conic] [--kernel NAME] [FOLDER ...]
+    python benchmarks/solver_libraries.py [--only lp|sdp|conic|qp] [--kernel NAME] [--step RULE] [FOLDER ...]
 
 Each FOLDER has an `optima.csv` of file, status and objective, or folders that have. Every solver
 gets one thread. Reading is not timed, except that CSDP, a command, reads its own file.
-Exits 1 if an answer is wrong or a target is missed.
+Exits 1 if an answer is wrong or a limit is missed.
 """
 
 import argparse
 import csv
-import gzip
-import resource
-import shutil
-import subprocess
 import sys
-import tempfile
-import time
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from statistics import geometric_mean
 
-import clarabel
-import highspy
-import numpy as np
-from scipy import sparse
+from solver_peers import Effort, by_clarabel, by_csdp, by_highs, timed
 from threadpoolctl import threadpool_limits
 
-from kernelcheck.experiments.runs import LARGE_THETA, with_prediction
+from kernelcheck.experiments.runs import usual_theta, with_prediction
 from kernelcheck.ipm.files.load import load_problem
 from kernelcheck.ipm.problems import ConicProblem, LinearProblem
 from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-FOLDERS = [SHARED / name for name in ("problems", "problems-large", "problems-conic")]
+FOLDERS = [SHARED / name for name in ("problems", "problems-large", "problems-conic", "problems-quadratic")]
+PEERS = {"lp": by_highs, "sdp": by_csdp, "conic": by_clarabel, "qp": by_clarabel}
 
 
-def timed(job):
-    began = time.process_time()
-    result = job()
-    return time.process_time() - began, result
+@dataclass(frozen=True)
+class Measured:
+    kind: str
+    feasible: bool
+    ours: Effort
+    theirs: Effort | None  # None if the peer is not installed
 
 
-def highs_seconds(path, problem):
-    highs, A = highspy.Highs(), problem.A
-    highs.silent()
-    for option, value in {"solver": "ipm", "run_crossover": "off", "threads": 1}.items():
-        highs.setOptionValue(option, value)
-    highs.addVars(problem.n, problem.lower, problem.upper)
-    highs.changeColsCost(problem.n, range(problem.n), -problem.c if problem.maximize else problem.c)
-    highs.addRows(A.shape[0], problem.row_lower, problem.row_upper, A.nnz, A.indptr, A.indices, A.data)
-    seconds, status = timed(highs.run)
-    assert status != highspy.HighsStatus.kError, f"HiGHS failed on {path.name}"
-    return seconds
+def total_time(rows):
+    ours, theirs = sum(row.ours.seconds for row in rows), sum(row.theirs.seconds for row in rows)
+    return ours / theirs, f"{ours:.2f} s against {theirs:.2f} s"
 
 
-def csdp_seconds(path, problem):
-    if not shutil.which("csdp"):
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "problem.dat-s")
-        copy.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        subprocess.run([shutil.which("csdp"), copy], cwd=folder, env=threads, capture_output=True)
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+def mean_iterations(rows):
+    """Clarabel counts no iteration where its starting point solves the problem. That is taken as one."""
+    ours = geometric_mean(max(row.ours.iterations, 1) for row in rows)
+    theirs = geometric_mean(max(row.theirs.iterations, 1) for row in rows)
+    return ours / theirs, f"{ours:.1f} against {theirs:.1f}"
 
 
-def clarabel_seconds(path, problem):
-    if problem.rotated or problem.semidefinite:
-        return None
-    (m, n), settings = problem.A.shape, clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    A = sparse.csc_matrix(sparse.vstack([problem.A, -sparse.eye_array(n, format="csr")[problem.free :]]))
-    cones = [clarabel.ZeroConeT(m), clarabel.NonnegativeConeT(problem.nonnegative)]
-    cones += map(clarabel.SecondOrderConeT, problem.second_order)
-    data = sparse.csc_matrix((n, n)), problem.c, A, np.r_[problem.b, np.zeros(n - problem.free)], cones
-    return timed(lambda: clarabel.DefaultSolver(*data, settings).solve())[0]
+def worst_iterations(rows):
+    row = max(rows, key=lambda row: row.ours.iterations / max(row.theirs.iterations, 1))
+    ours, theirs = row.ours.iterations, max(row.theirs.iterations, 1)
+    return ours / theirs, f"{ours} against {theirs}"
 
 
-PEERS = {"lp": highs_seconds, "sdp": csdp_seconds, "conic": clarabel_seconds}
-TARGETS = (  # the title, the class, the most seconds of the peer on one problem, and the ratio of totals
-    ("LP, beside HiGHS", "lp", np.inf, 4),
-    ("LP that HiGHS solves in a second", "lp", 1, 2),
-    ("SDP, beside CSDP", "sdp", np.inf, 3),
-    ("SOCO, beside Clarabel", "conic", np.inf, 5),
+FIGURES = (  # of the feasible problems: the title, the class, the figure, and the limit on its ratio
+    ("LO, total time beside HiGHS", "lp", total_time, 2),
+    ("SDO, total time beside CSDP with OpenBLAS", "sdp", total_time, 2),
+    ("CQP, geometric mean of the iterations beside Clarabel", "qp", mean_iterations, 1.3),
+    ("CQP, total time beside Clarabel", "qp", total_time, None),
+    ("Cones, the worst ratio of iterations beside Clarabel", "conic", worst_iterations, 4),
+    ("Cones, total time beside Clarabel", "conic", total_time, 5),
 )
+
+
+def kind_of(problem):
+    if isinstance(problem, LinearProblem):
+        return "lp" if problem.Q is None else "qp"
+    return "conic" if isinstance(problem, ConicProblem) else "sdp"
 
 
 def is_right(result, row):
     if result.status != row["status"] or result.missed_decrease or result.exceeded_psi0:
         return False
-    if result.predicted is None or result.exceeds_bound:
+    if (result.covered and result.predicted is None) or result.exceeds_bound:
         return False
     if not row["objective"]:
         return True
@@ -99,51 +83,53 @@ def is_right(result, row):
     return abs(result.objective - float(optimum)) <= allowed
 
 
-def measure(path, row, kernel, only):
-    """The class, our time, the peer's and whether we were right. Short runs are the best of three."""
+def measure(path, row, kernel, options):
+    """Short runs are the best of three, in turn with the peer's."""
     problem = load_problem(path)
-    kind = {LinearProblem: "lp", ConicProblem: "conic"}.get(type(problem), "sdp")
-    if only not in (None, kind):
+    if options.only not in (None, kind := kind_of(problem)):
         return None
-    ours, theirs = [], []
-    while len(ours) < 3 and sum(ours) < 2:
-        seconds, result = timed(lambda: run(problem, kernel, theta=LARGE_THETA, step="search"))
-        ours.append(seconds)
-        theirs.append(PEERS[kind](path, problem))
-    right, peer = is_right(with_prediction(result, kernel), row), theirs[0] and min(theirs)
-    print(
-        f"{path.name:26}{result.n:7}{result.inner:6}{min(ours):9.3f}{peer or np.nan:9.3f}"
-        + ("" if right else f"  WRONG: {result.status}, {result.objective}"),
-        flush=True,
-    )
-    return kind, min(ours), peer, right
+    times, peers = [], []
+    while len(times) < 3 and sum(times) < 2:
+        seconds, result = timed(
+            lambda: run(problem, kernel, theta=usual_theta(options.step), step=options.step)
+        )
+        times.append(seconds)
+        peers.append(PEERS[kind](path, problem))
+    ours = Effort(min(times), result.inner, is_right(with_prediction(result, kernel), row))
+    theirs = peers[0] and min(peers, key=lambda peer: peer.seconds)
+    line = f"{path.name:28}{result.n:7}{ours.iterations:6}{ours.seconds:9.3f}"
+    if theirs:
+        line += f"{theirs.iterations:6}{theirs.seconds:9.3f}" + "  (the peer fails)" * (not theirs.solved)
+    print(line + f"  WRONG: {result.status}, {result.objective}" * (not ours.solved), flush=True)
+    return Measured(kind, row["status"] == "optimal", ours, theirs)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folders", nargs="*", type=Path, default=FOLDERS)
     parser.add_argument("--only", choices=PEERS)
-    parser.add_argument("--kernel", default="bai-3")
+    parser.add_argument("--kernel", default="logarithmic")
+    parser.add_argument("--step", choices=("corrector", "search"), default="corrector")
     options = parser.parse_args()
     lists = [file for folder in options.folders for file in sorted(folder.rglob("optima.csv"))]
     if not lists:
         print("Skipped: there is no optima.csv in the folders.")
         return 0
     kernel = load_kernel(options.kernel)
-    run(load_problem("example:banded-lp:600"), kernel, theta=LARGE_THETA, step="search")  # imports, compiles
-    print(f"{'problem':26}{'n':>7}{'inner':>6}{'ours s':>9}{'peer s':>9}")
+    run(load_problem("example:banded-lp:600"), kernel, theta=0.9, step="search")  # imports, compiles
+    print(f"{'problem':28}{'n':>7}{'ours':>6}{'s':>9}{'peer':>6}{'s':>9}")
     rows = [(file.parent, row) for file in lists for row in csv.DictReader(file.read_text().splitlines())]
-    results = [found for at, row in rows if (found := measure(at / row["file"], row, kernel, options.only))]
-    passed = all(right for *_, right in results)
-    print(f"{sum(right for *_, right in results)} of {len(results)} right")
-    for title, wanted, most, target in TARGETS:
-        times = [(ours, peer) for kind, ours, peer, _ in results if kind == wanted and peer and peer <= most]
-        if not times:
+    results = [found for at, row in rows if (found := measure(at / row["file"], row, kernel, options))]
+    passed = all(result.ours.solved for result in results)
+    print(f"{sum(result.ours.solved for result in results)} of {len(results)} right")
+    for title, kind, figure, limit in FIGURES:
+        compared = [result for result in results if result.kind == kind and result.feasible and result.theirs]
+        if not compared:
             print(f"{title}: skipped, for want of problems or of the peer")
             continue
-        ours, peer = np.sum(times, axis=0)
-        print(f"{title}: {ours:.2f} s against {peer:.2f} s, {ours / peer:.2f} times (target {target})")
-        passed &= ours <= target * peer
+        ratio, text = figure(compared)
+        print(f"{title}: {text}, {ratio:.2f} times" + f" (limit {limit})" * bool(limit))
+        passed &= limit is None or ratio <= limit
     return 0 if passed else 1
 
 

@@ -16,7 +16,7 @@ _MOST_DIMENSIONS = 50
 # The library's own names for these are in modules that are too slow to import for --help.
 Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv", "coq"]
 Image = Literal["png", "svg", "pdf"]
-StepRule = Literal["default", "search", "boundary"]
+StepRule = Literal["default", "search", "corrector", "boundary"]
 SortKey = Literal["order", "count", "name"]
 
 KERNEL_HELP = "A kernel file, the name of a catalog entry, or a formula."

@@ -25,6 +25,7 @@ BySize = float | Callable[[int], float] | None
 
 SMALL = 200  # the largest n of an example that takes the default step unless told otherwise
 LARGE_THETA = 0.9
+CORRECTOR_THETA = 0.99  # a corrected step can gain two digits, and each μ-update takes a step at least
 EXAMPLE_ITERATIONS = 50_000
 EXAMPLE_SECONDS = 60.0
 
@@ -50,7 +51,7 @@ def solve(
     """Solve a problem with a kernel, and give the certified bound on the count as `predicted`.
 
     A small example takes the default step with θ = 1/2; anything else takes the line search with
-    θ = 0.9. ε is 1e-8, and τ is n from a start and n/10 in the embedding.
+    θ = 0.9. The step `corrector` takes θ = 0.99. ε is 1e-8, and τ is n from a start and n/10 in the embedding.
     `callback` sees every inner iteration, and stops the run by
     returning True. A run that stops early is returned, with its reason and its last iterate.
     """
@@ -120,7 +121,7 @@ def usual_step(problems: Iterable[Problem]) -> StepRule:
 
 
 def usual_theta(step: StepRule) -> float:
-    return 0.5 if step == "default" else LARGE_THETA
+    return {"default": 0.5, "corrector": CORRECTOR_THETA}.get(step, LARGE_THETA)
 
 
 def with_prediction(run: Run, kernel: Kernel, search: KernelProver | None = None) -> Run:

@@ -5,10 +5,12 @@ import time
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from kernelcheck.ipm.cones import Direction
+from kernelcheck.ipm.corrector import Corrector
 from kernelcheck.ipm.result import Iteration, Status, StepRule, Trace
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.step_rules import boundary_step, search_step
@@ -16,6 +18,8 @@ from kernelcheck.kernel.functions import KernelFunctions
 
 Callback = Callable[[Iteration], object]
 ROUNDING = 1e-9  # relative to Ψ
+_AMPLE = 0.01  # of Ψ: a corrected step that gains less must also beat the line search
+_INSIDE = 0.1  # of the mean: a point with no smaller product is well inside
 _ILL_CONDITIONED = "The Newton system became too ill-conditioned to solve."
 
 
@@ -47,6 +51,7 @@ class Loop:
     ) -> None:
         self._path, self._functions, self._limits, self._callback = path, functions, limits, callback
         self._theta, self._tau, self._step = theta, tau, step
+        self._corrector = Corrector(path, functions, tau) if step == "corrector" else None
         self.n = path.point.cone.n
         self.mu, self.inner, self.outer = 1.0, 0, 0
         self.psi0 = functions.psi0(self.n, theta, tau)
@@ -95,7 +100,10 @@ class Loop:
                         raise np.linalg.LinAlgError
                     break
                 direction = path.direction(-root * gradient)
-            alpha = self._step_size(direction, psi, delta)
+            if self._corrector is None:
+                alpha = self._step_size(direction, psi, delta)
+            else:
+                direction, alpha = self._best_step(self._corrector, direction, psi, delta)
         except np.linalg.LinAlgError:
             raise Stop("stalled", _ILL_CONDITIONED) from None
         try:
@@ -124,19 +132,43 @@ class Loop:
                 raise Stop("stopped", "The callback asked to stop.")
         return after
 
-    def _step_size(self, direction: Direction, psi: float, delta: float) -> float:
-        def merit(alpha: float) -> float:
-            lam = direction.eigenvalues(alpha)
-            return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
+    def _best_step(
+        self, corrector: Corrector, own: Direction, psi: float, delta: float
+    ) -> tuple[Direction, float]:
+        """The corrected step, or the line search along the kernel's own direction.
 
+        The search is greedy. Where it gains more by going near the boundary, it blocks the steps that
+        follow. So a corrected step that gains enough yields only to a search that stays well inside.
+        """
+        corrected = corrector.step(own, self.mu)
+        # Ψ starts to fall with the slope 2δ², so the default step α gains about 2δ²α at the most.
+        enough = psi - corrected.psi >= max(_AMPLE * psi, 4 * delta * delta * self._default_step(delta))
+        if not (enough and corrector.frugal):
+            alpha = self._step_size(own, psi, delta)
+            lam = own.eigenvalues(alpha)
+            if lam is None or not corrected.psi < self._functions.barrier(lam / math.sqrt(self.mu)):
+                if not enough or (lam is not None and lam.min() ** 2 > _INSIDE * np.mean(lam**2)):
+                    return own, alpha
+        return corrected.direction, corrected.alpha
+
+    def _merit(self, direction: Direction, alpha: float) -> float:
+        """Ψ after a step; inf outside the cone."""
+        lam = direction.eigenvalues(alpha)
+        return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
+
+    def _default_step(self, delta: float) -> float:
+        """1/(k·ψ″(ρ(cδ))), with k = 1 + 2·handicap and c = 1 + 1/√k."""
+        k = 1 + 2 * self._path.handicap
+        return self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
+
+    def _step_size(self, direction: Direction, psi: float, delta: float) -> float:
+        merit = partial(self._merit, direction)
         if self._step == "boundary":
             return boundary_step(merit, psi, direction.boundary())
-        # With k = 1 + 2·handicap and c = 1 + 1/√k, the default step is 1/(k·ψ″(ρ(cδ))).
-        k = 1 + 2 * self._path.handicap
-        default = self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
-        if self._step == "search":
+        default = self._default_step(delta)
+        if self._step != "default":
             return search_step(merit, psi, delta, direction.boundary(), default)
-        if k == math.inf:
+        if self._path.handicap == math.inf:
             raise Stop("no_default_step", "The default step needs a finite handicap.")
         if math.isnan(default):
             raise Stop(

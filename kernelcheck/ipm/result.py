@@ -13,7 +13,7 @@ from kernelcheck.frozen import FrozenMap
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
-StepRule = Literal["default", "search", "boundary"]
+StepRule = Literal["default", "search", "corrector", "boundary"]
 Status = Literal[
     "optimal", "primal_infeasible", "dual_infeasible",
     "iteration_limit", "time_limit", "stopped", "inaccurate", "stalled", "no_default_step", "failed",
@@ -23,6 +23,7 @@ STEPS: Mapping[str, str] = FrozenMap(
     {
         "default": "the default step 1/ψ″(ρ(2δ))",
         "search": "a line search on Ψ that is never worse than the default step",
+        "corrector": "a line search on Ψ along corrected directions too, never worse than the default step",
         "boundary": "0.95 of the step to the boundary, at most 1, which the bound does not cover",
     }
 )

@@ -8,7 +8,7 @@ from tests.ipm.rescaled import CLASSES, Maker, complementarity
 SEEDS = 48
 
 
-@pytest.mark.parametrize("step", ["search"])
+@pytest.mark.parametrize("step", ["search", "corrector"])
 @pytest.mark.parametrize("make", CLASSES, ids=lambda make: make.__name__)
 def test_rescaling_by_up_to_1e8_gives_no_wrong_answer(search, make, step):
     solved = 0

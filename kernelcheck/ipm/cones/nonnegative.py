@@ -1,5 +1,6 @@
 """The cone x ≥ 0, where G is the diagonal matrix w = √(x/s)."""
 
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -32,3 +33,12 @@ class NonnegativeScaling(Scaling):
 
     def least_ratio(self, dx: Array, ds: Array) -> float:
         return float((np.minimum(dx, ds) / self.lam).min())
+
+    def product(self, x: Array, s: Array) -> Array:
+        return x * s
+
+    def divided(self, z: Array) -> Array:
+        return z / self.lam
+
+    def mapped(self, z: Array, function: Callable[[Array], Array]) -> Array:
+        return function(z)

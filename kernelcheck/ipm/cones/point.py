@@ -1,8 +1,8 @@
 """A point inside a product of cones, and a direction from it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -39,7 +39,7 @@ class Point:
 
     @cached_property
     def x(self) -> Array:
-        return self.unscale(self.centre)
+        return _joined([scaling.primal(self.centre[where]) for where, scaling in self.parts])
 
     @property
     def gap(self) -> float:
@@ -84,6 +84,18 @@ class Point:
         """Gᵀz: a dual element, or each row of a matrix of them, in the scaled space."""
         return _joined([scaling.scale(z[..., where]) for where, scaling in self.parts])
 
+    def product(self, x: Array, s: Array) -> Array:
+        """The Jordan product x∘s."""
+        return _joined([scaling.product(x[at], s[at]) for at, scaling in self.parts])
+
+    def divided(self, z: Array) -> Array:
+        """The u with λ∘u = z."""
+        return _joined([scaling.divided(z[at]) for at, scaling in self.parts])
+
+    def mapped(self, z: Array, function: Callable[[Array], Array]) -> Array:
+        """The element with the eigenvectors of z, and this function of its eigenvalues."""
+        return _joined([scaling.mapped(z[at], function) for at, scaling in self.parts])
+
     def rescaled(self, x: Array, s: Array) -> "Point":
         """The point whose coordinates in this point's scaled space are x and s."""
         return Point(self.cone, [(at, scaling.rescaled(x[at], s[at])) for at, scaling in self.parts])
@@ -97,10 +109,14 @@ class Direction:
     dx: Array
     ds: Array
     dy: Array
+    _reached: dict[float, Point] = field(default_factory=dict, init=False, repr=False)  # by the step
 
-    def boundary(self) -> float:
+    def boundary(self, roughly: bool = False) -> float:
         """The step at which x or s reaches the boundary of the cone; inf if neither does."""
-        least = min(scaling.least_ratio(self.dx[at], self.ds[at]) for at, scaling in self.point.parts)
+        least = min(
+            (scaling.rough_ratio if roughly else scaling.least_ratio)(self.dx[at], self.ds[at])
+            for at, scaling in self.point.parts
+        )
         return -1 / least if least < 0 else math.inf
 
     def eigenvalues(self, alpha: float) -> Array | None:
@@ -109,8 +125,16 @@ class Direction:
         squares = _joined([scaling.squares(x[at], s[at]) for at, scaling in self.point.parts])
         return np.sqrt(squares) if squares.min() > 0 else None
 
+    def plus(self, other: "Direction") -> "Direction":
+        """The Newton system is linear, so this is a direction too."""
+        return Direction(self.point, self.dx + other.dx, self.ds + other.ds, self.dy + other.dy)
+
     def follow(self, alpha: float) -> Point:
-        return self.point.rescaled(self.point.centre + alpha * self.dx, self.point.centre + alpha * self.ds)
+        """The point after a step. Outside the cone, `LinAlgError`."""
+        if alpha not in self._reached:
+            centre = self.point.centre
+            self._reached[alpha] = self.point.rescaled(centre + alpha * self.dx, centre + alpha * self.ds)
+        return self._reached[alpha]
 
 
 def _joined(pieces: list[Array]) -> Array:

@@ -1,6 +1,7 @@
 """What the loop needs of each kind of cone."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Self
 
 from kernelcheck.ipm.result import Array
@@ -38,3 +39,23 @@ class Scaling(ABC):
     @abstractmethod
     def least_ratio(self, dx: Array, ds: Array) -> float:
         """The largest t for which dₓ - tλ and dₛ - tλ lie in the cone."""
+
+    def rough_ratio(self, dx: Array, ds: Array) -> float:
+        """`least_ratio`, or an estimate of it where that costs much less."""
+        return self.least_ratio(dx, ds)
+
+    def primal(self, centre: Array) -> Array:
+        """x = Gλ, where `centre` is λ."""
+        return self.unscale(centre)
+
+    @abstractmethod
+    def product(self, x: Array, s: Array) -> Array:
+        """The Jordan product x∘s: entry by entry, or (XS + SX)/2 for matrices."""
+
+    @abstractmethod
+    def divided(self, z: Array) -> Array:
+        """The u with λ∘u = z."""
+
+    @abstractmethod
+    def mapped(self, z: Array, function: Callable[[Array], Array]) -> Array:
+        """The element with the eigenvectors of z, and this function of its eigenvalues."""

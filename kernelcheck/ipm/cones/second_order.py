@@ -11,7 +11,7 @@ A bar such as w̄ is stored at full length, with 0 in the place of w₀.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Self
 
 import numpy as np
@@ -122,6 +122,24 @@ class SecondOrderScaling(Scaling):
             across = np.maximum(length**2 - along**2, 0) / (larger * smaller)
             least = min(least, float((a + c - np.sqrt((a - c) ** 2 + 4 * across)).min()) / (2 * _ROOT2))
         return least
+
+    def product(self, x: Array, s: Array) -> Array:
+        cones = self._cones
+        bar = cones.spread(x[cones.heads]) * s + cones.spread(s[cones.heads]) * x
+        return cones.join(cones.dot(x, s), bar) / _ROOT2
+
+    def divided(self, z: Array) -> Array:
+        # In the frame of λ, z is like the matrix [[a, b], [b, c]], and λ is diagonal.
+        cones, (larger, smaller) = self._cones, self.lam.reshape(2, -1)
+        head, along, mean = z[cones.heads], cones.dot(z, self._frame), (larger + smaller) / 2
+        a, c = (head + along) / larger, (head - along) / smaller
+        bar = z / cones.spread(mean) + cones.spread((a - c) / 2 - along / mean) * self._frame
+        return cones.join((a + c) / 2, bar)
+
+    def mapped(self, z: Array, function: Callable[[Array], Array]) -> Array:
+        cones, (head, bar, length) = self._cones, self._cones.parts(z)
+        larger, smaller = function(np.array([head + length, head - length]) / _ROOT2) / _ROOT2
+        return cones.join(larger + smaller, cones.spread(larger - smaller) * _unit(cones, bar, length))
 
     def _rotate(self, z: Array) -> Array:
         cones = self._cones

@@ -1,5 +1,7 @@
 """Semidefinite blocks of one order, as one stack for NumPy. G is Z ↦ RZRᵀ, and λ is diagonal."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +10,10 @@ from scipy.linalg import lapack
 
 from kernelcheck.ipm.cones.scaling import Scaling
 from kernelcheck.ipm.result import Array
+
+LARGE = 60  # from this order on, all the eigenvalues of a block cost more than the calls from Python
+_LANCZOS_STEPS = 16
+_RESIDUAL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,10 @@ class SemidefiniteScaling(Scaling):
     def unscale(self, d: Array) -> Array:
         return _congruence(self.R, d)
 
+    def primal(self, centre: Array) -> Array:
+        half = self.R * np.sqrt(self.lam).reshape(len(self.R), 1, -1)
+        return np.asarray(half @ half.mT).ravel()
+
     def scale(self, z: Array) -> Array:
         return _congruence(self.R.mT, z)
 
@@ -67,10 +77,53 @@ class SemidefiniteScaling(Scaling):
         both = np.array([dx, ds]).reshape(2, *self.R.shape) / (root[:, None] * root[:, :, None])
         return float(np.linalg.eigvalsh(both).min())
 
+    def rough_ratio(self, dx: Array, ds: Array) -> float:
+        if self.R.shape[1] < LARGE:
+            return self.least_ratio(dx, ds)
+        weights = self.lam.reshape(self.R.shape[:2]) ** -0.5
+        blocks = (zip(d.reshape(self.R.shape), weights, strict=True) for d in (dx, ds))
+        return min(_lanczos(D, weight) for pairs in blocks for D, weight in pairs)
+
+    def product(self, x: Array, s: Array) -> Array:
+        XS = x.reshape(self.R.shape) @ s.reshape(self.R.shape)
+        return (XS + XS.mT).ravel() / 2
+
+    def divided(self, z: Array) -> Array:
+        half = self.lam.reshape(self.R.shape[:2]) / 2
+        return z / (half[:, None] + half[:, :, None]).ravel()
+
+    def mapped(self, z: Array, function: Callable[[Array], Array]) -> Array:
+        values, Q = _eigh(z.reshape(self.R.shape))
+        return np.asarray(Q * function(values)[:, None] @ Q.mT).ravel()
+
 
 def _congruence(R: Array, z: Array) -> Array:
     image = R @ z.reshape(*z.shape[:-1], *R.shape) @ R.mT
     return (image + image.mT).reshape(z.shape) / 2
+
+
+def _lanczos(D: Array, weights: Array) -> float:
+    """About the least eigenvalue of diag(weights)·D·diag(weights), from a few products with D."""
+    basis = np.empty((_LANCZOS_STEPS, len(D)))
+    diagonal, beside = np.zeros((2, _LANCZOS_STEPS))
+    z = np.cos(np.arange(len(D)) ** 2.0) * weights  # any start without a pattern will do
+    length = math.sqrt(z @ z)
+    for k in range(_LANCZOS_STEPS):
+        basis[k] = z / length
+        z = weights * (D @ (weights * basis[k]))
+        known = basis[: k + 1]
+        shares = known @ z
+        z -= shares @ known
+        z -= (known @ z) @ known  # the first pass cancels, where the eigenvalues are close together
+        length = math.sqrt(z @ z)
+        diagonal[k], beside[k] = shares[k], length
+        if not length > 1e-6 * abs(shares[k]):  # the products span no more
+            break
+    values, vectors, failure = lapack.dstev(diagonal[: k + 1], beside[: max(k, 1)])
+    if failure:
+        raise np.linalg.LinAlgError("no eigenvalues")
+    # The true value is a little below, by no more than the residual, and as a rule by far less.
+    return float(values[0] - _RESIDUAL_SHARE * length * abs(vectors[-1, 0]))
 
 
 # On one small block, NumPy's handling of a stack costs more than LAPACK does.

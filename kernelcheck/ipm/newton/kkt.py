@@ -3,6 +3,8 @@
     [[I + Ω̄, Āᵀ], [Ā, 0]]·(dₓ, -Δy) = (g, r),    with Ω̄ = WΩW and Ā = AW.
 
 It is scaled to a unit diagonal and unit rows, and a small negative corner makes it quasi-definite.
+A long column is left out of the rows' lengths, and is scaled to length 1 itself. Otherwise one large w
+would set the scale of every row, the corner would swamp the rest, and LU would pivot on that column's row.
 """
 
 import math
@@ -63,7 +65,11 @@ class KKTSystem(System):
     def __init__(self, A: sparse.csr_array, omega: sparse.csr_array, pivoting: bool = False) -> None:
         super().__init__(A)
         m, n = A.shape
-        self._n, self._squares, self._curvature = n, A.power(2), np.abs(omega.diagonal())
+        self._n, self._curvature = n, np.abs(omega.diagonal())
+        long = np.bincount(A.indices, minlength=n) > max(40, 2 * math.sqrt(m))
+        self._long, self._short = np.flatnonzero(long), ~long
+        self._squares = A.power(2)
+        self._long_squares = self._squares[:, self._long]
         entries, diagonal = sparse.block_array([[omega, A.T], [A, None]], format="coo"), np.arange(n + m)
         places = np.r_[entries.row, diagonal], np.r_[entries.col, diagonal]
         self._matrix = sparse.csc_array((np.r_[entries.data, np.zeros(n + m)], places))
@@ -82,13 +88,21 @@ class KKTSystem(System):
     def factor(self, point: Point) -> None:
         self.point, n = point, self._n
         self._columns = 1 / np.sqrt(1 + point.w**2 * self._curvature)
-        norms = np.sqrt(self._squares @ (point.w * self._columns) ** 2)
-        self._rows = 1 / np.where(norms > 0, norms, 1.0)
+        weights, shrink = (point.w * self._columns) ** 2, np.ones(n)
+        squares = self._squares @ (weights * self._short)
+        if len(self._long):
+            squares = np.where(squares > 0, squares, self._long_squares @ weights[self._long])
+        self._rows = np.where(squares > 0, squares, 1.0) ** -0.5
+        if len(self._long):
+            shrink[self._long] = (
+                np.maximum(self._rows**2 @ self._long_squares * weights[self._long], 1) ** -0.5
+            )
+            self._columns *= shrink
         scale = np.concatenate([point.w * self._columns, self._rows])
         self._matrix.data[:] = self._values * scale[self._row] * scale[self._column]
         self._matrix.data[self._diagonal[:n]] += self._columns**2
         shifted = self._matrix.copy()
-        shifted.data[self._diagonal[:n]] += _SHIFT
+        shifted.data[self._diagonal[:n]] += _SHIFT * shrink**2
         shifted.data[self._diagonal[n:]] = -self._corner
         if isinstance(self._factor, LU):
             self._factor.factor(shifted)

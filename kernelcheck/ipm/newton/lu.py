@@ -3,12 +3,17 @@
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from kernelcheck.ipm.newton.fronts import front_cost
 from kernelcheck.ipm.newton.ldl import survey
 from kernelcheck.ipm.newton.symbolic import check_factor
-from kernelcheck.ipm.result import Array
+from kernelcheck.ipm.result import Array, Index
+
+_OFTEN = 0.01  # with this threshold, many pivots leave the diagonal
+_BAND_PRICE = 30  # times the work without pivoting, that an order with a sure bound on the fill is worth
+_NARROW = 40  # a band of this width is cheap in any case
 
 
 class LU:
@@ -20,6 +25,9 @@ class LU:
         self._dense = 2 * front_cost(size, 0) < 3e5 + self.work / 2 + 30 * pattern.nnz
         if self._dense:
             check_factor(size * size / 2)
+        elif threshold >= _OFTEN:
+            banded = _banded_order(pattern, max(_BAND_PRICE * self.work, _NARROW**2 * size))
+            self._order = self._order if banded is None else banded
 
     def factor(self, matrix: sparse.csc_array) -> None:
         if self._dense:
@@ -39,3 +47,12 @@ class LU:
         solution = np.empty(len(r))
         solution[self._order] = self._lu.solve(r[self._order])
         return solution
+
+
+def _banded_order(pattern: sparse.csc_array, most_work: float) -> Index | None:
+    """An order that makes the matrix a narrow band, if there is one. No pivoting can fill more than that."""
+    ones = sparse.csc_matrix((np.ones(pattern.nnz), pattern.indices, pattern.indptr), pattern.shape)
+    order, entries = reverse_cuthill_mckee(ones).astype(np.intp), ones.tocoo()
+    place = np.argsort(order)
+    width = float(np.abs(place[entries.row] - place[entries.col]).max())
+    return order if len(order) * width * width <= most_work else None

@@ -3,6 +3,9 @@
 Each row gets a variable for its activity, Ax - r = 0, so rows and columns are bounded alike.
 Then a fixed variable is put in, a bounded one is measured from a bound, a free one is split in two,
 and each bound that is left becomes a row with a slack.
+
+The split puts an LO problem within the theory. A CQP without a start is outside it anyway, so its free
+variables stay whole, and come last.
 """
 
 import numpy as np
@@ -44,11 +47,14 @@ class LinearForm(StandardForm):
         from_above = ~free & (np.abs(upper) < np.abs(lower))
         origin = np.where(free | unbounded, 0.0, np.where(from_above, upper, lower))
         kept, split = np.flatnonzero(used), np.flatnonzero(used & free)
+        whole = split[:0]
+        if problem.Q is not None:
+            kept, split, whole = np.flatnonzero(used & ~free), whole, split
         tops = np.flatnonzero(used & np.isfinite(upper) & ~from_above)
         bottoms = np.flatnonzero(used & np.isfinite(lower) & (free | from_above))
         signs = np.concatenate([np.where(from_above[kept], -1.0, 1.0), -np.ones(len(split))])
         k = len(tops) + len(bottoms)
-        size = len(signs) + k
+        size, self.free = len(signs) + k + len(whole), len(whole)
 
         # The rows Ax - r and the bounds, in the user's x and r and the bounds' slacks.
         ends = np.concatenate([problem.A.indptr, problem.A.nnz + 1 + np.arange(k)])
@@ -60,8 +66,10 @@ class LinearForm(StandardForm):
         )
         if len(self._rows) < m:
             rows = rows[np.r_[self._rows, m : m + k]]
-        places = np.concatenate([kept, split, n + m + np.arange(k)]), np.arange(size)
-        expand = sparse.csr_array((np.concatenate([signs, np.ones(k)]), places), shape=(n + m + k, size))
+        places = np.concatenate([kept, split, n + m + np.arange(k), whole]), np.arange(size)
+        expand = sparse.csr_array(
+            (np.concatenate([signs, np.ones(k + self.free)]), places), shape=(n + m + k, size)
+        )
         self._origin, self._expand = origin[:n], expand[:n]
         self.cone, self.A = Cone([-size]), rows @ expand
         self.A.sort_indices()

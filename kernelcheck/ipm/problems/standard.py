@@ -67,6 +67,7 @@ class StandardForm(ABC):
     b: Array
     c: Array
     omega: Omega | None = None
+    free = 0  # the last coordinates of `cone`, if all are nonnegative, that may in fact have any sign
 
     def slack(self, x: Array, y: Array) -> Array:
         s = self.c - y @ self.A

@@ -36,6 +36,10 @@ class Path(ABC):
         """The direction whose scaled parts add up to `target`, the eigenvalues of -√μ·∇Ψ(v)."""
 
     @abstractmethod
+    def another(self, g: Array) -> Direction:
+        """A direction whose scaled parts add up to the element g, by the factors that `direction` made."""
+
+    @abstractmethod
     def assess(self) -> Assessment:
         """The iterate as a solution of the user's problem."""
 
@@ -46,12 +50,15 @@ class Path(ABC):
     def move(self, direction: Direction, alpha: float) -> None:
         self.point, self.y = direction.follow(alpha), self.y + alpha * direction.dy
 
+    def _factor(self) -> None:
+        self._system.factor(self.point)
+
     def _solve(
         self, sides: Sequence[tuple[Array, Array]], tolerance: float, limit: float
     ) -> list[tuple[Array, Array, float]]:
         """Solve for each (r, g). An error above `limit` calls for a surer factorisation."""
         try:
-            self._system.factor(self.point)
+            self._factor()
         except np.linalg.LinAlgError:
             if not self.escalate():
                 raise
@@ -60,6 +67,13 @@ class Path(ABC):
         if not all(error <= limit for _, _, error in solutions) and self.escalate():
             return self._solve(sides, tolerance, limit)
         return solutions
+
+    def _solve_again(self, r: Array, g: Array, tolerance: float, limit: float) -> tuple[Array, Array]:
+        """dₓ and Δy by the factors at hand. An error above `limit` raises `LinAlgError`."""
+        dx, dy, error = self._system.solve(r, g, tolerance)
+        if not error <= limit:
+            raise np.linalg.LinAlgError("the solve has lost its digits")
+        return dx, dy
 
     def escalate(self) -> bool:
         """Change to a slower, surer factorisation, if there is one that can be afforded."""
@@ -82,10 +96,18 @@ class FeasiblePath(Path):
 
     def direction(self, target: Array) -> Direction:
         g = self.point.spectral(target)
-        # A steep kernel gives a long direction, of which only a short step is taken.
-        size = self._size * max(1.0, math.sqrt((target @ target) / (self.point.lam @ self.point.lam)))
+        size = self._size_of(target)
         [(dx, dy, _)] = self._solve([(self._zero, g)], 1e-14 * size, 1e-10 * size)
         return Direction(self.point, dx, g - dx, dy)
+
+    def another(self, g: Array) -> Direction:
+        size = self._size_of(g)
+        dx, dy = self._solve_again(self._zero, g, 1e-14 * size, 1e-10 * size)
+        return Direction(self.point, dx, g - dx, dy)
+
+    def _size_of(self, g: Array) -> float:
+        """The size of the terms of AΔx. A steep kernel gives a long direction, and then a short step."""
+        return self._size * max(1.0, math.sqrt((g @ g) / self.point.gap))
 
     def refresh(self) -> None:
         """Take s from y again. A step from very near the boundary lets the two drift apart."""

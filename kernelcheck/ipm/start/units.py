@@ -17,6 +17,7 @@ from kernelcheck.ipm.result import Array, Index
 # But the room costs digits of C, so a small problem, whose path is short, gets less.
 _DUAL_ROOM = 1e3, 1e5
 _PENALTY = 10  # a cost this many times the median is taken for a penalty
+_STEEP = 100  # the most that a column of Ω may have, over the median
 _CLEARLY = 3.0  # orders of magnitude by which other units must be better than the usual ones
 
 
@@ -58,6 +59,8 @@ def _factors(form: StandardForm, guess: Array, fitted: bool) -> tuple[Array, Arr
     rows, columns = _tame(form, rows, columns * guess)
     if form.omega is not None and not (cone.stacks or fitted):
         columns = _balance(form.omega, columns, np.bincount(A.indices, minlength=cone.size) == 0)
+    if form.omega is not None and not cone.stacks and len(rows):
+        columns = _tame_curvature(columns, form.omega.sizes(columns))
     return rows, _tame_costs(columns, form.c) if _is_linear(form) else columns
 
 
@@ -140,6 +143,13 @@ def _tame_costs(columns: Array, c: Array) -> Array:
     if not (costs > 0).any():
         return columns
     return columns / np.maximum(costs / (_PENALTY * np.median(np.abs(costs[costs != 0]))), 1)
+
+
+def _tame_curvature(columns: Array, sizes: Array) -> Array:
+    """Tiny entries in A give their column a huge unit. Its entries of Ω, of these sizes, tell against that."""
+    if not sizes.any():
+        return columns
+    return np.asarray(columns / np.sqrt(np.maximum(sizes / (_STEEP * np.median(sizes[sizes > 0])), 1)))
 
 
 def _balance(omega: Omega, columns: Array, idle: NDArray[np.bool_]) -> Array:
