@@ -51,9 +51,9 @@ def solve(
     """Solve a problem with a kernel, and give the certified bound on the count as `predicted`.
 
     A small example takes the default step with θ = 1/2; anything else takes the line search with
-    θ = 0.9. The step `corrector` takes θ = 0.99. ε is 1e-8, and τ is n from a start and n/10 in the embedding.
-    `callback` sees every inner iteration, and stops the run by
-    returning True. A run that stops early is returned, with its reason and its last iterate.
+    θ = 0.9. The step `corrector` takes θ = 0.99. ε is 1e-8, and τ is n from a start and n/10 in the
+    embedding. `callback` sees every inner iteration, and stops the run by returning True.
+    A run that stops early is returned, with its reason and its last iterate.
     """
     from kernelcheck.ipm.problems import Problem
     from kernelcheck.ipm.solver import run

@@ -21,7 +21,7 @@ step does, and the bound rests on nothing else.
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,7 +38,10 @@ _BAND = 0.3, 3.0  # a product is left alone between these multiples of the mean
 _LAST_BAND = 0.7, 1.4  # and between these, if the step is to end near μ
 _GAIN = 0.01  # a correction that gains a smaller share is the last
 _MAX_CORRECTIONS = 3
-_LONG = 0.8  # in a large block, such a step is not worth a centrality correction
+_AMPLE = 0.01  # of Ψ
+_INSIDE = 0.1  # of the mean: a point with no smaller product is well inside
+_ACCURACY = 5e-2  # a step takes several solves, so each is refined less than the line search's
+_LONG = 0.8  # where Ψ is costly, such a step is not worth a centrality correction
 
 
 @dataclass(frozen=True)
@@ -46,19 +49,24 @@ class Step:
     direction: Direction
     alpha: float
     psi: float  # after it; inf outside the cone
+    ample: bool = False  # whether it gains a fair share of Ψ, and far more than the default step
 
 
 class Corrector:
     def __init__(self, path: Path, functions: KernelFunctions, tau: float) -> None:
         self._path, self._functions, self._tau = path, functions, tau
+        path.accuracy = _ACCURACY
         stacks = path.point.cone.stacks
         self._least_reach = _LEAST_REACH if stacks else _REACH
-        # In a large block, each value of Ψ takes all the eigenvalues. Then only the last step is measured.
-        self.frugal = any(stack.order >= LARGE for stack in stacks)
+        # Each value of Ψ takes the eigenvalues of every block. If that is costly, only one step is measured.
+        self.frugal = sum(stack.count * stack.order**2 for stack in stacks) >= LARGE**2
         self._corrections = 1 if self.frugal else _MAX_CORRECTIONS
 
-    def step(self, own: Direction, mu: float) -> Step:
-        """The best corrected step. `own` is the kernel's direction, whose factors the path still holds."""
+    def step(self, own: Direction, mu: float, psi: float, beyond_default: float) -> Step:
+        """The best corrected step. `own` is the kernel's direction, whose factors the path still holds.
+
+        `beyond_default` is a gain that the default step does not reach, or nan if there is no such step.
+        """
         best = Step(own, 0.0, math.inf)
         with suppress(np.linalg.LinAlgError):  # a solve has lost its digits
             direction, aim = self._second_order(own, mu)
@@ -71,7 +79,19 @@ class Corrector:
                 best = step if gain > 0 else last
                 if not gain > _GAIN:
                     break
-        return self._taken(best, mu) if self.frugal else best
+        best = self._taken(best, mu) if self.frugal else best
+        return replace(best, ample=psi - best.psi >= max(_AMPLE * psi, beyond_default))
+
+    def prefers(self, corrected: Step, searched: Array | None, mu: float) -> bool:
+        """Whether the corrected step is better than the line search, which leads to these eigenvalues.
+
+        The search is greedy. Where it gains more by going near the boundary, it blocks the steps that
+        follow. So an ample step yields only to a search that stays well inside.
+        """
+        if searched is None:
+            return corrected.ample
+        cramped = searched.min() ** 2 <= _INSIDE * np.mean(searched**2)
+        return corrected.psi < self._barrier(searched, mu) or bool(corrected.ample and cramped)
 
     def _second_order(self, own: Direction, mu: float) -> tuple[Direction, float]:
         """The direction with the second-order correction, and the mean product that it aims at."""

@@ -12,6 +12,7 @@ from kernelcheck.ipm.start.paths import Path
 
 ACCEPTABLE = 1e-6  # without a given ε, what is still optimal once rounding ends the progress
 _OBJECTIVE = 10  # the objective's relative error may be this many times the tolerance of the residuals
+_OBJECTIVE_OF_MATRICES = 100  # once rounding ends the progress; their optimum is often not attained
 _NEAR_ZERO = 1e-3  # of its unit: a smaller objective may be on its way to 0
 _KEPT = 3  # earlier iterates to fall back on, if the best is not confirmed
 _NEAR = 1e-3
@@ -40,18 +41,23 @@ def run_feasible(loop: Loop, path: Path, epsilon: float | None, papers_start: bo
     tolerance = max(ACCEPTABLE, 100 * goal)  # xᵀs = μ‖v‖² is some multiple of nμ
     share = math.sqrt(tolerance) if papers_start or epsilon is not None else SURE
 
-    def holds_in_own_scale(found: Assessment) -> bool:
+    def needs_more(found: Assessment) -> bool:
+        if found.residuals.worst > tolerance:
+            return not papers_start and epsilon is None
         small = path.units.relative_error(found, floor=1.0) <= tolerance
-        return small and path.form.confirms(found, path.units, share)
+        return not (small and path.form.confirms(found, path.units, share))
 
     try:
         loop.run(goal, lambda: None)
         found = path.assess()
-        while found.residuals.worst <= tolerance and not holds_in_own_scale(found):
-            only_rounding_left = path.point.gap < 1e-3 * found.error or goal < _SMALLEST_EPSILON
-            if epsilon is not None or only_rounding_left:
-                message = "nμ < ε, but the residuals are small by their units alone."
-                message += " This problem needs a smaller ε." if epsilon else " There may be no optimum."
+        first_gap, first_error = path.point.gap, found.error
+        while needs_more(found):
+            if epsilon is not None:
+                message = "nμ < ε, but for the size of its data this problem needs a smaller ε."
+                return Outcome("inaccurate", message, tolerance, found, epsilon=goal)
+            # The error falls as the gap does, until rounding is all that is left of it.
+            if found.error * first_gap > 1e3 * first_error * path.point.gap or goal < _SMALLEST_EPSILON:
+                message = "Rounding ended the progress short of an optimum in the problem's own scale."
                 return Outcome("inaccurate", message, tolerance, found, epsilon=goal)
             goal, share = float(f"{goal / 10:.0e}"), SURE
             loop.run(goal, lambda: None)
@@ -101,6 +107,7 @@ class _Watch:
         self._gap_due = math.inf
         self._refuted: Refutation | None = None
         self._doubted = False
+        self._allowance = _OBJECTIVE_OF_MATRICES if path.form.cone.stacks else _OBJECTIVE
 
     def __call__(self) -> None:
         gap = self._path.point.gap
@@ -120,7 +127,9 @@ class _Watch:
     def _look(self, gap: float) -> bool:
         """Whether the iterate is optimal."""
         found = self._path.assess()
-        error = max(found.residuals.worst, self._path.units.relative_error(found, _NEAR_ZERO) / _OBJECTIVE)
+        error = max(
+            found.residuals.worst, self._path.units.relative_error(found, _NEAR_ZERO) / self._allowance
+        )
         # The residuals fall about as the gap does, so far from the goal a look can wait.
         distance = error / self._acceptable
         self._gap_due = gap * (0.7 if distance < 10 else max(1e-3, min(0.1, 100 / distance)))

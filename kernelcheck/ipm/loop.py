@@ -11,15 +11,13 @@ import numpy as np
 
 from kernelcheck.ipm.cones import Direction
 from kernelcheck.ipm.corrector import Corrector
-from kernelcheck.ipm.result import Iteration, Status, StepRule, Trace
+from kernelcheck.ipm.result import Array, Iteration, Status, StepRule, Trace
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.step_rules import boundary_step, search_step
 from kernelcheck.kernel.functions import KernelFunctions
 
 Callback = Callable[[Iteration], object]
 ROUNDING = 1e-9  # relative to Ψ
-_AMPLE = 0.01  # of Ψ: a corrected step that gains less must also beat the line search
-_INSIDE = 0.1  # of the mean: a point with no smaller product is well inside
 _ILL_CONDITIONED = "The Newton system became too ill-conditioned to solve."
 
 
@@ -89,21 +87,9 @@ class Loop:
         gradient, delta = self._functions.gradient(path.point.lam / root)
         if not (psi < math.inf and 0 < delta < 1e150):
             raise Stop("stalled", "Ψ or its gradient is past the range of floats. Try a smaller θ or τ.")
-        before, least = (path.point, path.y), 0.0
+        before = path.point, path.y
         try:
-            direction = path.direction(-root * gradient)  # dₓ + dₛ = -∇Ψ(v)
-            # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
-            while not direction.dx @ direction.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
-                if not path.escalate():  # then the step is taken only if it gains what it should
-                    least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
-                    if not (least > 0 and np.isfinite(direction.dx).all()):
-                        raise np.linalg.LinAlgError
-                    break
-                direction = path.direction(-root * gradient)
-            if self._corrector is None:
-                alpha = self._step_size(direction, psi, delta)
-            else:
-                direction, alpha = self._best_step(self._corrector, direction, psi, delta)
+            direction, alpha, least = self._choose(-root * gradient, psi, delta)  # dₓ + dₛ = -∇Ψ(v)
         except np.linalg.LinAlgError:
             raise Stop("stalled", _ILL_CONDITIONED) from None
         try:
@@ -132,24 +118,30 @@ class Loop:
                 raise Stop("stopped", "The callback asked to stop.")
         return after
 
-    def _best_step(
-        self, corrector: Corrector, own: Direction, psi: float, delta: float
-    ) -> tuple[Direction, float]:
-        """The corrected step, or the line search along the kernel's own direction.
+    def _choose(self, target: Array, psi: float, delta: float) -> tuple[Direction, float, float]:
+        """A direction, a step, and what that step must gain if rounding has cast doubt on it."""
+        path, corrector, least = self._path, self._corrector, 0.0
+        own = path.direction(target)
+        corrected = corrector and corrector.step(own, self.mu, psi, self._beyond_default(delta))
+        # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
+        if not own.dx @ own.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
+            if corrected and corrected.ample and path.costly:  # it needs no analysis, and the cure is slow
+                return corrected.direction, corrected.alpha, least
+            if path.escalate():
+                return self._choose(target, psi, delta)
+            least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
+            if not (least > 0 and np.isfinite(own.dx).all()):
+                raise np.linalg.LinAlgError
+        if corrector and corrected and corrected.ample and corrector.frugal:
+            return corrected.direction, corrected.alpha, least
+        alpha = self._step_size(own, psi, delta)
+        if corrector and corrected and corrector.prefers(corrected, own.eigenvalues(alpha), self.mu):
+            return corrected.direction, corrected.alpha, least
+        return own, alpha, least
 
-        The search is greedy. Where it gains more by going near the boundary, it blocks the steps that
-        follow. So a corrected step that gains enough yields only to a search that stays well inside.
-        """
-        corrected = corrector.step(own, self.mu)
-        # Ψ starts to fall with the slope 2δ², so the default step α gains about 2δ²α at the most.
-        enough = psi - corrected.psi >= max(_AMPLE * psi, 4 * delta * delta * self._default_step(delta))
-        if not (enough and corrector.frugal):
-            alpha = self._step_size(own, psi, delta)
-            lam = own.eigenvalues(alpha)
-            if lam is None or not corrected.psi < self._functions.barrier(lam / math.sqrt(self.mu)):
-                if not enough or (lam is not None and lam.min() ** 2 > _INSIDE * np.mean(lam**2)):
-                    return own, alpha
-        return corrected.direction, corrected.alpha
+    def _beyond_default(self, delta: float) -> float:
+        """Twice what the default step α would gain if Ψ kept its first slope, which is -2δ²."""
+        return 4 * delta * delta * self._default_step(delta)
 
     def _merit(self, direction: Direction, alpha: float) -> float:
         """Ψ after a step; inf outside the cone."""

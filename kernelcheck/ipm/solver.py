@@ -16,7 +16,7 @@ from kernelcheck.ipm.ending import Outcome, reached_epsilon, run_embedded, run_f
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop
 from kernelcheck.ipm.problems import ComplementarityProblem, ConicProblem, Problem, SemidefiniteProblem, Start
 from kernelcheck.ipm.result import Residuals, Run, Solution, StepRule
-from kernelcheck.ipm.start.choice import choose_path, needs_phase_one
+from kernelcheck.ipm.start.choice import choose_path, needs_phase_one, starts_at_e
 from kernelcheck.ipm.start.embedding import Embedding
 from kernelcheck.ipm.start.given import centre
 from kernelcheck.ipm.start.paths import Path
@@ -56,10 +56,11 @@ def run(
     )
     theta, goal = float(theta), EPSILON if epsilon is None else float(epsilon)
     start = problem.start if start is None else start
-    zero_solves = phase_one = False
+    zero_solves, papers_start = False, True
     if start is None and isinstance(problem, ComplementarityProblem):
-        zero_solves, phase_one = problem.q.min() >= 0, needs_phase_one(problem)
-        if zero_solves and phase_one:  # any other run is still made, since its count may be what is wanted
+        zero_solves, papers_start = problem.q.min() >= 0, starts_at_e(problem)
+        # Any other run is still made, since its count may be what is wanted.
+        if zero_solves and needs_phase_one(problem):
             return _solved_by_zero(problem, kernel, theta, tau, goal, step)
     began = time.perf_counter()
     with _BLAS.limit(limits=_threads(problem)), np.errstate(all="ignore"), _enough_memory(problem):
@@ -81,7 +82,7 @@ def run(
             goal = reached_epsilon(n * loop.mu, theta)
         else:
             centring = centre(path, functions, tau)
-            outcome = run_feasible(loop, path, None if epsilon is None else goal, papers_start=not phase_one)
+            outcome = run_feasible(loop, path, None if epsilon is None else goal, papers_start)
             goal = outcome.epsilon or goal
         if zero_solves and outcome.status in ("optimal", "inaccurate", "stalled"):
             outcome = Outcome(
@@ -90,7 +91,7 @@ def run(
         seconds = time.perf_counter() - began - loop.callback_seconds
         trace = loop.trace()
     shortfall = trace.column("guaranteed") - trace.column("actual")
-    found, needed = outcome.assessment, path.needed_handicap()
+    found, needed = outcome.assessment, None if path.form.rescaled else path.needed_handicap()
     outside = _outside(problem, path, needed)
     return Run(
         problem=problem.name,
@@ -175,6 +176,8 @@ def _threads(problem: Problem) -> int | None:
 def _outside(problem: Problem, path: Path, needed: float | None) -> str:
     if isinstance(path, Embedding):
         return _NOT_LINEAR if path.form.omega or isinstance(problem, ComplementarityProblem) else ""
+    if path.form.rescaled:
+        return "The rows of M have very different units and were rescaled, so there is no bound."
     if needed is None or not isinstance(problem, ComplementarityProblem):
         return ""
     disproved = f"A direction disproves the handicap {problem.handicap:.12g}, so there is no bound"

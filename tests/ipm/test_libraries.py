@@ -52,3 +52,16 @@ def test_harder_problems_with_the_logarithmic_kernel(libraries, file, optimum):
         "optimal" if optimum is not None else "primal_infeasible",
         optimum,
     )
+
+
+@pytest.mark.parametrize("step", ["search", "corrector"])
+def test_quadratic_problems_with_tiny_entries_a_rounded_q_or_free_variables(libraries, search, step):
+    for name, optimum in (("ksip", 0.57579794), ("values", -1.3966211), ("yao", 197.70426)):
+        result = search(load_problem(libraries.parent / f"problems-quadratic/{name}.qps.gz"), step=step)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum)), name
+
+
+def test_the_objective_of_many_cones_is_within_its_estimated_error(libraries, search):
+    result = search(load_problem(libraries.parent / "problems-conic/qssp30.mat.gz"), step="corrector")
+    assert result.objective == pytest.approx(-6.4966757, abs=result.objective_error + 1e-7)
+    assert result.objective_error <= 1e-6

@@ -9,8 +9,8 @@ from kernelcheck.ipm.newton.augmented import AugmentedSystem
 from kernelcheck.ipm.newton.bounds import BoundedSystem
 from kernelcheck.ipm.newton.choice import usual_system
 from kernelcheck.ipm.newton.normal import NormalSystem
+from kernelcheck.ipm.newton.orthogonal import OrthogonalSystem
 from kernelcheck.ipm.newton.schur import SchurSystem
-from kernelcheck.ipm.newton.system import OrthogonalSystem
 
 
 def interior(cone, rng):
@@ -45,9 +45,10 @@ def test_linear_systems(kind, m, dense):
     check(kind(A, cone), cone, rng)
 
 
+@pytest.mark.parametrize("order", [40, 60])
 @pytest.mark.parametrize("kind", [SchurSystem, OrthogonalSystem])
-def test_semidefinite_systems_with_sparse_and_dense_constraints(kind):
-    rng, cone = np.random.default_rng(0), Cone([3, -4, 40, 1, 3, 2], [3, 50, 2])
+def test_semidefinite_systems_with_sparse_and_dense_constraints(kind, order):
+    rng, cone = np.random.default_rng(0), Cone([3, -4, order, 1, 3, 2], [3, 50, 2])
     density = rng.permutation([0.002] * 50 + [0.03] * 10 + [1] * 3)
     A = sparse.csr_array(rng.random((63, cone.size)) * (rng.random((63, cone.size)) < density[:, None]))
     check(kind(A + A[:, cone.mirror()], cone), cone, rng)

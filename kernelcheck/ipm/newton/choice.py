@@ -4,7 +4,7 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.newton.bounds import without_bounds
-from kernelcheck.ipm.newton.system import DenseSystem, OrthogonalSystem, System
+from kernelcheck.ipm.newton.system import DenseSystem, System
 
 _MAX_SURER_WORK = 7e10
 _MAX_ORTHOGONAL_ENTRIES = 2e7
@@ -38,6 +38,8 @@ def surer_system(usual: System, cone: Cone) -> System | None:
         from kernelcheck.ipm.newton.augmented import AugmentedSystem
 
         return AugmentedSystem(A, cone)
+    from kernelcheck.ipm.newton.orthogonal import OrthogonalSystem
+
     return OrthogonalSystem(A, cone) if m * size <= _MAX_ORTHOGONAL_ENTRIES else None
 
 

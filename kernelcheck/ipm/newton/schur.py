@@ -9,16 +9,20 @@ from scipy import sparse
 
 from kernelcheck.ipm.cones import Cone, Point
 from kernelcheck.ipm.newton.normal import ConeColumns
-from kernelcheck.ipm.newton.system import Cholesky, System
+from kernelcheck.ipm.newton.system import SHIFT, Cholesky, System, refine
 from kernelcheck.ipm.result import Array, Index
 
 _CHUNK = 250_000  # floats in a temporary array
+_TO_SPARE = 1e-2  # of the tolerance
 
 
 class SchurSystem(System):
     def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
         super().__init__(A)
-        columns = A.tocsc()
+        # M has the sparsest constraints first, as each block wants them.
+        self._order = np.argsort(np.diff(A.indptr), kind="stable")
+        self._shift = SHIFT
+        columns = A[self._order].tocsc()
         self._vectors = columns[:, : cone.second_order.stop]
         self._cones = ConeColumns(columns, cone) if cone.second_order.count else None
         self._blocks = [
@@ -28,7 +32,7 @@ class SchurSystem(System):
         ]
 
     def factor(self, point: Point) -> None:
-        self.point = point
+        self.point, self._ample = point, False
         w = np.concatenate([point.w, point.second_order.diagonal]) if self._cones else point.w
         M = np.zeros((self.A.shape[0],) * 2)
         _add_gram(M, self._vectors, w)
@@ -37,10 +41,24 @@ class SchurSystem(System):
                 _add_gram(M, self._cones(u), np.ones(point.cone.second_order.count), sign)
         for block, W in zip(self._blocks, (W for R in point.R for W in R @ R.mT), strict=True):
             block.add(W, M)
-        self._cholesky = Cholesky(M)
+        self._cholesky = Cholesky(M, self._shift)
+        self._shift = min(
+            self._cholesky.shift, 3 * SHIFT
+        )  # a larger one costs digits, so it must be needed anew
 
     def inverse(self, r: Array) -> Array:
-        return self._cholesky(r)
+        dy = np.empty(len(r))
+        dy[self._order] = self._cholesky(r[self._order])
+        return dy
+
+    def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
+        """To measure the error takes a third of a solve. So factors with digits to spare are trusted."""
+        dx, dy = self._unrefined(r, g)
+        if self._ample:
+            return dx, dy, tolerance
+        error = r - self.apply(dx)
+        self._ample = bool(np.linalg.norm(error) <= _TO_SPARE * tolerance)
+        return refine(self.apply, self.correction, r, dx, dy, tolerance, error)
 
 
 def _add_gram(M: Array, A: sparse.csc_array, w: Array, sign: float = 1.0) -> None:
@@ -83,7 +101,7 @@ class _Block:
         self._i, self._j = np.divmod(self._places[: int(used[self._few])], n)
         self._sparse = self._all[: self._few, : len(self._i)]
         size = max(1, _CHUNK // (n * n))
-        self._batches = [(at, *_rows(A[at : at + size], n)) for at in range(self._few, A.shape[0], size)]
+        self._batches = [(at, *used_rows(A[at : at + size], n)) for at in range(self._few, A.shape[0], size)]
         self._whole = np.array_equal(self._members, np.arange(len(counts)))
         self._starts = self._members[:, None] * len(counts)
 
@@ -109,14 +127,14 @@ class _Block:
             np.add.at(M.ravel(), (self._starts + self._members).ravel(), part.ravel())
 
 
-def _rows(A: sparse.csr_array, n: int) -> tuple[Index, sparse.csr_array | Array]:
+def used_rows(A: sparse.csr_array, n: int) -> tuple[Index, sparse.csr_array | Array]:
     """For each matrix in A, which rows are not 0, and those rows, padded to a common number."""
     entries = A.tocoo()
     i, j = np.divmod(entries.col, n)
     keys, index = np.unique(entries.row.astype(np.int64) * n + i, return_inverse=True)
     owner = keys // n
     rank = np.arange(len(keys)) - np.searchsorted(owner, owner)
-    rows = np.zeros((A.shape[0], rank.max() + 1), dtype=np.intp)
+    rows = np.zeros((A.shape[0], rank.max(initial=0) + 1), dtype=np.intp)
     rows[owner, rank] = keys % n
     values = sparse.csr_array((entries.data, ((owner * rows.shape[1] + rank)[index], j)), (rows.size, n))
     return rows, values.toarray() if values.nnz > rows.size * n / 10 else values

@@ -16,11 +16,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from kernelcheck.ipm.cones import Cone, Point
+from kernelcheck.ipm.cones import Point
 from kernelcheck.ipm.result import Array
 
 SHIFT = 1e-15  # of M's diagonal, relative; it makes dependent rows harmless
-_CHUNK = 100_000  # floats in a temporary array
+_SHIFTS = (SHIFT, 3 * SHIFT, 1e-14, 1e-13, 1e-12, 1e-9, 1e-6)
 _MAX_REFINEMENTS = 25
 _PATIENCE, _STALL = 3, 0.7  # refinement ends when this many steps leave this share of the error
 
@@ -70,11 +70,14 @@ class System(ABC):
 
     def solve(self, r: Array, g: Array, tolerance: float) -> tuple[Array, Array, float]:
         """dₓ, Δy and the norm of Ādₓ - r."""
-        dx = self.unconstrained(g)
         if not len(r):
-            return dx, r, 0.0
+            return self.unconstrained(g), r, 0.0
+        return refine(self.apply, self.correction, r, *self._unrefined(r, g), tolerance)
+
+    def _unrefined(self, r: Array, g: Array) -> tuple[Array, Array]:
+        dx = self.unconstrained(g)
         dy, change = self.correction(r - self.apply(dx))
-        return refine(self.apply, self.correction, r, dx + change, dy, tolerance)
+        return dx + change, dy
 
 
 def refine(
@@ -84,9 +87,13 @@ def refine(
     dx: Array,
     dy: Array,
     tolerance: float,
+    error: Array | None = None,
 ) -> tuple[Array, Array, float]:
-    """Bring apply(dₓ) near r by the generalised conjugate residual method. Δy goes along."""
-    error = r - apply(dx)
+    """Bring apply(dₓ) near r by the generalised conjugate residual method. Δy goes along.
+
+    `error` is r - apply(dₓ), if that is known.
+    """
+    error = r - apply(dx) if error is None else error
     sizes = [math.sqrt(error @ error)]
     basis: list[tuple[Array, Array, Array]] = []
     while sizes[-1] > tolerance and len(basis) < _MAX_REFINEMENTS:
@@ -112,22 +119,28 @@ def refine(
 
 
 class Cholesky:
-    """The factor of a dense M, of which the lower triangle is read, shifted until it has one."""
+    """The factor of a dense symmetric M, shifted until it has one.
 
-    def __init__(self, M: Array) -> None:
+    What failed at one point most likely fails at the next. `least` passes over the smaller shifts.
+    """
+
+    def __init__(self, M: Array, least: float = SHIFT) -> None:
         diagonal = M.diagonal()
         weights = np.where(diagonal > 0, diagonal, 1.0)
-        for shift in (SHIFT, 1e-14, 1e-12, 1e-9, 1e-6):
+        for shift in (shift for shift in _SHIFTS if shift >= least):
             shifted = M.copy()
             shifted.flat[:: len(M) + 1] = weights * (1 + shift)
-            self._factor, failure = lapack.dpotrf(shifted.T, overwrite_a=True, clean=False)
+            self._factor, failure = lapack.dpotrf(shifted.T, lower=True, overwrite_a=True, clean=False)
             if not failure:
+                self.shift = shift
                 return
         raise np.linalg.LinAlgError("the Schur complement is not positive definite")
 
     def __call__(self, r: Array) -> Array:
-        solution: Array = lapack.dpotrs(self._factor, r)[0]
-        return solution
+        if r.ndim > 1:
+            return np.asarray(lapack.dpotrs(self._factor, r, lower=True)[0])
+        half = blas.dtrsv(self._factor, r, lower=1)
+        return np.asarray(blas.dtrsv(self._factor, half, lower=1, trans=1, overwrite_x=1))
 
 
 class DenseSystem(System):
@@ -151,38 +164,3 @@ class DenseSystem(System):
     def correction(self, r: Array) -> tuple[Array, Array]:
         dy = self.inverse(r)
         return dy, dy @ self._scaled
-
-
-class OrthogonalSystem(System):
-    """Āᵀ = QR. It is slow, but never squares the condition number as M does."""
-
-    def __init__(self, A: sparse.csr_array, cone: Cone) -> None:
-        super().__init__(A)
-        self._dense = A.toarray()
-        self._mirror = cone.mirror()
-        self._upper = np.flatnonzero(self._mirror >= np.arange(cone.size))
-        self._weights = np.where(self._mirror[self._upper] == self._upper, 1.0, math.sqrt(2))
-
-    def factor(self, point: Point) -> None:
-        self.point = point
-        m, size = len(self._dense), len(self._upper)
-        shifted = np.zeros((m, size + m))
-        chunk = max(1, _CHUNK // self._dense.shape[1])
-        for at in range(0, m, chunk):
-            rows = point.scale(self._dense[at : at + chunk])
-            shifted[at : at + chunk, :size] = rows[:, self._upper] * self._weights
-        norms = np.sqrt(np.einsum("ij,ij->i", shifted, shifted))
-        shifted[np.arange(m), size + np.arange(m)] = np.where(norms > 0, 1e-13 * norms, 1.0)
-        self._V, self._T, _ = lapack.dgeqrt(min(m, 64), shifted.T, overwrite_a=True)  # Q, as reflections
-        self._R = np.asfortranarray(self._V[:m])
-
-    def inverse(self, r: Array) -> Array:
-        return self.correction(r)[0]
-
-    def correction(self, r: Array) -> tuple[Array, Array]:
-        z = np.zeros((len(self._V), 1))
-        z[: len(r), 0] = blas.dtrsv(self._R, r, trans=1)
-        image = lapack.dgemqrt(self._V, self._T, z)[0][: len(self._upper), 0]
-        dx = np.empty(len(self._mirror))
-        dx[self._upper] = dx[self._mirror[self._upper]] = image / self._weights
-        return blas.dtrsv(self._R, z[: len(r), 0]), dx

@@ -19,6 +19,7 @@ _FIRST_WEIGHT = 1e-3  # of an entry of A in the first fit, where one of b or c h
 _REFITS = 2
 _SHORTFALL = np.log(30.0)  # an entry that is this far below its neighbours has half the weight
 _MAX_STEPS = 40
+_SETTLED = 1e-2  # a change of a logarithm that is not worth another step
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,20 @@ def fitted_factors(
     return np.exp(np.clip(unknowns[:count], -80, 80))
 
 
+def mirroring_factors(M: sparse.csr_array) -> Array:
+    """Factors r for the rows of a square M, such that rᵢMᵢⱼ and rⱼMⱼᵢ are of about one size."""
+    sizes = abs(M)
+    pairs = sparse.triu(sizes.multiply(sizes.T), 1, format="coo")
+    pairs.eliminate_zeros()
+    i, j, count = pairs.row, pairs.col, pairs.nnz
+    if not count:
+        return np.ones(M.shape[0])
+    places = np.tile(np.arange(count), 2), np.r_[i, j]
+    differences = sparse.csr_array((np.repeat([1.0, -1.0], count), places), (count, M.shape[0]))
+    logs = _least_squares(differences, np.log(sizes[j, i]) - np.log(sizes[i, j]), np.ones(count))
+    return np.exp(np.clip(logs, -80, 80))
+
+
 def _weights(logs: Array, places: Index, count: int) -> Array:
     """Near 0 for an entry that is far below the largest of its row, and of its axes too."""
     largest = np.full(count, -np.inf)
@@ -78,7 +93,7 @@ def _least_squares(B: sparse.csr_array, target: Array, weights: Array) -> Array:
     direction = residual / diagonal
     size = residual @ direction
     for _ in range(_MAX_STEPS):
-        if not np.abs(residual / diagonal).max() > 1e-3:
+        if not np.abs(residual / diagonal).max() > _SETTLED:
             break
         image = Bt @ (weights * (B @ direction))
         step = size / (direction @ image)

@@ -67,6 +67,7 @@ class StandardForm(ABC):
     b: Array
     c: Array
     omega: Omega | None = None
+    rescaled = False  # whether the loop sees an LCP with another M, and so another handicap
     free = 0  # the last coordinates of `cone`, if all are nonnegative, that may in fact have any sign
 
     def slack(self, x: Array, y: Array) -> Array:

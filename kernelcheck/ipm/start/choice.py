@@ -13,9 +13,12 @@ from kernelcheck.ipm.problems import (
 from kernelcheck.ipm.problems.conic import ConicForm, SDPAForm, SemidefiniteForm
 from kernelcheck.ipm.problems.linear import LinearForm
 from kernelcheck.ipm.problems.standard import StandardForm
+from kernelcheck.ipm.result import Array
 from kernelcheck.ipm.start.embedding import Embedding
 from kernelcheck.ipm.start.given import check_start
 from kernelcheck.ipm.start.paths import FeasiblePath
+
+_LOPSIDED = 1e3
 
 
 def choose_path(problem: Problem, start: Start | None) -> FeasiblePath | Embedding:
@@ -42,13 +45,26 @@ def needs_phase_one(problem: ComplementarityProblem) -> bool:
     """Whether an LCP without a start has to look for one."""
     from kernelcheck.ipm.problems.convexity import is_monotone
 
-    return not _starts_at_e(problem) and not is_monotone(problem.M)
+    return not starts_at_e(problem) and not is_monotone(problem.M)
 
 
-def _starts_at_e(problem: ComplementarityProblem) -> bool:
+def starts_at_e(problem: ComplementarityProblem) -> bool:
     """The papers' test problems are made for x = e. But a tiny q would be lost in the rounding of that s."""
     s = problem.M @ np.ones(problem.n) + problem.q
     return bool(s.min() >= 0.1 and s.max() <= 10 and not 0 < np.abs(problem.q).max() < 1e-7)
+
+
+def _row_units(problem: ComplementarityProblem, x: Array) -> Array | None:
+    """Factors for the rows of an LCP whose rows have very different units, and None for any other.
+
+    Such units make the handicap huge, and the steps tiny. A handicap that was given speaks of M as it
+    is, so then M is left alone.
+    """
+    from kernelcheck.ipm.problems.fit import mirroring_factors
+
+    if problem.handicap or (rows := mirroring_factors(problem.M)).max() <= _LOPSIDED * rows.min():
+        return None
+    return np.asarray(rows / np.mean(x * rows * (problem.M @ x + problem.q)))  # so that μ = 1 at x
 
 
 def _complementarity_path(problem: ComplementarityProblem, start: Start | None) -> FeasiblePath | Embedding:
@@ -58,12 +74,12 @@ def _complementarity_path(problem: ComplementarityProblem, start: Start | None) 
 
     form = ComplementarityForm(problem)
     if start is None:
-        if _starts_at_e(problem):
+        if starts_at_e(problem):
             start = Start(np.ones(problem.n))
         elif not needs_phase_one(problem):
             return Embedding(form)
         elif isinstance(found := find_start(problem), Start):
-            start = found
+            start, form = found, ComplementarityForm(problem, _row_units(problem, found.x))
         else:
             return Embedding(found)
     x, _, s = check_start(form, start)

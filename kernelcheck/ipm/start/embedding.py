@@ -37,7 +37,7 @@ from kernelcheck.ipm.start.units import choose_units
 SURE = 1e-6  # a tolerance for `StandardForm.confirms` that lets a run end
 PLAUSIBLE = 1e-4  # the same, once rounding ends the progress
 _EXACT = 1e-10  # a ray whose rows hold to this share of their terms needs no small residual
-_ACCURACY = 1e-3  # of AΔx, as a share of the residual
+_NEARLY_EXACT = 1e-8  # the same, once rounding ends the progress
 _TROUBLE = 0.5  # an error in AΔx of this share of the residual keeps the residual from falling
 _FREE = 100  # at first, the w of a free variable over that of a nonnegative one of its size
 _LAG = 3  # where the cure is costly, wait until the error is this many times what the residual should be
@@ -142,8 +142,8 @@ class Embedding(Path):
         floor = 2e-15 * math.sqrt(terms @ terms)
         size = max(math.sqrt(r_p @ r_p), gap / point.cone.n)
         sides = [(eta * r_p, self._padded(g) - eta * r_d), (r_p, -2 * self._scaling.centre - r_d)]
-        lag = _LAG * (abs(self._nu) * self._first_r_p + gap / point.cone.n) if self._costly else 0.0
-        tolerance, limit = _ACCURACY * size + floor, max(_TROUBLE * size, lag) + 100 * floor
+        lag = _LAG * (abs(self._nu) * self._first_r_p + gap / point.cone.n) if self.costly else 0.0
+        tolerance, limit = self.accuracy * size + floor, max(_TROUBLE * size, lag) + 100 * floor
         (x1, y1, error), (x2, y2, _) = self._solve(sides, tolerance, limit)
         self._shared = _Shared(r_p, r_d, tolerance, max(limit, 10 * error), x2, y2)
         return self._completed(g, x1, y1, length)
@@ -208,7 +208,7 @@ class Embedding(Path):
             small = found and found.certificate.residual <= tolerance
             if small and clean(ray, self.units, PLAUSIBLE if last else SURE):
                 return found
-            if ratio < 1e-6 and (found := clean(ray, self.units, _EXACT)):
+            if ratio < 1e-6 and (found := clean(ray, self.units, _NEARLY_EXACT if last else _EXACT)):
                 return found
         return None
 

@@ -26,7 +26,7 @@ class HandicapPath(FeasiblePath):
         self, problem: ComplementarityProblem, form: ComplementarityForm, x: Array, s: Array
     ) -> None:
         super().__init__(form, x, np.zeros(0), s)
-        self._M, self._sizes, self.handicap = problem.M, abs(problem.M), problem.handicap
+        self._M, self._sizes, self.handicap = form.matrix, abs(form.matrix), problem.handicap
         self._rounding = np.maximum(_ROUNDING, 4e-16 * np.diff(problem.M.indptr))
         self._witness: Array | None = None
 

@@ -24,12 +24,14 @@ class Path(ABC):
     units: Units
     handicap = 0.0  # every direction so far has dₓᵀdₛ ≥ -4·handicap·δ²
     good_enough = False  # set once an acceptable iterate is known: more digits are not worth much time
+    accuracy = 1e-3  # of AΔx in an embedding, as a share of the residual
+    costly: bool  # whether the surer factorisation would be
     slow = False  # whether it has changed to a costly factorisation
 
     def __init__(self, A: sparse.csr_array, omega: Omega | None, point: Point, y: Array) -> None:
         self.point, self.y, self._omega = point, y, omega
         self._system = usual_system(A, point.cone) if omega is None else omega.system(A)
-        self._can_escalate, self._costly = True, surer_work(self._system, point.cone) > _COSTLY
+        self._can_escalate, self.costly = True, surer_work(self._system, point.cone) > _COSTLY
 
     @abstractmethod
     def direction(self, target: Array) -> Direction:
@@ -77,12 +79,12 @@ class Path(ABC):
 
     def escalate(self) -> bool:
         """Change to a slower, surer factorisation, if there is one that can be afforded."""
-        if not self._can_escalate or (self.good_enough and self._costly):
+        if not self._can_escalate or (self.good_enough and self.costly):
             return False
         self._can_escalate, usual, omega = False, self._system, self._omega
         surer = surer_system(usual, self.point.cone) if omega is None else omega.surer_system(usual.A)
         if surer is not None:
-            self._system, self.slow = surer, self._costly
+            self._system, self.slow = surer, self.costly
         return surer is not None
 
 

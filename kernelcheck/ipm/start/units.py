@@ -146,7 +146,7 @@ def _tame_costs(columns: Array, c: Array) -> Array:
 
 
 def _tame_curvature(columns: Array, sizes: Array) -> Array:
-    """Tiny entries in A give their column a huge unit. Its entries of Ω, of these sizes, tell against that."""
+    """Tiny entries in A give their column a huge unit. Its entries of Ω then get huge too."""
     if not sizes.any():
         return columns
     return np.asarray(columns / np.sqrt(np.maximum(sizes / (_STEEP * np.median(sizes[sizes > 0])), 1)))
