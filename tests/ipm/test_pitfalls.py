@@ -49,6 +49,22 @@ def test_an_lcp_gets_its_x_whatever_the_size_of_q(search, size):
     assert result.embedded or result.outer == np.floor(np.log10(2 / result.epsilon)) + 1
 
 
+@pytest.mark.parametrize("name", ["murty:8", "handicap-lcp:6:0"])
+@pytest.mark.parametrize("epsilon", [1e-4, None])
+def test_a_degenerate_lcp_ends_where_the_papers_end(search, name, epsilon):
+    result = search(load_problem(f"example:{name}"), epsilon=epsilon)
+    assert (result.status, result.epsilon, result.message) == ("optimal", epsilon or 1e-8, "")
+
+
+def test_an_lcp_whose_rows_have_other_units_is_rescaled(search):
+    rows = np.array([1e-6, 1, 1e7])
+    M = np.array([[2, 1, -1], [1, 2, 1], [1, 1, 3]])
+    result = search(lcp_problem(rows[:, None] * M, rows * ([0, 1, 0] - M @ [1, 0, 2])))
+    assert result.solution.x == pytest.approx([1, 0, 2], abs=1e-5) and result.inner < 30
+    assert (result.status, result.covered, result.needed_handicap) == ("optimal", False, None)
+    assert "were rescaled" in result.outside
+
+
 def test_an_epsilon_that_is_too_large_for_the_data_gives_no_optimum(search):
     result = search(load_problem(FOLDER / "lcp-small-q.npz"), epsilon=1e-8)
     assert result.status == "inaccurate" and "needs a smaller ε" in result.message

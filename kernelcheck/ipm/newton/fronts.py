@@ -104,6 +104,9 @@ class Multifrontal:
             self._fronts.append(_Front(slice(start, stop), rows, sign, source, target, updates))
             if len(rows):
                 children[owner[rows[0]]].append(k)
+        # One array serves every front: fresh memory of this size is slow to come by.
+        sizes = [(front.pivots.stop - front.pivots.start, len(front.rows)) for front in self._fronts]
+        self._workspace = np.empty(max(w * (w + r) + r * r for w, r in sizes))
         self._signs = np.where(self._order < positive, 1.0, -1.0)
 
     def factor(self, values: Array) -> None:
@@ -111,7 +114,8 @@ class Multifrontal:
         diagonal = np.abs(values[self._diagonal])
         for k, front in enumerate(self._fronts):
             w, r = front.pivots.stop - front.pivots.start, len(front.rows)
-            F = np.zeros(w * (w + r) + r * r)
+            F = self._workspace[: w * (w + r) + r * r]
+            F[:] = 0
             F[front.target] = values[front.source]
             for child, target in front.children:
                 np.add.at(F, target, updates.pop(child))

@@ -44,13 +44,16 @@ class ComplementarityForm(StandardForm):
         """Whether x, with its noise set to 0, solves an LCP whose entries are within this share of ours.
 
         An xᵢ is noise if sᵢ is clearly positive, or if it is a term of a row that is clearly negative.
+        No row with a qᵢ may feel its loss.
         """
         x, rows = found.x, (-self._q, self._nonnegative[1])
         while (feasible := cleaned(self._M, x, rows, self._nonnegative, tolerance)) is not None:
             noise = (feasible > 0) & (self._M @ feasible + self._q > tolerance * (self._sizes @ feasible))
             if not noise.any():
-                return True
-            x = np.where(noise, 0.0, feasible)
+                dropped, terms = self._sizes @ (found.x - feasible), self._sizes @ found.x + np.abs(self._q)
+                return bool((dropped <= tolerance * terms)[self._q != 0].all())
+            sure = noise & (self._q != 0)  # without a qᵢ, sᵢ may itself be made of noise
+            x = np.where(sure if sure.any() else noise, 0.0, feasible)
         return False
 
     def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> None:

@@ -86,9 +86,9 @@ def _weights(logs: Array, places: Index, count: int) -> Array:
 
 
 def _least_squares(B: sparse.csr_array, target: Array, weights: Array) -> Array:
-    """Roughly the z that minimises Σ weights·(Bz - target)², by conjugate gradients."""
+    """Roughly the z that minimises Σ weights·(Bz - target)², by conjugate gradients. B has entries ±1."""
     Bt = B.T
-    diagonal = np.maximum(Bt @ weights, 1e-100)
+    diagonal = np.maximum(np.bincount(B.indices, np.repeat(weights, np.diff(B.indptr)), B.shape[1]), 1e-100)
     z, residual = np.zeros(B.shape[1]), Bt @ (weights * target)
     direction = residual / diagonal
     size = residual @ direction
