@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from kernelcheck.ipm.checks import EPSILON
 from kernelcheck.ipm.loop import Loop, Stop
@@ -30,22 +31,33 @@ class Outcome:
     epsilon: float | None = None  # from a start: the ε at which the run ended
 
 
-def run_feasible(loop: Loop, path: Path, epsilon: float | None, papers_start: bool) -> Outcome:
+class Scrutiny(Enum):
+    """How closely x itself is judged after a run from a start.
+
+    Where xᵢ and sᵢ both tend to 0, the papers' rule leaves them near √μ. So a run that the papers would
+    make cannot be held to the tolerance entry by entry.
+    """
+
+    NONE = auto()  # only by the objective's error
+    LOOSE = auto()  # to the root of the tolerance
+    FULL = auto()
+
+
+def run_feasible(loop: Loop, path: Path, epsilon: float | None, scrutiny: Scrutiny) -> Outcome:
     """Until nμ < ε, as in the papers.
 
     That ε has units. If none was given, and 1e-8 is not small in the problem's own scale, the run goes on.
-    A run that the papers would make is held only to the root of the tolerance in x itself: where xᵢ and sᵢ
-    both tend to 0, their rule leaves them near √μ.
     """
     goal = epsilon or EPSILON
     tolerance = max(ACCEPTABLE, 100 * goal)  # xᵀs = μ‖v‖² is some multiple of nμ
-    share = math.sqrt(tolerance) if papers_start or epsilon is not None else SURE
 
     def needs_more(found: Assessment) -> bool:
         if found.residuals.worst > tolerance:
-            return not papers_start and epsilon is None
-        small = path.units.relative_error(found, floor=1.0) <= tolerance
-        return not (small and path.form.confirms(found, path.units, share))
+            return scrutiny is Scrutiny.FULL
+        if path.units.relative_error(found, floor=1.0) > tolerance:
+            return True
+        share = SURE if scrutiny is Scrutiny.FULL else math.sqrt(tolerance)
+        return scrutiny is not Scrutiny.NONE and not path.form.confirms(found, path.units, share)
 
     try:
         loop.run(goal, lambda: None)
@@ -59,7 +71,7 @@ def run_feasible(loop: Loop, path: Path, epsilon: float | None, papers_start: bo
             if found.error * first_gap > 1e3 * first_error * path.point.gap or goal < _SMALLEST_EPSILON:
                 message = "Rounding ended the progress short of an optimum in the problem's own scale."
                 return Outcome("inaccurate", message, tolerance, found, epsilon=goal)
-            goal, share = float(f"{goal / 10:.0e}"), SURE
+            goal, scrutiny = float(f"{goal / 10:.0e}"), Scrutiny.FULL
             loop.run(goal, lambda: None)
             found = path.assess()
     except Stop as stop:

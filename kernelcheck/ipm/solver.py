@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from kernelcheck.errors import InputError
 from kernelcheck.frozen import FrozenMap
 from kernelcheck.ipm.checks import EPSILON, check_outer, check_settings, usable_functions
-from kernelcheck.ipm.ending import Outcome, reached_epsilon, run_embedded, run_feasible
+from kernelcheck.ipm.ending import Outcome, Scrutiny, reached_epsilon, run_embedded, run_feasible
 from kernelcheck.ipm.loop import ROUNDING, Callback, Limits, Loop
 from kernelcheck.ipm.problems import ComplementarityProblem, ConicProblem, Problem, SemidefiniteProblem, Start
 from kernelcheck.ipm.result import Residuals, Run, Solution, StepRule
@@ -56,9 +56,9 @@ def run(
     )
     theta, goal = float(theta), EPSILON if epsilon is None else float(epsilon)
     start = problem.start if start is None else start
-    zero_solves, papers_start = False, True
+    zero_solves = False
     if start is None and isinstance(problem, ComplementarityProblem):
-        zero_solves, papers_start = problem.q.min() >= 0, starts_at_e(problem)
+        zero_solves = problem.q.min() >= 0
         # Any other run is still made, since its count may be what is wanted.
         if zero_solves and needs_phase_one(problem):
             return _solved_by_zero(problem, kernel, theta, tau, goal, step)
@@ -82,7 +82,9 @@ def run(
             goal = reached_epsilon(n * loop.mu, theta)
         else:
             centring = centre(path, functions, tau)
-            outcome = run_feasible(loop, path, None if epsilon is None else goal, papers_start)
+            outcome = run_feasible(
+                loop, path, None if epsilon is None else goal, _scrutiny(problem, start, epsilon)
+            )
             goal = outcome.epsilon or goal
         if zero_solves and outcome.status in ("optimal", "inaccurate", "stalled"):
             outcome = Outcome(
@@ -148,6 +150,15 @@ def _solved_by_zero(
         residuals=Residuals(0.0, 0.0, 0.0),
         solution=Solution(np.zeros(problem.n), np.zeros(0), problem.q.copy()),
     )  # fmt: skip
+
+
+def _scrutiny(problem: Problem, start: Start | None, epsilon: float | None) -> Scrutiny:
+    """The more of an LCP's run is the papers' own, the less is asked beyond their rule."""
+    if not isinstance(problem, ComplementarityProblem):
+        return Scrutiny.LOOSE
+    if start is None and not starts_at_e(problem):
+        return Scrutiny.FULL if epsilon is None else Scrutiny.LOOSE
+    return Scrutiny.LOOSE if start is None and epsilon is None else Scrutiny.NONE
 
 
 def _values(kernel: Kernel) -> FrozenMap[str, str]:

@@ -49,7 +49,7 @@ def test_an_lcp_gets_its_x_whatever_the_size_of_q(search, size):
     assert result.embedded or result.outer == np.floor(np.log10(2 / result.epsilon)) + 1
 
 
-@pytest.mark.parametrize("name", ["murty:8", "handicap-lcp:6:0"])
+@pytest.mark.parametrize("name", ["murty:8", "handicap-lcp:6:0", "banded-lcp:10000:2"])
 @pytest.mark.parametrize("epsilon", [1e-4, None])
 def test_a_degenerate_lcp_ends_where_the_papers_end(search, name, epsilon):
     result = search(load_problem(f"example:{name}"), epsilon=epsilon)
@@ -63,6 +63,11 @@ def test_an_lcp_whose_rows_have_other_units_is_rescaled(search):
     assert result.solution.x == pytest.approx([1, 0, 2], abs=1e-5) and result.inner < 30
     assert (result.status, result.covered, result.needed_handicap) == ("optimal", False, None)
     assert "were rescaled" in result.outside
+
+
+def test_a_small_part_of_an_lcp_is_not_hidden_by_a_large_one(search):
+    result = search(lcp_problem(np.kron(np.eye(2), [[2, 1], [1, 2]]), [-1, -1, -1e-6, -1e-6]))
+    assert result.solution.x == pytest.approx(np.repeat([1, 1e-6], 2) / 3, rel=1e-5)
 
 
 def test_an_epsilon_that_is_too_large_for_the_data_gives_no_optimum(search):

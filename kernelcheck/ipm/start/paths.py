@@ -12,7 +12,7 @@ from kernelcheck.ipm.newton.choice import surer_system, surer_work, usual_system
 from kernelcheck.ipm.newton.omega import Omega
 from kernelcheck.ipm.problems.standard import Assessment, StandardForm, Units
 from kernelcheck.ipm.result import Array
-from kernelcheck.ipm.start.units import choose_units
+from kernelcheck.ipm.start.units import rough_units
 
 _COSTLY = 1.5e9  # operations in a step
 
@@ -93,7 +93,7 @@ class FeasiblePath(Path):
 
     def __init__(self, form: StandardForm, x: Array, y: Array, s: Array) -> None:
         super().__init__(form.A, form.omega, Point.at(form.cone, x, s), y)
-        self.form, self.units, self._zero = form, choose_units(form), np.zeros(len(y))
+        self.form, self.units, self._zero = form, rough_units(form), np.zeros(len(y))
         self._size = float(np.linalg.norm(abs(form.A) @ np.abs(x)))
 
     def direction(self, target: Array) -> Direction:

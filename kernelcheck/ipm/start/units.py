@@ -22,7 +22,16 @@ _CLEARLY = 3.0  # orders of magnitude by which other units must be better than t
 
 
 def choose_units(form: StandardForm) -> Units:
-    cone, (rows, columns) = form.cone, _best_factors(form)
+    return _units(form, *_best_factors(form))
+
+
+def rough_units(form: StandardForm) -> Units:
+    """Units at less cost, for a run from a start. It scales nothing, and only judges its answer by them."""
+    return _units(form, *_usual_factors(form))
+
+
+def _units(form: StandardForm, rows: Array, columns: Array) -> Units:
+    cone = form.cone
     size = _geometric if _is_linear(form) else _magnitude
     primal, cost, room = size(rows * form.b), size(cone.norms(columns * form.c)), 1.0
     if form.omega is not None and (curvature := _magnitude(form.omega.sizes(columns))):
@@ -40,8 +49,7 @@ def _best_factors(form: StandardForm) -> tuple[Array, Array]:
     of parts that it does not link. Either leaves b or c spread over many orders of magnitude. Then
     the units as given are tried, and a fit to all the data.
     """
-    cone = form.cone
-    usual = _factors(form, _geometric_means(form.A, cone), fitted=False)
+    cone, usual = form.cone, _usual_factors(form)
     if (spread := _spread(form, *usual)) <= _CLEARLY:
         return usual
     i, j = cone.axes
@@ -50,6 +58,10 @@ def _best_factors(form: StandardForm) -> tuple[Array, Array]:
     others = [_factors(form, d[i] * d[j], fitted=True), _factors(form, np.ones(cone.size), fitted=False)]
     spreads = [_spread(form, *factors) for factors in others]
     return others[int(np.argmin(spreads))] if min(spreads) < spread - _CLEARLY else usual
+
+
+def _usual_factors(form: StandardForm) -> tuple[Array, Array]:
+    return _factors(form, _geometric_means(form.A, form.cone), fitted=False)
 
 
 def _factors(form: StandardForm, guess: Array, fitted: bool) -> tuple[Array, Array]:
