@@ -5,12 +5,14 @@ import time
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from kernelcheck.floats.functions import KernelFunctions
 from kernelcheck.ipm.cones import Direction
-from kernelcheck.ipm.result import Iteration, Status, StepRule, Trace
+from kernelcheck.ipm.corrector import Corrector
+from kernelcheck.ipm.result import Array, Iteration, Status, StepRule, Trace
 from kernelcheck.ipm.start.paths import Path
 from kernelcheck.ipm.step_rules import boundary_step, search_step
 
@@ -47,6 +49,7 @@ class Loop:
     ) -> None:
         self._path, self._functions, self._limits, self._callback = path, functions, limits, callback
         self._theta, self._tau, self._step = theta, tau, step
+        self._corrector = Corrector(path, functions, tau) if step == "corrector" else None
         self.n = path.point.cone.n
         self.mu, self.inner, self.outer = 1.0, 0, 0
         self.psi0 = functions.psi0(self.n, theta, tau)
@@ -84,18 +87,9 @@ class Loop:
         gradient, delta = self._functions.gradient(path.point.lam / root)
         if not (psi < math.inf and 0 < delta < 1e150):
             raise Stop("stalled", "Ψ or its gradient is past the range of floats. Try a smaller θ or τ.")
-        before, least = (path.point, path.y), 0.0
+        before = path.point, path.y
         try:
-            direction = path.direction(-root * gradient)  # dₓ + dₛ = -∇Ψ(v)
-            # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
-            while not direction.dx @ direction.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
-                if not path.escalate():  # then the step is taken only if it gains what it should
-                    least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
-                    if not (least > 0 and np.isfinite(direction.dx).all()):
-                        raise np.linalg.LinAlgError
-                    break
-                direction = path.direction(-root * gradient)
-            alpha = self._step_size(direction, psi, delta)
+            direction, alpha, least = self._choose(-root * gradient, psi, delta)  # dₓ + dₛ = -∇Ψ(v)
         except np.linalg.LinAlgError:
             raise Stop("stalled", _ILL_CONDITIONED) from None
         try:
@@ -124,19 +118,49 @@ class Loop:
                 raise Stop("stopped", "The callback asked to stop.")
         return after
 
-    def _step_size(self, direction: Direction, psi: float, delta: float) -> float:
-        def merit(alpha: float) -> float:
-            lam = direction.eigenvalues(alpha)
-            return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
+    def _choose(self, target: Array, psi: float, delta: float) -> tuple[Direction, float, float]:
+        """A direction, a step, and what that step must gain if rounding has cast doubt on it."""
+        path, corrector, least = self._path, self._corrector, 0.0
+        own = path.direction(target)
+        corrected = corrector and corrector.step(own, self.mu, psi, self._beyond_default(delta))
+        # The analysis rests on dₓᵀdₛ ≥ -4·handicap·δ², which rounding can spoil.
+        if not own.dx @ own.ds >= -(0.05 + 4 * path.handicap) * self.mu * delta * delta:
+            if corrected and corrected.ample and path.costly:  # it needs no analysis, and the cure is slow
+                return corrected.direction, corrected.alpha, least
+            if path.escalate():
+                return self._choose(target, psi, delta)
+            least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
+            if not (least > 0 and np.isfinite(own.dx).all()):
+                raise np.linalg.LinAlgError
+        if corrector and corrected and corrected.ample and corrector.frugal:
+            return corrected.direction, corrected.alpha, least
+        alpha = self._step_size(own, psi, delta)
+        if corrector and corrected and corrector.prefers(corrected, own.eigenvalues(alpha), self.mu):
+            return corrected.direction, corrected.alpha, least
+        return own, alpha, least
 
+    def _beyond_default(self, delta: float) -> float:
+        """Twice what the default step α would gain if Ψ kept its first slope, which is -2δ²."""
+        return 4 * delta * delta * self._default_step(delta)
+
+    def _merit(self, direction: Direction, alpha: float) -> float:
+        """Ψ after a step; inf outside the cone."""
+        lam = direction.eigenvalues(alpha)
+        return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
+
+    def _default_step(self, delta: float) -> float:
+        """1/(k·ψ″(ρ(cδ))), with k = 1 + 2·handicap and c = 1 + 1/√k."""
+        k = 1 + 2 * self._path.handicap
+        return self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
+
+    def _step_size(self, direction: Direction, psi: float, delta: float) -> float:
+        merit = partial(self._merit, direction)
         if self._step == "boundary":
             return boundary_step(merit, psi, direction.boundary())
-        # With k = 1 + 2·handicap and c = 1 + 1/√k, the default step is 1/(k·ψ″(ρ(cδ))).
-        k = 1 + 2 * self._path.handicap
-        default = self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
-        if self._step == "search":
+        default = self._default_step(delta)
+        if self._step != "default":
             return search_step(merit, psi, delta, direction.boundary(), default)
-        if k == math.inf:
+        if self._path.handicap == math.inf:
             raise Stop("no_default_step", "The default step needs a finite handicap.")
         if math.isnan(default):
             raise Stop(

@@ -3,6 +3,9 @@
 Each row gets a variable for its activity, Ax - r = 0, so rows and columns are bounded alike.
 Then a fixed variable is put in, a bounded one is measured from a bound, a free one is split in two,
 and each bound that is left becomes a row with a slack.
+
+The split puts an LO problem within the theory. A CQP without a start is outside it anyway, so its free
+variables stay whole, and come last.
 """
 
 import numpy as np
@@ -12,14 +15,20 @@ from kernelcheck.ipm.cones import Cone
 from kernelcheck.ipm.problems.arrays import as_vector
 from kernelcheck.ipm.problems.backward import SIGNIFICANT, Bounds, cleaned, recession
 from kernelcheck.ipm.problems.model import LinearProblem, Start
-from kernelcheck.ipm.problems.standard import FAR, Assessment, Refutation, StandardForm, largest
+from kernelcheck.ipm.problems.standard import (
+    FAR,
+    ROUNDOFF,
+    Assessment,
+    Refutation,
+    StandardForm,
+    Units,
+    largest,
+)
 from kernelcheck.ipm.result import Array, Certificate, Residuals, Solution
 from kernelcheck.support.errors import InputError
 
 
 class LinearForm(StandardForm):
-    polyhedral = True
-
     def __init__(self, problem: LinearProblem) -> None:
         self._problem = problem
         self._sense = -1.0 if problem.maximize else 1.0
@@ -38,11 +47,14 @@ class LinearForm(StandardForm):
         from_above = ~free & (np.abs(upper) < np.abs(lower))
         origin = np.where(free | unbounded, 0.0, np.where(from_above, upper, lower))
         kept, split = np.flatnonzero(used), np.flatnonzero(used & free)
+        whole = split[:0]
+        if problem.Q is not None:
+            kept, split, whole = np.flatnonzero(used & ~free), whole, split
         tops = np.flatnonzero(used & np.isfinite(upper) & ~from_above)
         bottoms = np.flatnonzero(used & np.isfinite(lower) & (free | from_above))
         signs = np.concatenate([np.where(from_above[kept], -1.0, 1.0), -np.ones(len(split))])
         k = len(tops) + len(bottoms)
-        size = len(signs) + k
+        size, self.free = len(signs) + k + len(whole), len(whole)
 
         # The rows Ax - r and the bounds, in the user's x and r and the bounds' slacks.
         ends = np.concatenate([problem.A.indptr, problem.A.nnz + 1 + np.arange(k)])
@@ -54,8 +66,10 @@ class LinearForm(StandardForm):
         )
         if len(self._rows) < m:
             rows = rows[np.r_[self._rows, m : m + k]]
-        places = np.concatenate([kept, split, n + m + np.arange(k)]), np.arange(size)
-        expand = sparse.csr_array((np.concatenate([signs, np.ones(k)]), places), shape=(n + m + k, size))
+        places = np.concatenate([kept, split, n + m + np.arange(k), whole]), np.arange(size)
+        expand = sparse.csr_array(
+            (np.concatenate([signs, np.ones(k + self.free)]), places), shape=(n + m + k, size)
+        )
         self._origin, self._expand = origin[:n], expand[:n]
         self.cone, self.A = Cone([-size]), rows @ expand
         self.A.sort_indices()
@@ -79,8 +93,8 @@ class LinearForm(StandardForm):
         y = self._sense * as_vector(start.y, len(self.b), "start.y", "one for each constraint")
         return x, y, None if start.s is None else self._sense * as_vector(start.s, problem.n, "start.s", why)
 
-    def assess(self, x: Array, y: Array) -> Assessment:
-        problem = self._problem
+    def assess(self, x: Array, y: Array, products: float) -> Assessment:
+        problem, standard = self._problem, (x, y)
         x, y = self._origin + self._expand @ x, self._multipliers(y)
         s, terms = self._cost - self._At @ y, np.abs(self._cost) + self._sizes_t @ np.abs(y)
         objective = float(problem.c @ x) + problem.offset
@@ -95,12 +109,14 @@ class LinearForm(StandardForm):
         bound, wrong = self._active(prices)
         dual = wrong / (1 + np.concatenate([terms, np.abs(y)]))
         # These terms add up to the duality gap. In absolute value they cannot cancel.
-        gap = float(np.abs(prices * (values - bound)).sum()) / (1 + abs(objective))
-        residuals = Residuals(float(primal.max(initial=0.0)), float(dual.max()), gap)
-        return Assessment(objective, residuals, Solution(x, self._sense * y, self._sense * s))
+        gap = float(np.abs(prices * (values - bound)).sum())
+        residuals = Residuals(float(primal.max(initial=0.0)), float(dual.max()), gap / (1 + abs(objective)))
+        error = gap + ROUNDOFF * (float(np.abs(self._cost) @ np.abs(x)) + abs(objective))
+        solution = Solution(x, self._sense * y, self._sense * s)
+        return Assessment(objective, residuals, solution, error, abs(objective), *standard)
 
-    def confirms(self, solution: Solution, tolerance: float) -> bool:
-        problem, n = self._problem, self._problem.n
+    def confirms(self, found: Assessment, units: Units, tolerance: float) -> bool:
+        problem, n, solution = self._problem, self._problem.n, found.solution
         rows, columns = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
         if cleaned(problem.A, solution.x, rows, columns, tolerance) is None:
             return False
@@ -111,17 +127,18 @@ class LinearForm(StandardForm):
             columns = np.r_[columns[0], np.full(n, -np.inf)], np.r_[columns[1], np.full(n, np.inf)]
         return cleaned(B, z, (self._cost + low, self._cost + high), columns, tolerance) is not None
 
-    def cleaned_ray(self, refutation: Refutation, tolerance: float) -> Refutation | None:
-        problem, ray = self._problem, refutation.certificate.ray
-        if refutation.status == "primal_infeasible":
-            y = cleaned(self._At, ray, *self._dual_bounds(), tolerance)
-            return None if y is None else self._as_dual_ray(y, SIGNIFICANT)
+    def cleaned_dual_ray(self, y: Array, units: Units, tolerance: float) -> Refutation | None:
+        ray = cleaned(self._At, self._multipliers(y), *self._dual_bounds(), tolerance)
+        return None if ray is None else self._as_dual_ray(ray, SIGNIFICANT)
+
+    def cleaned_primal_ray(self, x: Array, units: Units, tolerance: float) -> Refutation | None:
+        problem = self._problem
         B, rows = problem.A, recession((problem.row_lower, problem.row_upper))
         if self._Q is not None:
             zero = np.zeros(problem.n)
             B, rows = sparse.vstack([B, self._Q]), (np.r_[rows[0], zero], np.r_[rows[1], zero])
-        x = cleaned(B, ray, rows, recession((problem.lower, problem.upper)), tolerance)
-        return None if x is None else self._as_primal_ray(x, SIGNIFICANT)
+        ray = cleaned(B, self._expand @ x, rows, recession((problem.lower, problem.upper)), tolerance)
+        return None if ray is None else self._as_primal_ray(ray, SIGNIFICANT)
 
     def dual_ray(self, y: Array) -> Refutation | None:
         return self._as_dual_ray(self._multipliers(y))
