@@ -26,7 +26,7 @@ from kernelcheck.ipm.solver import run
 from kernelcheck.kernel.load import load_kernel
 
 DATA = Path(__file__).resolve().parents[1] / "tests/ipm/data"
-SAMPLES = sorted(path for path in DATA.rglob("*") if path.suffix in (".mps", ".dat", ".dat-s"))
+SAMPLES = sorted(path for path in DATA.rglob("*") if path.suffix in (".mps", ".qps", ".dat", ".dat-s"))
 NUMBERS = "0 -0 1 -1 2 -2 3 1e-320 1e-200 1e19 -1e19 1e30 -1e30 1e49"
 ODDITIES = '1e400 nan inf -inf 1D2 1_0 ٣ ² 0x1 1.5 99999999999 $ * " { } , = \0 \x0c \ufeff'
 KEYWORDS = "N E L G UP LO FX FR MI PL BV RHS RANGES BOUNDS ROWS COLUMNS ENDATA NAME OBJSENSE OBJNAME MAX"
@@ -97,7 +97,8 @@ def main():
                 if problem.n > 100:  # a mutated size may be valid, and slow
                     seen["large"] += 1
                     continue
-                seen[run(problem, kernel, theta=0.9, step="search", max_iterations=200).status] += 1
+                step = rng.choice(("search", "corrector"))
+                seen[run(problem, kernel, theta=0.9, step=step, max_iterations=200).status] += 1
             except InputError:
                 seen["refused"] += 1
             except Exception:

@@ -16,7 +16,7 @@ For instance, with λ = 1 and μ = 0.01, a direction may have dₓ = -1.5 and d�
 leaves the cone at α = 2/3. The first correction asks for dₓ + dₛ = -0.99 + 0.77 there, in place of -0.99.
 
 None of this needs a proof. The loop takes a corrected step only if it lowers Ψ by more than the default
-step does, and the bound rests on nothing else.
+step would, and the bound rests on nothing else.
 """
 
 import math

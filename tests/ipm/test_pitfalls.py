@@ -104,10 +104,9 @@ def parabola(cone, c, fixed):
 def test_a_far_optimum_in_a_cone_is_not_taken_for_a_ray(search, cone, size):
     for c, fixed, optimum in (([1, 0], [size], size**2), ([1 / size, -1], [], -size / 4)):
         result = search(parabola(cone, c, fixed))
-        if result.solved or cone == "rotated":
+        # t + 1 and t - 1 cannot be scaled apart, so there rounding may end the run with no answer.
+        if result.solved or cone != "second_order" or size <= 1e4:
             assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-5))
-        else:
-            assert size > 100
 
 
 @pytest.mark.parametrize("seed", range(30))
