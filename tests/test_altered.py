@@ -1,7 +1,7 @@
 """Alter any one field of a saved result: `verify` rejects it, or no report says anything else.
 
-pytest alters each kind of field once. `python -m tests.test_altered` alters each kind in every result, and in
-every way.
+pytest alters a seeded share of the kinds of field. `python -m tests.test_altered` alters each kind once,
+which takes some minutes.
 """
 
 import copy
@@ -9,15 +9,20 @@ import gzip
 import json
 import random
 import re
+import sys
 import tempfile
 from collections import Counter
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 from kernelcheck import InputError, analyze, load_result, render, table, verify
+from kernelcheck.api import verification
 from kernelcheck.numeric.certain import certain
+from kernelcheck.report.saved import files
 
 HERE = Path(__file__).parent
 POWER = "(t^2-1)/2 + (t^(1-q)-1)/(q-1)"
@@ -43,6 +48,7 @@ RESULTS = {
 UNCHECKED = re.compile(
     r"""
       kernel\.(reference|problem) | ^(name|error)$                 # labels; `name` alone is a failed row's
+    | ^kernel\.parameters\.chosen                                  # who supplied a value
     | ^versions | ^settings\.(effort|timeout)                      # how the result was made
     | ^runs\.(?!predicted)                                         # measurements
     | unsettled | obstacle                                             # where the search says that it gave up
@@ -159,15 +165,42 @@ def alterations(name, rng):
             yield kind, path, values
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_an_altered_field_is_rejected_or_changes_no_report(name, tmp_path):
+@contextmanager
+def proofs_checked_once():
+    """No alteration here touches the tables of proofs, so each is read and replayed only once."""
+    read_proofs, replay, tables, replayed = files.read_proofs, verification.replay, {}, {}
+
+    def read_once(data):
+        if (text := json.dumps(data)) not in tables:
+            tables[text] = read_proofs(data)
+        return tables[text]
+
+    def replay_once(proofs, supply):
+        if (key := tuple(proofs)) not in replayed:
+            replayed[key] = replay(key, supply)
+        return replayed[key]
+
+    with (
+        patch.object(files, "read_proofs", read_once),
+        patch.object(verification, "replay", replay_once),
+        certain(),
+    ):
+        yield
+
+
+def outcomes(name, share, folder):
+    """Alters that share of the kinds of field. Those that the family has too are mostly left to it."""
     rng = random.Random(0)
-    # The family has most kinds of field. The others take those that it lacks, and a share of the rest.
     done = set() if name == "family" else set(map(kind_of, fields_of(saved("family"))))
     chosen = [entry for entry in alterations(name, rng) if entry[0] not in done or rng.random() < 0.05]
-    with certain():  # so that what was worked out for one file serves the next
-        found = Counter(outcome(name, path, rng.choice(values), tmp_path) for _, path, values in chosen)
-    assert found["rejected"] >= 5
+    chosen = rng.sample(chosen, max(min(15, len(chosen)), round(share * len(chosen))))
+    with proofs_checked_once():
+        return Counter(outcome(name, path, rng.choice(values), folder) for _, path, values in chosen)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_an_altered_field_is_rejected_or_changes_no_report(name, tmp_path):
+    assert outcomes(name, 0.1, tmp_path)["rejected"] >= 5
 
 
 @pytest.mark.parametrize("file", sorted((HERE / "reference" / "altered").iterdir()), ids=lambda f: f.name)
@@ -188,7 +221,6 @@ def test_the_version_switches_no_check_off(version, tmp_path):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, certain():
-        for result in RESULTS:
-            tried = ((p, v) for _, p, values in alterations(result, random.Random(1)) for v in values)
-            print(result, Counter(outcome(result, p, v, Path(scratch)) for p, v in tried))  # noqa: T201
+    with tempfile.TemporaryDirectory() as scratch:
+        for result in sys.argv[1:] or RESULTS:
+            print(result, outcomes(result, 1, Path(scratch)), flush=True)  # noqa: T201

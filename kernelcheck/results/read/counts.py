@@ -69,6 +69,7 @@ def with_worst_case(reading: Reading, bound: Bound, theorems: Sequence[Theorem])
     by_rule = {theorem.rule: theorem for theorem in theorems}
     is_known = len(by_rule) == len(theorems) and set(by_rule) <= {"uniform_run", "sharp_sum"}
     require(is_known, "they are not the lower count and the sharp one")
+    theorems = [by_rule[rule] for rule in ("uniform_run", "sharp_sum") if rule in by_rule]
     bound = replace(bound, sharp=bound.total)
     if not theorems:
         return bound

@@ -34,6 +34,7 @@ def read_lower(reading: Reading, theorems: Sequence[Theorem], parameters: Domain
     """The theorems must hold for all these parameters, and each must be another of the facts."""
     by_name = {fact_of(theorem.statement, *LOWER_ORDERS).name: theorem for theorem in theorems}
     require(len(by_name) == len(theorems), "a lower order is given twice")
+    theorems = [by_name[name] for name in LOWER_ORDERS if name in by_name]
     goals = [_wanted(reading, theorem.statement, parameters) for theorem in theorems]
     verdict = reading.proof(theorems, goals)
     orders = {name: _order(theorem.statement, parameters) for name, theorem in by_name.items()}
