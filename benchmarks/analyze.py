@@ -24,9 +24,11 @@ PACKAGE = Path(kernelcheck.__file__).parent
 UPPER_BOUNDS_ONLY = """
 import sys
 from kernelcheck.cli import main
+from kernelcheck.support.processes import prepare_for_sympy
+prepare_for_sympy()
 from kernelcheck.theory.search import complexity, pipeline
 pipeline.worst_case = complexity.Orders.lower = lambda *_: ()
-sys.exit(main(["analyze", "touil", "--quiet"]))
+sys.exit(main())
 """
 
 
@@ -60,7 +62,11 @@ def sympy_import():
 def touil():
     """Whether a limit is missed."""
     rounds = [
-        (run("-c", "import sympy")[1], run("-c", UPPER_BOUNDS_ONLY)[1], *measure("analyze", "touil")[1:])
+        (
+            run("-c", "import sympy")[1],
+            run("-c", UPPER_BOUNDS_ONLY, "analyze", "touil", "--quiet")[1],
+            *measure("analyze", "touil")[1:],
+        )
         for _ in range(ROUNDS)
     ]
     unit, without, cpu, peak = map(statistics.median, zip(*rounds, strict=True))
