@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-import sympy as sp
-
+from kernelcheck.proof.asymptotics.scales import Scale
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.arguments.names import Names
@@ -46,18 +45,10 @@ def proof_of(names: Names, proofs: Sequence[Proof]) -> Flow:
         return LEFT_TO_MACHINE
     flow: list[Span | Display] = [*names.say(_PROBLEM), BREAK, *names.say(_FOR_ALL, machine=BY_MACHINE)]
     if (uniform := by_rule.get("uniform_run_order")) is not None:
-        curvature = order(_in_logarithms(names.letter("y"), uniform.data["curvature"]), "Ω")
+        curvature = order(Scale(uniform.data["curvature"]).expression(names.letter("y")), "Ω")
         flow += [BREAK, *names.say(_UNIFORM, machine=BY_MACHINE, curvature=curvature)]
     if (lopsided := by_rule.get("lopsided_run_order")) is not None:
         p, t, n = lopsided.data["p"], names.letter("t"), names.letter("n")
         flow += [BREAK, *names.say(_LOPSIDED, machine=BY_MACHINE, slope=t**p, size=n ** (1 / (p + 1)))]
         flow += names.say(_AT_THE_ENDS if p.free_symbols else _BOUNDED_SLOPE if p == 0 else "", p=p)
     return tuple(flow)
-
-
-def _in_logarithms(y: sp.Expr, powers: Sequence[sp.Expr]) -> sp.Expr:
-    """yᵃ(log y)ᵇ(log log y)ᶜ…"""
-    product = sp.S.One
-    for power in powers:
-        product, y = product * y**power, sp.log(y)
-    return product

@@ -30,6 +30,7 @@ from kernelcheck.report.pages.phrases import (
     displays,
     failure,
     given,
+    given_for_each,
     note,
     plural,
     sentence,
@@ -240,9 +241,7 @@ def hypotheses_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> O
 
 
 def scope_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> Line:
-    bounds, fixed = hypotheses_of_order(analysis, audit, for_family)
-    each = line("for each fixed ", joined(map(formula, fixed), last=" and ")) if fixed else ()
-    return joined(filter(None, (given(bounds), each)))
+    return given_for_each(*hypotheses_of_order(analysis, audit, for_family))
 
 
 def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:

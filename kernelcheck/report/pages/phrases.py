@@ -65,11 +65,11 @@ def decimal(value: float, digits: int = 6, way: Literal["up", "down", "nearest"]
     return numeral(rounded(value, digits, way))
 
 
-def count(value: int) -> str | Node:
-    """An iteration count or a bound on one; past 15 digits, rounded up."""
+def count(value: int, way: Literal["up", "down"] = "up") -> str | Node:
+    """An iteration count or a bound on one; past 15 digits, rounded that way."""
     if value < 10**15:
         return f"{value:,}"
-    return numeral(format(Context(prec=4, rounding=ROUND_CEILING).create_decimal(value), "e"))
+    return numeral(format(Context(prec=4, rounding=_ROUNDINGS[way]).create_decimal(value), "e"))
 
 
 def plural(number: int, noun: str) -> str:
@@ -89,6 +89,12 @@ def setting(**values: float) -> Line:
 
 def given(relations: Sequence[Relation]) -> Line:
     return line("for ", joined(domain(relations))) if relations else ()
+
+
+def given_for_each(relations: Sequence[Relation], fixed: Sequence[sp.Symbol]) -> Line:
+    """The hypotheses of an order, and the letters on which its constant may depend."""
+    each = line("for each fixed ", joined(map(formula, fixed), last=" and ")) if fixed else ()
+    return joined(filter(None, (given(relations), each)))
 
 
 def displays(relations: Sequence[Relation], bounds: Sequence[Relation] = ()) -> list[Display]:

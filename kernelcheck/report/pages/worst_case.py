@@ -1,19 +1,18 @@
 """The worst case of the default step, from both sides: the two counts, the lower orders, and Θ."""
 
 from collections.abc import Iterator
-from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.report.arguments import lower as arguments
 from kernelcheck.report.arguments.inequalities import BY_MACHINE
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
-from kernelcheck.report.document import Block, Heading, Line, Paragraph, joined, line
-from kernelcheck.report.notation.arrange import formula, numeral, order
+from kernelcheck.report.document import Block, Heading, Line, Paragraph, line
+from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.count import asked, at_values
 from kernelcheck.report.pages.orders import Found, best_choice, hypotheses
-from kernelcheck.report.pages.phrases import count, given, note, status
+from kernelcheck.report.pages.phrases import count, given_for_each, note, status
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Bound, Choice, Family, Lower
@@ -28,8 +27,8 @@ _METHODS = {
 _BY_E = """The upper figure is the count above with a sharper decrease. Integrating [[(20)]] twice shows that
 the default step $α$ lowers $Ψ$ by at least $$E(δ) = 4δ^2α - (ψ(ρ(δ) - 2δα) - ψ(ρ(δ)))/2$$. It is taken at
 the least favourable $δ$ that $Ψ$ allows. """
-_BY_RUN = """The lower figure bounds the steps that minimizing $∑_i x_i$ subject to $x ≥ 0$ takes from $x = s
-= e$, where the run is a recursion in one variable. """
+_BY_RUN = """The lower figure bounds the steps that minimizing $∑_i x_i$ subject to $x ≥ 0$ takes from
+$x = s = e$, where the run is a recursion in one variable. """
 
 
 class WorstOrder(NamedTuple):
@@ -78,9 +77,7 @@ def _scope(analysis: Analysis, found: Found, worst: WorstOrder) -> Line:
     if isinstance(found, Family):
         tied = {r.lhs for r in worst.given if r.op == "=="}
         fixed |= {p.symbol for p in analysis.kernel.parameters} - tied
-    letters = map(formula, sorted(fixed, key=str))
-    each = line("for each fixed ", joined(letters, last=" and ")) if fixed else ()
-    return joined(filter(None, (given(worst.given), each)))
+    return given_for_each(worst.given, sorted(fixed, key=str))
 
 
 def _asymptotic(worst: WorstOrder) -> Line:
@@ -88,13 +85,10 @@ def _asymptotic(worst: WorstOrder) -> Line:
 
 
 def _between(bound: Bound) -> Line:
-    """The lower figure is rounded down."""
     assert bound.sharp is not None
     if not bound.lower:
         return line("the worst case takes at most ", count(bound.sharp), " iterations")
-    least = count(bound.lower)
-    if not isinstance(least, str):
-        least = numeral(format(Context(prec=4, rounding=ROUND_FLOOR).create_decimal(bound.lower), "e"))
+    least = count(bound.lower, "down")
     return line("the worst case takes between ", least, " and ", count(bound.sharp), " iterations")
 
 
@@ -143,8 +137,9 @@ def section(telling: Telling) -> Iterator[Block]:
 
 def _theorem(telling: Telling, found: Found) -> Block:
     assert found.lower is not None
-    proofs, is_tight = found.lower.verdict.proofs, found.tight and any(vars(found.tight).values())
-    ending = " Step 8 has the matching upper bound." * bool(is_tight)
+    proofs, tight = found.lower.verdict.proofs, found.tight
+    has_theta = tight is not None and (tight.large_update or tight.small_update)
+    ending = " Step 8 has the matching upper bound." if has_theta else ""
     return telling.statement(
         "theorem", line("The lower orders"), _verdicts([found]), _orders(telling, found),
         lambda _: (*arguments.proof_of(telling.names, proofs), ending), "lower",

@@ -42,7 +42,6 @@ from kernelcheck.proof.theorem import require
 from kernelcheck.theory.goals.orders import without_outer
 from kernelcheck.theory.lemmas.subject import fact_of
 
-_SIGNS = {">": (1,), ">=": (1,), "<": (-1,), "<=": (-1,), "!=": (-1, 1)}
 LARGE_N = Span(N, sp.Integer(16), sp.oo, True)  # so that log log n > 1
 
 
@@ -94,8 +93,8 @@ def _exists_for_large_n(operation: Operation) -> bool:
 
 def _holds_for_large_n(requirement: Relation) -> bool:
     """By the sign of the dominant term."""
-    found = dominant_term(requirement.lhs - requirement.rhs, N, INFINITY)
-    return found is not None and found.lead.size.sign in _SIGNS.get(requirement.op, ())
+    found = dominant_term(gap(requirement), N, INFINITY)
+    return requirement.op != "==" and found is not None and found.lead.size.sign > 0
 
 
 def without_n(asked: Statement) -> Statement:
