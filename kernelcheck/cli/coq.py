@@ -21,9 +21,8 @@ Coqc = Annotated[bool, typer.Option("--coqc", help="Have Coq check the file of -
 class ProofDestination(Destination):
     """For the commands whose result may hold proofs."""
 
-    takes_coq = True
+    takes_proofs = True
     _coqc, _quiet = False, False
-    _timeout: float | None = None
 
     def checking(self, coqc: bool, timeout: float, quiet: bool = False) -> None:
         if coqc and self._format != "coq":

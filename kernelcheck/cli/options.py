@@ -14,7 +14,7 @@ ANALYSIS_SECONDS, TUNING_SECONDS, RUN_SECONDS = 120.0, 600.0, 3600.0
 _MOST_DIMENSIONS = 50
 
 # The library's own names for these are in modules that are too slow to import for --help.
-Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv", "coq"]
+Format = Literal["text", "json", "markdown", "latex", "latex-body", "html", "csv", "coq", "zip"]
 Image = Literal["png", "svg", "pdf"]
 StepRule = Literal["default", "search", "corrector", "boundary"]
 SortKey = Literal["order", "count", "name"]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES: dict[str, Format] = {
     ".json": "json", ".md": "markdown", ".tex": "latex",
-    ".html": "html", ".htm": "html", ".csv": "csv", ".v": "coq",
+    ".html": "html", ".htm": "html", ".csv": "csv", ".v": "coq", ".zip": "zip",
 }  # fmt: skip
 _WIDEST = 200
 
@@ -28,7 +28,8 @@ _WIDEST = 200
 class Destination:
     """Made before the work starts, so that a path that cannot be written costs no time."""
 
-    takes_coq = False
+    takes_proofs = False
+    _timeout: float | None = None  # for an export to Coq
 
     def __init__(
         self,
@@ -44,8 +45,12 @@ class Destination:
         if format is None and suffix[1:] in get_args(Image):
             raise InputError(f"A report is not a {suffix} file. Use --plots for images, or --format latex.")
         self._format = format or _SUFFIXES.get(suffix, "text")
-        if self._format == "coq" and not self.takes_coq:
+        if self._format == "coq" and not self.takes_proofs:
             raise InputError("Only check, analyze and render write for Coq.")
+        if self._format == "zip" and not self.takes_proofs:
+            raise InputError("Only check, analyze and render write a LaTeX project.")
+        if self._format == "zip" and self._output is None and sys.stdout.isatty():
+            raise InputError("A zip file cannot be shown on a terminal. Add --output project.zip.")
         if self._output is not None:
             files.check_file(self._output, inputs)
         if plots is not None:
@@ -69,17 +74,30 @@ class Destination:
             width = min(shutil.get_terminal_size().columns, _WIDEST)
             document = document_of(result, "text", explain, transpose, columns)
             self.write(terminal.write(document, width, colour, unicode))
+        elif self._format == "zip":
+            self._send_project(result)
         else:
             self.write(render(result, self._format, explain=explain, transpose=transpose, columns=columns))
         if self._plots is not None:
             self._draw(result, self._plots)
 
-    def write(self, text: str) -> None:
+    def _send_project(self, result: "Shown") -> None:
+        from kernelcheck.report.project import to_project
+
+        project = to_project(result, self._timeout)
+        self.write(project.archive)
+        for sentence in project.left_out:
+            warn(sentence)
+
+    def write(self, content: str | bytes) -> None:
         if self._output is not None:
-            files.write(self._output, text.encode())
+            files.write(self._output, content.encode() if isinstance(content, str) else content)
             return
         try:
-            sys.stdout.write(text)
+            if isinstance(content, str):
+                sys.stdout.write(content)
+            else:
+                sys.stdout.buffer.write(content)
             sys.stdout.flush()
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python retries at exit
