@@ -1,15 +1,39 @@
-"""Runs `coqc` on an exported file. Nothing else in kernelcheck needs Coq."""
+"""Runs `coqc` on an exported file. Nothing else in kernelcheck needs Coq.
+
+The check is the one that the file's first page describes, and trusts nothing after that page:
+
+1. the first page is compiled alone, as the library `Read`;
+2. the rest is compiled on top of it, as `Unread`;
+3. a third file loads both and imports neither. It takes Unread's proof for one of Read's claims, and lists
+   the axioms. No name or notation of Unread is in force there, and an axiom of its own bears its name.
+"""
 
 import re
 import shutil
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 INSTALL = "apt-get install --no-install-recommends coq libcoq-coquelicot libcoq-interval"
+END_OF_FIRST_PAGE = "Module Proofs <: Claims."
+LIST_AXIOMS = "Print Assumptions theorems."
 # Those of Coq's own real numbers, and the excluded middle.
-AXIOMS = frozenset({"sig_not_dec", "sig_forall_dec", "functional_extensionality_dep", "classic"})
+_IN_FULL = frozenset(
+    {
+        "ClassicalDedekindReals.sig_not_dec",
+        "ClassicalDedekindReals.sig_forall_dec",
+        "FunctionalExtensionality.functional_extensionality_dep",
+        "Classical_Prop.classic",
+    }
+)
+AXIOMS = frozenset(name.rpartition(".")[2] for name in _IN_FULL)
+_LAST = """Require Read Unread.
+Definition checked : Read.claims := Unread.Proofs.proof.
+Definition everything := (checked, Unread.theorems).
+Print Assumptions everything.
+"""
 
 
 @dataclass(frozen=True)
@@ -26,26 +50,43 @@ def has_coqc() -> bool:
 
 
 def run_coqc(text: str, timeout: float | None = None) -> CoqVerdict:
+    read, cut, unread = text.partition(f"\n{END_OF_FIRST_PAGE}")
+    # Listing the axioms takes seconds, so only the last file does it.
+    files = {"Read": read, "Unread": cut + unread.replace(LIST_AXIOMS, ""), "Last": _LAST}
+    began = time.monotonic()
     with TemporaryDirectory(prefix="kernelcheck-") as folder:
-        Path(folder, "Kernel.v").write_text(text, encoding="utf-8")
-        try:
-            done = subprocess.run(
-                ["coqc", "-q", "-noglob", "Kernel.v"], cwd=folder, timeout=timeout, check=False,
-                stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace",
-            )  # fmt: skip
-        except subprocess.TimeoutExpired:
-            return CoqVerdict(None, f"it did not finish in {timeout:g} s")
-        except OSError as failure:
-            return CoqVerdict(None, f"it could not be started: {failure.strerror}")
-    if done.returncode:
-        error = " ".join(done.stderr[max(done.stderr.rfind('File "'), 0) :].split())[:400]
-        if re.search("Cannot find a physical path|Unable to locate library", error):
-            return CoqVerdict(None, f"it lacks Coquelicot or Interval. On Debian: {INSTALL}")
-        return CoqVerdict(
-            False if "Error" in done.stderr else None, error or f"it ended with code {done.returncode}"
-        )
-    listed = done.stdout.partition("Axioms:")[2]
-    axioms = frozenset(name.rpartition(".")[2] for name in re.findall(r"^\S+", listed, re.MULTILINE))
-    if others := axioms - AXIOMS:
+        for name, source in files.items():
+            Path(folder, f"{name}.v").write_text(source, encoding="utf-8")
+            imports = ["-ri", "Read"] if name == "Unread" else []
+            left = None if timeout is None else timeout - (time.monotonic() - began)
+            try:
+                done = subprocess.run(
+                    ["coqc", "-q", "-noglob", *imports, f"{name}.v"], cwd=folder, timeout=left, check=False,
+                    stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace",
+                )  # fmt: skip
+            except subprocess.TimeoutExpired:
+                return CoqVerdict(None, f"it did not finish in {timeout:g} s")
+            except OSError as failure:
+                return CoqVerdict(None, f"it could not be started: {failure.strerror}")
+            if done.returncode:
+                return _failure(done.stderr, done.returncode)
+    return _by_axioms(done.stdout)
+
+
+def _failure(said: str, code: int) -> CoqVerdict:
+    error = " ".join(said[max(said.rfind('File "'), 0) :].split())[:400]
+    if re.search("Cannot find a physical path|Unable to locate library", error):
+        return CoqVerdict(None, f"it lacks Coquelicot or Interval. On Debian: {INSTALL}")
+    return CoqVerdict(False if "Error" in said else None, error or f"it ended with code {code}")
+
+
+def _by_axioms(printed: str) -> CoqVerdict:
+    """From what `Print Assumptions` says. It also names each definition for which a check was turned off."""
+    _, heading, listed = printed.partition("Axioms:")
+    if not heading:  # every statement is on real numbers, so there are some
+        return CoqVerdict(None, "it did not list the axioms")
+    names = frozenset(re.findall(r"^\S+", listed, re.MULTILINE))
+    axioms = frozenset(name.rpartition(".")[2] for name in names)
+    if others := names - _IN_FULL:
         return CoqVerdict(False, f"the theorems rest on {', '.join(sorted(others))}", axioms)
     return CoqVerdict(True, axioms=axioms)

@@ -1,24 +1,49 @@
-"""The file: what a reader must check by eye, then the library and the proofs, and last the theorems."""
+"""The file: what a reader must check by eye, then the library and the proofs, and last the theorems.
+
+    ψ, the definitions, and the main statements, whose conjunction is `claims`       the first page
+    Module Proofs <: Claims.
+      ρ, ϱ, D, and the statements on them, whose conjunction is `step_claims`        the second page
+      Module Steps : StepClaims.
+        the library, and this kernel's lemmas                                        not read
+      End Steps.
+    End Proofs.
+    each theorem under its own name
+
+Coq fixes the meaning of a module's type where the module opens, and holds the module against it where it
+ends. So no name, notation or scope in between can change what must be proved. Text in between could still
+assume an axiom and hide that, or make Coq forget the first page. `checking` rules that out too.
+"""
 
 import re
 from importlib.resources import files
 from textwrap import fill
 from typing import NamedTuple
 
-from kernelcheck.coq.script import Book
+from kernelcheck.coq.checking import END_OF_FIRST_PAGE, LIST_AXIOMS
+from kernelcheck.coq.script import Book, conjunction
 from kernelcheck.coq.terms import OURS, Term
 
 _OPENING = """Set Warnings "-ambiguous-paths".
-From Coq Require Import Reals.
-From Coquelicot Require Import Coquelicot.
+From Coq Require Export Reals.
+From Coquelicot Require Export Coquelicot.
 Open Scope R_scope.
 """
-_REQUIRE = re.compile(r"^From \w+ Require .*\n", re.MULTILINE)  # which Coq wants outside a module
+_REQUIRE = re.compile(r"^From (\w+) Require (.*)\.\n", re.MULTILINE)  # which Coq wants outside a module
+_PROMISE = r"""(* The reading ends where the module below opens: Coq closes it only on a proof of [claims].
+   A dishonest rest could still hide an axiom, or have Coq forget this page by Reset. These commands rule that
+   out, whatever the rest holds. They must succeed, and list no name that starts with Unread.
+     sed '/^Module Proofs/,$d' FILE.v > Read.v;  sed -n '/^Module Proofs/,$p' FILE.v > Unread.v
+     coqc Read.v && coqc -ri Read Unread.v
+     echo 'Require Read Unread. Definition checked : Read.claims := Unread.Proofs.proof.' > Last.v
+     echo 'Print Assumptions checked.' >> Last.v;  coqc Last.v *)"""
 _INTEGRAL = "Definition integral (f : R -> R) (t : R) : R := RInt f 1 t.  (* from 1 to t *)"
-# The parts of the library that a file holds only if it uses one of these names.
+_ON_INVERSES = "rho|varrho|decrease|invertible"
+_ON_ALGORITHM = "takes_at_most|run|each"
+_ALWAYS = ("ranges", "identities", "functions", "conditions")
+# The parts of the library that a file holds only if it uses one of these names. Each may use those before it.
 _OPTIONAL = {
     "tails": "taylor|ln_loses|taken_out",
-    "inverses": "rho|varrho|decrease|invertible",
+    "inverses": _ON_INVERSES,
     "intervals": "boxes|slope_boxes|taylor_boxes",
 }
 
@@ -46,7 +71,52 @@ def _library(name: str) -> str:
 
 
 def _mentions(text: str, names: str) -> bool:
-    return re.search(rf"\b({names})\b", text) is not None
+    """Whether the text uses one of the names outside its comments."""
+    return re.search(rf"\b({names})\b", re.sub(r"\(\*.*?\*\)", "", text, flags=re.DOTALL)) is not None
+
+
+def _parts_needed_by(text: str) -> list[str]:
+    """The files of the library on which the text rests, in their order."""
+    needed: list[str] = []
+    for part, names in reversed(_OPTIONAL.items()):
+        if _mentions(text, names):
+            needed.insert(0, part)
+            text += _library(part)
+    return [*_ALWAYS, *needed]
+
+
+def _loaded(library: list[str]) -> str:
+    """What the library requires, in one line for each package. Nothing is imported."""
+    packages: dict[str, list[str]] = {}
+    for package, modules in _REQUIRE.findall("".join(library)):
+        packages.setdefault(package, []).extend(modules.split())
+    return "".join(
+        f"From {key} Require {' '.join(dict.fromkeys(names))}.\n" for key, names in packages.items()
+    )
+
+
+def _stated(theorem: Exported) -> str:
+    name, remark, statement, _ = theorem
+    return f"(* Theorem {name}: {remark} *)\nDefinition {name}_statement : Prop :=\n  {statement}."
+
+
+def _all_stated(theorems: list[Exported]) -> str:
+    """The conjunction of the statements. It ends in True, so that each of them is the left of a pair."""
+    text = " /\\ ".join([*(f"{theorem.name}_statement" for theorem in theorems), "True"])
+    return fill(text, 90, subsequent_indent="  ")
+
+
+def _all_proved(theorems: list[Exported]) -> str:
+    return conjunction(f"proof_of_{theorem.name}" for theorem in theorems)
+
+
+def _named(theorems: list[Exported], proof: str) -> dict[str, str]:
+    """Each theorem under its name, from a proof of `_all_stated`."""
+    texts = {}
+    for name, *_ in theorems:
+        texts[name] = f"Theorem {name} : {name}_statement.\nProof. exact (proj1 {proof}). Qed."
+        proof = f"(proj2 {proof})"
+    return texts
 
 
 def write(remarks: list[str], definitions: list[str], theorems: list[Exported], book: Book) -> str:
@@ -55,35 +125,53 @@ def write(remarks: list[str], definitions: list[str], theorems: list[Exported], 
         f"Lemma proof_of_{t.name} : {t.name}_statement.\nProof. exact {t.proof}. Qed.\n" for t in theorems
     ]
     lemmas = book.needed_by("".join(proved))
-    used = "\n".join([*definitions, *(t.statement for t in theorems), *lemmas])
+    used = "\n".join([*definitions, *(t.statement for t in theorems), *lemmas, *proved])
+    library = [_library(part) for part in _parts_needed_by(used)]
+    everything = "\n".join([used, *library])
+    has_inverses = _mentions(everything, _ON_INVERSES)
+
     x = Term("var", "x")
     ours = [
         f"Definition {name} (x : R) : R := {f(x).text}." for name, f in OURS.items() if _mentions(used, name)
     ]
-    optional = [name for name, names in _OPTIONAL.items() if _mentions(used, names)]
-    stated = [
-        f"(* Theorem {t.name}: {t.remark} *)\nDefinition {t.name}_statement : Prop :=\n  {t.statement}.\n"
-        for t in theorems
-    ]
-    library = [_library(name) for name in ("ranges", "identities", "functions", "conditions", *optional)]
-    names = [t.name for t in theorems]
-    parts = [
-        "\n".join(map(comment, remarks)),
-        _OPENING,
+    on_steps = [theorem for theorem in theorems if _mentions(theorem.statement, _ON_INVERSES)]
+    main = [theorem for theorem in theorems if theorem not in on_steps]
+    first_page = [
+        *map(comment, remarks),
+        _OPENING + _loaded(library),
         "\n".join([*ours, *[_INTEGRAL] * _mentions(used, "integral"), *definitions]) + "\n",
         _library("eligible"),
-        stated[0],
-        *[_library("decrease")] * ("inverses" in optional),
-        *stated[1:],
-        "(* Nothing between here and `End Proofs` needs a reader: it cannot change what is stated above. *)",
-        *(line for text in library for line in _REQUIRE.findall(text)),
-        "\nModule Proofs.\n",
+        *[_library("algorithm")] * _mentions(everything, _ON_ALGORITHM),
+        *map(_stated, main),
+        f"Definition claims : Prop := {_all_stated(main)}.\n",
+        _PROMISE,
+        "Module Type Claims. Context (proof : claims). End Claims.",
+        END_OF_FIRST_PAGE + "\n",
+    ]
+    second_page = [
+        "(* Read on only for the steps of the analysis. Their statements are closed in the same way. *)",
+        *[_library("decrease")] * has_inverses,
+        *map(_stated, on_steps),
+        f"Definition step_claims : Prop := {_all_stated(on_steps)}.",
+        "Module Type StepClaims. Context (proof : claims /\\ step_claims). End StepClaims.",
+        "Module Steps : StepClaims.\n",
+    ]
+    proofs = [
         *(_REQUIRE.sub("", text) for text in library),
         "(** The steps of this kernel's proofs. *)\n",
         *lemmas,
         *proved,
+        f"Definition proof : claims /\\ step_claims := conj {_all_proved(main)} {_all_proved(on_steps)}.",
+        "End Steps.",
+        "Definition proof : claims := proj1 Steps.proof.",
         "End Proofs.\n",
-        *(f"Theorem {name} : {name}_statement.\nProof. exact Proofs.proof_of_{name}. Qed." for name in names),
-        f"\nDefinition theorems := ({', '.join(names)}).\nPrint Assumptions theorems.\n",
     ]
-    return "\n".join(parts)
+    inside = [*_ON_INVERSES.split("|") * has_inverses, *(f"{theorem.name}_statement" for theorem in on_steps)]
+    named = _named(main, "Proofs.proof") | _named(on_steps, "(proj2 Proofs.Steps.proof)")
+    closing = [
+        *(f"Notation {name} := Proofs.{name}." for name in inside),
+        *(named[theorem.name] for theorem in theorems),
+        f"\nDefinition theorems := ({', '.join(theorem.name for theorem in theorems)}).",
+        LIST_AXIOMS + "\n",
+    ]
+    return "\n".join([*first_page, *second_page, *proofs, *closing])

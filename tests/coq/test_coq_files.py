@@ -17,7 +17,7 @@ checked = cache(kc.check)
 
 
 def head(text):
-    return text.partition("Module Proofs.")[0]
+    return text.partition("\nModule Proofs")[0]
 
 
 @pytest.fixture(autouse=True)

@@ -26,8 +26,7 @@ SECONDS = 600
 
 
 def accepted(text):
-    """Without the list of axioms, which takes seconds."""
-    verdict = run_coqc(text.replace("Print Assumptions theorems.", ""), SECONDS)
+    verdict = run_coqc(text, SECONDS)
     if verdict.accepted is None:
         pytest.skip(f"coqc gave no verdict: {verdict.message}")
     assert verdict.accepted, verdict.message
