@@ -4,8 +4,6 @@ These values drive the solver and the plots. They prove nothing.
 """
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +13,8 @@ from numpy.polynomial.chebyshev import chebfit, chebpts1
 from numpy.typing import ArrayLike
 
 from kernelcheck.floats.compiled import Array, FloatFunction, Tape, compile_float
+from kernelcheck.floats.inverse import Inverse
+from kernelcheck.floats.peaks import Peaks
 from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.support.errors import InputError
@@ -57,7 +57,7 @@ class KernelFunctions:
         return self._varrho(s)
 
     def decrease(self, Psi: ArrayLike) -> Any:
-        """D(Ψ) = ψ′(ϱ(Ψ))² / (4ψ″(ρ(ψ′(ϱ(Ψ))))), the least that a default step takes off Ψ."""
+        """D(Ψ) = ψ′(ϱ(Ψ))² / (4ψ″(ρ(ψ′(ϱ(Ψ))))), the least that an eligible kernel's step gains."""
         slope = self.dpsi(self.varrho(Psi))
         with np.errstate(all="ignore"):
             return slope * (slope / (4 * self.d2psi(self.rho(slope))))
@@ -85,7 +85,23 @@ class KernelFunctions:
         return slopes, math.hypot(*slopes) / 2
 
     def default_step(self, delta: float) -> float:
-        """1/ψ″(ρ(2δ)), or nan if ρ(2δ) does not exist."""
+        """1/L, where L is the largest ψ″(t) with |ψ′(t)| ≤ 4δ. It is nan if ρ(2δ) does not exist."""
+        usual = self._barrier_step(delta)
+        if not self.two_sided or math.isnan(usual):
+            return usual
+        return min(usual, 1 / self._peaks.within(4 * delta))
+
+    @cached_property
+    def two_sided(self) -> bool:
+        """Whether ψ″ is seen to rise again beyond some t ≤ 1. If it does not, L is ψ″(ρ(2δ))."""
+        return self._peaks.rises_again
+
+    @cached_property
+    def _peaks(self) -> Peaks:
+        return Peaks(self.dpsi, self.d2psi)
+
+    def _barrier_step(self, delta: float) -> float:
+        """1/ψ″(ρ(2δ))."""
         t = np.float64(self._rho.guess(2 * delta))
         for _ in range(4):
             slope, curvature = self._fast_slopes(t)
@@ -100,7 +116,7 @@ class KernelFunctions:
         for _ in range(4):
             excess, slope = self._fast_psi(t)[0] - Psi, float(self._fast_dpsi(t)[0])
             if abs(excess) <= 1e-12 * Psi and 0 < slope < 1e150:
-                return slope * slope / 4 * self.default_step(slope / 2)
+                return slope * slope / 4 * self._barrier_step(slope / 2)
             t = t - excess / slope
         return float(self.decrease(Psi))
 
@@ -109,12 +125,12 @@ class KernelFunctions:
         return compile_float(self.kernel.d3psi, T)
 
     @cached_property
-    def _rho(self) -> "_Inverse":
-        return _Inverse(lambda t: -self.dpsi(t) / 2, lambda t: -self.d2psi(t) / 2, side=-1)
+    def _rho(self) -> Inverse:
+        return Inverse(lambda t: -self.dpsi(t) / 2, lambda t: -self.d2psi(t) / 2, side=-1)
 
     @cached_property
-    def _varrho(self) -> "_Inverse":
-        return _Inverse(self.psi, self.dpsi, side=1)
+    def _varrho(self) -> Inverse:
+        return Inverse(self.psi, self.dpsi, side=1)
 
     @cached_property
     def at_one(self) -> tuple[float, float]:
@@ -154,43 +170,3 @@ class KernelFunctions:
             sign = np.sign(t[lost] - 1) ** order
             values[lost] = np.where(self._d2psi(t[lost]) > 1e290, sign * np.inf, np.nan)
         return values[()]
-
-
-class _Inverse:
-    """The inverse of an f that grows from f(1) = 0 as t moves away from 1 to one side."""
-
-    def __init__(self, f: Callable[[Array], Array], df: Callable[[Array], Array], side: int) -> None:
-        self._f, self._df = f, df
-        distance = np.r_[0.0, np.geomspace(1e-15, 1e-2, 200, endpoint=False), np.geomspace(1e-2, 708, 2000)]
-        self._t = np.exp(side * distance)
-        self._values = np.fmax.accumulate(np.r_[0.0, f(self._t[1:])])
-        self._nodes, self._levels = self._t.tolist(), self._values.tolist()
-
-    def guess(self, s: float) -> float:
-        k = bisect_left(self._levels, s)
-        if not 0 < k < len(self._levels):
-            return math.nan
-        share = (s - self._levels[k - 1]) / (self._levels[k] - self._levels[k - 1])
-        return float(self._nodes[k - 1] + share * (self._nodes[k] - self._nodes[k - 1]))
-
-    def __call__(self, levels: ArrayLike) -> Any:
-        s = np.asarray(levels, dtype=np.float64).ravel()
-        result = np.where(s == 0, 1.0, np.nan)
-        todo = np.flatnonzero((s > 0) & (s <= self._values[-1]) & np.isfinite(s))
-        s = s[todo]
-        k = np.searchsorted(self._values, s)
-        near, far = self._t[k - 1], self._t[k]
-        t = (near + far) / 2
-        with np.errstate(all="ignore"):
-            for _ in range(100):  # Newton's method on log f, inside a shrinking bracket
-                value = self._f(t)
-                near, far = np.where(value < s, t, near), np.where(value < s, far, t)
-                slope = self._df(t)
-                step = np.where(np.isfinite(slope), np.log(value / s) * (value / slope), np.nan)
-                inside = (t - step >= np.minimum(near, far)) & (t - step <= np.maximum(near, far))
-                result[todo] = following = np.where(inside, t - step, (near + far) / 2)
-                busy = np.abs(following - t) > np.maximum(1e-15 * t, 1e-13 * np.minimum(t, np.abs(t - 1)))
-                if not busy.any():
-                    break
-                todo, s, t, near, far = (a[busy] for a in (todo, s, following, near, far))
-        return result.reshape(np.shape(levels))[()]

@@ -53,6 +53,7 @@ class Loop:
         self.n = path.point.cone.n
         self.mu, self.inner, self.outer = 1.0, 0, 0
         self.psi0 = functions.psi0(self.n, theta, tau)
+        self.two_sided = functions.two_sided
         self.max_psi, self.exceeded_psi0 = 0.0, 0
         self.callback_seconds = 0.0
         self._rows = array("d")
@@ -72,7 +73,7 @@ class Loop:
     def trace(self) -> Trace:
         """The iterations so far. Unless a callback needed it, D(Ψ) is computed here, all at once."""
         rows = np.array(self._rows).reshape(-1, 8)
-        if self._callback is None:
+        if self._callback is None and not self.two_sided:
             rows[:, 6] *= self._functions.decrease(rows[:, 3])
         return Trace(rows)
 
@@ -106,8 +107,8 @@ class Loop:
             )
         self.inner += 1
         guaranteed = 1 / (1 + 2 * path.handicap)  # as a share of D(Ψ)
-        if self._callback is not None:
-            guaranteed *= self._functions.guarantee(psi)
+        if self._callback is not None or self.two_sided:
+            guaranteed *= self._guarantee(psi, delta)
         row = (self.inner, self.outer, self.mu, psi, delta, alpha, guaranteed, psi - after)
         self._rows.extend(row)
         if self._callback is not None:
@@ -129,7 +130,7 @@ class Loop:
                 return corrected.direction, corrected.alpha, least
             if path.escalate():
                 return self._choose(target, psi, delta)
-            least = self._functions.guarantee(psi) / (1 + 2 * path.handicap)
+            least = self._guarantee(psi, delta) / (1 + 2 * path.handicap)
             if not (least > 0 and np.isfinite(own.dx).all()):
                 raise np.linalg.LinAlgError
         if corrector and corrected and corrected.ample and corrector.frugal:
@@ -138,6 +139,11 @@ class Loop:
         if corrector and corrected and corrector.prefers(corrected, own.eigenvalues(alpha), self.mu):
             return corrected.direction, corrected.alpha, least
         return own, alpha, least
+
+    def _guarantee(self, psi: float, delta: float) -> float:
+        """D(Ψ). Where ψ″ rises again Theorem 4.9 fails, and the guarantee is δ² times the default step."""
+        functions = self._functions
+        return delta * delta * functions.default_step(delta) if self.two_sided else functions.guarantee(psi)
 
     def _beyond_default(self, delta: float) -> float:
         """Twice what the default step α would gain if Ψ kept its first slope, which is -2δ²."""
@@ -149,7 +155,7 @@ class Loop:
         return math.inf if lam is None else self._functions.barrier(lam / math.sqrt(self.mu))
 
     def _default_step(self, delta: float) -> float:
-        """1/(k·ψ″(ρ(cδ))), with k = 1 + 2·handicap and c = 1 + 1/√k."""
+        """1/(k·ψ″(ρ(cδ))), with k = 1 + 2·handicap and c = 1 + 1/√k; or its two-sided form."""
         k = 1 + 2 * self._path.handicap
         return self._functions.default_step(delta * (1 + k**-0.5) / 2) / k
 

@@ -145,6 +145,7 @@ class Run(Displayed):
     psi0: float | None = None  # Ψ₀, in floating point
     missed_decrease: int = 0  # inner iterations in which Ψ fell by less than D(Ψ)
     exceeded_psi0: int = 0  # μ-updates after which Ψ > Ψ₀
+    two_sided_step: bool = False  # ψ″ rises again: the default step is 1/L(δ), and δ²/L(δ) stands for D(Ψ)
     tolerance: float | None = None  # what `optimal` asks of the residuals
     residuals: Residuals | None = None
     objective_error: float | None = None  # an estimate from above of |objective - optimum|

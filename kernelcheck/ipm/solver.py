@@ -122,6 +122,7 @@ def run(
         psi0=loop.psi0 if math.isfinite(loop.psi0) else None,
         missed_decrease=int((shortfall > ROUNDING * trace.column("psi")).sum()),
         exceeded_psi0=loop.exceeded_psi0,
+        two_sided_step=loop.two_sided,
         tolerance=outcome.tolerance,
         residuals=found.residuals if found else None,
         objective_error=found.error if found and math.isfinite(found.error) else None,

@@ -60,6 +60,7 @@ class Analysis(Displayed):
     timed_out: bool = False
     route: str | None = None  # the hypotheses that gave the bounds, if the kernel is not eligible
     theorems: tuple[Stated, ...] = ()
+    two_sided_step: bool = False  # the default step is 1/max ψ″(t), over the t with |ψ′(t)| ≤ 4δ
 
     @property
     def false_claims(self) -> tuple[Audit, ...]:

@@ -25,6 +25,7 @@ NAMES = (
     "log-or-power",
     "twice-trig-wide",
     "power-sum",
+    "steep-growth",
 )
 CASES = {case["name"]: case for case in REFERENCE if case["name"] in NAMES}
 CASES["finite-power"] = {
@@ -35,6 +36,7 @@ CASES["finite-power"] = {
     "far_members": [{"p": 10}, {"p": 1000}],
 }
 CASES["finite-growth-p"] |= {"far_members": [{"p": 0, "sigma": 10}, {"p": "1/100", "sigma": 1000}]}
+CASES["steep-growth"]["far_members"] += [{"p": 3, "q": "1001/1000"}, {"p": 1, "q": "1001/1000"}]
 Q = symbol("q")
 
 
@@ -80,7 +82,7 @@ def test_steps_1_and_2_hold_near_the_ends_of_the_ranges(name):
                 )  # they may agree to 200 digits
 
 
-@pytest.mark.parametrize("name", ["finite-power", "exp-tan-integral-p", "log-or-power"])
+@pytest.mark.parametrize("name", ["finite-power", "exp-tan-integral-p", "log-or-power", "steep-growth"])
 def test_a_run_stays_under_its_count(name):
     run = solve("example:box-lp:4", kernel_of(CASES[name]), epsilon=0.01)
     assert run.solved and 0 < run.inner <= run.predicted

@@ -1,5 +1,6 @@
 """Each lemma on kernels: a right use is accepted, and one with a false hypothesis is not."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 
@@ -26,7 +27,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.proof import theorem
 from kernelcheck.proof.definedness import is_defined
 from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span, Statement
-from kernelcheck.theory.lemmas import inverses, steps
+from kernelcheck.theory.lemmas import inverses, steep, steps
 from kernelcheck.theory.lemmas.conditions import in_two_variables
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE, definition_of
 from kernelcheck.theory.search.prover import KernelProver
@@ -53,6 +54,10 @@ def fact(name, *terms):
 
 def descent(K):
     return on(LOG, fact("descent", K, LEVEL), LEVELS)
+
+
+def gain(K):
+    return on(STEEP, fact("gain", K, LEVEL), LEVELS)
 
 
 def inner(kappa):
@@ -90,6 +95,8 @@ SUM = {"cuts": (R(14), R(20)), "cap": ()}
 ORDER = {"kappa": R(1, 40), "gamma": ONE, "update": UPDATE, "C": R(80), "cap": ()}
 FROM_N = {"K": R(1, 40), "update": UPDATE, "C": R(80)}
 TO_T = {"call": RHO(S), "variable": S, "span": UP_TO_ONE}
+# STEEP has ψ′ = 3t² - 3t⁻⁴ ≤ 3t², and ψ″ = 6t + 12t⁻⁵ ≤ 18t for t ≥ 1. Its ψ″ is above 9.
+BOTH_SIDES = {"G": 18 * (1 + 2 * DELTA) ** R(5, 4), "d": D, "b": R(18), "m": R(3), "p": TWO}
 MEAN = {"name": "2.1", "a": A, "b": B}
 
 # rule: the right use, and then the wrong ones. A right use may rest on those before it.
@@ -190,6 +197,37 @@ USES = {
         (on(LOG, fact("update", 1, 1, 2)), {"m": None}),
         (on(LOG, fact("update", R(1, 2), 1, 1)), {"m": ONE}),
     ],
+    "two_sided_step": [
+        (gain(R(1, 200)), BOTH_SIDES),
+        (gain(ONE), BOTH_SIDES),
+        (gain(R(1, 200)), BOTH_SIDES | {"b": R(17)}),
+        (gain(R(1, 200)), BOTH_SIDES | {"m": R(4)}),
+        (gain(R(1, 200)), BOTH_SIDES | {"p": ONE}),
+        (gain(R(1, 200)), BOTH_SIDES | {"m": R(1, 10)}),  # G is then below the bound beyond 1
+        (gain(R(1, 10**6)), BOTH_SIDES | {"G": BOTH_SIDES["G"] + 1000 / (1 + DELTA)}),  # which falls at first
+    ],
+    "steep_varrho": [
+        (on(STEEP, bound(S, c, p), VALUES), {"s": S, "c": c, "p": p, "upper": upper})
+        for bound, c, p, upper in (
+            (steep.steep_varrho_above, R(3), TWO, True),
+            (steep.steep_varrho_above, R(4), TWO, True),
+            (steep.steep_varrho_above, R(3), R(3), True),
+            (steep.steep_varrho_above, R(3), R(1, 2), True),
+            (steep.steep_varrho_above, R(3), TWO, False),
+            (inverses.varrho_below, TWO, TWO, False),
+        )
+    ],
+    "steep_update": [
+        (on(STEEP, fact("update", *terms)), {"m": R(3)})
+        for terms in (
+            (R(9, 4), 3, 1, 2),
+            (2, 3, 1, 2),
+            (9, 2, 1, 2),
+            (9, 3, 1, 1),
+            (5, 18, 2, 2),
+            (9, 17, 2, 2),
+        )
+    ],
     "worst_vector": [
         (
             on(LOG, Relation(DECREASE(LEVEL), ">=", K), LEVELS),
@@ -278,6 +316,8 @@ def search():
         if name == "requirement_met":  # the order with either cap is taken as known
             for cap in (N, N**2):
                 found.by("sampled", on(LOG, fact("large_update", N**3, 1, cap), LARGE_N))
+        if name == "two_sided_step":
+            assert found.by("strong_convexity", on(STEEP, fact("proximity", D, LEVEL), LEVELS), m=ONE)
         assert found.fresh().by(name, goal, **data), name
     return found
 
@@ -291,6 +331,23 @@ def test_a_false_hypothesis_is_rejected(name):
 
 def test_every_lemma_is_listed():
     assert {name for name, rule in theorem._RULES.items() if ".lemmas." in rule.__module__} == set(USES)
+
+
+@certain()
+def test_a_gain_counts_only_for_the_two_sided_step():
+    goal = on(STEEP, fact("inner", 200 * PSI0, PSI0, 1), Span(PSI0, ONE, sp.oo, True))
+    data = {"kappa": R(1, 200), "gamma": ONE, "cap": ()}
+    assert search().fresh().by("lemma_5_1", goal, **data, two_sided=True)
+    assert not search().fresh().by("lemma_5_1", goal, **data)
+
+
+@pytest.mark.parametrize(("most", "holds"), [(R(3), True), (sp.oo, False)])
+def test_an_order_needs_a_bound_on_the_degree_of_growth(most, holds):
+    p = sp.Symbol("p", real=True)
+    kernel = Definition((T ** (p + 1) - 1) / (p + 1) - sp.log(T))
+    goal = Statement(fact("large_update", N * p**2, 1), (LARGE_N, Span(p, ONE, most)), (), kernel)
+    with nullcontext() if holds else pytest.raises(theorem.Rejected, match="no bound"):
+        assert theorem.needs("order", goal, **ORDER | {"update": (p**2, ONE, ONE, p), "two_sided": True})
 
 
 def test_the_constants_of_a_count_may_not_hold_its_own_n():

@@ -113,7 +113,7 @@ class Orders:
 
 def _size_of_update(proof: Proof) -> sp.Expr:
     """A = a + b, from step 6: Ψ₀ is O(An) for large updates, and O(A) for small ones."""
-    a, b, _ = proof.data["update"]
+    a, b, *_ = proof.data["update"]
     return a + b
 
 

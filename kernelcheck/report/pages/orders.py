@@ -8,6 +8,7 @@ from kernelcheck.report.arguments.orders import THEOREM, Orders
 from kernelcheck.report.arguments.steps import LEFT_TO_MACHINE
 from kernelcheck.report.document import Block, Display, Line, Marked, Paragraph, TheoremBlock, joined, line
 from kernelcheck.report.notation.arrange import chains, domain, formula, order
+from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned, given, note, sentence
@@ -69,7 +70,9 @@ def family_gap(analysis: Analysis) -> Iterator[Line]:
             yield line(
                 "the theorem holds ", part, ", which is ", Marked("only a part", "open"), " of ", whole
             )
-    if obstacle.step is None:
+    if obstacle.step is None and analysis.two_sided_step and found.family is not None:
+        yield prose("the two-sided step needs exponential convexity, and ψ′ ≈ tᵖ at ∞ for a bounded p ≥ 1")
+    elif obstacle.step is None:
         needs = (
             "the finite barrier's cap" if analysis.finite_barrier else "the conditions that the steps need"
         )

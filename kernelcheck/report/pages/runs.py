@@ -166,6 +166,8 @@ def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
 
 def _step(runs: Sequence[Run]) -> Line:
     text = STEPS[runs[0].step]
+    if runs[0].step == "default" and any(run.two_sided_step for run in runs):
+        text = "the default step 1/L(δ), where L(δ) is the largest ψ″(t) with |ψ′(t)| ≤ 4δ"
     if runs[0].step == "default" and any(_has_handicap(run) for run in runs):
         return line(prose(text), ", shortened for the handicap")
     return prose(text)
@@ -190,12 +192,15 @@ def _checks(runs: Sequence[Run]) -> Iterator[Line]:
     if not (made := [run for run in runs if run.inner and run.step != "boundary"]):
         return
     end = ", divided by 1 + twice the handicap." if any(map(_has_handicap, made)) else "."
+    least = "the guaranteed decrease" if any(run.two_sided_step for run in made) else "D(Ψ)"
     if missed := sum(run.missed_decrease for run in made):
         yield line(
-            Marked("In " + plural(missed, "inner iteration"), "bad"), prose(" Ψ fell by less than D(Ψ)"), end
+            Marked("In " + plural(missed, "inner iteration"), "bad"),
+            prose(f" Ψ fell by less than {least}"),
+            end,
         )
     else:
-        yield line(prose("In every inner iteration, Ψ fell by at least D(Ψ)"), end)
+        yield line(prose(f"In every inner iteration, Ψ fell by at least {least}"), end)
     if exceeded := sum(run.exceeded_psi0 for run in made):
         yield line(Marked("After " + plural(exceeded, "μ-update"), "bad"), prose(" Ψ exceeded Ψ₀."))
     elif all(run.psi0 is not None for run in made):

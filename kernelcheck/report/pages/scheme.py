@@ -30,8 +30,12 @@ _TITLES = {
 }  # fmt: skip
 _NOTATION = """$ρ$ inverts $-ψ′/2$ for $t ≤ 1$, and $ϱ$ inverts $ψ$ for $t ≥ 1$. The default step is
 $1/ψ″(ρ(2δ))${whose}. Its decrease is measured by $$D(Ψ) = {decrease}$$."""
+_TWO_SIDED = """$ρ$ inverts $-ψ′/2$ for $t ≤ 1$, and $ϱ$ inverts $ψ$ for $t ≥ 1$. As $ψ″$ may rise again, the
+default step is the two-sided $1/L(δ)${whose}, where $L(δ)$ is the largest $ψ″(t)$ with $|ψ′(t)| ≤ 4δ$. The
+bound of step 2 holds for $L(δ)$ too, and that of step 5 for the decrease $δ^2/L(δ)$. It is stated for
+$$D(Ψ) = {decrease}$$."""
 _HANDICAP = """The steps before the total are for the handicap $0$. For the handicap {K} the default step is
-{shorter}, and its decrease is at least $D(Ψ)$ divided by {factor}."""
+{shorter}, and its least decrease is divided by {factor}."""
 _FRAMEWORK = """We follow the scheme of [[Section 6.1]], for the algorithm of its Figure 1, which solves a
 linear optimization problem in $n$ variables to the accuracy $ε$. For a positive vector $v$, let
 $Ψ(v) = ∑_i ψ(v_i)$ and $δ(v) = ‖∇Ψ(v)‖/2$. An outer iteration multiplies $μ$ by $1 - θ$, where $0 < θ < 1$.
@@ -55,16 +59,18 @@ def main_scheme(analysis: Analysis) -> Scheme | None:
 
 
 def default_step(handicap: sp.Expr, analysis: Analysis) -> sp.Expr:
-    """For a P*(K) problem: 1/((1 + 2K)ψ″(ρ(2δ)))."""
+    """For a P*(K) problem: 1/((1 + 2K)ψ″(ρ(2δ))), or the same with L(δ)."""
     delta = unused(DELTA, frozenset(p.symbol for p in analysis.kernel.parameters))
-    return 1 / ((1 + 2 * handicap) * D2PSI(RHO(2 * delta)))
+    curvature = sp.Function("L")(delta) if analysis.two_sided_step else D2PSI(RHO(2 * delta))
+    return 1 / ((1 + 2 * handicap) * curvature)
 
 
 def introduction(telling: Telling) -> Iterator[Block]:
     yield Heading(line("The eight steps"))
     decrease = without_decrease(DECREASE(telling.names.letter("Psi")))
     K = telling.analysis.settings.handicap
-    text = _FRAMEWORK + _NOTATION if telling.detail.proofs else _NOTATION
+    notation = _TWO_SIDED if telling.analysis.two_sided_step else _NOTATION
+    text = _FRAMEWORK + notation if telling.detail.proofs else notation
     if K == 0:
         yield from paragraphs(telling.say(text, decrease=decrease, whose=""))
     else:

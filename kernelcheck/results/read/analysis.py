@@ -19,7 +19,7 @@ from kernelcheck.results.read.missing import reasons_of
 from kernelcheck.results.read.orders import read_choice, read_family, read_obstacle, read_orders
 from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.read.steps import read_family_steps, read_steps
-from kernelcheck.results.read.summary import is_conditional, route_of, stated
+from kernelcheck.results.read.summary import is_conditional, needs_two_sided_step, route_of, stated
 from kernelcheck.results.read.verdicts import eligibility
 from kernelcheck.results.settings import check_limits, handicap_of, setting_of
 from kernelcheck.support.frozen import FrozenMap
@@ -58,6 +58,7 @@ def read(found: Findings) -> Read:
         reasons=FrozenMap(reasons_of(reading, found, analysis)),
         conditional=is_conditional(analysis),
         route=route_of(analysis),
+        two_sided_step=needs_two_sided_step(analysis),
         theorems=stated(analysis),
     )
     return Read(analysis, tuple(reading.faults))

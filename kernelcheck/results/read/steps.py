@@ -33,7 +33,7 @@ from kernelcheck.results.read.reading import Reading, terms_of
 from kernelcheck.results.read.verdicts import hypotheses, status_of
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.lemmas.counts import decrease_of
-from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, Cap
+from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, Cap, read_update
 from kernelcheck.theory.lemmas.subject import Branch, Subject
 
 FORMULAS_OF_STEP = {
@@ -186,7 +186,7 @@ class _Steps:
         """Step 6: a bound on Ψ after a μ-update. It must come from the fact `update`, which is on all v."""
         claim = self._bound(theorem, AFTER_UPDATE, "<=")
         require(theorem.rule == "worst_vector", "step 6 does not speak of every vector")
-        _a, _b, power_of_theta = theorem.data["terms"]
+        power_of_theta = read_update(theorem.data["terms"]).j
         title = f"Ψ₀, after a μ-update (for {'large' if power_of_theta == 1 else 'small'} updates)"
         earlier = self.formulas["psi0"]
         psi0 = claim.rhs if earlier is None else sp.Min(earlier, claim.rhs, evaluate=False)

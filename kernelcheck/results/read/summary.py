@@ -43,6 +43,11 @@ def is_conditional(analysis: Analysis) -> bool:
     return any(proof.assumptions for proof in _proofs_of_bounds(analysis))
 
 
+def needs_two_sided_step(analysis: Analysis) -> bool:
+    """Whether any of its proofs does. The others hold for that step too, as it is then the usual one."""
+    return any(step.rule == "two_sided_step" for step in in_order(proofs_in(analysis), guards=False))
+
+
 def route_of(analysis: Analysis) -> str | None:
     """The hypotheses on which the bounds rest, if the kernel is not eligible."""
     if analysis.eligible:
@@ -50,6 +55,8 @@ def route_of(analysis: Analysis) -> str | None:
     steps = in_order(_proofs_of_bounds(analysis), guards=False)
     if any(step.rule == "finite_barrier" for step in steps):
         return "a finite barrier, with Ψ₀ below its cap"
+    if any(step.rule == "two_sided_step" for step in steps):
+        return "(11-a), exponential convexity, ψ″ ≥ m > 0 and growth as a power of t, with the two-sided step"
     falls = [step.data["everywhere"] for step in steps if step.rule == "curvature_falls"]
     if not falls or not any(step.rule == "update" for step in steps):
         return None

@@ -10,10 +10,12 @@ from kernelcheck.theory.lemmas import (
     lower_counts,
     lower_orders,
     sharp_counts,
+    steep,
     steps,
     unfolding,
 )
 
 __all__ = [
-    "conditions", "counts", "inverses", "lower_counts", "lower_orders", "sharp_counts", "steps", "unfolding",
+    "conditions", "counts", "inverses", "lower_counts", "lower_orders", "sharp_counts", "steep", "steps",
+    "unfolding",
 ]  # fmt: skip

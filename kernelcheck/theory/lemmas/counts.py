@@ -9,8 +9,12 @@
 
 F is positive. The constant in an order depends on those in θ and τ, and on no variable of the
 domain. An order with a third term holds only while Ψ₀ is at most that.
+
+The default step is 1/ψ″(ρ(2δ)), unless a rule is told that it is `two_sided`. Then it is that of `steep.py`,
+which is the same step wherever the fact `step` holds.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -24,8 +28,9 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.intervals import Interval, finite, precision
+from kernelcheck.proof.exact.ranges import range_of
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive
+from kernelcheck.proof.statement import ONE, Fact, Span, Statement, positive, ranges_of
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.support.memo import memo
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
@@ -57,7 +62,7 @@ class Setting(NamedTuple):
 
 @rule
 def lemma_5_1(
-    goal: Statement, kappa: sp.Expr, gamma: sp.Expr, cap: Cap, local: bool = False
+    goal: Statement, kappa: sp.Expr, gamma: sp.Expr, cap: Cap, local: bool = False, two_sided: bool = False
 ) -> Iterator[Statement]:
     """If each step lowers Ψ by κΨ^(1-γ), there are at most Ψ₀^γ/(κγ) of them.
 
@@ -65,7 +70,7 @@ def lemma_5_1(
     """
     (K, Psi0, least), subject = fact_of(goal, "inner").terms, Subject(goal)
     require(inner_of(Psi0, kappa, gamma) == K, "the bound is not Ψ₀^γ/(κγ)")
-    yield from _falls(subject, kappa, gamma, least, Psi0, cap, local)
+    yield from _falls(subject, kappa, gamma, least, Psi0, cap, local, two_sided)
     yield from below_cap(goal, Psi0, cap)
 
 
@@ -80,19 +85,23 @@ def _falls(
     least: sp.Expr,
     Psi0: sp.Expr,
     cap: Cap,
-    local: bool = False,
+    local: bool,
+    two_sided: bool,
 ) -> Iterator[Statement]:
     """That each step lowers Ψ by κΨ^(1-γ), with κ > 0 and 0 < γ ≤ 1, while least ≤ Ψ ≤ Ψ₀."""
     Psi = subject.Psi
     require(all(span.variable != Psi for span in subject.goal.domain), "Ψ is taken")
-    yield subject.about(Fact("step", cap))
+    if two_sided:
+        require(not cap, "the two-sided step has no cap")
+    else:
+        yield subject.about(Fact("step", cap))
     for number in (kappa, gamma, least):
         yield subject.goal.that(positive(number))
     yield subject.goal.that(Relation(gamma, "<=", ONE))
     terms: tuple[sp.Expr, ...] = (kappa * Psi ** (1 - gamma), Psi)
     if local and (capped := read_cap(cap)) is not None:
         terms = (*terms, capped.threshold)
-    yield subject.about(Fact("descent", terms), Span(Psi, least, Psi0, True, True))
+    yield subject.about(Fact("gain" if two_sided else "descent", terms), Span(Psi, least, Psi0, True, True))
 
 
 def _counted(goal: Statement) -> tuple[Setting, sp.Expr, sp.Expr]:
@@ -194,13 +203,15 @@ decrease_of = memo(8)(Decrease)
 def _order(goal: Statement, update: tuple[sp.Expr, ...], C: sp.Expr = ONE) -> Iterator[Statement]:
     """What every order needs: a bound on Ψ₀ after a μ-update, and n ≥ 1.
 
-    With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones.
+    With A = a + b ≥ 1, Ψ₀ = O(An) for large updates, and O(A) for small ones. Its factor (1 - θ)^(-(p+1)/2)
+    is O(1) only for a bounded p.
     """
     large = fact_of(goal, *ORDERS).name == "large_update"
     require(
         goal.span(N).hi == sp.oo and (large or read_update(update).j == 2), "the bound on Ψ₀ is too coarse"
     )
     require(not symbols_of(C) and sign(C) == 1, "the constant is not a positive number")
+    require(range_of(read_update(update).p, ranges_of(goal.domain)).hi < math.inf, "the growth has no bound")
     yield Subject(goal).about(Fact("update", update))
     yield goal.that(Relation(N, ">=", ONE))
 
@@ -214,6 +225,7 @@ def order(
     C: sp.Expr,
     cap: Cap,
     local: bool = False,
+    two_sided: bool = False,
 ) -> Iterator[Statement]:
     """Step 8, with κ a formula in Ψ₀. Let Z be An or A, so that Ψ₀ ≤ cZ, and let K = Z^γ/(κγ) with κ at Z.
 
@@ -228,7 +240,7 @@ def order(
     require(same_cap and least == 1 and not gamma.has(subject.Psi0), "it has other hypotheses")
     yield from _order(goal, update, C)
     free = Subject(subject.about(Fact("inner", (kappa, gamma)), Span(subject.Psi0, ONE, sp.oo, True)))
-    yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap, local)
+    yield from _falls(free, kappa, gamma, ONE, subject.Psi0, cap, local, two_sided)
     count = count_of(fact.name, read_update(update).A, kappa, gamma, subject.Psi0)
     yield goal.that(Relation(count, "<=", C * F))
 

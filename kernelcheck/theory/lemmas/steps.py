@@ -56,6 +56,7 @@ class UpdateBound(NamedTuple):
     a: sp.Expr
     b: sp.Expr
     j: sp.Expr
+    p: sp.Expr = ONE  # more than 1 only in `steep.py`
 
     @property
     def A(self) -> sp.Expr:
@@ -63,7 +64,7 @@ class UpdateBound(NamedTuple):
 
 
 def read_update(terms: tuple[sp.Expr, ...]) -> UpdateBound:
-    require(len(terms) == 3, "a bound on Ψ₀ has three terms")
+    require(len(terms) in (3, 4), "a bound on Ψ₀ has three or four terms")
     return UpdateBound(*terms)
 
 
@@ -180,7 +181,7 @@ def lemma_4_7(goal: Statement) -> Iterator[Statement]:
 @rule
 def at_least(goal: Statement, better: sp.Expr) -> Iterator[Statement]:
     """A lower bound may be replaced by a smaller one."""
-    fact = fact_of(goal, "proximity", "descent")
+    fact = fact_of(goal, "proximity", "descent", "gain")
     bound, *rest = fact.terms
     yield goal.that(replace(fact, terms=(better, *rest)))
     yield goal.that(Relation(bound, "<=", better))
@@ -210,9 +211,10 @@ def update(goal: Statement, m: sp.Expr | None) -> Iterator[Statement]:
         yield subject.on_t(Relation(D2PSI(T), "<=", b), FROM_ONE, b)
 
 
-def psi0_of(a: sp.Expr, b: sp.Expr, j: sp.Expr) -> sp.Expr:
-    """The bound on Ψ after a μ-update that `update(a, b, j)` states."""
-    return (sp.sqrt(a) * sp.sqrt(TAU) + sp.sqrt(b / 2) * sp.sqrt(THETA**j * N)) ** 2 / (1 - THETA)
+def psi0_of(a: sp.Expr, b: sp.Expr, j: sp.Expr, p: sp.Expr = ONE) -> sp.Expr:
+    """The bound on Ψ after a μ-update that the fact `update` states."""
+    root = sp.sqrt(a) * sp.sqrt(TAU) + sp.sqrt(b / 2) * sp.sqrt(THETA**j * N)
+    return root**2 * (1 - THETA) ** (-(p + 1) / 2)
 
 
 AFTER_UPDATE = N * PSI(VARRHO(TAU / N) / sp.sqrt(1 - THETA))  # L(n, θ, τ), equation (17)
@@ -238,9 +240,9 @@ def worst_vector(goal: Statement, name: str, terms: tuple[sp.Expr, ...], cap: Ca
         capped = read_cap(cap)
         agrees = name == "descent" and capped is not None and threshold == [capped.threshold]
         require(agrees, "the cap has another threshold")
-    left = {"proximity": DPSI(VARRHO(Psi)) / 2, "descent": DECREASE(Psi)}[name]
+    left = {"proximity": DPSI(VARRHO(Psi)) / 2, "descent": DECREASE(Psi), "gain": DECREASE(Psi)}[name]
     require(claim == Relation(left, ">=", bound), "the claim is not that bound")
     yield goal.that(positive(Psi, False))
-    if name == "descent":  # ρ must exist there
+    if name == "descent":  # ρ must exist there, which a `gain` says itself
         yield subject.about(Fact("step", cap))
         yield from below_cap(goal, Psi, cap)

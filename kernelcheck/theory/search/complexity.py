@@ -36,6 +36,7 @@ from kernelcheck.theory.search.member import Member
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
+from kernelcheck.theory.search.two_sided import steep_part, two_sided
 
 _MOST_ENDS = 3  # that are left out in turn, since each attempt takes seconds
 _MULTIPLIERS = (1, 2, 4, 10, 100)
@@ -84,15 +85,22 @@ class Orders:
         return None if self.whole.groundwork.subject.goal.domain == self.ranges else Obstacle(None)
 
     def _where_it_applies(self, domain: Domain) -> Groundwork | None:
-        base = self.member.groundwork.subject
+        """With the usual step, or else the two-sided one. Ranges are cut where a condition fails."""
         for name in ("11-b", "14-a", "14-c", None):
-            subject = Subject(replace(base.goal, domain=domain))
-            conditions = self._conditions.setdefault(domain, Conditions(self.search, subject))
+            conditions = self._conditions_on(domain)
+            groundwork = Groundwork(self.search, conditions.subject.definition, domain)
             if self.search.prove(conditions.goal("step")):
-                return Groundwork(self.search, base.definition, domain)
+                return groundwork
+            part = steep_part(groundwork, self.values) if name == "14-c" else None
+            if part is not None and (steep := two_sided(self._conditions_on(part))) is not None:
+                return steep
             if name and not conditions.is_member and conditions.refuted(name):
                 domain = conditions.where_proved(name, self.values) or domain
         return None
+
+    def _conditions_on(self, domain: Domain) -> Conditions:
+        subject = Subject(replace(self.member.groundwork.subject.goal, domain=domain))
+        return self._conditions.setdefault(domain, Conditions(self.search, subject))
 
     @cached_property
     def whole(self) -> Derivation | None:

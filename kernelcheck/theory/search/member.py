@@ -19,6 +19,7 @@ from kernelcheck.theory.search.finite_barrier import reach
 from kernelcheck.theory.search.prover import KernelProver
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
+from kernelcheck.theory.search.two_sided import two_sided
 
 
 class Member:
@@ -40,11 +41,12 @@ class Member:
 
     @cached_property
     def derivation(self) -> Derivation | None:
+        subject, least = self.conditions.subject, sp.Min(ONE, self.setting.tau)
         if self.step is None:
-            return None
-        subject, claim = self.conditions.subject, self.step.statement.claim
+            groundwork = two_sided(self.conditions, least)
+            return None if groundwork is None else Derivation(groundwork)
+        claim = self.step.statement.claim
         assert isinstance(claim, Fact)
-        least = sp.Min(ONE, self.setting.tau)
         return Derivation(
             Groundwork(self.search, subject.definition, subject.goal.domain, claim.terms, least)
         )

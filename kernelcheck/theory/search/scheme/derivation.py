@@ -125,6 +125,8 @@ class Derivation:
     def gains_from_n(self, ties: Point) -> bool:
         """Whether D is so far above κΨ^(1-γ) at Ψ = n that τ ≥ n gives a better order, at these ties."""
         groundwork = self.groundwork
+        if groundwork.two_sided:
+            return False
         if not groundwork.free:
             return next((sign(p) for p in (groundwork.asymptotics.decrease or ())[1:] if p != 0), -1) == 1
         if (
@@ -142,7 +144,12 @@ class Derivation:
     def loses_at_small_updates(self, ties: Point) -> bool:
         """Whether the small-update order, at these ties to n, has a higher power of n than √n."""
         is_tied = any(tie.has(N) for tie in ties.values())
-        if not is_tied or self.groundwork.cap or (usual := self.order("small_update")) is None:
+        if (
+            not is_tied
+            or self.groundwork.cap
+            or self.groundwork.two_sided
+            or (usual := self.order("small_update")) is None
+        ):
             return False
         F, *_ = fact_of(usual.statement, "small_update").terms
         order = Order.of(put(F, ties) * OUTER)
@@ -163,13 +170,9 @@ class Derivation:
         with suppress(NoBound, NotEnclosed):
             K, span = self._far_descent, groundwork.up_to_cap(Psi, sp.S.One)
             claim = Relation(DECREASE(Psi), ">=", K)
+            fact = groundwork.descent(K)
             found = groundwork.by(
-                "worst_vector",
-                claim,
-                span,
-                name="descent",
-                terms=groundwork.descent(K).terms,
-                cap=groundwork.cap,
+                "worst_vector", claim, span, name=fact.name, terms=fact.terms, cap=groundwork.cap
             )
             groundwork.search.bounds.append(found)
 
@@ -179,7 +182,8 @@ class Derivation:
         Psi, powers = groundwork.subject.Psi, None if groundwork.free else groundwork.asymptotics.decrease
         if powers is None:
             K = d**2 / put(G, {groundwork.subject.delta: d})
-            groundwork.by("descent", groundwork.descent(K), Span(Psi, sp.S.One, sp.oo, True), G=G, d=d)
+            rule, data = groundwork.descent_rule(G, d)
+            groundwork.by(rule, groundwork.descent(K), Span(Psi, sp.S.One, sp.oo, True), **data)
             return K
         form = Psi ** powers[0] * logarithms(Psi, powers)
         if (fit := from_steps(groundwork, G, d, form)) is None:

@@ -22,6 +22,7 @@ from kernelcheck.proof.tactics.samples import Point, as_float, middle
 from kernelcheck.proof.tactics.search import Result
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.inverses import slope_at_least, slope_at_most
+from kernelcheck.theory.lemmas.steep import curvature_grows
 from kernelcheck.theory.lemmas.steps import Cap
 from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, Subject, unused
 from kernelcheck.theory.search.prover import KernelProver
@@ -35,6 +36,14 @@ class GrowthTerm(NamedTuple):
     M: sp.Expr
     p: sp.Expr
     convex: bool
+
+
+class SteepGrowth(NamedTuple):
+    """ψ″ ≤ bt^(p-1) and ψ′ ≥ m(t - 1)t^(p-1) for t ≥ 1, where p ≥ 1."""
+
+    b: sp.Expr
+    m: sp.Expr
+    p: sp.Expr
 
 
 class Power(NamedTuple):
@@ -57,7 +66,8 @@ class Groundwork:
     """A kernel on a domain of parameters, with the search that proves the steps for it.
 
     `free` has the spans of the parameters that are not fixed at a value. `cap` is empty, or for a finite
-    barrier it holds the most that Ψ may be and the threshold t*.
+    barrier it holds the most that Ψ may be and the threshold t*. `two_sided` says that ψ″ may rise again
+    beyond ρ(2δ), so that the steps are those of `lemmas/steep.py`.
     """
 
     def __init__(
@@ -67,7 +77,9 @@ class Groundwork:
         domain: Domain,
         cap: Cap = (),
         least: sp.Expr = ONE,
+        two_sided: bool = False,
     ) -> None:
+        self.two_sided = two_sided
         self.search, self.cap, self.least = search, cap, least  # the bounds are for Ψ ≥ least
         self.subject = Subject(Statement(Fact("smooth"), domain, (), definition))
         self.kernel = self.subject.kernel
@@ -145,7 +157,20 @@ class Groundwork:
 
     def descent(self, K: sp.Expr) -> Fact:
         """The fact that the default step lowers Ψ by at least K, a formula in Ψ."""
-        return Fact("descent", (K, self.subject.Psi, *self.local))
+        return Fact("gain" if self.two_sided else "descent", (K, self.subject.Psi, *self.local))
+
+    def descent_rule(self, G: sp.Expr, d: sp.Expr) -> tuple[str, dict[str, sp.Expr]]:
+        """The rule that gives that fact from G(δ) of step 2 and d(Ψ) of step 4, and its data."""
+        if not self.two_sided:
+            return "descent", {"G": G, "d": d}
+        b, m, p = self.steep_growth
+        return "two_sided_step", {"G": G, "d": d, "b": b, "m": m, "p": p}
+
+    @property
+    def step_data(self) -> dict[str, Any]:
+        """What the rules on counts must be told of the step. Proofs hold only what is not the default."""
+        flags = {"local": bool(self.local), "two_sided": self.two_sided}
+        return {"cap": self.cap} | {name: True for name, is_set in flags.items() if is_set}
 
     @cached_property
     def asymptotics(self) -> Growth:
@@ -194,21 +219,53 @@ class Groundwork:
 
     @cached_property
     def growth(self) -> GrowthTerm | None:
-        """The proved constants of the growth term. None unless ψ′ grows as a power tᵖ with 0 ≤ p ≤ 1."""
+        """The proved constants of the growth term. None unless ψ′ grows as a power tᵖ.
+
+        The usual step takes 0 ≤ p ≤ 1, and the two-sided one p ≥ 1.
+        """
         found = self.power_of(self.kernel.dpsi, INFINITY)
-        if found is None or not 0 <= supremum(self.free, found.exponent, ONE) <= 1:
+        if found is None:
             return None
         c, p = found
+        if self.two_sided:
+            return self._from_quadratic_on(c, p) if supremum(self.free, 1 - p, ONE) <= 0 else None
+        if not 0 <= supremum(self.free, p, ONE) <= 1:
+            return None
         M = self._multiple(slope_at_most(c, p), FROM_ONE, c)
         m = self._multiple(Relation(D2PSI(T), ">=", c), POSITIVE, c) if p == 1 else None
         convex = m is not None
         if not m:
             m = self._multiple(slope_at_least(c, p), FROM_ONE, c)
-        if M is None:  # no multiple of c serves all the parameters, but ψ″(1) may
-            M = self.subject.meaning(D2PSI(1))
-            if M and not self.search.fresh(0.3).prove(self.goal(slope_at_most(M, p), FROM_ONE)):
-                return None
-        return None if m is None else GrowthTerm(m, M, p, convex)
+        M = self._by_curvature(p) if M is None else M
+        return None if m is None or M is None else GrowthTerm(m, M, p, convex)
+
+    def _by_curvature(self, p: sp.Expr) -> sp.Expr | None:
+        """ψ″(1) as the M of the growth term, where no multiple of its own coefficient serves."""
+        M = self.subject.meaning(D2PSI(1))
+        return M if self.search.fresh(0.3).prove(self.goal(slope_at_most(M, p), FROM_ONE)) else None
+
+    def _from_quadratic_on(self, c: sp.Expr, p: sp.Expr) -> GrowthTerm | None:
+        """For p ≥ 1 the one m must serve twice, in ψ″ ≥ m and in the lower bound on ψ′."""
+        M = self._multiple(slope_at_most(c, p), FROM_ONE, c) or self._by_curvature(p)
+        for_slope = self._multiple(slope_at_least(c, p), FROM_ONE, c)
+        if M is None or for_slope is None:
+            return None
+        m = self._multiple(Relation(D2PSI(T), ">=", for_slope), POSITIVE, for_slope)
+        if m is None or not self.search.fresh(0.3).prove(self.goal(slope_at_least(m, p), FROM_ONE)):
+            return None
+        return GrowthTerm(m, M, p, True)
+
+    @cached_property
+    def steep_growth(self) -> SteepGrowth:
+        """The constants that the two-sided step needs. Raises NoBound."""
+        if self.growth is None:
+            raise NoBound("ψ′ is not shown to grow as a power of t, with ψ″ ≥ m > 0")
+        m, M, p, _ = self.growth
+        at_one = self.plain(self.subject.meaning(D2PSI(1)))
+        for c in (at_one, at_one + p * M):  # ψ″/t^(p-1) starts at ψ″(1), and ends at pM or below
+            if (b := self._multiple(curvature_grows(c, p), FROM_ONE, c)) is not None:
+                return SteepGrowth(b, m, p)
+        raise NoBound("no bound was proved", curvature_grows(self.letter("C"), p))
 
     def _multiple(self, claim: Relation, span: Span, c: sp.Expr) -> sp.Expr | None:
         """A multiple of c with which, in place of c, the claim on ψ is proved. None if there is none."""

@@ -9,6 +9,7 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.proof.asymptotics.comparison import relation
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, dominant_term
 from kernelcheck.proof.asymptotics.scales import ONE, Scale
+from kernelcheck.proof.exact.signs import sign
 from kernelcheck.theory.goals.orders import Order
 
 Powers = tuple[sp.Expr, ...]  # of x, log x, log log x, ...
@@ -39,7 +40,7 @@ class Growth:
     rho: Powers | None  # 1/ρ(s) in s
     curvature: Powers | None  # ψ″(ρ(s)) in s
     varrho: Powers | None  # ϱ(s) in s
-    slope: Powers | None  # ψ′(ϱ(s)) in s
+    slope: Powers | None  # the least δ in Ψ = s, which up to quadratic growth is ψ′(ϱ(s))/2
 
     @staticmethod
     def of(kernel: Kernel, finite_barrier: bool = False) -> "Growth":
@@ -50,6 +51,8 @@ class Growth:
             return None if found is None else found.scale.powers
 
         varrho, slope = powers(T, kernel.psi, INFINITY), powers(kernel.dpsi, kernel.psi, INFINITY)
+        if varrho is not None and sign(varrho[0] - sp.S.Half) == -1:
+            slope = (sp.S.Half, *ONE.powers[1:])  # above t², δ is least where Ψ is spread over all entries
         if finite_barrier:  # t stays in a compact set, so any form will do: take an exponential barrier's
             return Growth(Scale.level(1).powers, Scale.level(0).powers, varrho, slope)
         rho, curvature = powers(1 / T, kernel.dpsi, ORIGIN), powers(kernel.d2psi, kernel.dpsi, ORIGIN)

@@ -16,8 +16,9 @@ from kernelcheck.proof.tactics.estimates import Chain, NoBound
 from kernelcheck.proof.tactics.samples import as_float, dense_grid
 from kernelcheck.proof.tactics.search import Result, Search
 from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.lemmas.steep import curvature_beyond_one
 from kernelcheck.theory.lemmas.steps import curvature_at_most, down_to
-from kernelcheck.theory.lemmas.subject import FROM_ONE
+from kernelcheck.theory.lemmas.subject import FROM_ONE, UP_TO_ONE
 from kernelcheck.theory.search.scheme.barrier import Barrier
 from kernelcheck.theory.search.scheme.barrier_curvature import curvature
 from kernelcheck.theory.search.scheme.barrier_terms import logarithmic_derivative
@@ -42,6 +43,8 @@ def bound_curvature(groundwork: Groundwork) -> Theorem:
     G = None if groundwork.free else _fitted(groundwork)
     if G is None:
         G = _from_barrier(groundwork)
+    if groundwork.two_sided:
+        G = _on_both_sides(groundwork, G)
     claim = Relation(D2PSI(RHO(2 * delta)), "<=", G)
     deltas, span_of_t = groundwork.up_to_threshold(delta, 4), down_to(*groundwork.local)
     return groundwork.by("inverse", claim, deltas, call=RHO(2 * delta), variable=delta, span=span_of_t)
@@ -68,6 +71,34 @@ def _from_barrier(groundwork: Groundwork) -> sp.Expr:
     barrier.chain.through(groundwork.kernel.d2psi, G, larger)
     known = [(term, Relation(_degree(term, delta), "<=", 2 * ONE)) for term in terms]
     groundwork.chain(Span(delta, ZERO)).combine(ZERO, rises(larger, delta).lhs, known)
+    return larger
+
+
+def _on_both_sides(groundwork: Groundwork, G: sp.Expr) -> sp.Expr:
+    """G, enlarged until it also bounds ψ″ at the t ≥ 1 with ψ′(t) ≤ 4δ."""
+    delta = groundwork.subject.delta
+    deltas = Span(delta, ZERO, sp.oo, True)
+    beyond, chain = curvature_beyond_one(delta, *groundwork.steep_growth), groundwork.chain(deltas)
+    if groundwork.free:  # a sum of terms whose degrees are at most 2
+        larger = G + beyond
+        known = [(term, Relation(_degree(term, delta), "<=", 2 * ONE)) for term in sp.Add.make_args(G)]
+        known.append((ONE, Relation(ZERO, "<=", sp.factor(rises(beyond, delta).lhs))))
+        groundwork.chain(Span(delta, ZERO)).combine(ZERO, rises(larger, delta).lhs, known)
+    else:
+        c, form = G.as_independent(delta, as_Add=False)
+
+        def attempt(search: Search, C: sp.Expr) -> Result:
+            return search.prove(chain.context.that(Relation(beyond, "<=", C * form)))
+
+        if (fit := least_constant(groundwork.search, beyond, form, deltas, attempt)) is None:
+            raise NoBound("no constant was proved")
+        larger = max(c, fit.constant) * form
+    if larger != G:
+        left = groundwork.chain(
+            deltas, UP_TO_ONE, given=(Relation(delta, "==", -groundwork.kernel.dpsi / 4),)
+        )
+        chain.prove(G, larger)
+        left.through(groundwork.kernel.d2psi, G, larger)
     return larger
 
 

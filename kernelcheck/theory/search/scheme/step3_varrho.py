@@ -11,6 +11,7 @@ from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.search import Result, Search
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.inverses import varrho_above, varrho_below
+from kernelcheck.theory.lemmas.steep import steep_varrho_above
 from kernelcheck.theory.lemmas.subject import FROM_ONE
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.growth import as_power, logarithms
@@ -23,7 +24,11 @@ def bound_varrho(groundwork: Groundwork) -> Iterator[Theorem]:
     span = Span(s, ZERO, sp.oo, True)
     if (exact := solved(groundwork, VARRHO, span)) is not None:
         yield exact
-    elif (growth := groundwork.growth) is not None:
+    elif (growth := groundwork.growth) is not None and groundwork.two_sided:
+        m, M, p = growth.m, growth.M, growth.p
+        yield groundwork.by("steep_varrho", varrho_below(s, M, p), span, s=s, c=M, p=p, upper=False)
+        yield groundwork.by("steep_varrho", steep_varrho_above(s, m, p), span, s=s, c=m, p=p, upper=True)
+    elif growth is not None:
         m, M, p = growth.m, growth.M, growth.p
         yield groundwork.by("varrho_lower", varrho_below(s, M, p), span, s=s, M=M, p=p)
         yield groundwork.by("varrho_upper", varrho_above(s, m, p), span, s=s, m=m, p=p)

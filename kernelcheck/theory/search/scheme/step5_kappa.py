@@ -128,8 +128,10 @@ def _concluded(groundwork: Groundwork, power: sp.Expr, Q: sp.Expr, least: sp.Exp
     claim = Relation(DECREASE(Psi), ">=", gain)
     theorem = groundwork.search.recall(groundwork.goal(claim, span))
     if theorem is None:
-        terms = groundwork.descent(gain).terms
-        theorem = groundwork.by("worst_vector", claim, span, name="descent", terms=terms, cap=groundwork.cap)
+        fact = groundwork.descent(gain)
+        theorem = groundwork.by(
+            "worst_vector", claim, span, name=fact.name, terms=fact.terms, cap=groundwork.cap
+        )
     return Descent(power, Q, least, theorem)
 
 
@@ -162,7 +164,8 @@ def _by_degrees(groundwork: Groundwork, G: sp.Expr, d: sp.Expr) -> Descent:
     gain = Psi**power / Q
     chain.monotone(1 / above, 1 / G_at_d, "reciprocal", (G_at_d, above), (-ONE, -ONE))
     chain.combine(gain, d**2 / G_at_d, [(d**2, Relation(1 / above, "<=", 1 / G_at_d))])
-    groundwork.by("descent", groundwork.descent(gain), span, G=G, d=d)
+    rule, data = groundwork.descent_rule(G, d)
+    groundwork.by(rule, groundwork.descent(gain), span, **data)
     return _concluded(groundwork, power, Q, ONE)
 
 
@@ -270,8 +273,10 @@ def from_steps(groundwork: Groundwork, G: sp.Expr, d: sp.Expr, form: sp.Expr) ->
         sampled = span
         small, large = form * put(G, {delta: d}), d**2
 
+    rule, data = groundwork.descent_rule(G, d)
+
     def attempt(search: Search, C: sp.Expr) -> Result:
-        return search.by("descent", groundwork.goal(groundwork.descent(form / C), span), G=G, d=d)
+        return search.by(rule, groundwork.goal(groundwork.descent(form / C), span), **data)
 
     return least_constant(groundwork.search, small, large, sampled, attempt)
 

@@ -1,10 +1,11 @@
 """Step 6: after a μ-update, Ψ ≤ Ψ₀ = (√(aτ) + √(bθʲn/2))²/(1 - θ).
 
-j = 1 suits large updates, and j = 2 small ones.
+j = 1 suits large updates, and j = 2 small ones. For growth above t², the denominator is (1 - θ)^((p+1)/2).
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,17 +18,48 @@ from kernelcheck.proof.statement import ONE, Fact
 from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.tactics.magnitude import Magnitudes
 from kernelcheck.proof.theorem import Theorem
+from kernelcheck.theory.lemmas.steep import least_a
 from kernelcheck.theory.lemmas.steps import AFTER_UPDATE, SETTINGS, psi0_of
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 _LONG = 12  # operations
 
 
-def bound_psi0(groundwork: Groundwork) -> Iterator[Theorem]:
-    """The bounds on Ψ₀ that can be proved: for j = 1 from ψ′ ≤ bt, and for j = 2 from ψ″ ≤ b, on t ≥ 1.
+class _Guess(NamedTuple):
+    """The terms of a fact `update`, with the rule that should give it and that rule's m."""
 
-    With (14-c), a = 1. Without it ψ″ ≥ m is needed, and a = b/m.
-    """
+    rule: str
+    terms: tuple[sp.Expr, ...]
+    m: sp.Expr | None
+
+
+def bound_psi0(groundwork: Groundwork) -> Iterator[Theorem]:
+    """The bounds on Ψ₀ that can be proved: for j = 1 from ψ′ ≤ bt, and for j = 2 from ψ″ ≤ b, on t ≥ 1."""
+    bounds = _steep(groundwork) if groundwork.two_sided else _up_to_quadratic(groundwork)
+    for rule, terms, m in bounds:
+        with suppress(NoBound):
+            groundwork.by(rule, Fact("update", terms), m=m)
+            claim = Relation(AFTER_UPDATE, "<=", psi0_of(*terms))
+            yield groundwork.by("worst_vector", claim, *SETTINGS, name="update", terms=terms, cap=())
+
+
+def _steep(groundwork: Groundwork) -> Iterator[_Guess]:
+    b, m, p = groundwork.steep_growth
+    assert groundwork.growth is not None
+    M = groundwork.growth.M
+    a = M * p * (p + 1) / (2 * m) if symbols_of(p) else least_a(M, ONE, m, p)  # as 2p ≥ p + 1
+    yield _Guess("steep_update", (_under_root(a), M, ONE, p), m)
+    yield _Guess("steep_update", (_under_root(b / m), b, 2 * ONE, p), m)
+
+
+def _under_root(a: sp.Expr) -> sp.Expr:
+    """In a form whose root SymPy writes without an absolute value."""
+    factored = sp.factor(a)
+    return sp.expand(a) if sp.sqrt(factored).has(sp.Abs) else factored
+
+
+def _up_to_quadratic(groundwork: Groundwork) -> Iterator[_Guess]:
+    """With (14-c), a = 1. Without it ψ″ ≥ m is needed, and a = b/m."""
     growth = groundwork.growth
     if groundwork.holds("14-c"):
         m = None
@@ -40,11 +72,7 @@ def bound_psi0(groundwork: Groundwork) -> Iterator[Theorem]:
         if b is None:
             continue
         a = ONE if m is None else sp.cancel(b / m)
-        terms = (a, b, sp.Integer(j))
-        with suppress(NoBound):
-            groundwork.by("update", Fact("update", terms), m=m)
-            claim = Relation(AFTER_UPDATE, "<=", psi0_of(*terms))
-            yield groundwork.by("worst_vector", claim, *SETTINGS, name="update", terms=terms, cap=())
+        yield _Guess("update", (a, b, sp.Integer(j)), m)
 
 
 def _curvature_at_one(groundwork: Groundwork) -> sp.Expr:

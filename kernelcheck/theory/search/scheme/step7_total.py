@@ -30,5 +30,4 @@ def bound_inner(groundwork: Groundwork, descent: Descent) -> Theorem:
 
     allowed = groundwork.up_to_cap(Psi0, least)
     inner = Fact("inner", (inner_of(Psi0, kappa, gamma), Psi0, least))
-    local = {"local": True} if groundwork.local else {}
-    return groundwork.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, cap=groundwork.cap, **local)
+    return groundwork.by("lemma_5_1", inner, allowed, kappa=kappa, gamma=gamma, **groundwork.step_data)

@@ -33,9 +33,8 @@ def bound_order(groundwork: Groundwork, name: str, inner: Theorem, update: Updat
         groundwork, count_of(name, sum(update[:2]), kappa, gamma, groundwork.subject.Psi0)
     )
     claim = Fact(name, (F, ONE, *groundwork.cap[:1]))
-    local = {"local": True} if groundwork.local else {}
     return groundwork.by(
-        "order", claim, sizes, kappa=kappa, gamma=gamma, update=update, C=C, cap=groundwork.cap, **local
+        "order", claim, sizes, kappa=kappa, gamma=gamma, update=update, C=C, **groundwork.step_data
     )
 
 
