@@ -9,13 +9,13 @@ from kernelcheck.cli import options, solving, theory
 from kernelcheck.cli.coq import ProofDestination
 from kernelcheck.cli.options import (
     As,
-    Columns,
     Dimension,
     Explain,
     Kernel,
     Output,
     Plots,
     PlotsAs,
+    SavedColumns,
     Set,
     Sort,
     Transpose,
@@ -55,7 +55,7 @@ def render(
     saved: Annotated[Path, typer.Argument(metavar="FILE", help="What a command wrote with --format json.")],
     explain: Explain = False,
     sort: Sort = None,
-    columns: Columns = None,
+    columns: SavedColumns = None,
     transpose: Transpose = False,
     format: As = None,
     output: Output = None,
@@ -64,17 +64,19 @@ def render(
 ) -> None:
     """Print a saved result in any format, without recomputing."""
     destination = ProofDestination(format, output, plots, plot_format, (str(saved),))
-    from kernelcheck import ComplexityTable, load_result
+    from kernelcheck import ComplexityTable, Grid, load_result
 
     result = load_result(saved)
     if isinstance(result, ComplexityTable):
         destination.send(
             result if sort is None else result.sorted(sort), columns=options.columns(columns, sort)
         )
-    elif sort is not None or columns:
-        raise InputError(f"{'--sort' if sort else '--columns'} is for a table, and {saved} is not one.")
+    elif sort is not None:
+        raise InputError(f"--sort is for a table, and {saved} is not one.")
+    elif columns and not isinstance(result, Grid):
+        raise InputError(f"--columns is for a table or a grid, and {saved} is not one.")
     else:
-        destination.send(result, explain, transpose)
+        destination.send(result, explain, transpose, columns or None)
 
 
 def new(name: Annotated[str, typer.Argument(metavar="NAME", help="The file is NAME.yaml.")]) -> None:

@@ -53,6 +53,13 @@ Columns = Annotated[
     list[str] | None,
     Option("--columns", metavar="NAMES", help="Of a table.  [default: psi,large_update,small_update]"),
 ]
+Measures = Annotated[
+    list[str] | None,
+    Option("--columns", metavar="NAMES", help="Any of inner,outer,seconds.  [default: inner]"),
+]
+SavedColumns = Annotated[
+    list[str] | None, Option("--columns", metavar="NAMES", help="As for table or compare.")
+]
 As = Annotated[
     Format | None, Option("--format", case_sensitive=False, help="[default: by --output's suffix, else text]")
 ]

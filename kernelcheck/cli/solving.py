@@ -20,6 +20,7 @@ from kernelcheck.cli.options import (
     As,
     Epsilon,
     Iterations,
+    Measures,
     Output,
     Plots,
     PlotsAs,
@@ -162,6 +163,7 @@ def compare(
         Path | None, typer.Option("--store", metavar="FOLDER", help="Keep and reuse the runs here.")
     ] = None,
     transpose: Transpose = False,
+    columns: Measures = None,
     format: As = None,
     output: Output = None,
     plots: Plots = None,
@@ -174,6 +176,9 @@ def compare(
     if a run exceeds its certified bound.
     """
     destination = Destination(format, output, plots, plot_format, (*kernels, *problems))
+    from kernelcheck.report.pages.grid import measures_in
+
+    measures = measures_in(columns or None)
     loaded = _load(problems, sense, constant, handicap)
     n = _sizes(loaded)
     thetas = [options.number("--theta", text, n) for text in options.split(theta)]
@@ -189,5 +194,5 @@ def compare(
             epsilon=options.number("--epsilon", epsilon, n), max_iterations=max_iterations,
             timeout=options.seconds(timeout), jobs=jobs, scheduler=scheduler, store=folder, progress=finished,
         )  # fmt: skip
-        destination.send(grid, transpose=transpose)
+        destination.send(grid, transpose=transpose, columns=measures)
     raise typer.Exit(int(any(run.exceeds_bound for run in grid)))

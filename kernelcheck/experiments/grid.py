@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import get_args
 
+from kernelcheck.experiments.standings import Measure, Standing, standing
 from kernelcheck.ipm.result import Run, StepRule
 from kernelcheck.support.display import Displayed
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -36,3 +39,14 @@ class Grid(Displayed):
         runs = {kernel: self.run(kernel, problem, theta) for kernel in self.kernels}
         least = min((run.inner for run in runs.values() if run.solved), default=None)
         return tuple(kernel for kernel, run in runs.items() if run.solved and run.inner == least)
+
+    def standings(self, measure: Measure = "inner") -> tuple[Standing, ...]:
+        """Each later kernel against the first: wins, ties, losses, and the mean ratio with an interval."""
+        if measure not in get_args(Measure):
+            raise InputError(f"There is no measure {measure!r}. Choose from {', '.join(get_args(Measure))}.")
+        first, *others = self.kernels
+
+        def pairs(kernel: str, problem: str) -> list[tuple[Run, Run]]:
+            return [(self.run(kernel, problem, t), self.run(first, problem, t)) for t in self.thetas]
+
+        return tuple(standing(k, [pairs(k, problem) for problem in self.problems], measure) for k in others)

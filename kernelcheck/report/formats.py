@@ -12,14 +12,15 @@ from kernelcheck.report.document import Document
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.pages.analysis import analysis_page
+from kernelcheck.report.pages.grid import grid_page, measures_in
 from kernelcheck.report.pages.kernel import catalog_page, kernel_page
-from kernelcheck.report.pages.runs import grid_page, run_page
+from kernelcheck.report.pages.runs import run_page
 from kernelcheck.report.pages.table import column_names, table_page, tuning_page
 from kernelcheck.report.pages.telling import Detail
 from kernelcheck.report.plots import plots_of
 from kernelcheck.report.saved.codec import encode
 from kernelcheck.report.saved.files import Result, dumps, to_data
-from kernelcheck.report.writers import latex, markdown, terminal
+from kernelcheck.report.writers import latex, latex_grids, markdown, terminal
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Tuning
 from kernelcheck.results.table import ComplexityTable
@@ -48,14 +49,14 @@ def render(
     `latex-body` is an analysis without its preamble, to input into a paper. LaTeX and HTML have the proofs
     that a paper would give; `explain` adds them to the other formats, with every inference behind them.
     `transpose` gives a grid a row for each kernel and a column for each θ. `width` is that of text.
-    `columns` chooses those of a complexity table; CSV and JSON keep all of theirs.
+    `columns` chooses those of a complexity table or a grid; CSV and JSON keep all of theirs.
     """
     if format not in get_args(Format):
         raise InputError(f"There is no format {format!r}. Choose from {', '.join(get_args(Format))}.")
     if columns is not None:
-        if not isinstance(result, ComplexityTable):
-            raise InputError("Only a complexity table has columns to choose.")
-        columns = column_names(columns)
+        if not isinstance(result, ComplexityTable | Grid):
+            raise InputError("Only a complexity table or a grid has columns to choose.")
+        columns = measures_in(columns) if isinstance(result, Grid) else column_names(columns)
     if format == "json":
         return dumps(_data(result)) + "\n"
     if format == "coq":
@@ -70,6 +71,8 @@ def render(
 
         return html.write(document)
     if format in ("latex", "latex-body"):
+        if isinstance(result, Grid):
+            return latex_grids.write(document)
         if not isinstance(result, Analysis | Run | Kernel):
             return latex.write_tables(document)
         return latex.write(document) if format == "latex" else latex.write_body(document)
@@ -106,7 +109,7 @@ def document_of(
         case Run():
             return run_page(result)
         case Grid():
-            return grid_page(result, transpose)
+            return grid_page(result, transpose, columns, paper=format in ("latex", "latex-body"))
         case Tuning():
             return tuning_page(result)
     kernels = _kernels(result)

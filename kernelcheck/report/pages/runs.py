@@ -1,25 +1,19 @@
-"""Runs of the solver: one, a kernel's examples, or a grid."""
+"""Runs of the solver: one, or a kernel's examples."""
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import product
 
-from kernelcheck.experiments.grid import Grid
 from kernelcheck.ipm.result import STEPS, Run
 from kernelcheck.report.document import (
-    BREAK,
     Block,
-    Column,
     Document,
     Facts,
     Line,
     Marked,
-    Span,
     Table,
     joined,
     line,
 )
-from kernelcheck.report.notation.arrange import equation, symbol
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.pages.phrases import column, count, decimal, note, plural, setting
 from kernelcheck.report.plots import plots_of
@@ -27,8 +21,8 @@ from kernelcheck.report.plots import plots_of
 
 def against_bound(run: Run) -> Line:
     if run.status == "failed":
-        return line(_status(run))
-    ending = () if run.status == "optimal" else (" (", _status(run), ")")
+        return line(status_of(run))
+    ending = () if run.status == "optimal" else (" (", status_of(run), ")")
     made = line(plural(run.inner, "iteration"), ending)
     if run.predicted is None:
         uncovered = f"; the bound does not cover this {'run' if run.outside else 'step'}"
@@ -45,15 +39,15 @@ def section(runs: Sequence[Run]) -> Iterator[Block]:
     for run in runs:
         numbers = (decimal(run.theta, 4), decimal(run.tau, 4), decimal(run.epsilon, 4))
         counts = (count(run.outer), count(run.inner), "-" if run.predicted is None else count(run.predicted))
-        rows.append(tuple(map(line, (run.problem, count(run.n), *numbers, *counts, _status(run)))))
+        rows.append(tuple(map(line, (run.problem, count(run.n), *numbers, *counts, status_of(run)))))
     yield Table(columns, tuple(rows))
-    yield note("Step rule: ", _step(runs), ". ", joined(_checks(runs), " "))
+    yield note("Step rule: ", step_rule(runs), ". ", joined(checks(runs), " "))
     yield from (note(run.problem, ": ", run.message) for run in runs if run.message)
 
 
 def run_page(run: Run) -> Document:
     facts: list[tuple[str, list[Line]]] = [
-        ("Status", [line(_status(run)), *[line(run.message)] * bool(run.message)])
+        ("Status", [line(status_of(run)), *[line(run.message)] * bool(run.message)])
     ]
     if run.objective is not None:
         facts.append(("Objective", _objective(run.objective, run.objective_error)))
@@ -68,9 +62,9 @@ def run_page(run: Run) -> Document:
         ("Outer", [line(plural(run.outer, "iteration"), centring)]),
         ("Kernel", [line(run.kernel, f" ({values})" * bool(values))]),
         ("Setting", [line(setting(n=run.n, theta=run.theta, tau=run.tau, epsilon=run.epsilon), embedding)]),
-        ("Step", [_step([run])]),
+        ("Step", [step_rule([run])]),
         ("Handicap", [] if run.handicap is None else [line(decimal(run.handicap, 10))]),
-        ("Checks", list(_checks([run]))),
+        ("Checks", list(checks([run]))),
         ("Notes", [line(text) for text in run.notes]),
         ("Time", [line(decimal(run.seconds, 3), " s")]),
     ]
@@ -90,81 +84,7 @@ def _objective(value: float, error: float | None) -> list[Line]:
     ]
 
 
-def grid_page(grid: Grid, transpose: bool = False) -> Document:
-    """A row for each problem and θ, with a column a kernel; or, transposed, a table for each problem."""
-
-    def cell(kernel: str, problem: str, theta: float) -> Line:
-        run = grid.run(kernel, problem, theta)
-        if not run.solved:
-            return line(_status(run))
-        text = f"{run.inner:,}"
-        over = (" ", Marked("over the bound", "bad")) if run.exceeds_bound else ()
-        return line(Marked("*" + text, "strong") if kernel in grid.best(problem, theta) else text, over)
-
-    def theta_is(theta: float) -> Line:
-        return line(equation(symbol("theta"), decimal(theta)))
-
-    tables = []
-    if transpose:
-        columns = (column("Kernel"), *(Column(theta_is(theta), "right") for theta in grid.thetas))
-        for p in grid.problems:
-            rows = tuple(
-                (_label(grid, k, ", "), *(cell(k, p, theta) for theta in grid.thetas)) for k in grid.kernels
-            )
-            tables.append(Table(columns, rows, line("On ", p)))
-    else:
-        columns = (column("Problem"), *(Column(_label(grid, k, BREAK), "right") for k in grid.kernels))
-        rows = tuple(
-            (line(p, ", ", theta_is(theta)), *(cell(k, p, theta) for k in grid.kernels))
-            for p, theta in product(grid.problems, grid.thetas)
-        )
-        tables.append(Table(columns, rows))
-    blocks = (*tables, *_grid_notes(grid, "column" if transpose else "row"), *plots_of(grid))
-    return Document("Inner iterations", blocks)
-
-
-def _label(grid: Grid, label: str, separator: Span) -> Line:
-    """A kernel's label, with its parameters' values as mathematics."""
-    run = grid.run(label, grid.problems[0], grid.thetas[0])
-    values = ", ".join(f"{name} = {value}" for name, value in run.parameters.items())
-    return line(run.kernel, separator, prose(values)) if label == f"{run.kernel} ({values})" else line(label)
-
-
-def _grid_notes(grid: Grid, direction: str) -> Iterator[Block]:
-    shared = [_spread("tau", [run.tau for run in grid]), _spread("epsilon", [run.epsilon for run in grid])]
-    if all(run.tau == run.n for run in grid):
-        shared[0] = prose("τ = n")
-    yield note(
-        f"* marks the fewest in each {direction}. Step rule: ",
-        joined([_step(list(grid)), *shared], "; "),
-        ".",
-    )
-    if bounded := [run for run in grid if run.predicted is not None]:
-        within = sum(not run.exceeds_bound for run in bounded)
-        tally = f"{within} of the {plural(len(bounded), 'run')} with a certified bound stayed within it."
-        yield note(
-            tally if within == len(bounded) else Marked(tally, "bad"), " ", joined(_checks(bounded), " ")
-        )
-    for problem, text in dict.fromkeys(
-        (run.problem, text) for run in grid for text in (*run.notes, run.outside) if text
-    ):
-        yield note(problem, ": ", text)
-    for (kernel, _, theta), run in zip(product(grid.kernels, grid.problems, grid.thetas), grid, strict=True):
-        if not run.solved:
-            yield note(
-                kernel,
-                " on ",
-                run.problem,
-                " at ",
-                setting(theta=theta),
-                ": ",
-                _status(run),
-                ". ",
-                run.message,
-            )
-
-
-def _step(runs: Sequence[Run]) -> Line:
+def step_rule(runs: Sequence[Run]) -> Line:
     text = STEPS[runs[0].step]
     if runs[0].step == "default" and any(run.two_sided_step for run in runs):
         text = "the default step 1/L(δ), where L(δ) is the largest ψ″(t) with |ψ′(t)| ≤ 4δ"
@@ -177,17 +97,11 @@ def _has_handicap(run: Run) -> bool:
     return bool(run.handicap or run.needed_handicap) and not run.embedded
 
 
-def _spread(name: str, values: list[float]) -> Line:
-    if (low := min(values)) == (high := max(values)):
-        return setting(**{name: low})
-    return line(symbol(name), " from ", decimal(low), " to ", decimal(high))
-
-
-def _status(run: Run) -> Marked:
+def status_of(run: Run) -> Marked:
     return Marked(run.status.replace("_", " "), "good" if run.solved else "open")
 
 
-def _checks(runs: Sequence[Run]) -> Iterator[Line]:
+def checks(runs: Sequence[Run]) -> Iterator[Line]:
     """What was seen of the theory's two guarantees, in floating point."""
     if not (made := [run for run in runs if run.inner and run.step != "boundary"]):
         return
