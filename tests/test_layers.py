@@ -14,8 +14,8 @@ import kernelcheck
 PACKAGE = Path(kernelcheck.__file__).parent
 LAYERS = (
     ("support",), ("formula",), ("numeric",), ("kernel",), ("floats",), ("proof",), ("theory",), ("ipm",),
-    ("results",), ("theory.search",), ("experiments", "export"), ("coq",), ("report",), ("api",), ("cli",),
-    ("__init__", "__main__"),
+    ("results",), ("theory.search",), ("experiments", "export"), ("coq",), ("report",), ("api",), ("web",),
+    ("cli",), ("__init__", "__main__"),
 )  # fmt: skip
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 APART = {("proof", "kernel"), ("ipm", "proof"), ("ipm", "theory")}

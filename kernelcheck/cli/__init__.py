@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_process()
     if arguments is None:  # the process is ours
         atexit.register(gc.freeze)  # or Python would look everything over as it ends
-        if not {"solve", "compare"} & set(sys.argv[1:2]):  # their garbage is few objects, but large
+        if not {"solve", "compare", "serve"} & set(sys.argv[1:2]):  # their garbage is few objects, but large
             prepare_for_sympy()
     try:
         from kernelcheck.cli.commands import app

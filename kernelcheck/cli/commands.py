@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from kernelcheck.cli import options, solving, theory
+from kernelcheck.cli import options, serving, solving, theory
 from kernelcheck.cli.coq import ProofDestination
 from kernelcheck.cli.options import (
     As,
@@ -140,6 +140,6 @@ def schema(output: Output = None) -> None:
 
 for command in (
     *(theory.check, theory.analyze, theory.verify, theory.table, solving.solve, solving.compare, theory.tune),
-    *(render, export, new, catalog, schema),
+    *(serving.serve, render, export, new, catalog, schema),
 ):
     app.command()(command)
