@@ -9,6 +9,7 @@ import pytest
 from kernelcheck import check, load_result, render, verify
 from kernelcheck.cli import main
 from kernelcheck.report import project
+from kernelcheck.report.plots import plots_of
 from kernelcheck.support.deadline import OutOfTime
 from tests.latex import compile_project
 from tests.report.conftest import SAVED
@@ -41,7 +42,10 @@ def test_it_compiles_as_unpacked_with_every_citation(archive, tmp_path):
     assert r"5\% a\_b" in (tmp_path / "main.tex").read_text("ascii")
 
 
-def test_a_saved_result_gives_the_same_bytes_and_says_why_it_has_no_proof(tmp_path, capsysbinary):
+def test_a_saved_result_gives_the_same_bytes_and_says_why_it_has_no_proof(
+    tmp_path, capsysbinary, monkeypatch
+):
+    monkeypatch.setattr(project, "figures", lambda result: {"kernel": plots_of(result)[0].draw()})
     assert main(["render", str(SAVED / "check.json"), "-o", str(tmp_path / "paper.zip")]) == 0
     assert main(["render", str(SAVED / "check.json"), "--format", "zip"]) == 0
     out, err = capsysbinary.readouterr()

@@ -45,9 +45,9 @@ def test_from_a_pasted_family_to_a_project_that_compiles(browser, server, tmp_pa
 
     browser.get(server.address)
     kernel, ranges = shown("[name=kernel]:focus"), shown("[name=ranges]")
-    browser.execute_cdp_cmd("Input.insertText", {"text": r"\frac{t^2-1}{2} + \frca{t^{1-q}-1}{q-1}"})
+    browser.execute_cdp_cmd("Input.insertText", {"text": r"\frca{q(t^2-1)}{2} - q\log t"})
     assert shown("#form-preview mark").text == r"\frca" and fits()
-    kernel.send_keys(Keys.LEFT * len("{t^{1-q}-1}{q-1}"), Keys.BACKSPACE * 2, "ac", Keys.TAB)
+    kernel.send_keys(Keys.LEFT * len(r"{q(t^2-1)}{2} - q\log t"), Keys.BACKSPACE * 2, "ac", Keys.TAB)
     browser.switch_to.active_element.send_keys("q > 1")
     assert shown("#form-preview mfrac") and "in the family" in shown("#form-preview").text
 

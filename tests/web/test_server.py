@@ -113,8 +113,10 @@ def test_a_large_request_is_refused_whether_or_not_it_says_its_length(server):
     assert "16,000,000 bytes" in server.ask("/verifications", b"", upload).text
 
 
-def test_a_full_queue_a_cancelled_analysis_and_a_killed_worker_cost_nothing_else(server, analysed):
-    workers = server.workers()
+def test_a_full_queue_a_cancelled_analysis_and_a_killed_worker_cost_nothing_else(server, analysed, request):
+    _, analysing, _ = sorted(server.workers(), key=lambda worker: worker.create_time())  # forms come first
+    analysing.suspend()  # so that its analysis cannot finish
+    request.addfinalizer(lambda: is_gone(analysing) or analysing.kill())
     first = server.submit("touil")
     assert until(lambda: "Waiting" not in server.ask(first).text)
     second, third = server.submit(CHEAP, no_run="on"), server.submit(CHEAP)
@@ -128,7 +130,6 @@ def test_a_full_queue_a_cancelled_analysis_and_a_killed_worker_cost_nothing_else
     assert server.post(f"{third}/cancel").status == 303
     assert server.ask(third).status == 410 and CHEAP in server.ask(third).text
 
-    _, analysing, _ = sorted(workers, key=lambda worker: worker.create_time())  # between forms and downloads
     analysing.kill()
     lost = server.finished(first)
     assert lost.status == 500 and "worker process died" in lost.text and "touil" in lost.text
