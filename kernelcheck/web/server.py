@@ -60,4 +60,6 @@ class _Server(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         await self._jobs.close()  # first, or a request that waits for a worker would hold the server up
+        for connection in list(self.server_state.connections):  # as would one that is still being sent
+            connection.transport.abort()
         await super().shutdown(sockets)

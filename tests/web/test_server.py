@@ -148,7 +148,11 @@ def test_only_the_last_results_are_kept(server):
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_leaves_no_process_and_no_upload(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    with client.serving() as server:
+    with client.serving() as server, socket.create_connection(("127.0.0.1", server.port)) as half_sent:
+        half_sent.sendall(
+            b"POST /analyses HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n"
+            b"Content-Type: application/x-www-form-urlencoded\r\n\r\nkernel="
+        )
         server.upload(b"{}")
         assert until(lambda: len(server.workers()) == 2)
         workers = server.workers()
