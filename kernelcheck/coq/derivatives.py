@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from kernelcheck.coq.identities import equal
-from kernelcheck.coq.script import Scope, less
+from kernelcheck.coq.script import Claim, Scope, less
 from kernelcheck.coq.terms import (
     ONE,
     ZERO,
@@ -44,7 +43,7 @@ def slope(f: Term, x: Term, value: Term) -> str:
 def has_slope(scope: Scope, f: Term, x: Term, value: Term) -> str:
     """A proof that the derivative of f in x is the value."""
     found, proof = derivative(scope, f, x)
-    return scope.have(slope(f, x, value), f"slope_is {proof} {equal(scope, found, value)}")
+    return scope.have(slope(f, x, value), f"slope_is {proof} {scope.show(Claim(found, '=', value))}")
 
 
 def derivative(scope: Scope, f: Term, x: Term) -> tuple[Term, str]:

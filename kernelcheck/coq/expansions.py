@@ -4,6 +4,9 @@ The scales are positive and tend to 0: a root of the distance to the end, -1/ln 
 for each z that tends to ∞. Any other function is its Taylor polynomial, with a bounded variable in the
 remainder. A formula is then a quotient of polynomials, and each is divided by its largest monomial.
 
+A parameter is a constant with a range. Where its value matters, as for the sign of a limit, one sample of it
+decides, and the ranges must then show that sign for all its values.
+
 Every step is a fact for Coq, so a wrong guess about a limit can only lose the proof.
 """
 
@@ -14,13 +17,13 @@ from typing import NamedTuple
 
 from flint import arb
 
-from kernelcheck.coq import taylor
+from kernelcheck.coq import antiderivatives, taylor
 from kernelcheck.coq.identities import DEFINITIONS, LAWS, Algebra, Equation, equal
 from kernelcheck.coq.intervals import excludes_zero
 from kernelcheck.coq.polynomials import Polynomial, Ratio, as_sums, dependence, fraction
 from kernelcheck.coq.ranges import ROUGH, Ranges
 from kernelcheck.coq.reasoning import Reasoner
-from kernelcheck.coq.samples import Samples, is_nil
+from kernelcheck.coq.samples import is_nil
 from kernelcheck.coq.script import Claim, Lemma, less
 from kernelcheck.coq.terms import (
     ONE,
@@ -82,6 +85,7 @@ class Expansion(Algebra):
         self._limits: dict[Term, Term] = {}  # of the bounded atoms
         self._leading: dict[Term, Leading] = {}
         self._bounded: list[Monomial] = []
+        self._parameters = {scope.term(span.variable) for span in scope.domain[:-1]}
         self._depth = 0
         distance = ONE / (number(-inward) * t) if end is None else number(inward) * (t - end)
         v = self._scale(distance if root == 1 else call("Rpower", distance, number(Fraction(1, root))))
@@ -101,17 +105,25 @@ class Expansion(Algebra):
                 self._depth -= 1
         return self._leading[f]
 
+    def order_of(self, f: Term) -> Term:
+        order = product(self.leading(f).monomial)
+        for s in reversed(self._logs):  # a scale is defined by those before it
+            order = order.put({s: self.scope.values[s]})
+        return order
+
+    def limit_of(self, f: Term) -> Term:
+        return self.leading(f).limit
+
     def equation(self, f: Term) -> Equation | None:
         if f == self._t:
             return self._start
         if f in self._logs or f in self._limits:
             return None
-        if not f.variables:
+        if self._is_constant(f):
             return super().equation(f)
-        name = str(f.label)
-        if f.op == "var" or name == "integral":
-            raise Untranslatable("a tail with a parameter or an integral has no translation")
-        u = f.args[-1]
+        name, u = str(f.label), f.args[-1]
+        if name == "integral":
+            return self._of_integral(f, u)
         if name == "sqrt":
             self.leading(u)
             return self.stated(f, exp(ln(u) / 2), f"exp_of_sqrt {u} {self.scope.show(less(ZERO, u))}")
@@ -164,7 +176,10 @@ class Expansion(Algebra):
         return Ranges(self.scope, ROUGH, asks=False)
 
     def _value(self, constant: Term) -> arb:
-        return Samples().value(constant)
+        return self.scope.sample(constant)
+
+    def _is_constant(self, f: Term) -> bool:
+        return f.variables <= self._parameters
 
     def _plainly(self, f: Term, value: Term) -> Equation:
         return Equation(value, equal(self.scope, f, value))
@@ -181,15 +196,27 @@ class Expansion(Algebra):
         return total(number(k) * self._logs[s] for s, k in monomial)
 
     def _taylor(self, f: Term, u: Term, centre: Term) -> Equation | None:
-        name = str(f.label)
-        if not any(self.atoms[i].variables for i in self.reduced(u).atoms):
-            return self._via(f, centre, call(name, centre), "eq_refl")
-        terms = self._order + is_nil(self._value(call(name, centre)))
-        found = taylor.expand(self.reasoner, name, u, centre, terms)
+        if all(self._is_constant(self.atoms[i]) for i in self.reduced(u).atoms):
+            return self._via(f, centre, f.at(centre), "eq_refl")
+        terms = self._order + (f.label == "integral" or is_nil(self._value(f.at(centre))))
+        found = taylor.expand(self.reasoner, f, centre, terms)
         if found is None:
             raise TooWide
         self._limits[found.remainder] = found.limit
         return self._compact(f, Equation(found.value, found.proof)) if terms else None
+
+    def _of_integral(self, f: Term, upper: Term) -> Equation | None:
+        if f.args[0].variables:
+            raise Untranslatable("an integral with a free parameter cannot be enclosed")
+        lead = self.leading(upper)
+        self._publish(upper)
+        if not lead.monomial:
+            return self._taylor(f, upper, lead.limit)
+        if upper != self._t:
+            raise Untranslatable("an integral's limit tends to 0 or to ∞, and is not the variable itself")
+        found = antiderivatives.near_end(self.reasoner, self, f, self._order)
+        self._limits |= found.limits
+        return Equation(found.value, found.proof)
 
     def _compact(self, f: Term, equation: Equation) -> Equation:
         """In lowest terms. Coq cancels no common factors, so they would swell every later identity."""
@@ -267,7 +294,9 @@ class Expansion(Algebra):
                 ),
             )
         limit = product([(number(content), 1), *((part.limit, k) for part, k in parts)])
-        return Leading(monomial, rest, from_sympy(to_sympy(limit)))
+        return Leading(
+            monomial, rest, from_sympy(to_sympy(limit, (span.variable for span in self.scope.domain)))
+        )
 
     def _dominant(self, polynomial: Polynomial) -> Leading:
         """The polynomial over its largest monomial."""

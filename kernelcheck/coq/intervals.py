@@ -26,8 +26,10 @@ from kernelcheck.proof.exact.ranges import MINUS, Range, exactly
 
 # The library's tactics: with plain intervals, with the mean value theorem, and with Taylor models.
 Method = Literal["boxes", "slope_boxes", "taylor_boxes"]
+Box = Mapping[Term, tuple[Fraction, Fraction]]
 _GUARD = 10  # bits
-_DEPTH = 60  # of a bisection
+_DEPTH, _SHALLOW = 60, 10  # of a bisection
+_DEGREE = 4  # of a Taylor model
 PRECISIONS = (20, 24, 30, 45, 60, 120, 250, 500, 1000, 2000)
 
 
@@ -133,31 +135,48 @@ def ball(book: Book, claim: Claim) -> str:
     raise Untranslatable("balls do not decide the sign of a constant")
 
 
-def on_boxes(
-    book: Book, f: Term, box: Mapping[Term, tuple[Fraction, Fraction]], bits: int, method: Method
-) -> Lemma:
-    """0 < f on a box, which Interval bisects by itself.
+def on_boxes(book: Book, f: Term, box: Box, bits: int, method: Method, errors: Box | None = None) -> Lemma:
+    """0 < f on a box, which Interval bisects by itself. It leaves the variables of `errors` whole."""
+    bisected = listed(box) if method == "boxes" else " ".join(map(str, box))
+    box = {**box, **(errors or {})}
+    ends = [(number(lo), x, number(hi)) for x, (lo, hi) in box.items()]
+    hypotheses = tuple(less(a, b, False) for lo, x, hi in ends for a, b in ((lo, x), (x, hi)))
+    tactic = f"taylor_boxes {_DEGREE}%nat" if method == "taylor_boxes" else method
+    script = f"{_prepared(book, f, bits, '0 < {}')} {tactic} {bisected} {bits}%positive {_DEPTH}%nat."
+    statement = f"forall {' '.join(map(str, box))} : R, {' -> '.join(map(str, hypotheses))} -> 0 < {f.text}"
+    return Lemma(book.add(statement, script, "boxes"), tuple(box), hypotheses, less(ZERO, f))
+
+
+def close_to_zero(
+    book: Book, f: Term, x: Term, ends: tuple[Fraction, Fraction], error: Fraction, bits: int, degree: int
+) -> str:
+    """A lemma that |f| is at most the error between the ends, by Taylor models of that degree."""
+    (a, b), claim = map(number, ends), f"- {number(error)} <= {{}} <= {number(error)}"
+    script = (
+        f"{_prepared(book, f, bits, claim)} taylor_boxes {degree}%nat {x} {bits}%positive {_SHALLOW}%nat."
+    )
+    return book.add(f"forall {x} : R, {a} <= {x} -> {x} <= {b} -> {claim.format(f.text)}", script)
+
+
+def _prepared(book: Book, f: Term, bits: int, claim: str) -> str:
+    """The script that makes a claim on f ready for Interval. The claim has {} in the place of f.
 
     Interval would evaluate a constant anew in each box, and exp(-u) beside exp(u). Both are spared it.
     """
-    ends = [(number(lo), x, number(hi)) for x, (lo, hi) in box.items()]
-    hypotheses = tuple(less(a, b, False) for lo, x, hi in ends for a, b in ((lo, x), (x, hi)))
-    names, lines, plain = " ".join(map(str, box)), ["intros."], f
+    lines, names = ["intros."], {}
     for i, c in enumerate(dict.fromkeys(_constants(f))):
         with suppress(NotEnclosed):
             lemma, lo, hi = constant(book, c, bits)
-            plain = plain.put({c: Term("var", f"c_{i}")})
+            names[c] = Term("var", f"c_{i}")
             lines.append(f"pose (c_{i} := {c.text}). pose proof ({lemma} : {lo} <= c_{i} <= {hi}).")
-    lines.append(f"change_no_check (0 < {primitive(plain).text}).")
+    plain = f.put(names)
+    lines.append(f"change_no_check ({claim.format(primitive(plain).text)}).")
     lines += (f"clearbody {x}." for x in sorted(plain.variables - f.variables, key=str))
-    tactic = f"{method} {listed(box) if method == 'boxes' else names} {bits}%positive"
-    lines.append(f"rewrite ?exp_Ropp. {tactic} {_DEPTH}%nat.")
-    statement = f"forall {names} : R, {' -> '.join(map(str, hypotheses))} -> 0 < {f.text}"
-    return Lemma(book.add(statement, "\n".join(lines), "boxes"), tuple(box), hypotheses, less(ZERO, f))
+    return "\n".join([*lines, "rewrite ?exp_Ropp."])
 
 
 def _constants(f: Term) -> Iterator[Term]:
-    if f.op == "call" and not f.variables:
+    if not f.variables and any(part.op == "call" for part in f.parts()):
         yield f
     else:
         yield from (c for part in f.args for c in _constants(part))

@@ -7,7 +7,7 @@ This module does the same sums beforehand, and proves those facts.
 from contextlib import suppress
 from fractions import Fraction
 
-from kernelcheck.coq import intervals
+from kernelcheck.coq import intervals, quadrature
 from kernelcheck.coq.intervals import combined, excludes_zero, rounded
 from kernelcheck.coq.script import Claim, Scope, conjunction, less, listed, toward
 from kernelcheck.coq.terms import (
@@ -35,6 +35,9 @@ _RISING = {
     "sqrt": {0: (0, "sqrt_0"), 1: (1, "sqrt_1")},
     "atan": {0: (0, "atan_0")},
 }
+# An integral costs Coq much more than a function, so its accuracy is raised in small steps.
+_FINER = 8
+_FINEST_INTEGRAL = ROUGH + _FINER * (len(quadrature.ACCURACIES) - 1)
 _FARTHEST = 200  # exp is bounded by its value here
 
 
@@ -48,6 +51,8 @@ class Ranges:
     def of(self, f: Term) -> Range:
         if f not in self._found:
             self._found[f], self._used[f] = Range(), ()  # against going round in a circle
+            if f.op == "var":  # whatever is met on the way round gets the bounds that are known already
+                self._narrow(f, Range())
             if f.is_atom and self._is_new(f):
                 with suppress(NotEnclosed, Untranslatable):
                     self._learn(f)
@@ -71,7 +76,9 @@ class Ranges:
         if (known := self.scope.known(claim)) is not None:
             return known
         if not self.of(gap := claim.large - claim.small).above_zero(claim.strict):
-            return None
+            finer = self.bits + _FINER
+            worthwhile = ROUGH < finer <= _FINEST_INTEGRAL and any(g.label == "integral" for g in gap.parts())
+            return Ranges(self.scope, finer, self._asks).show(claim) if worthwhile else None
         atoms: dict[Term, int] = {}
         facts = self.facts_for(gap)
         goal, reasons = spelled(claim, atoms), self.arguments(facts, atoms)
@@ -141,6 +148,7 @@ class Ranges:
             if side != f and side.rational is None
         ]
         inputs = sources if f.op == "var" else f.args if f.label in ELEMENTARY else ()
+        inputs = f.args[1:] if f.label == "integral" else inputs
         key = f, self.bits, self._asks, *map(self.of, inputs)
         new = key not in self.scope.learnt
         self.scope.learnt.add(key)
@@ -161,6 +169,8 @@ class Ranges:
             self._rising(f, name, f.args[0])
         elif name in ("sin", "cos", "tan") and self.bits:
             self._circular(f, name, f.args[0])
+        elif name == "integral" and self.bits:
+            self._integral(f)
         elif name == "tanh":
             self.carry(f, ONE - number(2) / (exp(f.args[0]) ** 2 + 1), f"(tanh_by_exp {f.args[0]})")
         elif name == "coth":
@@ -185,6 +195,13 @@ class Ranges:
                     self.scope.chain(bound, less(other, x, fact.strict))
                 elif bound.small == other and (fact.op == "=" or fact.small == x):
                     self.scope.chain(less(x, other, fact.strict), bound)
+
+    def _integral(self, f: Term) -> None:
+        a, b, *_ = self.of(f.args[1])
+        if isinstance(a, Fraction) and isinstance(b, Fraction):
+            accuracy = quadrature.ACCURACIES[(min(self.bits, _FINEST_INTEGRAL) - ROUGH) // _FINER]
+            _, equation = quadrature.expand(self.scope, f, a, b, accuracy)
+            self.carry(f, equation.large, self.scope.facts[equation])
 
     def _circular(self, f: Term, name: str, u: Term) -> None:
         if name != "tan":

@@ -1,6 +1,7 @@
 """Terms at one point of a domain. The values only guide a translation: Coq sees none of them."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from fractions import Fraction
 
 import sympy as sp
@@ -11,6 +12,7 @@ from kernelcheck.numeric.intervals import integer_power, precision, to_fraction
 from kernelcheck.proof.statement import Domain
 
 BITS = 400
+_GAUSS_NODES = 24
 
 
 class Samples:
@@ -57,13 +59,21 @@ class Samples:
         if (formula := unfolded(f) or self._formula_of(f)) is not None:
             return self.value(formula)
         u = self.value(f.args[-1])
-        # For these it is enough that equal arguments give equal values, of the right sign.
         if f.label == "integral":
-            x, upper = Term("var", f.args[0].label), f.args[1]
-            return (u - 1) * self.value(f.args[0].args[0].put({x: (upper + 1) / 2}))
+            return self._integral(f.args[0], u)
+        # For these it is enough that equal arguments give equal values, of the right sign.
         if f.label in ("rho", "varrho", "decrease"):
             return (1 + u.atan()) ** {"rho": -1, "varrho": 1, "decrease": 2}[str(f.label)]
         return getattr(u, "log" if f.label == "ln" else str(f.label))()
+
+    def _integral(self, integrand: Term, upper: arb) -> arb:
+        """By Gauss's rule in log x. The rule is fixed, so equal integrals get exactly equal values."""
+        inside, width, total = copy(self), upper.log(), arb(0)
+        for k in range(_GAUSS_NODES):
+            node, weight = arb.legendre_p_root(_GAUSS_NODES, k, weight=True)
+            inside.fix(Term("var", integrand.label), x := (width * (node + 1) / 2).exp())
+            total += weight * x * inside.value(integrand.args[0])
+        return total * width / 2
 
 
 def is_nil(x: arb) -> bool:

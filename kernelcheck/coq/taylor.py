@@ -1,4 +1,4 @@
-"""One elementary function near a point, by Taylor's theorem with Lagrange's remainder."""
+"""An elementary function or an integral near a point, by Taylor's theorem with Lagrange's remainder."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from kernelcheck.coq.intervals import on_range
 from kernelcheck.coq.ranges import ROUGH, Ranges
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import Claim, conjunction, less, listed
-from kernelcheck.coq.terms import ONE, Term, Z, call, from_sympy, function, number, to_sympy, variable
+from kernelcheck.coq.terms import ONE, Term, Z, from_sympy, function, number, to_sympy, variable
 from kernelcheck.numeric.intervals import NotEnclosed
 from kernelcheck.proof.statement import Span
 
@@ -26,9 +26,9 @@ class Expanded(NamedTuple):
     limit: Term
 
 
-def expand(scope: Reasoner, name: str, u: Term, centre: Term, terms: int) -> Expanded | None:
-    """With no terms the remainder is the function itself. None if the range of u is too wide."""
-    ranges, f, y = Ranges(scope, ROUGH, asks=False), call(name, u), variable(_Y)
+def expand(scope: Reasoner, f: Term, centre: Term, terms: int) -> Expanded | None:
+    """f is a function at u. With no terms the remainder is f itself. None if the range of u is too wide."""
+    ranges, u, y = Ranges(scope, ROUGH, asks=False), f.args[-1], variable(_Y)
     bounds = [bound for x in (u, centre)[: 1 + bool(terms)] for bound in ranges.bounds(x)]
     if len(bounds) < 2 * (1 + bool(terms)):
         return None
@@ -36,8 +36,8 @@ def expand(scope: Reasoner, name: str, u: Term, centre: Term, terms: int) -> Exp
         min(bound.small.rational or Fraction(0) for bound in bounds[::2]),
         max(bound.large.rational or Fraction(0) for bound in bounds[1::2]),
     )
-    formula = to_sympy(call(name, y), [_Y])
-    slopes = [call(name, y), *(from_sympy(sp.factor(formula.diff(_Y, k + 1))) for k in range(terms))]
+    formula = to_sympy(f.at(y), [_Y])
+    slopes = [f.at(y), *(from_sympy(sp.factor(formula.diff(_Y, k + 1))) for k in range(terms))]
     try:
         enclosure, lo, hi = on_range(scope.book, slopes[-1].put({y: Z}), a, b, ROUGH)
     except NotEnclosed:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from kernelcheck.formula.symbols import X
 from kernelcheck.proof.theorem import Proof
 
 Operand: TypeAlias = "Term | int | Fraction"
@@ -115,6 +116,10 @@ class Term:
         if self.op == "fun":
             values = {old: new for old, new in values.items() if old != Term("var", self.label)}
         return self.with_args(part.put(values) for part in self.args)
+
+    def at(self, u: "Term") -> "Term":
+        """The function that this calls, at another last argument."""
+        return Term(self.op, self.label, *self.args[:-1], u)
 
     def with_args(self, args: Iterable["Term"]) -> "Term":
         return -next(iter(args)) if self.op == "neg" else Term(self.op, self.label, *args)
@@ -284,8 +289,11 @@ def to_sympy(f: Term, symbols: Iterable[sp.Symbol] = ()) -> sp.Expr:
             return named.get(g, sp.pi)
         if g.op == "call" and (name in on_kernel or name.startswith("psi")):
             return sp.Function(on_kernel.get(name, "psi"))(of(g.args[-1]))
-        if g.op == "var" or name == "integral":
+        if g.op == "var":
             raise Untranslatable(f"the sign of {f.text} is not known")
+        if name == "integral":
+            integrand, upper = g.args
+            return sp.Integral(to_sympy(integrand.args[0], (*named.values(), X)), (X, 1, of(upper)))
         args = [of(part) for part in g.args]
         if g.op == "call":
             return getattr(sp, {"ln": "log", "Rpower": "Pow"}.get(name, name))(*args)

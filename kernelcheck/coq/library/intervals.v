@@ -10,5 +10,5 @@ Ltac boxes variables bits depth :=
   Tactic.do_interval (@None R) variables (Floats.PtoP bits) 0%nat depth false false Interval_helper.itm_naive.
 Ltac slope_boxes x bits depth :=
   Tactic.do_interval (Some x) [x] (Floats.PtoP bits) 0%nat depth false false Interval_helper.itm_autodiff.
-Ltac taylor_boxes x bits depth :=
-  Tactic.do_interval (Some x) [x] (Floats.PtoP bits) 4%nat depth false false Interval_helper.itm_taylor.
+Ltac taylor_boxes degree x bits depth :=
+  Tactic.do_interval (Some x) [x] (Floats.PtoP bits) degree depth false false Interval_helper.itm_taylor.
