@@ -12,7 +12,12 @@ from pathlib import Path
 
 from analyze import MEGABYTES, measure, precompile, sympy_import
 
-FAMILIES = Path(__file__).parents[1] / "tests" / "reference" / "families.json"
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
+FAMILIES = [
+    family
+    for name in ("families.json", "harder-families.json")
+    for family in json.loads((REFERENCE / name).read_text(encoding="utf-8"))
+]
 IMPORTS = 40
 
 
@@ -22,7 +27,7 @@ def main():
     print(f"import sympy: {unit:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "family.yaml")
-        for family in json.loads(FAMILIES.read_text(encoding="utf-8")):
+        for family in FAMILIES:
             path.write_text(json.dumps({key: family[key] for key in ("psi", "parameters")}))
             _, seconds, megabytes = measure("analyze", path)
             print(

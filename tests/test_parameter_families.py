@@ -98,26 +98,41 @@ def test_tuning_keeps_to_the_range(over):
     assert 1 < values["q"] <= values["p"] + 2
 
 
-def test_a_whole_number_is_analysed_at_its_value(tmp_path):
+def test_the_family_of_a_whole_number_is_refuted_only_at_whole_values(tmp_path):
     result = kc.check(kernel_of(WHOLE))
-    assert result.smooth.proved and not kc.verify(saved(result, tmp_path)).faults
-    families = [condition.family for condition in result.conditions.values()]
-    assert all(family.witness["p"] == 2 for family in families if family.refuted)
-    assert "a whole number with p ≥ 1" in " ".join(kc.render(result, "text").split())
+    assert result.conditions["11-a"].family.proved and not kc.verify(saved(result, tmp_path)).faults
+    witnesses = [c.family.witness["p"] for c in result.conditions.values() if c.family.refuted]
+    assert witnesses and all(p == int(p) for p in witnesses)
+    assert "the whole numbers p ≥ 1" in " ".join(kc.render(result, "text").split())
     with pytest.raises(kc.InputError, match="whole number"):
         kc.tune(kernel_of(WHOLE), over=["p"])
     assert not are_allowed(kernel_of(WHOLE), {P: sp.log(N)})
+
+
+def test_a_condition_that_fails_only_between_whole_numbers_is_not_refuted():
+    psi = "(t^2 - 1)/2 - log(t) + 9*(p - 1)*(p - 2)*(t - 1)^2"  # ψ″ < 0 far out, at p = 3/2
+    family = (
+        kc.check(kernel_of({"psi": psi, "parameters": {"p": WHOLE["parameters"]["p"]}}))
+        .conditions["11-b"]
+        .family
+    )
+    assert not family.refuted
 
 
 @pytest.mark.parametrize(
     ("claim", "outcome"),
     [
         ({"states": "(p - 1)*(p - 2) >= 0"}, "undecided"),  # true, but fails at p = 3/2
-        ({"states": "(p - 1)*(p - 2) >= 0", "given": "1 <= p <= 2"}, "undecided"),
-        ({"states": "p <= 2"}, "undecided"),  # false, but holds at the value
+        ({"states": "(p - 1)*(p - 2) >= 0", "given": "p > 1"}, "confirmed"),
+        ({"states": "p <= 2"}, "false"),
         ({"states": "p <= 2", "given": "p = 2"}, "confirmed"),
+        ({"states": "p <= 2", "given": "p < 3"}, "confirmed"),
+        ({"states": "p <= 2", "given": "p <= 24*u"}, "undecided"),  # false, but holds at the value
         ({"states": "p >= 3"}, "false"),
-        ({"states": "p >= 3", "given": "p >= 3"}, "undecided"),
+        ({"states": "p >= 3", "given": "p >= 3"}, "confirmed"),
+        ({"states": "(1 - t)^(2*p) >= 0"}, "undecided"),  # true, but undefined at p = 5/4
+        ({"states": "dpsi(t) <= 0", "given": "t <= 1, p >= 2"}, "confirmed"),
+        ({"states": "d2psi(t) >= 1 + 1/t^2", "given": "p >= 2"}, "false"),
         ({"states": "u <= 1"}, "confirmed"),
     ],
 )
@@ -127,9 +142,18 @@ def test_claims_on_a_whole_number(claim, outcome):
 
 def test_a_whole_number_in_the_end_of_a_range():
     parameters = COUPLED["parameters"] | {"p": WHOLE["parameters"]["p"]}
-    assert (
-        judge(COUPLED | {"parameters": parameters}, states="q <= 4").outcome == "undecided"
-    )  # true at p = 2
+    audit = judge(COUPLED | {"parameters": parameters}, states="q <= 4")  # true at p = 2
+    assert audit.outcome == "false" and audit.family.witness["p"] in range(3, 1000)
+
+
+def test_the_best_whole_number_is_a_tie_rounded_up(tmp_path):
+    case = {"psi": "(t^2 - 1)/2 + (t^(-p) - 1)/p", "parameters": {"p": {"range": "p > 0", "integer": True}}}
+    claim = {"large_update": "n^(3/4)*log(n/epsilon)"}  # false for a real p < 1
+    result = kc.analyze(kernel_of(case, claim), run=False)
+    best = result.complexity.best
+    assert str(best.large_update) == "O(√n log n log(n/ε))"
+    assert list(map(str, best.given)) == ["p >= log(n)", "p <= log(n) + 1"]
+    assert result.claims[0].outcome == "confirmed" and not kc.verify(saved(result, tmp_path)).faults
 
 
 def test_a_remedy_for_a_finite_barrier_is_whole():
@@ -139,15 +163,15 @@ def test_a_remedy_for_a_finite_barrier_is_whole():
 
 
 def test_a_claim_on_all_whole_numbers_cannot_be_marked_as_confirmed(tmp_path):
-    case = {
-        "psi": "(t^(p+1) - 1)/(p + 1) + 1/t - 1",
-        "parameters": {"p": {"range": "p >= 0", "value": 1, "integer": True}},
+    case = COUPLED | {
+        "parameters": COUPLED["parameters"] | {"p": {"range": "p >= 0", "value": 1, "integer": True}}
     }
+    claim = {"states": "p <= 1", "given": "p <= 2*q"}  # with such a bound, p stays at its value
 
     def change(data):
         for claim in (data["kernel"]["claims"][0], data["claims"][0]["claim"]):
             claim["narrowed"] = False
         data["claims"][0]["outcome"] = "confirmed"
 
-    result = kc.analyze(kernel_of(case, {"holds": "14-c"}), run=False)
+    result = kc.analyze(kernel_of(case, claim), run=False)
     assert "the proofs give 'undecided'" in kc.verify(saved(result, tmp_path, change)).faults[0]

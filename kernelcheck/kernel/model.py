@@ -33,9 +33,9 @@ class Parameter:
     name: str
     value: sp.Expr
     range: sp.Interval | None = None  # None: only the value is analysed
-    unused_range: sp.Interval | None = None  # that of a whole number, which has no family
+    unused_range: sp.Interval | None = None  # that of a whole number or a sum's length, as it was typed
     chosen: bool = False  # no value was given, so a simple one was taken from the range
-    integer: bool = False  # it takes only whole values, so it is never freed from its own
+    integer: bool = False  # it takes only whole values; `range` then has whole ends
 
     @property
     def symbol(self) -> sp.Symbol:
@@ -48,7 +48,7 @@ class Parameter:
     @property
     def allowed(self) -> sp.Interval | None:
         """The interval in which its value must lie, whether or not the family is analysed."""
-        return self.unused_range if self.range is None else self.range
+        return self.range if self.unused_range is None else self.unused_range
 
     @property
     def depends_on(self) -> frozenset[sp.Symbol]:

@@ -23,6 +23,7 @@ from kernelcheck.kernel.choice import choices, simple_values
 from kernelcheck.kernel.coupling import in_order, narrowed
 from kernelcheck.kernel.draft import ParameterDraft, located
 from kernelcheck.kernel.model import RESERVED, Claim, Parameter, check_range, describe_range
+from kernelcheck.kernel.whole import whole_range
 from kernelcheck.support.errors import InputError
 
 GivenValues = Mapping[Any, Any]  # a name or a Symbol, to a number or text
@@ -197,6 +198,8 @@ class Parameters:
             p = self._symbol(entry)
             own = [r for r in claim.given if r.lhs == p]
             is_single = any(r.op == "==" and r.rhs.is_number for r in own)
+            if entry.range is not None and whole_range(entry.range) and all(r.rhs.is_number for r in own):
+                continue  # the claim is decided for all its values
             if (own or entry.range is not None) and (is_indirect or sides.has(p)):
                 remark = f"As {p} is a whole number, only its given value is checked."
                 note = claim.note if remark in claim.note else f"{claim.note} {remark}".strip()
@@ -236,7 +239,9 @@ class Parameters:
             value = sp.S.Zero if entry.value is None else entry.value
             p = Parameter(symbol.name, value, ranges.get(symbol), chosen=entry.chosen or entry.value is None)
             if entry.fixed or entry.integer:
-                p = replace(p, range=None, unused_range=p.range, integer=entry.integer)
+                has_family = not entry.fixed and p.range is not None
+                family = whole_range(p.range) if has_family else None
+                p = replace(p, range=family, unused_range=p.range, integer=entry.integer)
             result.append(p)
         finished = _with_choices(result, formula)
         values = {p.symbol: p.value for p in finished if not p.tied}

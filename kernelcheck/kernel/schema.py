@@ -29,7 +29,7 @@ PARAMETER = {
         "Such as q > 1, [1, inf) or 1 < q <= p + 2. An end may use other parameters.",
         {"type": ["string", "array"], "items": _SCALAR, "minItems": 2, "maxItems": 2},
     ),
-    "integer": _key("It takes only whole values. Only its own value is then analysed.", {"type": "boolean"}),
+    "integer": _key("It takes only whole values.", {"type": "boolean"}),
 }
 CLAIM = {
     "label": {"description": "What the paper calls it, such as Lemma 3.3 (i).", **_SCALAR},

@@ -133,6 +133,13 @@ class Definition:
 
 
 @dataclass(frozen=True)
+class WholeDefinition(Definition):
+    """A statement on this kernel speaks only of whole values of these parameters."""
+
+    whole: frozenset[sp.Symbol] = frozenset()
+
+
+@dataclass(frozen=True)
 class Statement:
     claim: Claim
     domain: Domain = ()

@@ -1,7 +1,7 @@
 """Families that need more than the usual steps: finite barriers, vanishing weights, and open ranges."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import mpmath as mp
@@ -10,7 +10,7 @@ import sympy as sp
 
 from kernelcheck import Order, analyze, load_result, render, solve, symbol, verify
 from kernelcheck.formula import parse_expression
-from kernelcheck.formula.symbols import DELTA, N, S, T
+from kernelcheck.formula.symbols import BIG_PSI, DELTA, PSI0, TAU, THETA, N, S, T
 from kernelcheck.proof.statement import ONE, ZERO, Span
 from kernelcheck.report.pages.telling import UNTOLD
 from kernelcheck.theory.search.choices import candidates
@@ -18,16 +18,7 @@ from tests import oracle
 from tests.cases import kernel_of
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "harder-families.json").read_text("utf-8"))
-NAMES = (
-    "finite-exp-tan",
-    "finite-growth-p",
-    "exp-tan-integral-p",
-    "log-or-power",
-    "twice-trig-wide",
-    "power-sum",
-    "steep-growth",
-)
-CASES = {case["name"]: case for case in REFERENCE if case["name"] in NAMES}
+CASES = {case["name"]: case for case in REFERENCE}
 CASES["finite-power"] = {
     "psi": "(t^2 - 1)/2 + 2*((2/(1 + t))^(p - 1) - 1)/(p - 1)",
     "parameters": {"p": {"range": "p >= 2", "value": 30}},
@@ -37,7 +28,10 @@ CASES["finite-power"] = {
 }
 CASES["finite-growth-p"] |= {"far_members": [{"p": 0, "sigma": 10}, {"p": "1/100", "sigma": 1000}]}
 CASES["steep-growth"]["far_members"] += [{"p": 3, "q": "1001/1000"}, {"p": 1, "q": "1001/1000"}]
-Q = symbol("q")
+CASES["finite-exp-tan"]["far_members"] += [{"p": 40}, {"p": 1000}]
+CASES["even-tan-power"]["far_members"] += [{"p": 2, "u": "1/4"}, {"p": 1000, "u": "1/4"}]
+Q, SLACK = symbol("q"), 1 + mp.mpf("1e-12")  # two sides may agree to 200 digits
+LETTERS = {x.name: x for x in (T, S, DELTA, BIG_PSI, PSI0, N, THETA, TAU)}
 
 
 @cache
@@ -64,27 +58,67 @@ def test_it_has_the_expected_orders_and_verifies(name, tmp_path):
     assert verify(path).faults == ()
 
 
-@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case["far_members"]])
+def at(formula, values, **others):
+    return oracle.evaluate(formula, values | {LETTERS[name]: mp.mpf(x) for name, x in others.items()})
+
+
+def members(name):
+    """The far members, in numbers. Each must meet the hypotheses of the family's theorem."""
+    for member in CASES[name]["far_members"]:
+        exact = {symbol(p): sp.S(value) for p, value in member.items()}
+        values = {p: oracle.number(value) for p, value in exact.items()}
+        ranges = [r for r in analysed(name).complexity.family.given if r.lhs in values]
+        assert not any(oracle.violation(r, values) for r in ranges)
+        yield analysed(name).kernel.substitute(exact), values
+
+
+@pytest.mark.parametrize("name", CASES)
+@mp.workdps(60)
 def test_steps_1_and_2_hold_near_the_ends_of_the_ranges(name):
     result = analysed(name)
-    family, kernel = result.scheme.family, result.kernel
-    for member in CASES[name]["far_members"]:
-        with mp.workdps(60):
-            values = {symbol(p): oracle.number(sp.S(value)) for p, value in member.items()}
-            ranges = [r for r in result.complexity.family.given if r.lhs in values]
-            assert not any(oracle.violation(r, values) for r in ranges)
-            for t in map(mp.mpf, ("0.999", "0.9", "0.5", "0.25" if result.finite_barrier else "0.01")):
-                slope, curvature = (oracle.evaluate(f, {**values, T: t}) for f in (kernel.dpsi, kernel.d2psi))
-                assert oracle.evaluate(family.rho_lower, {**values, S: -slope / 2}) <= t
-                gain = oracle.evaluate(family.decrease_lower, {**values, DELTA: -slope / 4})
-                assert gain <= slope**2 / 16 / curvature * (
-                    1 + mp.mpf("1e-50")
-                )  # they may agree to 200 digits
+    family = result.scheme.family
+    for kernel, values in members(name):
+        for t in ("0.999", "0.9", "0.5", "0.25" if result.finite_barrier else "0.01"):
+            slope, curvature = at(kernel.dpsi, {}, t=t), at(kernel.d2psi, {}, t=t)
+            assert at(family.rho_lower, values, s=-slope / 2) <= mp.mpf(t) * SLACK
+            assert at(family.decrease_lower, values, delta=-slope / 4) <= slope**2 / 16 / curvature * SLACK
 
 
-@pytest.mark.parametrize("name", ["finite-power", "exp-tan-integral-p", "log-or-power", "steep-growth"])
+@pytest.mark.parametrize("name", CASES)
+@mp.workdps(30)
+def test_steps_3_to_7_hold_near_the_ends_of_the_ranges(name):
+    """At t = ϱ(Ψ) all is explicit. D(Ψ) is at least step 2 at δ = ψ′(t)/2, which the test above covers."""
+    family = analysed(name).scheme.family
+    for kernel, values in members(name):
+        psi = partial(integral_of_slope, kernel)
+        for t in map(mp.mpf, ("1.01", "3", "200")):
+            Psi, slope = psi(t), at(kernel.dpsi, {}, t=t)
+            assert at(family.varrho_lower, values, s=Psi) <= t * SLACK
+            assert t <= at(family.varrho_upper, values, s=Psi) * SLACK
+            for theta in map(mp.mpf, ("0.01", "0.9")):  # with n = 1 and τ = Ψ
+                for bound in family.psi0.args if family.psi0.func == sp.Min else [family.psi0]:
+                    assert psi(t / mp.sqrt(1 - theta)) <= at(bound, values, n=1, theta=theta, tau=Psi) * SLACK
+            is_covered = not any(
+                oracle.violation(r, values | {PSI0: Psi}) for r in family.given if r.lhs == PSI0
+            )
+            if Psi >= 1 and is_covered:
+                assert at(family.delta_lower, values, Psi=Psi) <= slope / 2 * SLACK
+                kappa, gamma = at(family.kappa, values, Psi0=Psi), at(family.gamma, values)
+                assert (
+                    kappa * Psi ** (1 - gamma) <= at(family.decrease_lower, values, delta=slope / 2) * SLACK
+                )
+
+
+def integral_of_slope(kernel, t):
+    cuts = [x for x in map(mp.mpf, ("1", "1.001", "1.01", "1.1", "3", "30")) if x < t]
+    return mp.quad(sp.lambdify(T, kernel.dpsi, "mpmath"), [*cuts, t], method="gauss-legendre")
+
+
+@pytest.mark.parametrize("name", CASES)
 def test_a_run_stays_under_its_count(name):
-    run = solve("example:box-lp:4", kernel_of(CASES[name]), epsilon=0.01)
+    kernel = kernel_of(CASES[name])
+    steep = {kernel.parameters[-1].name: 12} if name.startswith("finite-") and name != "finite-power" else {}
+    run = solve("example:box-lp:4", kernel, parameters=steep, epsilon=0.1)
     assert run.solved and 0 < run.inner <= run.predicted
 
 

@@ -26,7 +26,7 @@ from kernelcheck.formula.symbols import (
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof import theorem
 from kernelcheck.proof.definedness import is_defined
-from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span, Statement
+from kernelcheck.proof.statement import ONE, ZERO, Definition, Fact, Fails, Span, Statement, WholeDefinition
 from kernelcheck.theory.lemmas import inverses, steep, steps
 from kernelcheck.theory.lemmas.conditions import in_two_variables
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE, definition_of
@@ -36,7 +36,8 @@ from kernelcheck.theory.search.scheme.step8_orders import LARGE_N
 R = sp.Rational
 LOG, STEEP = "(t^2-1)/2 - log(t)", "t^3 + t^(-3) - 2"  # (14-c) fails for the second
 FINITE, MOVED = "(t^2-1)/2 + (exp(10*(1-t))-1)/10", "t^2/2 - log(t)"
-A, B = sp.symbols("a b", real=True)
+A, B, P = sp.symbols("a b p", real=True)
+EVEN = (T - 1) ** (2 * P)
 LEVELS, VALUES = Span(LEVEL, ONE, sp.oo, True), Span(S, ZERO, sp.oo, True)
 TWO, G = sp.S(2), 1 + (1 + 4 * DELTA) ** 2
 D = steps.root_bound(ONE, LEVEL)
@@ -46,6 +47,11 @@ def on(formula, claim, *spans):
     return Statement(
         Fact(claim) if isinstance(claim, str) else claim, spans, (), definition_of(load_kernel(formula))
     )
+
+
+def whole(formula, name, least):
+    kernel = WholeDefinition(formula, whole=frozenset({P}))
+    return Statement(Fact(name), (Span(P, sp.S(least), sp.oo, True),), (), kernel)
 
 
 def fact(name, *terms):
@@ -102,6 +108,26 @@ MEAN = {"name": "2.1", "a": A, "b": B}
 # rule: the right use, and then the wrong ones. A right use may rest on those before it.
 USES = {
     "smooth": [(on(LOG, "smooth"), {}), (on(LOG + " + (t-2)/(t-2) - 1", "smooth"), {})],
+    "smooth_with_even_powers": [
+        (whole(formula, "smooth", least), {})
+        for formula, least in (
+            (EVEN, 2),
+            (EVEN, 1),  # |u|² is smooth, but the rule is for real p, and |u|^(5/2) has no third derivative
+            (EVEN + 1 / (T - 2), 2),
+            (EVEN + (T - 1) ** P, 4),
+            (sp.log(EVEN), 2),
+            (sp.Integral((X - 1) ** (2 * P) / (X - 2), (X, 1, T)), 2),
+            (sp.Integral((X - 1) ** (2 * P - 4), (X, 1, T)), 2),
+            ((T - 1) ** (-2 * P), 2),
+        )
+    ],
+    "next_whole": [
+        (whole(EVEN, "smooth", 1), {"p": P}),
+        (whole(EVEN, "smooth", -1), {"p": P}),
+        (replace(whole(EVEN, "smooth", 1), kernel=Definition(EVEN)), {"p": P}),
+        (whole(T**2 + (P - 2) ** 2 / T, "14-c", 1), {"p": P}),  # ψ‴ = 0 at p = 2
+        (whole(EVEN, "smooth", R(3, 2)), {"p": P}),
+    ],
     "calls": [
         (on(LOG, is_defined(RHO(S)), VALUES), {"steepest": None}),
         (on(LOG, is_defined(PSI(S)), VALUES), {"steepest": None}),

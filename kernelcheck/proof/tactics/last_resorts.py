@@ -11,7 +11,7 @@ They run only once a claim is open, so they cost nothing where the usual search 
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from itertools import combinations, count
+from itertools import combinations
 
 import numpy as np
 import sympy as sp
@@ -39,6 +39,7 @@ from kernelcheck.proof.tactics import subgoals
 from kernelcheck.proof.tactics.prover import Prover, is_rational
 from kernelcheck.proof.tactics.samples import grid_of
 from kernelcheck.proof.tactics.search import Open, Result, Search
+from kernelcheck.proof.tactics.stand_ins import as_instance, new_variable
 
 _MOST_DERIVATIVES = 4  # enough for Taylor's bound with a cubic term
 _STEP = 40  # what a cut or a derivative takes off the budget
@@ -123,7 +124,7 @@ class _Patient(Prover):
         """
         if not (y := end.point).is_Symbol or goal.span(y).depends_on:
             return Open()
-        stand_in, closed = _new_variable(goal), span.is_closed_at(end)
+        stand_in, closed = new_variable(goal), span.is_closed_at(end)
         reach = replace(goal.span(y), variable=stand_in)
         if end.inward > 0:
             reach = replace(reach, hi=span.variable, hi_closed=closed)
@@ -132,7 +133,7 @@ class _Patient(Prover):
         general = substituted(relation_of(goal), {y: stand_in})
         moved = Statement(general, (*goal.domain, reach))
         found = self._away_from(moved, reach, reach.end(lower=end.inward < 0))
-        return found and _as_instance(self, goal, general, reach, y)
+        return found and as_instance(self, goal, general, reach, y)
 
 
 def _free_spans(goal: Statement) -> list[Span]:
@@ -145,11 +146,6 @@ def _has_linked_pair(goal: Statement) -> bool:
     """Whether f holds both a variable and one on which its span depends."""
     used = symbols_of(function_of(goal))
     return any(span.variable in used and span.depends_on & used for span in goal.domain)
-
-
-def _new_variable(goal: Statement) -> sp.Symbol:
-    taken = {span.variable.name for span in goal.domain}
-    return sp.Symbol(next(name for k in count() if (name := f"u{k or ''}") not in taken), real=True)
 
 
 def _is_tight(goal: Statement, x: sp.Symbol, point: sp.Expr) -> bool:
@@ -229,12 +225,12 @@ def _powers_of_zero(f: sp.Expr) -> Iterator[sp.Expr]:
 
 def _without_power_of_zero(search: Search, goal: Statement, zero: sp.Expr) -> Result:
     """Proves a goal that is linear in 0ᵖ by putting 0 for that."""
-    f, u = function_of(goal), _new_variable(goal)
+    f, u = function_of(goal), new_variable(goal)
     # The rules know that uᵖ ≥ 0 for 0 ≤ u ≤ 1. And 0ᵖ ≤ 0 is 0 ≤ 0^(1/p), raised to the power p.
     for exponent in (zero.exp, 1 / zero.exp):
         general = positive(u**exponent, strict=False)
         not_negative = goal.that(substituted(general, {u: ZERO}))
-        if not (found := _as_instance(search, not_negative, general, Span(u, ZERO, ONE, True, True), ZERO)):
+        if not (found := as_instance(search, not_negative, general, Span(u, ZERO, ONE, True, True), ZERO)):
             return replace(found, point=None)
     search.by("powers", goal.that(Relation(zero, "<=", ZERO)), k=1 / zero.exp)
     vanishes = Relation(zero, "==", ZERO)
@@ -247,7 +243,7 @@ def _without_power_of_zero(search: Search, goal: Statement, zero: sp.Expr) -> Re
 
 def _in_one_argument(search: Search, goal: Statement) -> Result:
     """Proves a goal such as ψ″((s + t)/2) ≥ 0, where two variables enter only through one sum of them."""
-    f, u = function_of(goal), _new_variable(goal)
+    f, u = function_of(goal), new_variable(goal)
     for x, y, argument in _mixtures(goal):
         slope = differentiate(argument, y)
         general = replace(relation_of(goal), lhs=put(f, {y: (u - put(argument, {y: ZERO})) / slope}))
@@ -259,7 +255,7 @@ def _in_one_argument(search: Search, goal: Statement) -> Result:
         if lo < 0 and grid_of(goal.domain).side(argument) == 1:  # the ranges miss that s > -t gives s + t > 0
             hull = replace(hull, lo=ZERO, lo_closed=False)
         if search.prove(Statement(general, (*goal.domain, hull))):
-            return _as_instance(search, goal, general, hull, argument)
+            return as_instance(search, goal, general, hull, argument)
     return Open()
 
 
@@ -271,12 +267,3 @@ def _mixtures(goal: Statement) -> Iterator[tuple[sp.Symbol, sp.Symbol, sp.Expr]]
         linear = ((a, b) for a, b in slopes if a.is_Rational and b.is_Rational and a * b != 0)
         for argument in dict.fromkeys(sp.sign(b) * (a * x + b * y) / (abs(a) + abs(b)) for a, b in linear):
             yield x, y, argument
-
-
-def _as_instance(search: Search, goal: Statement, general: Relation, span: Span, term: sp.Expr) -> Result:
-    """Proves the goal from a general claim on the span, by putting in the term."""
-    special = substituted(general, {span.variable: term})
-    found = search.by("instance", goal.that(special), general=general, spans=(span,), terms=(term,))
-    if not found or special == goal.claim:
-        return found
-    return search.by("combination", goal, shape=part(0), parts=(special,))

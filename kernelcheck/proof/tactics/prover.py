@@ -8,7 +8,7 @@ variable of a domain is the main one, and those before it are parameters.
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count, pairwise
+from itertools import pairwise
 
 import sympy as sp
 
@@ -34,7 +34,7 @@ from kernelcheck.proof.statement import (
     positive,
     ranges_of,
 )
-from kernelcheck.proof.tactics import families, subgoals
+from kernelcheck.proof.tactics import families, stand_ins, subgoals
 from kernelcheck.proof.tactics.abstraction import by_coefficients, from_table, has_functions
 from kernelcheck.proof.tactics.bisection import Touches, cover
 from kernelcheck.proof.tactics.samples import grid_of, has_interior, samples
@@ -170,6 +170,10 @@ class Prover(Search):
         f, span = function_of(goal), goal.domain[-1]
         if (bad := self._counterexample(goal)) is not None:
             return bad
+        if isinstance(f, sp.Abs) and not is_strict(relation_of(goal)):
+            return stand_ins.by_abs(self, goal)
+        if (power := stand_ins.power_to_bound(goal)) is not None:
+            return stand_ins.by_power_of_abs(self, goal, power)
         if isinstance(f, _CIRCULAR) and (found := from_table(self.deeper, goal, type(f).__name__, f.args[0])):
             return found
         if f.is_Pow and f.exp.is_Rational and f.exp > 0 and not f.exp.is_Integer:  # a root, as 0ᵉ ≤ uᵉ
@@ -192,6 +196,7 @@ class Prover(Search):
             return (
                 families.at_once(self, goal)
                 or families.by_scaling(self, goal)
+                or stand_ins.by_tangent(self.deeper, goal)
                 or self._cut(goal, [c for c in (ZERO, ONE) if span.interior.contains(c)])
             )
         # Inequalities in this field are tight, or change character, at 1.
@@ -212,8 +217,7 @@ class Prover(Search):
         for wide in _hulls(goal, span):
             if self.doubt(goal.on(wide)) is None and (found := self.deeper.prove(goal.on(wide))):
                 return found if found.statement.implies(goal) else self.by("widen", goal, span=wide)
-        taken = {s.variable.name for s in goal.domain}
-        u = sp.Symbol(next(name for k in count() if (name := f"u{k or ''}") not in taken), real=True)
+        u = stand_ins.new_variable(goal)
         found = self.by("shift", goal, variable=span.variable, by=u)
         if found or found.point is None or u not in found.point:
             return found or replace(found, unsettled=(goal.domain,), point=None)

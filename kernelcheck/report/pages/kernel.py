@@ -61,7 +61,9 @@ def _range(p: Parameter) -> list[Node]:
 def _parameter(p: Parameter, value: sp.Expr | None) -> Line:
     here = [" (about ", decimal(float(value), 4), " here)"] if p.tied and value is not None else []
     within = [", in the family ", joined(_range(p))] if p.range is not None else []
-    if p.integer:
+    if p.integer and p.range is not None:
+        within = [", in the family of the whole numbers ", joined(_range(p))]
+    elif p.integer:
         others = [" with ", joined(_range(p)), ", whose other values are not analysed"]
         within = [", a whole number", *(others if p.allowed is not None else [])]
     chosen = [" (chosen, as no value was given)"] if p.chosen else []

@@ -21,7 +21,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import FUNCTIONS, KERNEL_FUNCTIONS, Operation, Operator, Relation
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.proof.definedness import in_turn
-from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement
+from kernelcheck.proof.statement import Defined, Definition, Fact, Fails, Span, Statement, WholeDefinition
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.frozen import FrozenMap
@@ -50,6 +50,7 @@ _RECORDS: dict[type, tuple[Any, ...]] = {
     Fact: (str, _all(sp.Expr)),
     Fails: (_CLAIMS, _all(Span), _all(Relation)),
     Definition: (sp.Expr, int, _all(Operation)),
+    WholeDefinition: (sp.Expr, int, _all(Operation), _all(sp.Symbol)),
     Statement: (_CLAIMS, _all(Span), _all(Relation), (Definition, type(None))),
 }
 _BY_NAME = {kind.__name__: kind for kind in _RECORDS}

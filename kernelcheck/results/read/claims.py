@@ -26,7 +26,7 @@ from kernelcheck.theory.goals.claimed_orders import (
     is_positive,
     without_n,
 )
-from kernelcheck.theory.goals.claims import goals, meets, read_rightly_at, scope
+from kernelcheck.theory.goals.claims import goals, is_held, meets, read_rightly_at, scope
 from kernelcheck.theory.goals.orders import Order, without_outer
 from kernelcheck.theory.lemmas.counts import ORDERS
 
@@ -95,7 +95,7 @@ def _statement(
 def _is_narrowed(kernel: Kernel, claim: Claim, whole: Statement) -> bool:
     """Whether the claim speaks of more values of a whole number than the one that is checked."""
     checked = {span.variable for span in whole.domain}
-    for p in (p for p in kernel.parameters if p.integer and p.symbol in checked):
+    for p in (p for p in kernel.parameters if is_held(p, claim) and p.symbol in checked):
         own = [r for r in claim.given if r.lhs == p.symbol]
         if (own or p.allowed is not None) and not any(r.op == "==" and r.rhs.is_number for r in own):
             return True

@@ -25,6 +25,7 @@ from kernelcheck.theory.goals.claimed_orders import (
     without_n,
 )
 from kernelcheck.theory.goals.orders import OUTER, ROOT_N, Order
+from kernelcheck.theory.goals.whole import is_whole
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.lower_orders import LOWER_ORDERS
 from kernelcheck.theory.lemmas.subject import fact_of
@@ -109,6 +110,7 @@ def read_impossibility(
     lower = read_lower(reading, theorems, parameters)
     require(lower.verdict.proved, "the lower order is only assumed")
     require(has_runs(theorems), "the default step is not shown to exist")
+    require(is_whole(reading.kernel, ties_of(parameters)), "a whole number is given another value")
     require(lower.start == "centre", "the lower order needs another start")
     require(
         rules_out(lower, claim, asked, (values.get(N, LARGE_N), *parameters)),

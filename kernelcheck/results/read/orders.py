@@ -18,6 +18,7 @@ from kernelcheck.theory.goals.claimed_orders import (
     without_n,
 )
 from kernelcheck.theory.goals.orders import OUTER, Order
+from kernelcheck.theory.goals.whole import before_rounding
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
 
@@ -71,10 +72,16 @@ def read_obstacle(reading: Reading, orders: Complexity, obstacle: Obstacle) -> O
 
 
 def read_choice(reading: Reading, theorem: Theorem) -> Choice:
-    """That it is the best is not proved, and the report says "the best found"."""
+    """That it is the best is not proved, and the report says "the best found".
+
+    A whole number's tie is rounded up, which the hypotheses say.
+    """
     verdict = verdict_on_orders(reading, [theorem])
-    ties = values_in_n(theorem.statement.domain)
-    require(are_allowed(reading.kernel, ties), "it leaves the ranges")
+    domain = theorem.statement.domain
+    ties = values_in_n(before_rounding(reading.kernel, domain))
+    exact = {p: tie for p, tie in ties.items() if theorem.statement.span(p).is_point}
+    coupled = {q for p in reading.kernel.parameters for q in p.depends_on}
+    require(are_allowed(reading.kernel, exact) and coupled <= set(exact), "it leaves the ranges")
     values = FrozenMap((p.name, tie) for p, tie in ties.items())
     return Choice(values, order_of(theorem, "large_update"), verdict, order_given([theorem]))
 

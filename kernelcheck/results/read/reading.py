@@ -14,6 +14,7 @@ from kernelcheck.results.read.verdicts import verdict_on
 from kernelcheck.results.verdict import Verdict
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.goals.conditions import subject_of
+from kernelcheck.theory.goals.whole import is_whole, point_of
 from kernelcheck.theory.lemmas.counts import Setting
 from kernelcheck.theory.lemmas.subject import Subject
 
@@ -35,7 +36,12 @@ class Reading:
         self._assumable.add(self.member.goal.that(Fact(condition)))
 
     def verdict(self, finding: Finding, goals: Sequence[Statement], with_parameters: bool = True) -> Verdict:
-        return verdict_on(finding, goals, self._assumable, with_parameters)
+        verdict = verdict_on(finding, goals, self._assumable, with_parameters)
+        require(
+            not verdict.refuted or is_whole(self.kernel, point_of(verdict.proofs[0])),
+            "its witness is not whole",
+        )
+        return verdict
 
     def proof(self, theorems: Sequence[Theorem], goals: Sequence[Statement]) -> Verdict:
         """The verdict on goals that must be shown, each by its theorem. Raises Rejected."""

@@ -41,6 +41,8 @@ _SENTENCES = {
     "curvature_falls": "ψ″(u) ≤ ψ″(t) for t ≤ 1 and u ≥ t",
     "default_step": "By Theorem 4.6, the default step lowers Ψ by δ²/ψ″(ρ(2δ))",
     "finite_barrier": "While Ψ is below the cap, no default step takes an eigenvalue below the threshold",
+    "next_whole": "Take the least value of the whole number apart from the others",
+    "smooth_with_even_powers": "An even power u^(2p) is |u|^(2p), which is three times differentiable",
     "two_sided_step": "The step 1/L(δ) lowers Ψ by δ²/L(δ), and the bound of step 2 holds for L(δ) too",
     "steep_varrho": "Integrate the bound on ψ′, and solve for t",
     "steep_update": "Compare ψ with (t^((p+1)/2) - 1)², and use Minkowski's inequality",

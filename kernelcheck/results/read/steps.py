@@ -92,6 +92,8 @@ class _Steps:
                 if read.spans[0].hi != sp.oo:
                     ends[number] = Relation(read.spans[0].variable, "<=", read.spans[0].hi)
         why = "no closed form was proved" if found.finished else "the time limit was reached first"
+        if self.cap and not lemmas and self.cap[0].is_Rational and self.cap[0] <= self.least:
+            why = "the finite barrier is too low at these values"
         missing = FrozenMap((name, why) for name, formula in self.formulas.items() if formula is None)
         return Scheme(
             **self.formulas,

@@ -40,6 +40,7 @@ from kernelcheck.proof.statement import (
 )
 from kernelcheck.proof.theorem import require
 from kernelcheck.theory.goals.orders import without_outer
+from kernelcheck.theory.goals.whole import is_whole
 from kernelcheck.theory.lemmas.subject import fact_of
 
 LARGE_N = Span(N, sp.Integer(16), sp.oo, True)  # so that log log n > 1
@@ -72,9 +73,9 @@ def values_in_n(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
 def are_allowed(kernel: Kernel, values: Values) -> bool:
     """True only if, for all large n, these values meet each range that depends on other parameters.
 
-    A whole number must also keep its own value.
+    A whole number must also be whole.
     """
-    if any(p.integer and values.get(p.symbol, p.value) != p.value for p in kernel.parameters):
+    if not is_whole(kernel, values):
         return False
     coupled = (p for p in kernel.parameters if p.depends_on and p.symbol in values)
     bounds = (substituted(r, values) for p in coupled for r in Span.of(p.symbol, p.range).relations())

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, N, Operation, Operator, Relation, T, X, turned
-from kernelcheck.kernel.model import Claim, Kernel
+from kernelcheck.kernel.model import Claim, Kernel, Parameter
 from kernelcheck.numeric.exact import has, put, symbols_of
 from kernelcheck.proof.definedness import KERNEL_CALLS, is_defined
 from kernelcheck.proof.exact.signs import sign
@@ -56,6 +56,8 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
     in_n = _only_tied(kernel) if is_order else frozenset()
     # L ≤ q bounds q, and leaves L tied.
     given = [turned(r) if r.lhs in in_n and r.rhs in values.keys() - in_n else r for r in claim.given]
+    whole = {p.symbol for p in kernel.parameters if p.integer and not is_held(p, claim)}
+    given = [_between_whole_numbers(r) if r.lhs in whole else r for r in given]
     bounds = [*_implied_bounds(claim), *(r for r in given if r.rhs != sp.oo)]  # q < ∞ only frees q
     spans = [Span(N, ONE, sp.oo, lo_closed=True)] if is_order else []
     for p in kernel.parameters:
@@ -66,7 +68,7 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
             own = [r for r in own if _frees_a_tie(r, is_in_psi=p.symbol in parameters_of(definition))]
         has_range = bool(own) or p.range is not None
         is_tied = is_order and any(r.op == "==" for r in own)
-        is_free = ((ranged and has_range) or is_tied) and not p.integer
+        is_free = ((ranged and has_range) or is_tied) and not is_held(p, claim)
         spans.append(Span(p.symbol) if is_free else Span.at(p.symbol, values[p.symbol]))
         if p.range is not None and (is_free or p.depends_on):  # a tie of another may move its ends
             bounds += Span.of(p.symbol, p.range).relations()
@@ -75,6 +77,23 @@ def scope(kernel: Kernel, claim: Claim, n: int, ranged: bool) -> Statement:
             spans.append(Span(x, ZERO) if x == T else Span(x))
     domain, left = _in_turn(spans, bounds)
     return Statement(positive(ONE), domain, left, definition if on_kernel else None)
+
+
+def is_held(p: Parameter, claim: Claim) -> bool:
+    """Whether p is a whole number that stays at its value: it has no family, or a bound that is no number."""
+    own = (r for r in claim.given if r.lhs == p.symbol)
+    return p.integer and (p.range is None or not all(r.rhs.is_number for r in own))
+
+
+def _between_whole_numbers(bound: Relation) -> Relation:
+    """p > 2 as p ≥ 3."""
+    if bound.op == "==" or not bound.rhs.is_Rational:
+        return bound
+    if ">" in bound.op:
+        return Relation(
+            bound.lhs, ">=", sp.floor(bound.rhs) + 1 if bound.op == ">" else sp.ceiling(bound.rhs)
+        )
+    return Relation(bound.lhs, "<=", sp.ceiling(bound.rhs) - 1 if bound.op == "<" else sp.floor(bound.rhs))
 
 
 def _only_tied(kernel: Kernel) -> frozenset[sp.Symbol]:

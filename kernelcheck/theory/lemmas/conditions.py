@@ -7,6 +7,7 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.asymptotics.comparison import integral_diverges, trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, dominant_term
@@ -102,6 +103,7 @@ def falling_ratio(goal: Statement, side: int, at: sp.Expr | None) -> Iterator[St
     yield subject.about(positive(side * DPSI(T)), ABOVE_ONE)
     yield subject.about(positive(FALL, at is None), ABOVE_ONE)
     if at is not None:
+        require(not isinstance(subject.kernel, RelaxedKernel), "ψ is not analytic")
         yield from map(subject.about, (Relation(at, ">", ONE), positive(FALL.xreplace({T: at}))))
 
 

@@ -22,6 +22,7 @@ from kernelcheck.formula.symbols import (
     X,
 )
 from kernelcheck.kernel.model import GIVEN, Kernel
+from kernelcheck.kernel.whole import RelaxedKernel, even_powers
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
@@ -36,6 +37,7 @@ from kernelcheck.proof.statement import (
     Fact,
     Span,
     Statement,
+    WholeDefinition,
     expressions,
     positive,
 )
@@ -49,7 +51,9 @@ _DERIVATIVES = {PSI: "psi", DPSI: "dpsi", D2PSI: "d2psi", D3PSI: "d3psi"}
 
 
 def definition_of(kernel: Kernel) -> Definition:
-    return Definition(kernel.formula, GIVEN.index(kernel.given), frozenset(kernel.cancelled))
+    parts = kernel.formula, GIVEN.index(kernel.given), frozenset(kernel.cancelled)
+    whole = frozenset(p.symbol for p in kernel.parameters if p.integer and p.range is not None)
+    return WholeDefinition(*parts, whole) if whole else Definition(*parts)
 
 
 @memo(256)
@@ -121,7 +125,12 @@ def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
 
 @memo(256)  # a kernel keeps its derivatives
 def _member(definition: Definition, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Kernel:
-    return Kernel("", definition.formula, GIVEN[definition.order]).substitute(dict(values))
+    whole = definition.whole if isinstance(definition, WholeDefinition) else frozenset()
+    require(all(value.is_Integer for p, value in values if p in whole), "a parameter is not whole")
+    kernel = Kernel("", definition.formula, GIVEN[definition.order]).substitute(dict(values))
+    if not even_powers(kernel.formula, whole):
+        return kernel
+    return RelaxedKernel("", kernel.formula, kernel.given, cancelled=kernel.cancelled, whole=whole)
 
 
 class Branch(NamedTuple):
@@ -163,6 +172,8 @@ def meaning(kernel: Kernel, f: sp.Expr) -> sp.Expr:
             return along(T, g)
         if g.func in _DERIVATIVES:
             formula, u = getattr(kernel, _DERIVATIVES[g.func]), g.args[0]
+            if isinstance(kernel, RelaxedKernel) and not has(u, *KERNEL_FUNCTIONS):
+                return kernel.value(_DERIVATIVES[g.func], u)
             # Taken as one function of s, ψ″(ρ(s)) has a known order even where ρ's alone would not give it.
             return along(formula, u) if u.func in (RHO, VARRHO) else value_at(formula, T, unfold(u))
         return g.func(*map(unfold, g.args))

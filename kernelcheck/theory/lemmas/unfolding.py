@@ -1,6 +1,7 @@
 """From statements on ψ, ρ, ϱ and D to statements on explicit formulas."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -17,12 +18,24 @@ from kernelcheck.formula.symbols import (
     T,
     X,
 )
+from kernelcheck.kernel.whole import RelaxedKernel, is_even_power, relaxed
 from kernelcheck.numeric.exact import has, symbols_of, value_at
 from kernelcheck.proof.asymptotics.expansion import End
-from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined
+from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined, operations
+from kernelcheck.proof.exact.polynomials import spelling
 from kernelcheck.proof.guards import Need, Shown
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ONE, ZERO, Defined, Span, Statement, expressions, positive
+from kernelcheck.proof.statement import (
+    ONE,
+    ZERO,
+    Defined,
+    Fact,
+    Span,
+    Statement,
+    WholeDefinition,
+    expressions,
+    positive,
+)
 from kernelcheck.proof.theorem import require, rule
 from kernelcheck.theory.lemmas.subject import (
     POSITIVE,
@@ -40,6 +53,57 @@ def smooth(goal: Statement) -> Iterator[Statement]:
     subject = Subject(goal)
     domain = (*subject.parameters, POSITIVE)
     yield Statement(is_defined(subject.definition.formula, smooth_in=T), domain)
+    yield from _cancelled_is_defined(subject)
+
+
+@rule
+def smooth_with_even_powers(goal: Statement) -> Iterator[Statement]:
+    """The fact `smooth` for the kernel of `kernel/whole.py`, which is only three times differentiable.
+
+    For a smooth u and e > k, |u|ᵉ has k continuous derivatives, and they are 0 where u is. ψ‴ takes k = 3
+    derivatives of a power in ψ, one less of a power in ψ′, and one less again of a power in an integrand.
+    """
+    require(not fact_of(goal, "smooth").terms, "it has terms")
+    subject = Subject(goal)
+    kernel, domain = subject.kernel, (*subject.parameters, POSITIVE)
+    assert isinstance(kernel, RelaxedKernel)
+    formula, k = subject.definition.formula, 3 - subject.definition.order
+    integrals = sorted(formula.atoms(sp.Integral), key=spelling)
+    for g in integrals:
+        is_single = g.limits == ((X, 1, T),) and not g.function.has(T, sp.Integral)
+        require(is_single, "an integral is not a single one from 1 to t")
+    places = [(operations(formula), T, k), *((operations(g.function), X, k - 1) for g in integrals)]
+    for found, x, derivatives in places:
+        spans = (*subject.parameters, Span(x, ZERO)) if x == X else domain
+        for operation in (o for o in in_turn(found) if o.name != "Integral"):
+            require(
+                not any(has(u, sp.Integral) for u in operation.arguments), "it is not linear in an integral"
+            )
+            if operation.name == "Pow" and is_even_power(
+                operation.arguments[0], operation.arguments[1], kernel.whole
+            ):
+                yield Statement(Relation(operation.arguments[1], ">", sp.S(derivatives)), subject.parameters)
+            else:
+                arguments = tuple(relaxed(u, kernel.whole) for u in operation.arguments)
+                yield Statement(
+                    Defined(frozenset({Operation(operation.name, arguments)}), frozenset({x})), spans
+                )
+    yield from _cancelled_is_defined(subject)
+
+
+@rule
+def next_whole(goal: Statement, p: sp.Symbol) -> Iterator[Statement]:
+    """A fact holds at the least value of a whole number, and from the next one on."""
+    span, kernel = goal.span(p), goal.kernel
+    require(isinstance(goal.claim, Fact) and isinstance(kernel, WholeDefinition), "it has no whole number")
+    assert isinstance(kernel, WholeDefinition)
+    require(p in kernel.whole and span.lo.is_Integer, "the span does not start at a whole number")
+    yield goal.on(Span.at(p, span.lo))
+    yield goal.on(replace(span, lo=span.lo + 1, lo_closed=True))
+
+
+def _cancelled_is_defined(subject: Subject) -> Iterator[Statement]:
+    domain = (*subject.parameters, POSITIVE)
     for operation in in_turn(subject.definition.cancelled):
         inside = any(X in symbols_of(argument) for argument in operation.arguments)  # of an integral
         spans = (*domain, Span(X, ZERO)) if inside else domain

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import N
+from kernelcheck.formula.symbols import D2PSI, N
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import put
 from kernelcheck.numeric.intervals import NotEnclosed
@@ -25,6 +25,7 @@ from kernelcheck.results.read.reading import terms_of
 from kernelcheck.results.reasons import Code, code_of
 from kernelcheck.theory.goals.claimed_orders import LARGE_N, are_allowed, ties_of, without_n
 from kernelcheck.theory.goals.orders import OUTER, Order
+from kernelcheck.theory.goals.whole import rounded_up
 from kernelcheck.theory.lemmas.counts import ORDERS
 from kernelcheck.theory.lemmas.subject import Subject, fact_of
 from kernelcheck.theory.search.answers import left_open
@@ -33,10 +34,12 @@ from kernelcheck.theory.search.conditions import Conditions
 from kernelcheck.theory.search.finite_barrier import family_with_cap
 from kernelcheck.theory.search.lower.orders import lower_order_at_ties, lower_orders
 from kernelcheck.theory.search.member import Member
+from kernelcheck.theory.search.prover import too_low
 from kernelcheck.theory.search.scheme.derivation import Derivation
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.step8_orders import as_order, narrowed, without_cap
 from kernelcheck.theory.search.two_sided import steep_part, two_sided
+from kernelcheck.theory.search.whole import as_order_when_rounded
 
 _MOST_ENDS = 3  # that are left out in turn, since each attempt takes seconds
 _MULTIPLIERS = (1, 2, 4, 10, 100)
@@ -86,6 +89,8 @@ class Orders:
 
     def _where_it_applies(self, domain: Domain) -> Groundwork | None:
         """With the usual step, or else the two-sided one. Ranges are cut where a condition fails."""
+        while (span := too_low(self._conditions_on(domain).subject, D2PSI)) is not None:
+            domain = tuple(replace(s, lo=s.lo + 1) if s == span else s for s in domain)
         for name in ("11-b", "14-a", "14-c", None):
             conditions = self._conditions_on(domain)
             groundwork = Groundwork(self.search, conditions.subject.definition, domain)
@@ -168,11 +173,24 @@ class Orders:
 
     def tied(self, ties: Point, name: str) -> Theorem:
         """An order in n alone, with each parameter a number or a formula in n. Raises NoBound."""
-        if not are_allowed(self.kernel, ties):
+        rounded = self._to_round(ties)
+        if not self._are_allowed(ties) or (rounded and self.finite):
             raise NoBound("for large n a parameter leaves its range")
-        domain = (LARGE_N, *map(Span.at, ties, ties.values()))
+        domain = (LARGE_N, *((rounded_up if p in rounded else Span.at)(p, tie) for p, tie in ties.items()))
         theorem, derivation = next(self.on(domain, name))
+        if rounded:
+            return as_order_when_rounded(self.search, theorem)
         return as_order(self.search, without_cap(self.search, theorem, derivation.update(name)))
+
+    def _to_round(self, ties: Point) -> set[sp.Symbol]:
+        """The whole numbers that are tied to n. Not those on which a range depends."""
+        whole = {p.symbol for p in self.kernel.parameters if p.integer and p.range is not None}
+        coupled = {q for p in self.kernel.parameters for q in p.depends_on}
+        return {p for p, tie in ties.items() if p in whole - coupled and tie.has(N)}
+
+    def _are_allowed(self, ties: Point) -> bool:
+        rounded = self._to_round(ties)
+        return are_allowed(self.kernel, {p: tie for p, tie in ties.items() if p not in rounded})
 
     def at_values(self) -> Finding:
         """The orders at the given values or ties. A finite barrier needs both, at one tie that is enough."""
@@ -225,6 +243,8 @@ class Orders:
         return self._lower[parameters]
 
     def _seek_lower(self, parameters: Domain) -> Iterator[Theorem]:
+        if any(N in span.depends_on and not span.is_point for span in parameters):
+            return  # a lower order at a tie needs the value itself, which a rounded tie does not give
         if any(N in span.depends_on for span in parameters):
             sources = self._sources(parameters)
             found = (lower_order_at_ties(source.groundwork, (LARGE_N, *parameters)) for source in sources)
@@ -255,7 +275,7 @@ class Orders:
         for values in islice(product(*options.values()), 100):
             ties = start | dict(zip(options, values, strict=True))
             ties = ties_of(tuple(map(Span.at, ties, ties.values())))  # an end may be in earlier parameters
-            if are_allowed(self.kernel, ties) and (order := Order.of(put(formula * OUTER, ties))) is not None:
+            if self._are_allowed(ties) and (order := Order.of(put(formula * OUTER, ties))) is not None:
                 changes = sum(ties[p] != value for p, value in start.items())
                 found.append(_Candidate(order, changes, ties))
         return sorted(found, key=lambda candidate: (candidate.order, candidate.changes))[:2]

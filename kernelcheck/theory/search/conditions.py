@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.numeric.rounding import exact_text
-from kernelcheck.proof.statement import ONE, Domain, Fact, Statement, gap, positive
+from kernelcheck.proof.statement import ONE, Domain, Fact, Statement, WholeDefinition, gap, positive
 from kernelcheck.proof.tactics.best_constant import supremum
 from kernelcheck.proof.tactics.decision import decide, is_refutation, refute
 from kernelcheck.proof.tactics.region import part_before
@@ -24,6 +24,7 @@ from kernelcheck.theory.lemmas.conditions import FALL, INEQUALITIES
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, POSITIVE, Subject
 from kernelcheck.theory.search.answers import finding_of
 from kernelcheck.theory.search.prover import KernelProver
+from kernelcheck.theory.search.whole import at_whole_numbers
 
 _ALONG_T = INEQUALITIES | {"14-e": (positive(FALL), ABOVE_ONE)}
 
@@ -42,9 +43,10 @@ class Conditions:
     def found(self, name: str) -> Result:
         if name not in self._found:
             goal = self.goal(name)
-            found = self._found[name] = (
-                self.search.prove(goal) if name == "smooth" else decide(self.search.fresh(), goal)
-            )
+            found = self.search.prove(goal) if name == "smooth" else decide(self.search.fresh(), goal)
+            if isinstance(goal.kernel, WholeDefinition):
+                found = at_whole_numbers(self.search, goal, found, goal.kernel.whole)
+            self._found[name] = found
             if self.is_member and isinstance(found, Open) and found.sampled and found.point is None:
                 self.search.by("sampled", goal)  # what follows from it is then conditional
         return self._found[name]

@@ -150,7 +150,11 @@ class Pipeline:
             return
         if self.found.steps is not None and self.family.is_member:
             self._keep(family_steps=self.found.steps)
-        elif self.found.steps is not None and self.orders.whole is not None:
+        elif self.orders.whole is not None and (self.found.steps is not None or self.orders.family.theorems):
+            if (
+                self.found.steps is None
+            ):  # a finite barrier may be too low at the values, and not in its family
+                self._keep(steps=StepFindings(FrozenMap(), finished=True))
             yield from self._steps(self.orders.whole, "family_steps", " for the family")
         yield "Step 8 for the family: the orders"
         at_values = self.found.orders or self.orders.at_values()

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.formula.symbols import D3PSI, DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.balls import constant
-from kernelcheck.numeric.exact import has, put, symbols_of
+from kernelcheck.numeric.exact import differentiate, has, put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision
 from kernelcheck.numeric.inverse import Along
 from kernelcheck.numeric.rounding import round_down, round_up
@@ -34,14 +35,16 @@ from kernelcheck.proof.statement import (
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.tactics.samples import centre, middle, samples
 from kernelcheck.proof.tactics.search import Open, Result
+from kernelcheck.proof.tactics.stand_ins import powers_of_abs
 from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative
-from kernelcheck.proof.theorem import Theorem
+from kernelcheck.proof.theorem import Rejected, Theorem
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory import lemmas
 from kernelcheck.theory.lemmas.conditions import AT_ONE, IMPLIED, INEQUALITIES, two_points
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, Branch, Subject, branch, without_decrease
 
 _ = lemmas  # importing them makes them known
+_LOWEST = -8  # an exponent below this would take too many cases
 
 
 class KernelProver(Prover):
@@ -59,7 +62,7 @@ class KernelProver(Prover):
             return super().attempt(goal)
         try:
             return self._with_kernel(goal)
-        except InputError as error:  # the search chose a value at which there is no kernel
+        except (InputError, Rejected) as error:  # the search chose a value at which there is no kernel
             return Open(str(error), sampled=False)
 
     def _with_kernel(self, goal: Statement) -> Result:
@@ -89,6 +92,8 @@ class KernelProver(Prover):
         """Proves a named fact, such as a condition, by the rule for that name."""
         assert isinstance(goal.claim, Fact)
         name, subject = goal.claim.name, Subject(goal)
+        if not goal.claim.terms and (span := too_low(subject, D3PSI)) is not None:
+            return self.by("next_whole", goal, p=span.variable)
         if name in IMPLIED and self.holds(subject, *IMPLIED[name]):
             return self.by("implied", goal)
         if goal.claim.terms:
@@ -109,6 +114,8 @@ class KernelProver(Prover):
             return by_14c or self.by("curvature_falls", goal, everywhere=False)
         if name == "step":
             return self.by("default_step", goal)
+        if name == "smooth" and isinstance(subject.kernel, RelaxedKernel):
+            return self.by("smooth_with_even_powers", goal)
         return self.by(name, goal)
 
     def _falling_ratio(self, goal: Statement, subject: Subject) -> Result:
@@ -281,6 +288,19 @@ def _carried_back(
     if found is None and sign(exact) == 0 and span.contains(ZERO):
         return ZERO
     return found
+
+
+def too_low(subject: Subject, derivative: sp.FunctionClass) -> Span | None:
+    """A whole number at whose least value this derivative has a power such as |u|⁰, undefined at u = 0."""
+    kernel = subject.kernel
+    whole = kernel.whole if isinstance(kernel, RelaxedKernel) else frozenset()
+    for power in powers_of_abs(subject.meaning(derivative(T))) if whole else ():
+        for span in (s for s in subject.goal.domain if s.variable in whole and not s.is_point):
+            least = put(power.exp, {span.variable: span.lo})
+            is_rising = differentiate(power.exp, span.variable).is_positive
+            if span.lo.is_Integer and is_rising and least.is_Integer and _LOWEST <= least <= 0:
+                return span
+    return None
 
 
 def _is_member(subject: Subject) -> bool:

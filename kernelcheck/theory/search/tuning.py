@@ -215,7 +215,7 @@ def tune_kernel(
     progress: Callable[[str], object],
 ) -> Tuning:
     """`over` may name theta, tau and the parameters to tune; by default all that have a range."""
-    ranged = [p.name for p in kernel.parameters if p.range is not None]
+    ranged = [p.name for p in kernel.parameters if p.range is not None and not p.integer]
     for name in over:
         if any(p.integer and p.name == name for p in kernel.parameters):
             raise InputError(f"{name} is a whole number, so it cannot be tuned. Give its value with --set.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.intervals import NotEnclosed
-from kernelcheck.proof.statement import Defined, Fails, Statement
+from kernelcheck.proof.statement import Defined, Statement
 from kernelcheck.proof.tactics.decision import decide, is_refutation, refute
 from kernelcheck.proof.tactics.samples import Point, members
 from kernelcheck.proof.tactics.search import Result
@@ -20,6 +20,7 @@ from kernelcheck.theory.goals.claims import (
     read_rightly_at,
     scope,
 )
+from kernelcheck.theory.goals.whole import point_of
 from kernelcheck.theory.lemmas.subject import Subject
 from kernelcheck.theory.search.answers import finding_of, left_open
 from kernelcheck.theory.search.audit.corrections import corrected, crossing_of
@@ -27,6 +28,7 @@ from kernelcheck.theory.search.audit.open_claims import second_attempt
 from kernelcheck.theory.search.audit.orders import audit_order
 from kernelcheck.theory.search.complexity import Orders
 from kernelcheck.theory.search.prover import KernelProver
+from kernelcheck.theory.search.whole import at_whole_numbers
 
 Results = list[Result]  # one for each goal of the claim, up to the first that is refuted
 
@@ -54,6 +56,10 @@ def _audit_statement(search: KernelProver, kernel: Kernel, claim: Claim, n: int)
         family = _decide_all(search, goals(claim, whole))
     else:
         member, family = _decide_both(search, goals(claim, at_values), goals(claim, whole))
+    numbers = frozenset(p.symbol for p in kernel.parameters if p.integer)
+    family = [
+        at_whole_numbers(search, *pair, numbers) for pair in zip(goals(claim, whole), family, strict=False)
+    ]
     on_values = None if member is None else judgement_of(search, claim, finding_of(*member))
     found = ClaimFindings(judgement_of(search, claim, finding_of(*family)), on_values, example)
     if (refutation := _refutation(found.at_values)) is not None:
@@ -141,7 +147,5 @@ def _lifted(search: KernelProver, member: list[Result] | None, whole: list[State
     if not member or not is_refutation(refutation := member[-1]):
         return None
     assert isinstance(refutation, Theorem)
-    assert isinstance(fails := refutation.statement.claim, Fails)
-    point: Point = {s.variable: x for s, x in zip(fails.domain, refutation.data["point"], strict=True)}
-    found = refute(search, whole[len(member) - 1], point)
+    found = refute(search, whole[len(member) - 1], point_of(refutation))
     return [found] if found else None

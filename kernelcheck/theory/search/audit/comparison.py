@@ -47,6 +47,8 @@ class Comparison:
         free = tuple(span.substitute(ties) for span in domain if not span.is_point)
         with suppress(NotEnclosed):
             samples = members(tuple(span.substitute(_HUGE) for span in free), 8) if free else [{}]
+            whole = getattr(self.asked.kernel, "whole", ())
+            samples = [{p: sp.ceiling(x) if p in whole else x for p, x in one.items()} for one in samples]
             points = ({p: put(tie, sample) for p, tie in ties.items()} | sample for sample in samples)
             return [point for point in points if self._is_allowed(point)]
         return []

@@ -47,15 +47,15 @@ def curvature(barrier: Barrier) -> sp.Expr:
     for term in terms:
         pieces = [-logarithmic_derivative(term.g, T)]
         pieces += [-rate * differentiate(key, T) for key, rate in term.exponent.items()]
-        above = [_bound_product(barrier, piece, term) for piece in pieces]
+        above = [bound_product(barrier, piece, term) for piece in pieces]
         for piece, bound in zip(pieces, above, strict=True):
             known.append((term.whole, Relation(piece, "<=", bound)))
         known.append((sp.Add(*above), Relation(term.whole, "<=", barrier.total)))
-        bounds += [_times(barrier.total, bound) for bound in above]
+        bounds += [times(barrier.total, bound) for bound in above]
     rest_of_slope = barrier.slope - sp.Add(*(term.whole for term in terms))
     rest = -differentiate(distribute(rest_of_slope), T) if terms else d2psi
     for piece in sp.Add.make_args(rest):
-        bound = _bound_product(barrier, piece, None)
+        bound = bound_product(barrier, piece, None)
         bounds.append(bound)
         known.append((ONE, Relation(piece, "<=", bound)))
     G = sp.Add(*bounds)
@@ -63,7 +63,7 @@ def curvature(barrier: Barrier) -> sp.Expr:
     return G
 
 
-def _bound_product(barrier: Barrier, f: sp.Expr, owner: Term | None) -> sp.Expr:
+def bound_product(barrier: Barrier, f: sp.Expr, owner: Term | None) -> sp.Expr:
     """An upper bound on a product f, free of t. `owner` is the term of the barrier that f comes from.
 
     Write f = g·steep, where steep has the exponentials that the owner's tower bounds, and g ≤ c·t^-r.
@@ -85,7 +85,7 @@ def _bound_product(barrier: Barrier, f: sp.Expr, owner: Term | None) -> sp.Expr:
     g = term.g * sp.Mul(*(exp_of(rate, value_at(key, T, ONE)) for key, rate in rates))
     c, r = _power_above(barrier, g)
     bound = ONE if r == 0 else barrier.chain.power(T**-r, 1 / T, barrier.reach, r)
-    small, large = sp.Mul(c, T**-r, *steep), _times(c, bound, *above)
+    small, large = sp.Mul(c, T**-r, *steep), times(c, bound, *above)
     barrier.chain.monotone(small, large, "Mul", (c, c), (T**-r, bound), *zip(steep, above, strict=True))
     known = [(sp.Mul(*steep), Relation(g, "<=", c * T**-r)), (ONE, Relation(small, "<=", large))]
     barrier.chain.combine(f, large, known)
@@ -127,7 +127,7 @@ def _pole_above(groundwork: Groundwork, f: sp.Expr) -> Power:
     return Power(ONE, sp.floor(found.lead.scale.powers[0]) + 1)
 
 
-def _times(*factors: sp.Expr) -> sp.Expr:
+def times(*factors: sp.Expr) -> sp.Expr:
     """The product, with the exponents of equal bases added, and no number multiplied into a sum."""
     powers: dict[sp.Expr, sp.Expr] = {}
     for factor in (g for f in factors for g in sp.Mul.make_args(f)):

@@ -9,6 +9,7 @@ from kernelcheck.proof.tactics.search import Result, Search
 from kernelcheck.proof.theorem import Theorem
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE
 from kernelcheck.theory.search.scheme.barrier import Barrier
+from kernelcheck.theory.search.scheme.barrier_vanishing import VanishingBarrier, has_vanishing_barrier
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.growth import as_power
 from kernelcheck.theory.search.scheme.inverses import solved
@@ -22,7 +23,7 @@ def bound_rho(groundwork: Groundwork) -> Theorem:
         return exact
     lower = None if groundwork.free else _fitted(groundwork)
     if lower is None:
-        lower = Barrier(groundwork, s, 2).lower()
+        lower = (VanishingBarrier if has_vanishing_barrier(groundwork) else Barrier)(groundwork, s, 2).lower()
     return groundwork.by(
         "inverse", Relation(RHO(s), ">=", lower), span, call=RHO(s), variable=s, span=UP_TO_ONE
     )

@@ -22,6 +22,7 @@ from kernelcheck.theory.lemmas.subject import FROM_ONE, UP_TO_ONE
 from kernelcheck.theory.search.scheme.barrier import Barrier
 from kernelcheck.theory.search.scheme.barrier_curvature import curvature
 from kernelcheck.theory.search.scheme.barrier_terms import logarithmic_derivative
+from kernelcheck.theory.search.scheme.barrier_vanishing import VanishingBarrier, has_vanishing_barrier
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 from kernelcheck.theory.search.scheme.growth import Powers, logarithms
 
@@ -63,8 +64,9 @@ def _degree(term: sp.Expr, delta: sp.Symbol) -> sp.Expr:
 def _from_barrier(groundwork: Groundwork) -> sp.Expr:
     """The barrier's bound on ψ″, enlarged until no term has a degree above 2. Then δ²/G(δ) rises."""
     delta = groundwork.subject.delta
-    barrier = Barrier(groundwork, delta, 4, down_to(*groundwork.local))
-    G = curvature(barrier)
+    vanishes = has_vanishing_barrier(groundwork)
+    barrier = (VanishingBarrier if vanishes else Barrier)(groundwork, delta, 4, down_to(*groundwork.local))
+    G = barrier.curvature() if isinstance(barrier, VanishingBarrier) else curvature(barrier)
     chain = groundwork.chain(Span(delta, ZERO, sp.oo, True))
     terms = [_slow_enough(chain, term, delta) for term in sp.Add.make_args(G)]
     larger = chain.monotone(G, sp.Add(*terms), "Add", *zip(sp.Add.make_args(G), terms, strict=True))
