@@ -104,8 +104,9 @@ def _statement(draft: ClaimDraft, reader: Reader, parameters: set[sp.Symbol]) ->
 
 
 def without_lone_variables(hypotheses: Sequence[Clause], reader: Reader) -> list[Clause]:
-    """`for all t` says nothing. Any other lone word is refused as it is read."""
-    variables = (T.name, *reader.unknown)
+    """`for all t` says nothing, nor does `for all q` beside a bound on q. Other lone words are refused."""
+    bounded = {token.text for c in hypotheses if c.relations for side in c.sides for token in side}
+    variables = (T.name, *reader.unknown, *(name for name in reader.symbols if name in bounded))
     return [c for c in hypotheses if c.relations or c.sides[0][1:] or c.first.text not in variables]
 
 

@@ -48,6 +48,7 @@ def words(result, *format):
         ("s*t >= 1 for all t >= 1 and for all s >= t", "s*t >= 1 | t >= 1, s >= t"),
         ("t^2 < t for t > 0, where t < 1", "t**2 < t | t > 0, t < 1"),
         ("t > 1 where t > q and where q > 1", "t > 1 | t > q, q > 1"),
+        ("q > 1 for all q, q > 3", "q > 1 | q > 3"),
         ("t > 1 for t >= 1 and for all q >= t", "t > 1 | t >= 1, t <= q"),
         ("ln2 > 0", "log(2) > 0 | "),
         ("s(s + 1) >= 0", "s*(s + 1) >= 0 | "),

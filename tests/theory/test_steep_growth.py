@@ -66,3 +66,4 @@ def test_a_run_keeps_its_guarantee_and_its_count():
 def test_growth_faster_than_every_power_gets_no_bound():
     result = analyze("exp(t - 1) - 1 - log(t)", run=False)
     assert result.bound is None and "(14-c)" in result.reasons["bound"]
+    assert "a growth term that is t² or a higher power" in " ".join(render(result, "text").split())

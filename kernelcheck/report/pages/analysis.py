@@ -94,7 +94,7 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
         )
         yield "Route", [line(lead, prose(analysis.route))]
     if analysis.complexity is None:
-        yield "Orders", why("complexity")
+        yield "Orders", [*why("complexity"), *_without_14c(analysis)]
     else:
         yield "Large update", _order(analysis, "large_update")
         yield "Small update", _order(analysis, "small_update")
@@ -111,6 +111,15 @@ def _bounds(analysis: Analysis) -> Iterator[tuple[str, Iterable[Line]]]:
     yield "Measured", [line(run.problem, ": ", runs.against_bound(run)) for run in analysis.runs]
     if analysis.claims or analysis.kernel.claims:
         yield "Claims", claims.summary(analysis)
+
+
+def _without_14c(analysis: Analysis) -> Iterator[Line]:
+    """What would have given a bound all the same."""
+    convex, falls = (analysis.conditions.get(name) for name in ("e-convex", "14-c"))
+    if convex and falls and convex.verdict.proved and falls.verdict.refuted and not analysis.timed_out:
+        yield prose(
+            "Without (14-c), a bound needs ψ″ ≥ m > 0, and a growth term that is t² or a higher power."
+        )
 
 
 def _has_an_order(analysis: Analysis) -> bool:

@@ -65,7 +65,7 @@ class OrderHypotheses(NamedTuple):
 
 
 def _tally(analysis: Analysis) -> Line:
-    false = analysis.false_claims
+    false = [audit for audit in analysis.false_claims if audit.outcome == "false" or audit.impossible]
     confirmed = [audit for audit in analysis.claims if audit.outcome == "confirmed"]
     rest = [audit for audit in analysis.claims if audit.outcome == "undecided"]
     sampled = sum(
@@ -73,6 +73,7 @@ def _tally(analysis: Analysis) -> Line:
     )
     counts: dict[str, tuple[int, Tone]] = {
         "false": (len(false), "bad"),
+        "unsupported": (len(analysis.false_claims) - len(false), "bad"),
         "confirmed": (len(confirmed), "good"),
         "only sampled": (sampled, "open"),
         "undecided": (len(rest) - sampled, "open"),

@@ -85,7 +85,9 @@ class Orders:
             return self._obstacles.get(self.ranges)
         if not self.family.theorems:
             return self.whole.obstacle(range(1, 8)) or Obstacle(8)
-        return None if self.whole.groundwork.subject.goal.domain == self.ranges else Obstacle(None)
+        if self.whole.groundwork.subject.goal.domain == self.ranges:
+            return None
+        return Obstacle(None if too_low(self._conditions[self.ranges].subject, D2PSI) is None else 2)
 
     def _where_it_applies(self, domain: Domain) -> Groundwork | None:
         """With the usual step, or else the two-sided one. Ranges are cut where a condition fails."""
