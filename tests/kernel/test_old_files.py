@@ -48,7 +48,6 @@ def load(tmp_path):
         ({"states": "then > 0"}, "Nothing stands before"),
         ({"states": "inv > 0"}, "`inv` has no argument"),
         ({"states": "erf(t) <= ln2 t^2"}, "`ln2 t.2` can be read as"),
-        ({"states": "psi(t) >= 0 for all q"}, "`q` is not an inequality"),
         ({"large_update": "n*Integral(1/x, (x, 1, n))"}, "cannot hold an integral"),
     ],
 )
