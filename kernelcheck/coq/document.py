@@ -43,7 +43,7 @@ _ALWAYS = ("ranges", "identities", "functions", "conditions")
 # The parts of the library that a file holds only if it uses one of these names. Each may use those before it.
 _OPTIONAL = {
     "tails": "taylor|ln_loses|taken_out",
-    "integrals": "next_cell|integral_like",
+    "integrals": "next_cell|integral_like|leibniz",
     "inverses": _ON_INVERSES,
     "intervals": "boxes|slope_boxes|taylor_boxes",
 }

@@ -77,7 +77,7 @@ class Ranges:
             return known
         if not self.of(gap := claim.large - claim.small).above_zero(claim.strict):
             finer = self.bits + _FINER
-            worthwhile = ROUGH < finer <= _FINEST_INTEGRAL and any(g.label == "integral" for g in gap.parts())
+            worthwhile = ROUGH < finer <= _FINEST_INTEGRAL and _has_integral(gap)
             return Ranges(self.scope, finer, self._asks).show(claim) if worthwhile else None
         atoms: dict[Term, int] = {}
         facts = self.facts_for(gap)
@@ -246,6 +246,20 @@ class Ranges:
             self._between(there, lemma, lo, hi)
             value = hi if way > 0 else lo
         scope.chain(*(outer, toward(way, there, value, False))[::way])
+
+
+def between_constants(scope: Scope, claim: Claim) -> str:
+    """A lemma for an inequality without variables. Interval takes it whole, unless it holds an integral."""
+    if not _has_integral(claim.large - claim.small):
+        return intervals.ball(scope.book, claim)
+    own = scope.blank()
+    if (proof := Ranges(own, ROUGH, asks=False).show(claim)) is None:
+        raise Untranslatable("the integrals are not enclosed closely enough")
+    return own.lemma(claim, proof).name
+
+
+def _has_integral(f: Term) -> bool:
+    return f.label == "integral" or any(map(_has_integral, f.args))
 
 
 def spelled(claim: Claim, atoms: dict[Term, int]) -> str:

@@ -77,10 +77,13 @@ def test_coq_accepts_each_kind_of_step():
         goal = Statement(positive(f), (Span(T, a, b, True, True),))
         return search.by("boxes", goal, cuts=(a, b), ways=(1,), guides=())
 
+    rising = positive(integral(p**3 * G, S(2)) - S(1) / 5, strict=False)
+    rising = Statement(rising, (Span(p, S.One, oo, True),))
     with certain():
         proofs = [
             search.prove(Statement(positive(integral(G, S(2)) - S(21231) / 100000), ())),
             boxes(integral(G) - integral(G, S(2)) + S(1) / 10, S(2), S(4)),
+            search.by("derivative", rising, variable=p, lower=True, steep=False),  # under the integral
             tail(integral(G) + 1 / T, ORIGIN, 3),  # the leading terms cancel, and leave -log t
             tail((T - 1) / 2 - integral(G), End(S.One, 1), 4),
             tail(p - integral(G), infinity, 2, family),

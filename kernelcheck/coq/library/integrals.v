@@ -76,3 +76,33 @@ Ltac cell_numbers := cbv beta iota zeta delta [horner]; lra.
 
 Lemma substituted (P : R -> Prop) {a b} : a = b -> P b -> P a.
 Proof. now intros ->. Qed.
+
+(** Leibniz's rule, for the slope of an integral in a parameter p. *)
+
+Definition joint := continuity_2d_pt.  (* continuous in two variables at once *)
+Lemma joint_call {f h p x d} : joint f p x -> slope h (f p x) d -> joint (fun p x => h (f p x)) p x.
+Proof. intros F H. exact (continuity_1d_2d_pt_comp _ _ _ _ (slope_continuous H) F). Qed.
+Lemma joint_div {f g p x} : joint f p x -> joint g p x -> g p x <> 0 -> joint (fun p x => f p x / g p x) p x.
+Proof. intros F G N. exact (continuity_2d_pt_mult _ _ _ _ F (continuity_2d_pt_inv _ _ _ G N)). Qed.
+
+(* g is the slope of f in p, and k is its slope in x. *)
+Lemma leibniz (f g k : R -> R -> R) a b q u : 0 < u -> a < q -> q < b ->
+  (forall p x, a < p -> p < b -> 0 < x -> slope (fun p => f p x) p (g p x) /\ slope (f p) x (k p x) /\ joint g p x) ->
+  slope (fun p => RInt (f p) 1 u) q (RInt (g q) 1 u).
+Proof.
+  intros U A B H.
+  assert (Positive : forall x, Rmin 1 u <= x -> 0 < x) by (intros x; apply Rmin_case; lra).
+  assert (Near : forall P : R -> Prop, (forall p, a < p -> p < b -> P p) -> locally q P)
+    by (intros P; now apply (locally_interval P q a b)).
+  assert (Partial : forall p x, a < p -> p < b -> 0 < x -> is_derive (fun p => f p x) p (g p x))
+    by (intros; now apply is_derive_Reals, H).
+  apply is_derive_Reals. replace (RInt (g q) 1 u) with (RInt (fun x => Derive (fun p => f p x) q) 1 u).
+  2: { apply RInt_ext. intros x [X _]. apply is_derive_unique, Partial, Positive; lra. }
+  apply (is_derive_RInt_param f 1 u q).
+  - apply Near. intros p P Q x [X%Positive _]. eexists. now apply Partial.
+  - intros x [X%Positive _]. apply (continuity_2d_pt_ext_loc g); [|now apply H].
+    assert (Room : 0 < Rmin x (Rmin (q - a) (b - q))) by (repeat apply Rmin_pos; lra).
+    exists (mkposreal _ Room). simpl. intros p y [_ [P%Rabs_def2 Q%Rabs_def2]%Rmin_Rgt]%Rmin_Rgt [Y%Rabs_def2 _]%Rmin_Rgt.
+    symmetry. apply is_derive_unique, Partial; lra.
+  - apply Near. intros p P Q. apply (integrable (g := k p)); [intros; now apply H|lra|easy].
+Qed.
