@@ -15,6 +15,7 @@ assume an axiom and hide that, or make Coq forget the first page. `checking` rul
 """
 
 import re
+from collections.abc import Sequence
 from importlib.resources import files
 from textwrap import fill
 from typing import NamedTuple
@@ -24,18 +25,16 @@ from kernelcheck.coq.script import Book, conjunction
 from kernelcheck.coq.terms import OURS, Term
 
 _OPENING = """Set Warnings "-ambiguous-paths".
-From Coq Require Export Reals.
-From Coquelicot Require Export Coquelicot.
-Open Scope R_scope.
+From Coq Require Export Reals.  From Coquelicot Require Export Coquelicot.
+{loaded}Open Scope R_scope.
 """
 _REQUIRE = re.compile(r"^From (\w+) Require (.*)\.\n", re.MULTILINE)  # which Coq wants outside a module
 _PROMISE = r"""(* The reading ends where the module below opens: Coq closes it only on a proof of [claims].
    A dishonest rest could still hide an axiom, or have Coq forget this page by Reset. These commands rule that
    out, whatever the rest holds. They must succeed, and list no name that starts with Unread.
-     sed '/^Module Proofs/,$d' FILE.v > Read.v;  sed -n '/^Module Proofs/,$p' FILE.v > Unread.v
-     coqc Read.v && coqc -ri Read Unread.v
-     echo 'Require Read Unread. Definition checked : Read.claims := Unread.Proofs.proof.' > Last.v
-     echo 'Print Assumptions checked.' >> Last.v;  coqc Last.v *)"""
+     sed '/^Module Proofs/,$d' FILE.v > Read.v && sed -n '/^Module Proofs/,$p' FILE.v > Unread.v &&
+     coqc Read.v && coqc -ri Read Unread.v && echo 'Require Read Unread.
+     Definition c : Read.claims := Unread.Proofs.proof. Print Assumptions c.' > Last.v && coqc Last.v *)"""
 _INTEGRAL = "Definition integral (f : R -> R) (t : R) : R := RInt f 1 t.  (* from 1 to t *)"
 _ON_INVERSES = "rho|varrho|decrease|invertible"
 _ON_ALGORITHM = "takes_at_most|run|each"
@@ -45,6 +44,14 @@ _OPTIONAL = {
     "tails": "taylor|ln_loses|taken_out",
     "integrals": "next_cell|integral_like|leibniz",
     "inverses": _ON_INVERSES,
+    "sums": "all_positive|sum_le|sum_eq",
+    "kernels": "is_kernel|kernel|e_convex_from",
+    "direction": "products_within",
+    "step": "step_is_good|hypothesis_A|is_rho",
+    "proximity": "proximity|descends",
+    "update": "update|after_update",
+    "iterations": "inner_at_most|pays",
+    "numbers": "gain_on_cell|theorem_3_2",
     "intervals": "boxes|slope_boxes|taylor_boxes",
 }
 
@@ -98,7 +105,7 @@ def _loaded(library: list[str]) -> str:
 
 def _stated(theorem: Exported) -> str:
     name, remark, statement, _ = theorem
-    return f"(* Theorem {name}: {remark} *)\nDefinition {name}_statement : Prop :=\n  {statement}."
+    return f"Definition {name}_statement : Prop :=  (* {remark} *)\n  {statement}."
 
 
 def _all_stated(theorems: list[Exported]) -> str:
@@ -120,8 +127,17 @@ def _named(theorems: list[Exported], proof: str) -> dict[str, str]:
     return texts
 
 
-def write(remarks: list[str], definitions: list[str], theorems: list[Exported], book: Book) -> str:
-    """The remarks are users' text. The definitions are those of ψ."""
+def write(
+    remarks: list[str],
+    definitions: list[str],
+    theorems: list[Exported],
+    book: Book,
+    details: Sequence[str] = (),
+) -> str:
+    """The remarks open the first page, and the details the second. Both may hold users' text.
+
+    The definitions are those of ψ.
+    """
     proved = [
         f"Lemma proof_of_{t.name} : {t.name}_statement.\nProof. exact {t.proof}. Qed.\n" for t in theorems
     ]
@@ -139,7 +155,7 @@ def write(remarks: list[str], definitions: list[str], theorems: list[Exported], 
     main = [theorem for theorem in theorems if theorem not in on_steps]
     first_page = [
         *map(comment, remarks),
-        _OPENING + _loaded(library),
+        _OPENING.format(loaded=_loaded(library)),
         "\n".join([*ours, *[_INTEGRAL] * _mentions(used, "integral"), *definitions]) + "\n",
         _library("eligible"),
         *[_library("algorithm")] * _mentions(everything, _ON_ALGORITHM),
@@ -150,6 +166,7 @@ def write(remarks: list[str], definitions: list[str], theorems: list[Exported], 
         END_OF_FIRST_PAGE + "\n",
     ]
     second_page = [
+        *map(comment, details),
         "(* Read on only for the steps of the analysis. Their statements are closed in the same way. *)",
         *[_library("decrease")] * has_inverses,
         *map(_stated, on_steps),

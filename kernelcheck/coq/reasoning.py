@@ -31,6 +31,8 @@ class Source(Protocol):
 
     def cite(self, proof: Proof) -> Lemma: ...
 
+    def proved(self, statement: Statement) -> Proof: ...
+
     def ask(self, statement: Statement) -> Lemma: ...
 
     def formula_of(self, call: Term) -> Term | None: ...
@@ -105,7 +107,7 @@ class Reasoner(Scope):
         if (known := self.known(claim)) is not None:
             return known
         if claim.op == "=":
-            return equal(self, claim.small, claim.large)
+            return self._squeezed(claim) or equal(self, claim.small, claim.large)
         if claim in self._pending:
             raise Untranslatable(f"there is no proof that {claim}")
         self._pending.add(claim)
@@ -113,6 +115,17 @@ class Reasoner(Scope):
             return self.note(claim, self.evident(claim) or self._by_factors(claim) or self._asked(claim))
         finally:
             self._pending.remove(claim)
+
+    def _squeezed(self, claim: Claim) -> str | None:
+        """A variable is equal to a term if both ends of its span are, though they are spelled differently."""
+        span = next((span for span in self.domain if self.term(span.variable) == claim.small), None)
+        if span is None or span.is_point or not (span.lo_closed and span.hi_closed):
+            return None
+        with suppress(Untranslatable):
+            ends = [equal(self, self.term(end.point), claim.large) for end in span.ends]
+            between = [self.show(self.claim(relation)) for relation in span.relations()]
+            return self.state(claim, f"generalize {conjunction([*ends, *between])}; clear; lra.")
+        return None
 
     def evident(self, claim: Claim) -> str | None:
         """The cheaper ways first."""

@@ -23,22 +23,19 @@ from kernelcheck.coq.terms import (
 from kernelcheck.coq.translator import Translator
 from kernelcheck.formula.symbols import Operation, T, X
 from kernelcheck.proof.definedness import at_values, in_turn, operations
-from kernelcheck.proof.statement import Defined, Fact, Fails, Span
+from kernelcheck.proof.statement import Defined, Domain, Fact, Fails
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.results.verdict import Verdict
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED
 from kernelcheck.theory.lemmas.subject import POSITIVE
 
 
-def _scope(translator: Translator, *spans: Span) -> tuple[Reasoner, dict[Term, Term]]:
-    """With the free parameters as variables, and the values of the others."""
+def _scope(translator: Translator, domain: Domain) -> tuple[Reasoner, dict[Term, Term]]:
+    """With the free parameters as variables, and the values of the others. The domain may narrow a range."""
     subject = translator.subject
     values = {variable(p): from_sympy(x) for p, x in subject.values.items()}
-    free = (
-        span.substitute(subject.values)
-        for span in (*subject.parameters, *spans)
-        if span.variable not in subject.values
-    )
+    spans = {span.variable: span for span in (*subject.parameters, *domain)}
+    free = (span.substitute(subject.values) for x, span in spans.items() if x not in subject.values)
     return translator.scope().enter(tuple(free)), values
 
 
@@ -47,8 +44,7 @@ def _closed(
 ) -> Exported:
     """The theorem that the inner scope proves, with each parameter that has a value put in."""
     lemma = inner.lemma(conclusion, proof)
-    own = {span.variable for span in translator.subject.parameters}
-    outer, values = _scope(translator, *(span for span in inner.domain if span.variable not in own))
+    outer, values = _scope(translator, inner.domain)
     stated = conclusion.put(values) if isinstance(conclusion, Claim) else conclusion
     return Exported(
         name, remark, outer.statement(stated), outer.lemma(stated, outer.applied(lemma, values)).name
@@ -64,9 +60,25 @@ def eligibility(translator: Translator, verdicts: list[Verdict]) -> Exported:
     if needs := dict(_definedness(case, translator)):
         defined = " /\\ ".join(needs)
         proof = _both([scope.discharge(case, defined, _both(list(needs.values()))), proof])
-        conclusion = f"(forall t : R, 0 < t -> {defined}) /\\\n  {conclusion}"
-    remark = "each operation in its formula is defined for t > 0, and it is eligible."
+        conclusion = f"(forall t : R, 0 < t -> {defined}) /\\ {conclusion}"
+    remark = "it is defined for t > 0, and eligible."
     return _closed(translator, scope, f"{f.label}_eligible", remark, conclusion, proof)
+
+
+def definedness(translator: Translator, domain: Domain) -> Exported:
+    """For a kernel that has a count but no theorem on its eligibility, on the domain of its parameters."""
+    scope, f = translator.scope().enter(domain), translator.kernel
+    case = scope.case().enter((*scope.domain, POSITIVE))
+    needs = dict(_definedness(case, translator))
+    needs[f"ex_derive {f} t /\\ ex_derive (D1 {f}) t"] = (
+        f"(twice_differentiable {scope.holds('smooth')} t {case.show(less(ZERO, variable(T)))})"
+    )
+    defined = " /\\ ".join(needs)
+    proof = scope.discharge(case, defined, _both(list(needs.values())))
+    remark = "it is defined for t > 0, with two derivatives."
+    return _closed(
+        translator, scope, f"{f.label}_defined", remark, f"forall t : R, 0 < t -> {defined}", proof
+    )
 
 
 def _both(proofs: list[str]) -> str:

@@ -1,32 +1,14 @@
-"""One translation for each rule on ρ, ϱ and D.
-
-A fact on all vectors v is translated at the worst one, v = (ϱ(Ψ), 1, …, 1), where it is an inequality in
-numbers. So Coq's theorems speak of ρ, ϱ and D, and not of the algorithm.
-"""
-
-import sympy as sp
+"""One translation for each rule that concludes an inequality on ρ, ϱ or D."""
 
 from kernelcheck.coq.conditions import for_all
-from kernelcheck.coq.derivatives import derivative, slope
 from kernelcheck.coq.explicit import Translation, premises, relations
-from kernelcheck.coq.identities import equal
+from kernelcheck.coq.facts import anywhere, cited, good_up_to, is_kernel, premise_named
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import Claim, less
-from kernelcheck.coq.terms import ONE, ZERO, Term, Untranslatable, call, function, number, sqrt, variable
-from kernelcheck.formula.symbols import DECREASE, DPSI, PSI, VARRHO, Relation, T
-from kernelcheck.proof.statement import ZERO as NOUGHT
-from kernelcheck.proof.statement import Fact, Span
+from kernelcheck.coq.terms import ONE, ZERO, Term, Untranslatable, call, number, sqrt, variable
+from kernelcheck.formula.symbols import DPSI, PSI, T
 from kernelcheck.proof.theorem import Proof
-from kernelcheck.theory.lemmas.subject import FROM_ONE, POSITIVE, UP_TO_ONE, Subject
-
-
-def at_worst_vector(fact: Fact) -> Relation | None:
-    if fact.name not in ("proximity", "descent"):
-        return None
-    bound, Psi, *threshold = fact.terms
-    if threshold:
-        raise Untranslatable("a bound that holds only from a finite barrier's threshold on")
-    return Relation(DPSI(VARRHO(Psi)) / 2 if fact.name == "proximity" else DECREASE(Psi), ">=", bound)
+from kernelcheck.theory.lemmas.subject import FROM_ONE, Subject
 
 
 def _convex(scope: Reasoner) -> str:
@@ -166,79 +148,27 @@ def slope_at_varrho(scope: Reasoner, goal: Claim, proof: Proof) -> str:
 
 
 def worst_vector(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    if proof.data["name"] == "update":
-        raise Untranslatable("the bound on Ψ₀ has no translation")
-    _11a, _11b, for_all_vectors, *_ = proof.premises
-    return scope.follows(goal, scope.premise(for_all_vectors))
-
-
-def by_relation(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    """At the worst vector, Theorem 4.9 and Lemma 4.7 say no more than their last premise."""
-    *_, inequality = proof.premises
-    return scope.known(goal) or scope.follows(goal, scope.premise(inequality))
-
-
-def at_least(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    for premise in proof.premises:
-        scope.premise(premise)
-    return scope.show(goal)
-
-
-def strong_convexity(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    assert isinstance(proof.statement.claim, Fact)
-    f, m, (d, Psi) = (
-        scope.source.kernel,
-        scope.term(proof.data["m"]),
-        map(scope.term, proof.statement.claim.terms),
-    )
-    positive, curved, level = relations(proof)
-    scope.premise(positive)
-    scope.premise(level)
-    convex = for_all(scope, POSITIVE, less(m, call("D2", f, variable(T)), False), curved)
-    reasons = f"{scope.show(less(ZERO, Psi, False))} {convex} {equal(scope, d**2, m * Psi / 2)}"
-    return f"(strong_convexity {_convex(scope)} {m} {Psi} {d} {reasons})"
-
-
-def descent(scope: Reasoner, goal: Claim, proof: Proof) -> str:
-    curved, rises, positive, away, enough = relations(proof)
-    f, delta, Psi = scope.source.kernel, Subject(proof.statement).delta, goal.large.args[-1]
-    G, d, x, t = scope.term(proof.data["G"]), scope.term(proof.data["d"]), variable(delta), variable(T)
-    *_, proximity, _away, _enough = proof.premises
-    for premise in (proximity, away, enough):
-        scope.premise(premise)
-    case = scope.case().enter((*scope.domain, Span(delta, NOUGHT, sp.oo, True), UP_TO_ONE), scope.given)
-    case.assume(key := Claim(x, "=", -call("D1", f, t) / 4))
-    case.values.pop(x)
-    case.explicit = True
-    case.solve_for(delta, Subject(proof.statement).meaning(-DPSI(T) / 4), key, sp.S.One)
-    claim = less(call("D2", f, t), G, False)
-    reasons = [scope.discharge(case, claim, case.follows(claim, case.premise(curved)))]
-    case = scope.case().enter((*scope.domain, Span(delta, NOUGHT)), scope.given)
-    value, derived = derivative(case, G, x)
-    reasons.append(scope.discharge(case, slope(G, x, value), derived))
-    for claim, premise in ((less(ZERO, G), positive), (less(ZERO, number(2) * G - x * value, False), rises)):
-        reasons.append(scope.discharge(case, claim, case.follows(claim, case.premise(premise))))
-    near = less(d, call("D1", f, call("varrho", f, Psi)) / 2, False)
-    signs = " ".join(map(scope.show, (less(ZERO, Psi, False), less(ZERO, d), near)))
-    bound = less(d**2 / G.put({x: d}), goal.large, False)
-    functions = f"{function(x, G)} {function(x, value)}"
-    scope.have(
-        bound,
-        f"descent {_convex(scope)} {functions} {Psi} {d} {scope.holds('11-c')} {signs} {' '.join(reasons)}",
-    )
-    scope.follows(first := less(goal.small, bound.small, False), scope.premise(enough))
-    return scope.show(scope.chain(first, bound))
+    """From a fact on all vectors, at the one whose only entry is ϱ(Ψ)."""
+    name = proof.data["name"]
+    on_all = cited(scope, premise_named(proof, name))
+    if name not in ("proximity", "descent"):
+        raise Untranslatable(f"the fact ({name}) has no translation at one vector")
+    bound, Psi, *_ = map(scope.term, proof.data["terms"])
+    f, sign = scope.source.kernel, scope.show(less(ZERO, Psi, False))
+    if name == "proximity":
+        fact = less(bound, call("D1", f, call("varrho", f, Psi)) / 2, False)
+        scope.have(fact, f"slope_from_proximity {is_kernel(scope)} {bound} {Psi} {sign} {on_all}")
+    else:
+        fact = less(bound, call("decrease", f, Psi), False)
+        reasons = f"{good_up_to(scope, proof, Psi)} {anywhere(scope, premise_named(proof, name), proof)}"
+        scope.have(fact, f"decrease_from_descent {is_kernel(scope)} _ {bound} {Psi} {sign} {reasons}")
+    return scope.follows(goal, fact)
 
 
 TRANSLATIONS: dict[str, Translation] = {
-    "at_least": at_least,
-    "descent": descent,
     "inverse": inverse,
-    "lemma_4_7": by_relation,
     "slope_at_varrho": slope_at_varrho,
     "solution": solution,
-    "strong_convexity": strong_convexity,
-    "theorem_4_9": by_relation,
     "varrho_lower": varrho_lower,
     "varrho_upper": varrho_upper,
     "worst_vector": worst_vector,

@@ -1,10 +1,11 @@
 """Which theorems a result gives, and which are left out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from kernelcheck.coq import statements
 from kernelcheck.coq.document import Exported, write
+from kernelcheck.coq.routes import Route, cause_of
 from kernelcheck.coq.script import Book
 from kernelcheck.coq.terms import (
     Untranslatable,
@@ -14,7 +15,6 @@ from kernelcheck.coq.terms import (
 from kernelcheck.coq.translator import Translator
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
-from kernelcheck.proof.statement import Fact
 from kernelcheck.proof.theorem import Proof, Rejected
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.parts import Scheme
@@ -50,27 +50,33 @@ def to_coq(result: object) -> CoqFile:
 class _Export:
     def __init__(self, result: Analysis) -> None:
         self.result, self.book = result, Book()
-        self.definitions: list[str] = []
+        self.definitions: dict[Translator, str] = {}  # of each ψ that a theorem speaks of
         self.theorems: list[Exported] = []
         self.left_out: list[str] = []
 
     def file(self) -> CoqFile:
-        result = self.result
-        if result.eligible is None or result.outdated:
+        result, scheme = self.result, self.result.scheme
+        if result.outdated or (result.eligible is None and scheme is None):
             raise NotExported(f"There is nothing to export to Coq: {self._why_undecided()}.")
         family = self._family() if result.eligible else None
-        scheme = result.scheme
         if family is not None and scheme is not None:
             self._bounds(family, scheme.family, "")
         if family is None or scheme is not None:
-            self._member("" if family is None else "_at_values")
+            suffix = "" if family is None else "_at_values"
+            member = self._translator(suffix, ranged=False)
+            failure = self._member(member, suffix)
+            if scheme is not None:
+                self._counts(family or self._translator("_family", ranged=True), member, scheme)
+            if failure is not None and not self.theorems:
+                raise NotExported(f"The proof cannot be exported to Coq: {cause_of(failure)}.")
         remarks = [
             f"{result.kernel.name}: written by kernelcheck {result.versions['kernelcheck']}. "
             "Check it with coqc, which needs Coquelicot and Interval.",
             *[result.kernel.reference] * bool(result.kernel.reference),
-            *self.left_out,
         ]
-        text = write(remarks, self.definitions, self.theorems, self.book)
+        if self.left_out:
+            remarks.append("This file proves less than the report says. The page after this one says where.")
+        text = write(remarks, list(self.definitions.values()), self.theorems, self.book, self.left_out)
         return CoqFile(text, tuple(theorem.name for theorem in self.theorems), tuple(self.left_out))
 
     def _why_undecided(self) -> str:
@@ -89,10 +95,10 @@ class _Export:
         values = ", ".join(
             f"{variable(p)} = {from_sympy(x).text}" for p, x in translator.subject.values.items()
         )
-        note = f"(* With {values}. *)\n" if values else ""
+        note = f"  (* with {values} *)" if values else ""
         formula = from_sympy(translator.subject.kernel.psi).text
-        self.definitions.append(
-            f"{note}Definition {translator.kernel.label} ({names} : R) : R :=\n  {formula}."
+        self.definitions[translator] = (
+            f"Definition {translator.kernel.label} ({names} : R) : R :={note}\n  {formula}."
         )
 
     def _family(self) -> Translator | None:
@@ -109,25 +115,65 @@ class _Export:
         self._define(translator)
         return translator
 
-    def _member(self, suffix: str) -> None:
-        result, translator = self.result, self._translator(suffix, ranged=False)
+    def _member(self, translator: Translator, suffix: str) -> Untranslatable | None:
+        """Eligibility at the values or its refutation, and the bounds. Returns why the first is missing."""
+        result = self.result
         verdicts = [result.conditions[name].verdict for name in REQUIRED if name in result.conditions]
         try:
+            if result.eligible is None:
+                raise Untranslatable(self._why_undecided())
             self.theorems += (
                 [statements.eligibility(translator, verdicts)]
                 if result.eligible
                 else statements.refutation(translator, verdicts)
             )
         except Untranslatable as error:
-            if not self.theorems:
-                raise NotExported(f"The proof cannot be exported to Coq: {_cause(error)}.") from None
-            self._leave_out("Each theorem at the parameters' values", error)
-            return
+            self._leave_out("Eligibility at the parameters' values" if suffix else "Eligibility", error)
+            return error
         self._define(translator)
         self._bounds(translator, result.scheme, suffix)
+        return None
+
+    def _counts(self, family: Translator, member: Translator, scheme: Scheme) -> None:
+        """The first count that can be exported is `iteration_count`."""
+        result, name = self.result, "iteration_count"
+        if scheme.family is not None and family.kernel.args:
+            route = self._route(family, scheme.family)
+            if self._counted(route, "The iteration count of the family", lambda: route.formula(name)):
+                name = "iteration_count_at_values"
+        route = self._route(member, scheme)
+        self._counted(route, f"Theorem {name}", lambda: route.formula(name))
+        if (bound := result.bound) is not None:
+            last = "iteration_count_at_setting"
+            self._counted(route, f"Theorem {last}", lambda: route.number(last, bound))
+
+    def _route(self, translator: Translator, scheme: Scheme) -> Route:
+        conditions = self.result.conditions.values()
+        verdicts = (c.family if translator.kernel.args else c.verdict for c in conditions)
+        translator.learn(proof for v in verdicts if v is not None and v.proved for proof in v.proofs)
+        return Route(translator, scheme, self.result.settings, self.left_out.append)
+
+    def _counted(self, route: Route, what: str, prove: Callable[[], Exported]) -> bool:
+        """Adds a count. Where `psi_eligible` does not say that its ψ is defined, another theorem must."""
+        translator, names = route.translator, {theorem.name for theorem in self.theorems}
+        try:
+            found = [prove()]
+            if not names & {f"{translator.kernel.label}_{said}" for said in ("eligible", "defined")}:
+                found.insert(0, statements.definedness(translator, route.parameters))
+        except Untranslatable as error:
+            self._leave_out(what, error)
+            return False
+        self.theorems += found
+        self._define(translator)
+        return True
 
     def _bounds(self, translator: Translator, scheme: Scheme | None, suffix: str) -> None:
         wanted = dict(_bounds_in(scheme))
+        if wanted and self.result.finite_barrier is not None:
+            self._leave_out(
+                "Each bound on ρ, ϱ and D", Untranslatable("a finite barrier's ρ has no translation")
+            )
+            return
         translator.learn(
             proof
             for lemma in (scheme.lemmas if scheme else ())
@@ -147,17 +193,7 @@ class _Export:
                 self._leave_out("Each bound on ρ, ϱ and D", error)
 
     def _leave_out(self, what: str, error: Untranslatable) -> None:
-        self.left_out.append(f"{what} is left out: {_cause(error)}.")
-
-
-def _cause(error: Untranslatable) -> str:
-    if error.step is None:
-        return str(error)
-    claim = error.step.statement.claim
-    said = f"({claim.name})" if isinstance(claim, Fact) else str(claim)
-    bounds = ", ".join(str(r) for span in error.step.statement.domain for r in span.relations())
-    said = said if len(said) <= 120 else f"{said[:100]} … {said[-15:]}"
-    return f"in the step `{error.step.rule}`, for {said}{' where ' * bool(bounds)}{bounds}, {error}"
+        self.left_out.append(f"{what} is left out: {cause_of(error)}.")
 
 
 def _bounds_in(scheme: Scheme | None) -> Iterator[tuple[str, tuple[str, Proof]]]:

@@ -1,9 +1,12 @@
 """Turns the proofs about one kernel into lemmas, one for each step, by the translation of its rule."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
-from kernelcheck.coq import conditions, explicit, steps
+from kernelcheck.coq import conditions, explicit, facts, sharpened, steps
 from kernelcheck.coq.derivatives import has_slope, slope
+from kernelcheck.coq.detours import DETOURS
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import Book, Lemma
 from kernelcheck.coq.terms import Term, Untranslatable, call, from_sympy, function, variable
@@ -15,6 +18,7 @@ from kernelcheck.theory.lemmas.subject import POSITIVE, Subject
 from kernelcheck.theory.search.prover import KernelProver
 
 TRANSLATIONS = explicit.TRANSLATIONS | conditions.TRANSLATIONS | steps.TRANSLATIONS
+FACTS = facts.TRANSLATIONS | sharpened.TRANSLATIONS  # by the name of the fact, and of its rule
 
 
 class Translator:
@@ -70,11 +74,21 @@ class Translator:
         return self._derivatives
 
     def ask(self, statement: Statement) -> Lemma:
+        return self.cite(self.proved(statement))
+
+    def proved(self, statement: Statement) -> Proof:
         found = self._prover.fresh().prove(statement)
         if not isinstance(found, Theorem) or found.assumptions:
             name = f"({statement.claim.name})" if isinstance(statement.claim, Fact) else statement.claim
             raise Untranslatable(f"the side condition {name} is not proved")
-        return self.cite(found)
+        return found
+
+    def by(self, rule: str, statement: Statement, **data: Any) -> Proof:
+        """A step that the tree lacks, from those that were learnt."""
+        found = self._prover.fresh().by(rule, statement, **data)
+        if not isinstance(found, Theorem) or found.assumptions:
+            raise Untranslatable(f"a further step by `{rule}` is not proved")
+        return found
 
     def cite(self, proof: Proof) -> Lemma:
         if proof.statement in self._pending:
@@ -102,11 +116,22 @@ class Translator:
                 Span.at(s.variable, values[s.variable]) if s.variable in values else s for s in domain
             )
         scope = self.scope().enter(domain, statement.given)
-        relation = steps.at_worst_vector(claim) if isinstance(claim, Fact) else claim
-        if isinstance(relation, Relation) and proof.rule in TRANSLATIONS:
-            goal = scope.claim(relation)
-            return scope.lemma(goal, TRANSLATIONS[proof.rule](scope, goal, proof), proof.rule)
-        if isinstance(claim, Fact) and proof.rule in conditions.FACTS:
+        if isinstance(claim, Relation) and proof.rule in TRANSLATIONS:
+            goal = scope.claim(claim)
+            try:
+                return scope.lemma(goal, TRANSLATIONS[proof.rule](scope, goal, proof), proof.rule)
+            except Untranslatable as failure:
+                if proof.rule not in DETOURS:
+                    raise
+                with suppress(Untranslatable):
+                    scope = self.scope().enter(domain, statement.given)
+                    if (found := DETOURS[proof.rule](scope, goal, proof)) is not None:
+                        return scope.lemma(goal, found, proof.rule)
+                raise failure from None
+        if isinstance(claim, Fact) and (claim.name, proof.rule) in FACTS:
+            stated = facts.stated(scope, claim)
+            return scope.lemma(stated, FACTS[claim.name, proof.rule](scope, proof), proof.rule)
+        if isinstance(claim, Fact) and not claim.terms and proof.rule in conditions.FACTS:
             name = claim.name if claim.name == "smooth" else f"c{claim.name.replace('-', '')}"
             return scope.lemma(
                 f"{name} {self.kernel}", conditions.FACTS[proof.rule](scope, proof), proof.rule

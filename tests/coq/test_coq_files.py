@@ -83,7 +83,7 @@ def test_a_step_with_no_translation_gives_exit_3_and_no_file(tmp_path, monkeypat
 
 
 def test_a_further_theorem_is_left_out_and_the_user_is_told(monkeypatch, capsys):
-    monkeypatch.delitem(translator.TRANSLATIONS, "descent")
+    monkeypatch.delitem(translator.FACTS, ("descent", "descent"))
     assert main(["analyze", "logarithmic", "--no-run", "--format", "coq"]) == 0
     text, said = capsys.readouterr()
     assert "Theorem decrease_lower is left out: in the step `descent`" in said

@@ -7,15 +7,15 @@ Definition move (u : nat -> R) (a : R) (du : nat -> R) (i : nat) : R := u i + a 
 Section Algorithm.  (* Figure 1 of that paper, with the kernel f, on a problem with n variables and m rows *)
   Context (f : R -> R) (K : R) (n : nat) (theta tau epsilon : R) (m : nat) (A Q : nat -> nat -> R).
   (* Ax = b and A'y + s = c + Qx. Q = 0 is linear optimization, and m = 0 is a complementarity problem. *)
-  Definition linear b c x y s := each m (fun j => dot n (A j) x = b j) /\
+  Definition solves b c x y s := each m (fun j => dot n (A j) x = b j) /\
     each n (fun i => dot m (fun j => A j i) y + s i = c i + dot n (Q i) x).
-  Definition strictly_feasible b c x y s := linear b c x y s /\ each n (fun i => 0 < x i /\ 0 < s i).
+  Definition strictly_feasible b c x y s := solves b c x y s /\ each n (fun i => 0 < x i /\ 0 < s i).
   Definition has_handicap := (forall u, 0 <= dot n u (fun i => dot n (Q i) u)) \/  (* Q is monotone, or P*(K) *)
     m = O /\ forall u, 0 <= sum n (fun i => let p := u i * dot n (Q i) u in p + 4 * K * Rmax 0 p).
   Definition v x s mu (i : nat) := sqrt (x i * s i / mu).  (* equation (6) *)
   Definition Psi (w : nat -> R) := sum n (fun i => f (w i)).  (* equation (10) *)
   Definition delta (w : nat -> R) := sqrt (sum n (fun i => D1 f (w i) ^ 2)) / 2.  (* equation (13) *)
-  Definition newton x s mu dx dy ds := linear (fun _ => 0) (fun _ => 0) dx dy ds /\  (* system (5) *)
+  Definition newton x s mu dx dy ds := solves (fun _ => 0) (fun _ => 0) dx dy ds /\  (* system (5) *)
     each n (fun i => s i * dx i + x i * ds i = - mu * v x s mu i * D1 f (v x s mu i)).
   Definition default_step w alpha := exists t,  (* t is rho(2 delta). The paper has K = 0. *)
     0 < t <= 1 /\ - D1 f t / 2 = 2 * delta w /\ alpha = 1 / ((1 + 2 * K) * D2 f t).

@@ -13,6 +13,9 @@ Definition c14e f := forall t b, 1 < t -> 1 < b -> 0 < D2 f t * D1 f (b * t) - b
 Lemma parts_of {f} : eligible f -> smooth f /\ c11a f /\ c11b f /\ c11c f /\ c14a f /\ c14c f /\ c14d f /\ c14e f.
 Proof. easy. Qed.
 
+Lemma twice_differentiable {f} : smooth f -> forall t, 0 < t -> ex_derive f t /\ ex_derive (D1 f) t.
+Proof. now intros S t T%S. Qed.
+
 (* If f has the formula g on t > 0, then the slope of g is the derivative of f. *)
 Lemma next_formula {f g h : R -> R} :
   (forall t, 0 < t -> f t = g t) -> (forall t, 0 < t -> slope g t (h t)) ->

@@ -152,30 +152,4 @@ Proof.
   replace ((1 - / t) * _) with ((t - 1) * Rpower t (p - 1)) in Both by (field; lra).
   apply (Rmult_le_compat_l m) in Both; unfold Rpower in *; lra.
 Qed.
-
-(* f'^2 - 2 m f rises from 1 on. *)
-Lemma strong_convexity m Psi d : 0 <= Psi -> (forall t, 0 < t -> m <= D2 f t) -> d ^ 2 = m * Psi / 2 ->
-  d <= D1 f (varrho f Psi) / 2.
-Proof.
-  destruct (slopes S) as (S1 & S2 & _). intros P H D. destruct (varrho_solves Psi P) as [T E].
-  by_slope false (fun x => D1 f x * D1 f x - 2 * m * f x) (fun x => 2 * D1 f x * (D2 f x - m)) 1 (varrho f Psi).
-  - intros x X _. pose proof (D1_positive S A B true x X). specialize (H x). simpl in *. nra.
-  - rewrite (proj1 A), (proj2 A), E in Grows. pose proof (D1_positive S A B false _ T). simpl in *. nra.
-Qed.
-
-(* If f''(rho(2x)) <= G(x) and x^2/G(x) rises, then D is at least d^2/G(d) for any d <= f'(varrho)/2. *)
-Lemma descent (G G' : R -> R) Psi d : c11c f -> 0 <= Psi -> 0 < d -> d <= D1 f (varrho f Psi) / 2 ->
-  (forall x t, 0 <= x -> 0 < t -> t <= 1 -> x = - D1 f t / 4 -> D2 f t <= G x) ->
-  (forall x, 0 < x -> slope G x (G' x)) -> (forall x, 0 < x -> 0 < G x) ->
-  (forall x, 0 < x -> 0 <= 2 * G x - x * G' x) -> d ^ 2 / G d <= decrease f Psi.
-Proof.
-  intros C P D L Curved Slope Positive Rises. unfold decrease. set (y := D1 f (varrho f Psi)) in *.
-  destruct (rho_solves y C) as (T & U & E); [lra|]. pose proof (B _ T) as Convex.
-  assert (H : less false (d * d / G d) (y / 2 * (y / 2) / G (y / 2))).
-  { apply (grows false (fun x => x * x / G x) (fun x => x * (2 * G x - x * G' x) / G x ^ 2)); [easy| |];
-    intros x X _; assert (Px : 0 < x) by lra; pose proof (Positive x Px); [derive|].
-    pose proof (Rises x Px). apply Rle_div_r; nra. }
-  assert (I : / G (y / 2) <= / D2 f (rho f y)) by (apply Rinv_le_contravar, Curved; lra).
-  unfold less, Rdiv in *. rewrite Rinv_mult. nra.
-Qed.
 End Inverses.

@@ -1,0 +1,111 @@
+"""The gain of a default step from some level of Ψ on, in numbers.
+
+The report encloses ρ and ϱ as roots. Coq is given two points instead, and checks three inequalities at them:
+
+    ψ(z) ≤ Ψ,    -ψ′(t) ≤ 2ψ′(z),    16ψ″(t) ≤ cost·ψ′(t)².
+
+By Theorem 4.9 the first two give ρ(2δ) ≤ t from the level Ψ on. By Lemma 4.7 the gain is then at least
+1/cost.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from kernelcheck.coq import intervals
+from kernelcheck.coq.reasoning import Reasoner
+from kernelcheck.coq.script import Claim, less
+from kernelcheck.coq.terms import Term, Untranslatable, call, from_sympy, function, number, variable
+from kernelcheck.formula.symbols import T
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
+from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.theory.lemmas.counts import decrease_of
+
+DIGITS = 6
+ROOM = 2e-6  # relative, which each inequality leaves for Interval's own rounding
+
+
+class Level(NamedTuple):
+    """From this Ψ on, a step gains at least 1/cost. z and t are the two points."""
+
+    Psi: sp.Rational
+    cost: sp.Rational
+    z: sp.Rational
+    t: sp.Rational
+
+
+def above(x: arb) -> sp.Rational:
+    """A short number a little above x > 0."""
+    return round_up(x * (1 + ROOM), DIGITS)
+
+
+def below(x: arb) -> sp.Rational:
+    return round_down(x * (1 - ROOM), DIGITS)
+
+
+class Levels:
+    """Finds the points for a kernel without free parameters. Use it inside `in_balls`."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        self.functions = decrease_of(kernel)
+
+    def at(self, z: sp.Rational) -> Level:
+        """The level just above ψ(z), for z > 1."""
+        functions = self.functions
+        root = functions.rho.inverse(Interval.around(functions.dpsi.ball(constant(z)).lower())).hi
+        t = above(root) if root < 0.5 else 1 - below(1 - root)
+        cost = 16 * functions.d2psi.ball(constant(t)) / functions.dpsi.ball(constant(t)) ** 2
+        return Level(above(functions.psi.ball(constant(z))), above(cost), z, t)
+
+    def starting_at(self, Psi: sp.Rational) -> Level:
+        root = self.functions.varrho.at(Psi).lo
+        return self.at(1 + below(root - 1))._replace(Psi=Psi)
+
+
+@contextmanager
+def in_balls(bits: int = 128) -> Iterator[None]:
+    try:
+        with precision(bits):
+            yield
+    except NotEnclosed:
+        raise Untranslatable("a number could not be enclosed") from None
+
+
+def in_numbers(scope: Reasoner, claim: Claim) -> str:
+    """An inequality between constants. For Coq it is the same if ψ is written out."""
+    has_integral = any(part.label == "integral" for side in claim[::2] for part in side.parts())
+    return scope.show(claim) if has_integral else intervals.ball(scope.book, claim)
+
+
+def formula(scope: Reasoner, order: int, at: Term) -> Term:
+    """ψ or its derivative of that order, written out."""
+    f = scope.source.kernel
+    written = scope.formula_of(call(f"D{order}", f, at) if order else call(str(f.label), *f.args, at))
+    assert written is not None
+    return written
+
+
+def gains_by_points(scope: Reasoner, kernel: str, rising: str) -> str:
+    """The library's `gain_on_cell` for this kernel. `rising` proves (14-d) from a threshold on."""
+    t = variable(T)
+    functions = " ".join(str(function(t, formula(scope, order, t))) for order in (1, 2, 3))
+    formulas = f"(proj2 {scope.applied(scope.source.formulas())})"
+    return f"(@gain_on_cell _ {kernel} {functions} _ {formulas} {scope.holds('14-c')} {rising})"
+
+
+def gain_from(scope: Reasoner, by_points: str, level: Level) -> str:
+    """A proof of `descends`, with the gain 1/cost from this level on."""
+    Psi, cost, z, t = map(from_sympy, level)
+    slope = formula(scope, 1, t)
+    claims = (
+        less(formula(scope, 0, z), Psi, False),
+        less(-slope, number(2) * formula(scope, 1, z), False),
+        less(number(16) * formula(scope, 2, t), cost * slope**2, False),
+    )
+    reasons = " ".join(in_numbers(scope, claim) for claim in claims)
+    return f"({by_points} {Psi} {cost} {z} {t} ltac:(clear; lra) {reasons})"
