@@ -133,6 +133,12 @@ def test_a_condition_that_fails_only_between_whole_numbers_is_not_refuted():
         ({"states": "(1 - t)^(2*p) >= 0"}, "undecided"),  # true, but undefined at p = 5/4
         ({"states": "dpsi(t) <= 0", "given": "t <= 1, p >= 2"}, "confirmed"),
         ({"states": "d2psi(t) >= 1 + 1/t^2", "given": "p >= 2"}, "false"),
+        ({"states": "d2psi(1) = 2"}, "false"),  # at p = 1, the power in ψ″ is u⁰
+        ({"states": "d2psi(1) = 2", "given": "p >= 2"}, "confirmed"),
+        ({"states": "d3psi(1) = -2"}, "false"),
+        ({"states": "d3psi(1) = -2", "given": "p >= 2"}, "confirmed"),
+        ({"states": "p > 1", "given": "p = 3/2"}, "undecided"),  # it speaks of no value
+        ({"states": "psi(t) >= 0", "given": "p > sqrt(2), p < sqrt(3)"}, "undecided"),
         ({"states": "u <= 1"}, "confirmed"),
     ],
 )
@@ -153,6 +159,8 @@ def test_the_best_whole_number_is_a_tie_rounded_up(tmp_path):
     best = result.complexity.best
     assert str(best.large_update) == "O(√n log n log(n/ε))"
     assert list(map(str, best.given)) == ["p >= log(n)", "p <= log(n) + 1"]
+    text = " ".join(kc.render(result, "text").split())
+    assert "proved for all whole p > 0" in text and "log(n/ε)) for p ≥ 1, with p whole" in text
     assert result.claims[0].outcome == "confirmed" and not kc.verify(saved(result, tmp_path)).faults
 
 

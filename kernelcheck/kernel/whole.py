@@ -94,9 +94,3 @@ class RelaxedKernel(Kernel):
     @cached_property
     def d3psi(self) -> sp.Expr:
         return relaxed(self.as_typed.d3psi, self.whole)
-
-    def value(self, name: str, point: sp.Expr) -> sp.Expr:
-        """ψ or a derivative at a point. If ψ is smooth, a power of u = 0 is 0, which SymPy cannot know."""
-        f = getattr(self.as_typed, name)
-        zeros = (g for g in even_powers(f, self.whole) if put(g.base, {T: point}) == 0)
-        return put(relaxed(f.xreplace(dict.fromkeys(zeros, sp.S.Zero)), self.whole), {T: point})

@@ -12,6 +12,7 @@ from kernelcheck.formula.symbols import (
     BIG_PSI as LEVEL,
 )
 from kernelcheck.formula.symbols import (
+    D2PSI,
     DECREASE,
     DELTA,
     PSI,
@@ -374,6 +375,22 @@ def test_an_order_needs_a_bound_on_the_degree_of_growth(most, holds):
     goal = Statement(fact("large_update", N * p**2, 1), (LARGE_N, Span(p, ONE, most)), (), kernel)
     with nullcontext() if holds else pytest.raises(theorem.Rejected, match="no bound"):
         assert theorem.needs("order", goal, **ORDER | {"update": (p**2, ONE, ONE, p), "two_sided": True})
+
+
+def test_a_power_of_zero_is_not_dropped_where_its_exponent_may_be_zero():
+    goal = whole(EVEN + (T - 1) ** (2 * P - 2), "smooth", 2).that(
+        Relation(D2PSI(1), "==", ZERO)
+    )  # 2 at p = 2
+    with pytest.raises(theorem.Rejected, match="power of 0"):
+        theorem.needs("unfold", goal)
+
+
+def test_only_a_parameter_of_the_kernel_is_taken_for_whole():
+    goal = Statement(
+        fact("descent", 1, LEVEL), (LEVELS,), (), WholeDefinition(T**2, whole=frozenset({LEVEL}))
+    )
+    with pytest.raises(theorem.Rejected, match="no whole number"):
+        theorem.needs("next_whole", goal, p=LEVEL)
 
 
 def test_the_constants_of_a_count_may_not_hold_its_own_n():

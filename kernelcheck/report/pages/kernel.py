@@ -43,7 +43,15 @@ def cell(kernel: Kernel) -> Line:
 
 
 def ranges(kernel: Kernel) -> Line:
-    return joined(node for p in kernel.parameters if p.range is not None for node in _range(p))
+    ranged = [p for p in kernel.parameters if p.range is not None]
+    return joined(line("whole " * p.integer, node) for p in ranged for node in _range(p))
+
+
+def only_whole(kernel: Kernel, bounds: Sequence[Relation]) -> Line:
+    """What must follow these hypotheses, if they let a whole number vary."""
+    varying = {r.lhs for r in bounds if r.op != "=="}
+    letters = [symbol(p.name) for p in kernel.parameters if p.integer and p.symbol in varying]
+    return line(", with ", joined(letters, last=" and "), " whole") if letters else ()
 
 
 def _definition(kernel: Kernel) -> Node:
@@ -63,6 +71,7 @@ def _parameter(p: Parameter, value: sp.Expr | None) -> Line:
     within = [", in the family ", joined(_range(p))] if p.range is not None else []
     if p.integer and p.range is not None:
         within = [", in the family of the whole numbers ", joined(_range(p))]
+        within.append(" (every statement below is for those alone)")
     elif p.integer:
         others = [" with ", joined(_range(p)), ", whose other values are not analysed"]
         within = [", a whole number", *(others if p.allowed is not None else [])]

@@ -10,7 +10,7 @@ from kernelcheck.report.document import Block, Display, Line, Marked, Paragraph,
 from kernelcheck.report.notation.arrange import chains, domain, formula, order
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import paragraphs
-from kernelcheck.report.pages.kernel import ranges
+from kernelcheck.report.pages.kernel import only_whole, ranges
 from kernelcheck.report.pages.phrases import assigned, given, note, sentence
 from kernelcheck.report.pages.scheme import constants, default_step, sharper
 from kernelcheck.report.pages.telling import Telling
@@ -38,7 +38,7 @@ def hypotheses(found: Found, name: str) -> tuple[Relation, ...]:
 def scope(analysis: Analysis, found: Found, name: str) -> Line:
     """The same in words. A result of 0.1.0 did not record them."""
     if bounds := hypotheses(found, name):
-        return given(bounds)
+        return line(given(bounds), only_whole(analysis.kernel, bounds))
     if isinstance(found, Choice):
         return line("with ", assigned(found.values))
     return line("for ", ranges(analysis.kernel)) if isinstance(found, Family) else ()

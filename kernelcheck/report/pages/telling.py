@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Literal
 
@@ -10,10 +11,11 @@ from kernelcheck.proof.theorem import MISFITS, Proof
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.names import Names
 from kernelcheck.report.arguments.tree import Tree
-from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, TheoremBlock, joined
+from kernelcheck.report.document import Display, Facts, Item, Line, Paragraph, TheoremBlock, joined, line
 from kernelcheck.report.notation.arrange import chains, domain
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.numbering import Flow, paragraphs
+from kernelcheck.report.pages.kernel import only_whole
 from kernelcheck.report.pages.phrases import abridged, given, note, sentence, status
 from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.verdict import Verdict
@@ -80,13 +82,16 @@ class Telling:
 
     def stated(self, claims: Sequence[tuple[Relation, tuple[Relation, ...]]]) -> list[Paragraph | Display]:
         """Relations, each with all its hypotheses: before it in a paper, and after it elsewhere."""
+        whole = partial(only_whole, self.analysis.kernel)
         if not self.detail.paper:
-            return [Display(self.names.relation(claim), given(bounds)) for claim, bounds in claims]
+            return [Display(self.names.relation(c), line(given(b), whole(b))) for c, b in claims]
         blocks: list[Paragraph | Display] = []
         for bounds, group in groupby(claims, lambda claim: claim[1]):
             *first, last = (self.names.relation(claim) for claim, _ in group)
             blocks.append(
-                note("For ", joined(domain(bounds), last=" and "), ",") if bounds else note("We have")
+                note("For ", joined(domain(bounds), last=" and "), whole(bounds), ",")
+                if bounds
+                else note("We have")
             )
             blocks += [*(Display(node, stop=",") for node in first), Display(last, stop=".")]
         return blocks

@@ -11,6 +11,7 @@ from kernelcheck.report.document import Block, Heading, Line, Paragraph, line
 from kernelcheck.report.notation.arrange import order
 from kernelcheck.report.numbering import paragraphs
 from kernelcheck.report.pages.count import asked, at_values
+from kernelcheck.report.pages.kernel import only_whole
 from kernelcheck.report.pages.orders import Found, best_choice, hypotheses
 from kernelcheck.report.pages.phrases import count, given_for_each, note, status
 from kernelcheck.report.pages.telling import Telling
@@ -77,7 +78,7 @@ def _scope(analysis: Analysis, found: Found, worst: WorstOrder) -> Line:
     if isinstance(found, Family):
         tied = {r.lhs for r in worst.given if r.op == "=="}
         fixed |= {p.symbol for p in analysis.kernel.parameters} - tied
-    return given_for_each(worst.given, sorted(fixed, key=str))
+    return line(given_for_each(worst.given, sorted(fixed, key=str)), only_whole(analysis.kernel, worst.given))
 
 
 def _asymptotic(worst: WorstOrder) -> Line:

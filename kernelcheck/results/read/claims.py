@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kernelcheck.formula.symbols import N, Relation
 from kernelcheck.kernel.model import CONDITIONS, Claim, Kernel
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import Statement
+from kernelcheck.proof.statement import Statement, Values
 from kernelcheck.proof.theorem import Proof, Theorem, require
 from kernelcheck.results.findings import ClaimFindings, Judgement, Outgrown
 from kernelcheck.results.parts import Audit, ClaimStatus, Outcome
@@ -28,6 +28,7 @@ from kernelcheck.theory.goals.claimed_orders import (
 )
 from kernelcheck.theory.goals.claims import goals, is_held, meets, read_rightly_at, scope
 from kernelcheck.theory.goals.orders import Order, without_outer
+from kernelcheck.theory.goals.whole import is_whole
 from kernelcheck.theory.lemmas.counts import ORDERS
 
 
@@ -67,7 +68,7 @@ def _statement(
     reading: Reading, claim: Claim, found: ClaimFindings, at_values: Statement, whole: Statement
 ) -> Audit:
     """An inequality, or that a condition holds or fails."""
-    if found.example is None or not meets(whole, found.example):
+    if found.example is None or not _is_example(reading, whole, found.example):
         return Audit(claim, "unknown", unknown("no_values"), given=hypotheses(whole))
     family = _verdict(reading, claim, found.family, whole, with_parameters=True)
     if found.at_values is None:  # the family's verdict stands in, with the family's hypotheses
@@ -90,6 +91,10 @@ def _statement(
         require(found.at_values is not None and verdict.refuted, "it has a correction, but is not false")
         audit = _with_correction(reading, audit, found.correction, at_values)
     return audit
+
+
+def _is_example(reading: Reading, hypotheses: Statement, point: Values) -> bool:
+    return is_whole(reading.kernel, point) and meets(hypotheses, point)
 
 
 def _is_narrowed(kernel: Kernel, claim: Claim, whole: Statement) -> bool:
@@ -140,7 +145,9 @@ def _order(
     if claim.cancelled and not _is_proved(reading, found.defined, defined_as_typed(claim, whole)):
         return Audit(claim, "unknown", unknown("order_undefined"))
     if found.family.finding.theorems:
-        require(found.example is not None and meets(whole, found.example), "it speaks of no value")
+        require(
+            found.example is not None and _is_example(reading, whole, found.example), "it speaks of no value"
+        )
     family = _judged(reading, claim, found.family, whole, whole)
     is_at_values = found.at_values is not None or at_values == whole
     if found.at_values is not None:

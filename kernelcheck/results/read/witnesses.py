@@ -13,7 +13,7 @@ from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.proof.asymptotics.expansion import ORIGIN
 from kernelcheck.proof.definedness import in_turn
 from kernelcheck.proof.exact.signs import sign
-from kernelcheck.proof.statement import ONE, ZERO, Defined, Fails, Span, Statement, gap
+from kernelcheck.proof.statement import ONE, ZERO, Defined, Fails, Span, Statement, WholeDefinition, gap
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.lemmas.conditions import tends_to_infinity
@@ -85,7 +85,10 @@ class Failure(NamedTuple):
             *zip(fails.domain, refutation.data["point"], strict=True),
         )
         values = {other.variable: x for other, x in others[1:]}
-        meant = Subject(goal).meaning if goal.kernel else lambda f: f
+        there = goal  # ψ has one formula for each value of a whole number
+        for p in goal.kernel.whole if isinstance(goal.kernel, WholeDefinition) else ():
+            there = there.on(Span.at(p, values.get(p, witness)))
+        meant = Subject(there).meaning if goal.kernel else lambda f: f
         along = Relation(put(meant(claim.lhs), values), claim.op, put(meant(claim.rhs), values))
         return Failure(goal, along, span.substitute(values), witness)
 

@@ -1,6 +1,7 @@
 """What a claim speaks of: every value that its assumptions and the file's ranges allow.
 
-A parameter that neither ranges is at its value, and so is a whole number, since a span holds real numbers.
+A parameter that neither ranges is at its value. A whole number's span holds real numbers too, so a proof may
+cover more than is claimed, and a witness must be whole.
 ψ and its derivatives take positive arguments, and ρ, ϱ and D nonnegative ones, so where such an argument is
 linear in one variable, that bounds the variable.
 """
@@ -87,7 +88,7 @@ def is_held(p: Parameter, claim: Claim) -> bool:
 
 def _between_whole_numbers(bound: Relation) -> Relation:
     """p > 2 as p ≥ 3."""
-    if bound.op == "==" or not bound.rhs.is_Rational:
+    if bound.op == "==" or not sp.floor(bound.rhs).is_Integer:
         return bound
     if ">" in bound.op:
         return Relation(

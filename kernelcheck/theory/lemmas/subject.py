@@ -22,7 +22,7 @@ from kernelcheck.formula.symbols import (
     X,
 )
 from kernelcheck.kernel.model import GIVEN, Kernel
-from kernelcheck.kernel.whole import RelaxedKernel, even_powers
+from kernelcheck.kernel.whole import RelaxedKernel, even_powers, relaxed
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
@@ -39,6 +39,7 @@ from kernelcheck.proof.statement import (
     Statement,
     WholeDefinition,
     expressions,
+    is_evident,
     positive,
 )
 from kernelcheck.proof.theorem import require
@@ -115,7 +116,26 @@ class Subject:
         return whole.that(is_defined(put(f, {T: t})))
 
     def meaning(self, f: sp.Expr) -> sp.Expr:
-        return _meaning(self.kernel, put(f, self.values))
+        f = put(f, self.values)
+        if isinstance(self.kernel, RelaxedKernel):
+            f = _at_points(self.kernel, f, self.parameters)
+        return _meaning(self.kernel, f)
+
+
+def _at_points(kernel: RelaxedKernel, f: sp.Expr, parameters: Domain) -> sp.Expr:
+    """f with each value of ψ or a derivative worked out, where the base u of an even power is 0.
+
+    SymPy would leave 0ᵉ, and drop it from 0·0ᵉ. It is 0 only for e > 0, so any other e is rejected.
+    """
+    if not has(f, *_DERIVATIVES):
+        return f
+    f = f.func(*(_at_points(kernel, argument, parameters) for argument in f.args))
+    if f.func not in _DERIVATIVES:
+        return f
+    typed, point = getattr(kernel.as_typed, _DERIVATIVES[f.func]), {T: f.args[0]}
+    zeros = [g for g in even_powers(typed, kernel.whole) if put(g.base, point) == 0]
+    require(all(is_evident(positive(g.exp), parameters) for g in zeros), "a power of 0 may not be 0")
+    return put(relaxed(typed.xreplace(dict.fromkeys(zeros, ZERO)), kernel.whole), point) if zeros else f
 
 
 def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
@@ -172,8 +192,6 @@ def meaning(kernel: Kernel, f: sp.Expr) -> sp.Expr:
             return along(T, g)
         if g.func in _DERIVATIVES:
             formula, u = getattr(kernel, _DERIVATIVES[g.func]), g.args[0]
-            if isinstance(kernel, RelaxedKernel) and not has(u, *KERNEL_FUNCTIONS):
-                return kernel.value(_DERIVATIVES[g.func], u)
             # Taken as one function of s, ψ″(ρ(s)) has a known order even where ρ's alone would not give it.
             return along(formula, u) if u.func in (RHO, VARRHO) else value_at(formula, T, unfold(u))
         return g.func(*map(unfold, g.args))

@@ -23,13 +23,12 @@ from kernelcheck.numeric.exact import has, symbols_of, value_at
 from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined, operations
 from kernelcheck.proof.exact.polynomials import spelling
-from kernelcheck.proof.guards import Need, Shown
+from kernelcheck.proof.guards import Need, Shown, operations_of
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import (
     ONE,
     ZERO,
     Defined,
-    Fact,
     Span,
     Statement,
     WholeDefinition,
@@ -92,14 +91,15 @@ def smooth_with_even_powers(goal: Statement) -> Iterator[Statement]:
 
 
 @rule
-def next_whole(goal: Statement, p: sp.Symbol) -> Iterator[Statement]:
-    """A fact holds at the least value of a whole number, and from the next one on."""
+def next_whole(goal: Statement, p: sp.Symbol) -> Iterator[Need]:
+    """The claim holds at the least value of a whole number in ψ, and from the next one on."""
     span, kernel = goal.span(p), goal.kernel
-    require(isinstance(goal.claim, Fact) and isinstance(kernel, WholeDefinition), "it has no whole number")
     assert isinstance(kernel, WholeDefinition)
-    require(p in kernel.whole and span.lo.is_Integer, "the span does not start at a whole number")
+    require(p in kernel.whole & parameters_of(kernel), "it is no whole number of the kernel")
+    require(span.lo.is_Integer, "the span does not start at a whole number")
     yield goal.on(Span.at(p, span.lo))
     yield goal.on(replace(span, lo=span.lo + 1, lo_closed=True))
+    yield Shown(operations_of(goal))
 
 
 def _cancelled_is_defined(subject: Subject) -> Iterator[Statement]:

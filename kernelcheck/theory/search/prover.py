@@ -8,7 +8,17 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import D3PSI, DECREASE, KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.formula.symbols import (
+    D2PSI,
+    D3PSI,
+    DECREASE,
+    DPSI,
+    KERNEL_FUNCTIONS,
+    RHO,
+    VARRHO,
+    Relation,
+    T,
+)
 from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import differentiate, has, put, symbols_of
@@ -163,6 +173,9 @@ class KernelProver(Prover):
     def _on_kernel(self, goal: Statement) -> Result:
         """Proves a relation that names ψ or its inverses: by a lemma, or by making it explicit."""
         claim = relation_of(goal)
+        highest = max((f for f in (D2PSI, D3PSI) if has(gap(claim), f)), key=str, default=DPSI)
+        if (span := too_low(Subject(goal), highest)) is not None:
+            return self._by_whole_values(goal, span)
         variables = [s.variable for s in goal.domain if s not in Subject(goal).parameters and not s.is_point]
         for a, b in permutations(variables, 2) if len(variables) == 2 else ():
             for name in ("2.1", "2.2", "14-e"):
@@ -173,6 +186,13 @@ class KernelProver(Prover):
         if claim.op == "==" and (found := self.by("solution", goal)):
             return found
         return self._weaker_than_known(goal) or self._without_inverse(goal)
+
+    def _by_whole_values(self, goal: Statement, span: Span) -> Result:
+        """Takes the least value apart. A failure there is reported with that value."""
+        least = self.prove(goal.on(Span.at(span.variable, span.lo)))
+        if isinstance(least, Open) and least.point is not None:
+            return replace(least, point={**least.point, span.variable: span.lo})
+        return self.by("next_whole", goal, p=span.variable)
 
     def _weaker_than_known(self, goal: Statement) -> Theorem | None:
         """Proves a bound on ρ, ϱ or D from one of ours, by comparing the two bounds."""

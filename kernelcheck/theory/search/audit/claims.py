@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.kernel.model import Claim, Kernel
 from kernelcheck.numeric.intervals import NotEnclosed
@@ -47,16 +49,16 @@ def audit(search: KernelProver, kernel: Kernel, claim: Claim, n: int, orders: Or
 
 def _audit_statement(search: KernelProver, kernel: Kernel, claim: Claim, n: int) -> ClaimFindings:
     at_values, whole = (scope(kernel, claim, n, ranged) for ranged in (False, True))
-    if (example := example_of(whole)) is None:
+    numbers = frozenset(p.symbol for p in kernel.parameters if p.integer)
+    if (example := example_of(whole, numbers)) is None:
         return ClaimFindings(Judgement(Finding()))
     member: Results | None = None
     if at_values == whole:
         member = family = _decide_all(search, goals(claim, whole))
-    elif example_of(at_values) is None:
+    elif example_of(at_values, numbers) is None:
         family = _decide_all(search, goals(claim, whole))
     else:
         member, family = _decide_both(search, goals(claim, at_values), goals(claim, whole))
-    numbers = frozenset(p.symbol for p in kernel.parameters if p.integer)
     family = [
         at_whole_numbers(search, *pair, numbers) for pair in zip(goals(claim, whole), family, strict=False)
     ]
@@ -97,10 +99,11 @@ def _refutation(judged: Judgement | None) -> Theorem | None:
     return None if judged is None else next(filter(is_refutation, judged.finding.theorems), None)
 
 
-def example_of(hypotheses: Statement) -> Point | None:
+def example_of(hypotheses: Statement, whole: frozenset[sp.Symbol] = frozenset()) -> Point | None:
     """A point that meets them all."""
     with suppress(NotEnclosed):
         points = members(hypotheses.domain, 60) if hypotheses.domain else [{}]
+        points = [{x: sp.ceiling(v) if x in whole else v for x, v in point.items()} for point in points]
         return next((point for point in points if meets(hypotheses, point)), None)
     return None
 
