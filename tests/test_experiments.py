@@ -57,7 +57,15 @@ def test_no_bound_for_an_uncovered_step_or_a_kernel_that_is_not_eligible():
 
 @pytest.mark.parametrize(
     ("kind", "problems"),
-    [(None, ["box-lp:10", "sdp5"]), ("lo", ["box-lp:10"]), ("sdo", ["sdp5"]), ("cqsdo", ["sdp5", "ncm3"])],
+    [
+        (None, ["box-lp:10", "sdp5"]),
+        ("lo", ["box-lp:10"]),
+        ("sdo", ["sdp5"]),
+        ("cqsdo", ["sdp5", "ncm3"]),
+        ("cqp", ["random-cqp:10"]),
+        ("socp", ["random-socp:4"]),
+        ("lcp", ["murty:6"]),
+    ],
 )
 def test_the_examples_suit_the_kernel(kind, problems):
     kernel = replace(load_kernel("bai-3"), problem=kind)

@@ -28,7 +28,15 @@ EXAMPLE_SECONDS = 60.0
 
 # The examples of each class, with the generator that stands in where a parameter needs a larger n.
 _LO, _SDO, _CQSDO = ("box-lp:10", "box-lp"), ("sdp5", "random-sdp"), ("ncm3", "ncm")
-_EXAMPLES = {"lo": (_LO,), "sdo": (_SDO,), "cqsdo": (_SDO, _CQSDO), None: (_LO, _SDO)}
+_EXAMPLES = {
+    "lo": (_LO,),
+    "sdo": (_SDO,),
+    "cqsdo": (_SDO, _CQSDO),
+    "cqp": (("random-cqp:10", "random-cqp"),),
+    "socp": (("random-socp:4", "random-socp"),),
+    "lcp": (("murty:6", "murty"),),
+    None: (_LO, _SDO),
+}
 
 
 def solve(

@@ -98,7 +98,7 @@ class _File:
             raise self._error((), f"The file {what}. It needs a line such as `psi: (t^2 - 1)/2 - log(t)`.")
         file = self.plain(root, ())
         if file.get("problem", "lo") not in PROBLEMS:
-            raise self._error(("problem",), "Expected one of lo, sdo and cqsdo.")
+            raise self._error(("problem",), "Expected one of lo, sdo, cqsdo, cqp, socp and lcp.")
         key = self._one_of(file, FORMULA_KEYS, (), "The file")
         for part, most in (("claims", MOST_CLAIMS), ("where", MOST_DEFINITIONS)):
             if len(file.get(part, ())) > most:

@@ -22,7 +22,7 @@ RESERVED = frozenset(("t", "x", "n", "theta", "tau", "epsilon", "E", "pi", "oo",
 
 Given = Literal["psi", "dpsi", "d2psi"]
 GIVEN: tuple[Given, ...] = ("psi", "dpsi", "d2psi")
-ProblemClass = Literal["lo", "sdo", "cqsdo"]
+ProblemClass = Literal["lo", "sdo", "cqsdo", "cqp", "socp", "lcp"]
 ClaimKind = Literal["states", "large_update", "small_update", "holds", "fails"]
 
 

@@ -56,7 +56,7 @@ FILE = {
         "Each parameter of the formula.",
         {"type": "object", "additionalProperties": {"anyOf": [{"$ref": "#/$defs/ParameterEntry"}, _SCALAR]}},
     ),
-    "problem": _key("Which example problems are run.", {"enum": list(PROBLEMS)}),
+    "problem": _key("The class of the examples and of the LaTeX section.", {"enum": list(PROBLEMS)}),
     "reference": _key("Where the kernel was published."),
     "claims": _key("Statements to be checked.", {"type": "array", "items": {"$ref": "#/$defs/ClaimEntry"}}),
 }

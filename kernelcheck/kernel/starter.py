@@ -24,7 +24,7 @@ parameters:
     range: q > 1
     value: 2
 
-# Which examples are run: lo, sdo or cqsdo.
+# The class of problem, for the examples and the LaTeX section: lo, sdo, cqsdo, cqp, socp or lcp.
 problem: lo
 
 # reference: Authors, title, year

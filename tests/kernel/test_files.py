@@ -143,7 +143,7 @@ def test_a_title_may_hold_a_colon(load):
         ("problem: sdo", "given: t > 0", 9, "another level"),
         ("problem: sdo", "Psi: t", 9, "repeated from line 2"),
         ("problem: sdo", "dpsi: t", 9, "both psi and dpsi"),
-        ("sdo", "sdp", 9, "one of lo, sdo and cqsdo"),
+        ("sdo", "sdp", 9, "one of lo, sdo, cqsdo, cqp, socp and lcp"),
         (PSI_LINE, "", 2, "needs a value"),
         (PSI_LINE, "psi'(t) = t^q", 2, "the formula gives dpsi"),
         (PSI_LINE, "(t^q", 2, "Unclosed bracket"),

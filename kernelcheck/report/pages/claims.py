@@ -161,9 +161,10 @@ def _main_theorem(analysis: Analysis) -> Iterator[Line]:
         yield line(Marked(f"The main theorem {'survives' if analysis.false_claims else 'holds'}:", "good"))
         verb = "orders follow" if orders[1:] else "order follows"
         yield line(f"the claimed {verb} from the analysis above, which uses none of the claims.")
-        if analysis.kernel.problem in ("sdo", "cqsdo"):
+        if analysis.kernel.problem not in (None, "lo"):
+            steps = "matrices" if analysis.kernel.problem in ("sdo", "cqsdo") else "the paper's own class"
             yield line(
-                "That analysis is of linear optimization. The steps for matrices are not checked here."
+                f"That analysis is of linear optimization. The steps for {steps} are not checked here."
             )
     else:
         if unchecked:
