@@ -65,6 +65,10 @@ def render(
         return to_coq(result).text
     if format == "csv":
         return records.write_csv(_records(result))
+    if format == "latex-body" and isinstance(result, Analysis) and _has_proofs(result):
+        from kernelcheck.report.section.body import write_section
+
+        return write_section(result)
     document = document_of(result, format, explain, transpose, columns)
     if format == "html":
         from kernelcheck.report.writers import html
@@ -114,6 +118,11 @@ def document_of(
             return tuning_page(result)
     kernels = _kernels(result)
     return kernel_page(result) if isinstance(result, Kernel) else catalog_page(kernels)
+
+
+def _has_proofs(analysis: Analysis) -> bool:
+    """A section is written from proofs. A result of 0.1.0 has none, and its body is that of the report."""
+    return any(condition.verdict.proofs for condition in analysis.conditions.values())
 
 
 def _data(result: Shown) -> object:

@@ -31,14 +31,14 @@ def derivatives(narrator: Narrator, kernel: Kernel, scope: Statement, proofs: It
     """The names of the repeated parts, and the derivatives. `scope` has the ranges of the parameters."""
     names, flow = narrator.names, list[Span | Display]()
     context = Statement(scope.claim, (*scope.domain, POSITIVE))
-    signs = list(_circular_signs(narrator, context, proofs, kernel.d3psi))
+    signs = list(circular_signs(narrator, context, proofs, kernel.d3psi))
     if names.parts:
         definitions = (_definition(head, f) for head, f in names.parts.items())
         flow += ["Write ", *joined(definitions, last=" and "), ". "]
     flow += [*signs, "Then " if flow else "We have "]
     functions = ((DPSI, kernel.dpsi), (D2PSI, kernel.d2psi), (D3PSI, kernel.d3psi))
     for function, f in functions:
-        form, place = _plainest(narrator, context, f), narrator.label()
+        form, place = plainest(narrator, context, f), narrator.label()
         narrator.derivatives[function(T)] = form, Ref(place)
         stop = "." if function is D3PSI else ","
         flow.append(Display(equation(formula(function(T)), formula(form)), (), stop, place))
@@ -51,7 +51,7 @@ def _definition(head: sp.Expr, f: sp.Expr) -> Node:
     return node if f.free_symbols else equation(node, numeral(f"{float(f.evalf(20)):.6g}"), "≈")
 
 
-def _circular_signs(
+def circular_signs(
     narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
 ) -> Iterator[Span | Display]:
     """Sentences that say, once and for all, that a tangent is positive, and the like."""
@@ -68,7 +68,7 @@ def _circular_signs(
             yield from narrator.names.say(text, sign=claim, angle=step.data["z"])
 
 
-def _plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
+def plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:
     """The shortest form of f, but one with terms of one sign may be somewhat longer."""
     names, signs = narrator.names, narrator.signs(context)
 

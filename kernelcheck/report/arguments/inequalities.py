@@ -35,6 +35,7 @@ class Narrator:
         self.names = names
         self.known: list[Statement] = []  # signs that are taken for granted
         self.derivatives: dict[sp.Expr, tuple[sp.Expr, Ref]] = {}  # ψ″(t) as it was printed, and where
+        self.labelled: dict[str, Relation] = {}  # what each label stands for
         self._told: list[tuple[Statement, Deduction]] = []
         self._hence = cycle(("Hence ", "So ", "Thus "))
         self._labels = (f"e{i}" for i in count(1))
@@ -60,7 +61,7 @@ class Narrator:
             subject = Subject(context)
             context = subject.explicit(claim)
             *_, proof = proof.premises  # the same claim, with ψ written out
-            if (place := self._read_off(claim, subject, context)) is not None:
+            if (place := self.read_off(claim, subject, context)) is not None:
                 return context, Deduction(claim, line(" by the signs of the terms in ", place))
         planner = Planner(self.names, context, self.known, given, partial(self._recall, context, same or {}))
         root = planner.deduce(proof, relation_of(context))
@@ -69,7 +70,7 @@ class Narrator:
             root = Deduction(root.relation)
         return context, root
 
-    def _read_off(self, claim: Relation, subject: Subject, context: Statement) -> Ref | None:
+    def read_off(self, claim: Relation, subject: Subject, context: Statement) -> Ref | None:
         """The place of a printed derivative whose terms show the claim at a glance, if there is one."""
         calls = list(gap(claim).atoms(*KERNEL_FUNCTIONS))
         if len(calls) != 1 or calls[0] not in self.derivatives:
@@ -88,6 +89,7 @@ class Narrator:
         *steps, _ = unprinted(root)
         for step in (*steps, root):
             step.label = self.label()
+            self.labelled[step.label] = (shown if step is root else None) or step.relation
         self._told += [(context.that(step.relation), step) for step in steps]
         flow: list[Words | Display] = []
         if checked := [step for step in steps if step.by_machine]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -27,12 +27,19 @@ _SPELT = {letter: name for name, letter in GREEK.items()}
 class Names:
     """`parts` maps each letter to what it stands for, in terms of the letters before it."""
 
-    def __init__(self, kernel: Kernel, abbreviate: bool) -> None:
-        self._taken = {p.name for p in kernel.parameters}
+    def __init__(
+        self,
+        kernel: Kernel,
+        abbreviate: bool,
+        taken: Iterable[str] = (),
+        constants: Sequence[str] = _CONSTANTS,
+    ) -> None:
+        """`taken` has further names to avoid, and `constants` the letters for parts that are free of t."""
+        self._taken = {p.name for p in kernel.parameters} | set(taken)
         self.parts: dict[sp.Expr, sp.Expr] = {}
         self._local: dict[sp.Expr, sp.Expr] = {}
         formulas = [kernel.psi, kernel.dpsi, kernel.d2psi, kernel.d3psi] if abbreviate else []
-        for_functions, for_constants = list(FUNCTIONS_OF_T), list(_CONSTANTS)
+        for_functions, for_constants = list(FUNCTIONS_OF_T), list(constants)
         while (part := _repeated([self.named(f) for f in formulas])) is not None:
             spare = for_functions if T in symbols_of(self.plain(part)) else for_constants
             if not spare:
@@ -49,7 +56,7 @@ class Names:
     def named(self, f: sp.Expr) -> sp.Expr:
         """f with each repeated part replaced by its letter."""
         for head, part in self.parts.items():
-            f = _replaced(f, part, head)
+            f = replaced(f, part, head)
         return f
 
     def plain(self, f: sp.Expr) -> sp.Expr:
@@ -70,7 +77,7 @@ class Names:
     def _short(self, f: sp.Expr) -> sp.Expr:
         f = self.named(f)
         for head, part in self._local.items():
-            f = _replaced(f, part, head)
+            f = replaced(f, part, head)
         return f
 
     def node(self, f: sp.Expr) -> Node:
@@ -145,7 +152,7 @@ def _candidates(f: sp.Expr) -> Iterator[sp.Expr]:
         yield from _candidates(argument)
 
 
-def _replaced(f: sp.Expr, part: sp.Expr, head: sp.Expr) -> sp.Expr:
+def replaced(f: sp.Expr, part: sp.Expr, head: sp.Expr) -> sp.Expr:
     """f with `head` for the part: also in a multiple, and where it is only some of the terms or factors."""
     if f == part:
         return head
@@ -158,5 +165,5 @@ def _replaced(f: sp.Expr, part: sp.Expr, head: sp.Expr) -> sp.Expr:
     arguments = f.args
     if (f.is_Add or f.is_Mul) and f.func == part.func and set(part.args) <= set(arguments):
         arguments = (head, *(g for g in arguments if g not in part.args))
-    arguments = tuple(_replaced(g, part, head) for g in arguments)
+    arguments = tuple(replaced(g, part, head) for g in arguments)
     return f if arguments == f.args else f.func(*arguments)

@@ -31,10 +31,10 @@ class Orders:
 
     def proof_of(self, proofs: Sequence[Proof]) -> Flow:
         """The proof of a theorem that states these orders."""
-        if not all(self._is_retold(_source(proof)) for proof in proofs):
+        if not all(self._is_retold(source_of(proof)) for proof in proofs):
             return LEFT_TO_MACHINE
         flow: list[Span | Display] = []
-        if new := [p for p in map(_source, proofs) if p not in self._told and p.rule == "order"]:
+        if new := [p for p in map(source_of, proofs) if p not in self._told and p.rule == "order"]:
             flow += self._in_general(new[0])
         for proof in proofs:
             flow += self._order(proof)
@@ -125,6 +125,6 @@ def _without_exponent(tied: sp.Expr, F: sp.Expr) -> sp.Expr | None:
     return plain if not symbols_of(plain / F) and is_same(plain, tied) else None
 
 
-def _source(proof: Proof) -> Proof:
+def source_of(proof: Proof) -> Proof:
     """The order from which this one was specialised."""
-    return proof if (inner := premise(proof, *ORDERS)) is None else _source(inner)
+    return proof if (inner := premise(proof, *ORDERS)) is None else source_of(inner)

@@ -88,7 +88,7 @@ class Planner:
         if not symbols_of(f):
             return Deduction(relation, EQUAL if is_zero(f) else line(" as a calculator shows"))
         leaves = () if chained or len(symbols_of(f)) == 1 else in_order([proof], guards=False)
-        sight = self.signs.sight(f, is_strict(relation), filter(_is_numerical, leaves)) if free else None
+        sight = self.signs.sight(f, is_strict(relation), filter(is_numerical, leaves)) if free else None
         if sight is not None and (not chained or size(sight.form) <= _AT_A_GLANCE):
             return self._seen_in(relation, sight)
         if chained and (found := self._chain(core, relation)) is not None:
@@ -97,7 +97,7 @@ class Planner:
             return self._seen_in(relation, sight)
         if self.signs.is_plain(relation):
             return self._by_ranges(relation)
-        return Deduction(relation, self._by_calculus(f, is_strict(relation)) if free else ())
+        return Deduction(relation, self.by_calculus(f, is_strict(relation)) if free else ())
 
     def _by_ranges(self, relation: Relation) -> Deduction:
         """The relation as evident from the ranges of its variables."""
@@ -112,7 +112,7 @@ class Planner:
             return Deduction(relation, EQUAL)
         return Deduction(relation, uses=[*uses], form=sight.form)
 
-    def _by_calculus(self, f: sp.Expr, strict: bool) -> Flow:
+    def by_calculus(self, f: sp.Expr, strict: bool) -> Flow:
         """The reason for f ≥ 0, if any: its derivative from t = 1, or one form on each side of 1."""
         span = next((span for span in self.context.domain if span.variable == T), None)
         if span is None or span.depends_on or span.is_point:
@@ -236,6 +236,6 @@ def weights_of(proof: Proof) -> list[tuple[sp.Expr, Proof]]:
     return found
 
 
-def _is_numerical(proof: Proof) -> bool:
+def is_numerical(proof: Proof) -> bool:
     """Whether this is an inequality in one variable that was settled by balls."""
     return len(proof.statement.domain) == 1 and proof.rule in ("split", "boxes", "derivative")

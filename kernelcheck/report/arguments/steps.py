@@ -52,7 +52,7 @@ def _by_need(proof: Proof) -> list[tuple[Claim, Proof]]:
     return list(zip(wanted, proof.premises, strict=False))  # the guards come last, and are left out
 
 
-def _bound_on(proof: Proof, left: sp.Expr, op: str) -> Proof:
+def bound_on(proof: Proof, left: sp.Expr, op: str) -> Proof:
     """The premise that bounds this term: from above for the op "<", and from below for ">"."""
     bounds = {(claim.lhs, claim.op[0]): p for claim, p in _by_need(proof) if isinstance(claim, Relation)}
     return bounds[left, op]
@@ -144,7 +144,7 @@ class Steps:
     def _varrho_lower(self, proof: Proof) -> Flow:
         """The proof of the lower bound on ϱ, by integrating ψ′ ≤ Mtᵖ."""
         M, p = proof.data["M"], proof.data["p"]
-        flow, _ = self._fact(_bound_on(proof, DPSI(T), "<"))
+        flow, _ = self._fact(bound_on(proof, DPSI(T), "<"))
         integral = Relation(PSI(T), "<=", sp.Mul(M / (p + 1), T ** (p + 1) - 1, evaluate=p + 1 == M))
         return flow + self.say(passages.VARRHO, twice="", integral=integral)
 
@@ -153,7 +153,7 @@ class Steps:
         m, p = proof.data["m"], proof.data["p"]
         convex = [q for q in self._all if q.rule == "strong_convexity" and q.data["m"] == m and p == 1]
         flow, _ = self._fact(
-            _bound_on(convex[0], D2PSI(T), ">") if convex else _bound_on(proof, DPSI(T), ">")
+            bound_on(convex[0], D2PSI(T), ">") if convex else bound_on(proof, DPSI(T), ">")
         )
         integral = Relation(PSI(T), ">=", m * (T - 1) ** 2 * T ** (p - 1) / 2)
         if p == 1:
@@ -162,12 +162,12 @@ class Steps:
         return flow + self.say(passages.VARRHO_UPPER, power=T ** (p - 1), integral=integral, a=a, p=p)
 
     def _strong_convexity(self, proof: Proof) -> Flow:
-        flow, place = self._fact(_bound_on(proof, D2PSI(T), ">"))
+        flow, place = self._fact(bound_on(proof, D2PSI(T), ">"))
         return flow + self.say(passages.STRONG_CONVEXITY, m=proof.data["m"], place=place)
 
     def _slope_at_varrho(self, proof: Proof) -> Flow:
-        below, lower = self._fact(_bound_on(proof, DPSI(T), ">"))
-        above, upper = self._fact(_bound_on(proof, DPSI(T), "<"))
+        below, lower = self._fact(bound_on(proof, DPSI(T), ">"))
+        above, upper = self._fact(bound_on(proof, DPSI(T), "<"))
         return below + above + self.say(passages.SLOPE_AT_VARRHO, **proof.data, lower=lower, upper=upper)
 
     def _descent(self, proof: Proof) -> Flow:
@@ -240,7 +240,7 @@ class Steps:
                 bound, place = self._fact(conclusive(proof))
                 flow += bound + self.say(passages.AT_BETA[j], place="that" if bound else place, b=b)
                 continue
-            lower, convex = self._fact(_bound_on(proof, D2PSI(T), ">"))
+            lower, convex = self._fact(bound_on(proof, D2PSI(T), ">"))
             upper, place = self._fact(conclusive(proof))
             m, estimate = proof.data["m"], self.say(passages.BY_CONVEXITY[j], place=place)
             flow += (BREAK, *lower, *upper)

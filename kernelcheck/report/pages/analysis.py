@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from kernelcheck.formula.symbols import Relation
 from kernelcheck.report import plots
 from kernelcheck.report.arguments.steps import Steps
 from kernelcheck.report.document import (
@@ -39,6 +40,17 @@ _OUTDATED = line(
 
 
 def analysis_page(analysis: Analysis, detail: Detail) -> Document:
+    return _page(Telling(analysis, detail))
+
+
+def report_with_inequalities(analysis: Analysis) -> tuple[Document, dict[str, Relation]]:
+    """The analysis as the LaTeX report has it, and the inequality that each of its labels stands for."""
+    telling = Telling(analysis, Detail(proofs=True, paper=True, section=True))
+    return _page(telling), telling.narrator.labelled
+
+
+def _page(telling: Telling) -> Document:
+    analysis, detail = telling.analysis, telling.detail
     answers = ((label, tuple(lines)) for label, lines in _answers(analysis))
     facts = Facts(tuple((label, lines) for label, lines in answers if lines))
     blocks = [*as_read(analysis.kernel, analysis.parameters)]
@@ -47,7 +59,7 @@ def analysis_page(analysis: Analysis, detail: Detail) -> Document:
         blocks += map(note, warnings)
     else:
         blocks.append(facts)
-    blocks += _evidence(Telling(analysis, detail))
+    blocks += _evidence(telling)
     verdicts = (v for c in analysis.conditions.values() for v in (c.verdict, c.family) if v is not None)
     words = {v.status for v in verdicts} | {b.status.text for b in blocks if isinstance(b, TheoremBlock)}
     versions = ", ".join(f"{name} {version}" for name, version in analysis.versions.items())

@@ -1,7 +1,7 @@
 """LaTeX in ASCII: a whole document, its body to input into a paper, or tables to paste into one."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from kernelcheck.report.characters import tex_text, to_ascii
 from kernelcheck.report.document import (
@@ -39,6 +39,19 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 # A long formula in the text needs room between the lines, and some freedom where they break.
 _SPACING = r"\lineskip=3pt \lineskiplimit=1pt \emergencystretch=15em"
 _DISPLAY_SKIPS = r"\abovedisplayskip=6pt plus 2pt minus 2pt \belowdisplayskip=\abovedisplayskip"
+_ENVIRONMENTS = r"""% If your lemmas are called lem, put \newcommand{\kernelchecklemma}{lem} before the \input;
+% and likewise for theorem, corollary and proof.
+\begingroup
+\emergencystretch=3em
+\def\kernelcheckalias#1#2{%
+  \expandafter\let\csname#1\expandafter\endcsname\csname#2\endcsname
+  \expandafter\let\csname end#1\expandafter\endcsname\csname end#2\endcsname}
+\def\kernelcheckuse#1#2{%
+  \ifcsname kernelcheck#1\endcsname\kernelcheckalias{#1}{\csname kernelcheck#1\endcsname}%
+  \else\ifcsname#1\endcsname\else\newtheorem{#1}{#2}\fi\fi}
+\ifcsname kernelcheckproof\endcsname\kernelcheckalias{proof}{\kernelcheckproof}\fi
+\ifcsname proof\endcsname\else
+  \newenvironment{proof}[1][Proof]{\par\noindent\emph{#1.} }{\hfill\rule{1ex}{1ex}\par\medskip}\fi"""
 
 # In characters of 5 pt: the lines of our own page, and of LaTeX's default one, which others may use.
 _OWN_LINE, _DEFAULT_LINE = 90, 69
@@ -67,16 +80,29 @@ def write(document: Document) -> str:
 
 
 def write_body(document: Document) -> str:
-    """It defines the environments that the paper lacks, and its labels start with its title."""
+    """The document without a preamble. Its labels start with its title."""
     page = _Page(document, _DEFAULT_LINE, _PASTED_TABLE, "subsection")
-    head = [r"% To \input into a document that has \usepackage{amsmath,amsthm,booktabs}."]
-    if document.source is not None:
-        head += ["% Add this entry to its bibliography:", f"% {_bibitem(document.source)}"]
-    for kind in dict.fromkeys(_environment(b) for b in document.blocks if isinstance(b, TheoremBlock)):
-        name = _NAMES.get(kind, kind.capitalize())
-        head.append(rf"\ifcsname {kind}\endcsname\else\newtheorem{{{kind}}}{{{name}}}\fi")
-    body = f"\\begingroup{_SPACING}\n\n{page.blocks(document.blocks)}\n\n\\endgroup"
-    return "\n".join([*head, body]) + "\n"
+    kinds = dict.fromkeys(_environment(b) for b in document.blocks if isinstance(b, TheoremBlock))
+    entries = {} if document.source is None else {document.source[0]: tex_text(document.source[1])}
+    return pasted(f"{_SPACING}\n\n{page.blocks(document.blocks)}\n", kinds, entries, "amsmath,booktabs")
+
+
+def pasted(body: str, kinds: Iterable[str], entries: Mapping[str, str], packages: str = "amsmath") -> str:
+    """LaTeX to input into a paper, which uses these theorem environments and cites these entries.
+
+    It takes the paper's own environments, and defines those that the paper lacks.
+    """
+    head = [rf"% To \input into a document that has \usepackage{{{packages}}}."]
+    if entries:
+        head += ["% Add to its bibliography:", *(rf"% \bibitem{{{key}}} {text}" for key, text in entries.items())]
+    head.append(_ENVIRONMENTS)
+    head += [rf"\kernelcheckuse{{{kind}}}{{{_NAMES.get(kind, kind.capitalize())}}}" for kind in kinds]
+    return "\n".join([*head, "", body, r"\par\endgroup"]) + "\n"
+
+
+def label_prefix(title: str) -> str:
+    """What the labels of a report start with."""
+    return "-".join(re.findall("[A-Za-z0-9]+", to_ascii(title)))[:30] or "kernel"
 
 
 def write_tables(document: Document) -> str:
@@ -114,7 +140,7 @@ class _Page:
     def __init__(self, document: Document, characters: int, tables: Room, heading: str) -> None:
         self._characters, self._tables, self._heading = characters, tables, heading
         self._key = document.source[0] if document.source else ""
-        self._prefix = "-".join(re.findall("[A-Za-z0-9]+", to_ascii(document.title)))[:30] or "kernel"
+        self._prefix = label_prefix(document.title)
         self._kinds = {b.label: _environment(b) for b in document.blocks if isinstance(b, TheoremBlock)}
 
     def blocks(self, blocks: Iterable[Block]) -> str:
@@ -179,13 +205,6 @@ class _Page:
         if not (statement.proof or statement.argument):
             return
         steps = [self.blocks(statement.proof)] if statement.proof else []
-        if (
-            steps
-            and steps[0].endswith(r"\]")
-            and not statement.argument
-            and statement.argument_name == "Proof"
-        ):
-            steps[0] = steps[0].removesuffix(r"\]") + r"\qedhere \]"
         steps += [r"\raggedright"] * bool(statement.argument and not steps) + [
             *map(self._item, statement.argument)
         ]

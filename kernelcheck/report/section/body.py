@@ -1,0 +1,61 @@
+"""The parts of a section in their order, and the lines that let it stand in any class of document."""
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.report.pages.analysis import report_with_inequalities
+from kernelcheck.report.section import algorithm, growth
+from kernelcheck.report.section.barrier import Barrier
+from kernelcheck.report.section.count import Count
+from kernelcheck.report.section.decrease import decrease
+from kernelcheck.report.section.kernel import Opening
+from kernelcheck.report.section.labels import labels
+from kernelcheck.report.section.lower import LowerBounds
+from kernelcheck.report.section.writing import JOURNAL, PREPRINT, Untold, Writing
+from kernelcheck.report.writers.latex import label_prefix, pasted
+from kernelcheck.results.analysis import Analysis
+
+_BIBLIOGRAPHY = {
+    JOURNAL: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of kernel functions for primal-dual "
+    "interior-point algorithms in linear optimization, SIAM J. Optim. 15 (2004), 101--128.",
+    PREPRINT: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of new barrier functions for primal-dual "
+    "interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
+    "revision of 1 September 2003.",
+}
+
+
+def write_section(analysis: Analysis) -> str:
+    """The LaTeX, for a result that holds its proofs."""
+    writing = Writing(analysis)
+    opening = Opening(writing)
+    try:
+        rest = _analysis(writing)
+    except Untold:  # start again, so that the technical lemma has nothing that is not used
+        writing = Writing(analysis)
+        opening = Opening(writing)
+        rest = "\n\nWe derive no iteration bound for this kernel function here." * (analysis.command == "analyze")
+    text = opening.text(rest) + "\n\n" + rest
+    renamed, also = labels(writing, text, *report_with_inequalities(analysis))
+    source = writing.sheet.finished(text, label_prefix(analysis.kernel.name), renamed, also)
+    return pasted(source, dict.fromkeys(writing.sheet.statements.values()), _BIBLIOGRAPHY)
+
+
+def _analysis(writing: Writing) -> str:
+    """All that follows the conditions. Raises Untold if the result has no bound."""
+    descents = writing.basis.by_rule("descent")
+    if not descents:
+        raise Untold
+    descent = descents[0]
+    G = writing.valued(descent.data["G"])
+    curvature = next(p for p in descent.premises if isinstance(p.statement.claim, Relation))
+    barrier = Barrier(writing, G)
+
+    text = algorithm.algorithm(writing) + "\n\n\\subsection{The growth of the barrier function}\n\n"
+    text += growth.inverse_of_psi(writing)
+    proximity = growth.proximity(writing)
+    update = growth.update(writing)
+    text += proximity.text + update.text + "\n\n\\subsection{The step size and the decrease}\n\n"
+    text += algorithm.default_step(writing)
+    text += writing.say(r"To bound $\tilde\alpha$ from below, we must know how close to $0$ the point $\rho(2\delta)$ can be.")
+    text += barrier.rho() + barrier.step_size(curvature, G)
+    gain = decrease(writing, barrier, descent, proximity.d)
+    count = Count(writing, gain, update)
+    return "\n\n".join([text + gain.text, count.text(), LowerBounds(writing, count).text()])

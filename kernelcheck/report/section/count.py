@@ -1,0 +1,256 @@
+"""Steps 7 and 8: the count in closed form, its orders, and the best choice of the parameters.
+
+The orders are derived here from the count as it is printed, with `Sizes`. They are then compared with those
+of the result. One that is sharper there is quoted in a remark.
+"""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import TAU, THETA, N, Relation
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.exact.signs import sign
+from kernelcheck.proof.statement import ONE, Span
+from kernelcheck.proof.theorem import Proof
+from kernelcheck.report.arguments.forms import is_same
+from kernelcheck.report.arguments.orders import source_of
+from kernelcheck.report.arguments.steps import terms
+from kernelcheck.report.notation.arrange import equation, formula, order
+from kernelcheck.report.notation.tree import SPACE, Fraction, Group, Node, row
+from kernelcheck.report.notation.tree import sign as plus
+from kernelcheck.report.section.decrease import Decrease
+from kernelcheck.report.section.growth import Update
+from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.writing import Writing, borrowed
+from kernelcheck.results.parts import Choice, Complexity
+from kernelcheck.theory.goals.orders import OUTER, Order
+
+_LARGE_N = Span(N, sp.Integer(16), lo_closed=True)
+_SETTINGS = {
+    "large_update": r"large updates, with $\theta$ fixed and $\tau = O(n)$",
+    "small_update": r"small updates, with $\theta = \Theta(1/\sqrt{n})$ and $\tau = O(1)$",
+}
+
+_INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$. By [[step5]]«bernoulli», each inner
+iteration leads to a value $\Psi_+$ with «chain». As $\Psi_+ \ge 0$, this gives the first claim; compare
+«source». After $k$ outer iterations $n\mu = n(1 - \theta)^k \le n\exp(-k\theta)$, which gives the second."""
+
+
+class Derived(NamedTuple):
+    """The count is O(F·log(n/ε)), as Ψ₀ = O(Z) and Λ = O(S)."""
+
+    Z: sp.Expr
+    S: sp.Expr
+    F: sp.Expr
+
+
+class Count:
+    def __init__(self, writing: Writing, decrease: Decrease, update: Update) -> None:
+        self._writing, self._sheet, self._decrease, self._update = writing, writing.sheet, decrease, update
+        self._Psi0 = writing.basis.subject.Psi0
+        self._cap = next((writing.valued(terms(p)[0]) for p in writing.basis.by_rule("finite_barrier")), None)
+        self._sizes = writing.basis.sizes.within(_LARGE_N)
+        self.orders = {name: found for name in _SETTINGS if (found := self._derived(name)) is not None}
+        self.choice = self._choice()
+
+    def text(self) -> str:
+        return "\\subsection{The iteration bound}\n\n" + self._lemma() + self._theorem() + self._corollary() + self._remark()
+
+    def _derived(self, name: str) -> Derived | None:
+        """Ψ₀ ≤ c·A·n or c·A, with A = a + b. The order must not depend on the constant c."""
+        bounds, is_large = self._update.bounds, name == "large_update"
+        is_fixed_cap = self._cap is not None and not symbols_of(self._cap)
+        if (not is_large and 2 not in bounds) or (is_large and is_fixed_cap):
+            return None
+        c = sp.Symbol("_c", real=True)
+        sizes = self._sizes.within(Span(c, ONE, sp.Integer(2), True, True))
+        A = sizes.order(bounds[min(bounds) if is_large else 2].A)
+        Z = A * N if is_large else A
+        largest = c * Z if sizes.at_least(Z, ONE) else c * (1 + Z)
+        gamma, S = self._decrease.gamma, sizes.order(put(self._decrease.Lambda, {self._Psi0: largest}))
+        F = sizes.order(sp.Mul(S, *(g**gamma for g in sp.Mul.make_args(Z)), 1 / gamma, 1 if is_large else sp.sqrt(N)))
+        return None if (S * F).has(c) else Derived(Z, S, F)
+
+    def _inner(self) -> sp.Expr:
+        gamma = self._decrease.gamma
+        return self._writing.slowdown * self._writing.names.letter("Lambda") * self._Psi0**gamma / gamma
+
+    def _hypotheses(self) -> str:
+        text = r"Let $\varepsilon \le n$" + r" and $\Psi_0 \le \bar\Psi$" * (self._cap is not None)
+        return self._sheet.say(text + ", and let every step have the default size.")
+
+    def _lemma(self) -> str:
+        writing, sheet, gamma = self._writing, self._sheet, self._decrease.gamma
+        text = self._hypotheses() + sheet.say(
+            r"""Then an outer iteration has at most «inner» inner iterations, and there are at most
+            $1 + \log(n/\varepsilon)/\theta$ outer iterations.""",
+            inner=self._inner(),
+        )
+        cost = sheet.tex(writing.slowdown * writing.names.letter("Lambda"))
+        if gamma == 1:
+            chain = sheet.say(r"$\Psi_+ \le \Psi - «gain»$", gain=1 / self._inner() * self._Psi0)
+            bernoulli = ""
+        else:
+            chain = sheet.say(
+                r"""$$\Psi_+^\gamma \le \Psi^\gamma \left(1 - \frac{\Psi^{-\gamma}}{«cost»}\right)^\gamma \le
+                \Psi^\gamma - \frac{\gamma}{«cost»}$$""",
+                cost=cost,
+            )
+            bernoulli = " and Bernoulli's inequality"
+        opening = sheet.say(r"Put $\gamma = «gamma»$, so that $0 < \gamma \le 1$.", gamma=gamma) * (gamma != 1)
+        proof = sheet.say(_INNER, bernoulli=bernoulli, chain=chain, source=borrowed("Lemma 5.1"))
+        return sheet.statement("lemma", "step7", text, opening + proof)
+
+    def as_order(self, F: sp.Expr, letter: str = "O") -> Node:
+        """O(F·log(n/ε)), with the factor of the handicap in an upper bound."""
+        factor = self._writing.slowdown if letter == "O" else ONE
+        exact = Order.of(F * OUTER) if factor == 1 and symbols_of(F) <= {N} else None
+        return order(exact or factor * F * OUTER, letter)
+
+    def _theorem(self) -> str:
+        writing, sheet = self._writing, self._sheet
+        outer = Group(row(formula(ONE), plus("+"), Fraction(formula(ONE), formula(THETA)), SPACE, formula(OUTER)))
+        total = sheet.show(row(sheet.node(self._inner()), SPACE, outer), label="count")
+        opening = f"Let {writing.standing}. " if writing.standing else ""
+        opening += "Under the assumption made above, the following holds. " * writing.is_assumed
+        text = opening + self._hypotheses() + sheet.say(
+            r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations, with $\Lambda$
+            from [[Lambda]] and $\Psi_0$ from [[step6]].""",
+            total=total,
+        )
+        proof = "The bound [[count]] is the product of the two bounds in [[step7]]. "
+        if self.orders:
+            text += sheet.say(r"As $n \to \infty$ with $\varepsilon \le 1$, this number is")
+            clauses = [
+                sheet.say(f"«order» for {_SETTINGS[name]}", order=sheet.show(self.as_order(found.F))).strip()
+                for name, found in self.orders.items()
+            ]
+            text += listed(clauses, ", and ") + ". " + self._uniformity()
+            proof += self._proof_of_orders()
+        after = sheet.say(
+            r"""The same bounds hold for any rule that decreases $\Psi$ at least as much as the default step does,
+            such as an exact line search."""
+        )
+        return sheet.statement("theorem", "step8", text, proof) + after
+
+    def _uniformity(self) -> str:
+        letters = [span.variable for span in self._writing.basis.free[::-1]]
+        letters += sorted(symbols_of(self._writing.slowdown), key=str)
+        names = listed(map(self._sheet.inline, letters), " or ")
+        return f"The implied constants do not depend on {names}. " if names else ""
+
+    def _proof_of_orders(self) -> str:
+        sheet, gamma, sizes = self._sheet, self._decrease.gamma, self._sizes
+        Lambda, text = self._writing.names.letter("Lambda"), ""
+        varies = self._decrease.Lambda.has(self._Psi0)
+        if symbols_of(gamma):
+            least = sizes.range(gamma).lo
+            bound = sp.Rational(least) if least > 0 else None
+            text += sheet.say("The exponent satisfies «range».", range=sheet.chain(bound, "<=", gamma, "<=", ONE)) if bound else ""
+        if not varies and symbols_of(self._decrease.Lambda):
+            S = next(iter(self.orders.values())).S
+            text += sheet.say("By [[Lambda]], «size».", size=equation(formula(Lambda), order(S)))
+        for name, found in self.orders.items():
+            is_large = name == "large_update"
+            j = min(self._update.bounds) if is_large else 2
+            place = f"[[Psi{j}]]" if len(self._update.bounds) == 2 else "[[step6]]"
+            outer = OUTER if is_large else sp.sqrt(N) * OUTER
+            text += sheet.say(
+                "For «kind» updates there are «outer» outer iterations, and «Psi0» by «place»",
+                kind="large" if is_large else "small", outer=order(Order.of(outer) or outer),
+                Psi0=equation(formula(self._Psi0), order(found.Z)), place=place,
+            )  # fmt: skip
+            text += sheet.say(", so that «size».", size=equation(formula(Lambda), order(found.S))) if varies else ". "
+        plain = (sp.Mul(f.S, *(g**gamma for g in sp.Mul.make_args(f.Z) if g != N)) for f in self.orders.values())
+        shortened = any(self._has_moving_power(f) for f in (*plain, self._decrease.Lambda))
+        text += "Inserting these estimates in [[count]] gives the stated orders"
+        return text + (sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". ")
+
+    def _has_moving_power(self, f: sp.Expr) -> bool:
+        """Whether a parameter occurs in both the base and the exponent of a power."""
+        return any(symbols_of(g.base) & symbols_of(g.exp) and not g.base.has(self._Psi0, N) for g in f.atoms(sp.Pow))
+
+    def _choice(self) -> tuple[Choice | Complexity, dict[sp.Expr, sp.Expr], Order] | None:
+        """Parameters that grow with n, with the large-update order that our theorem then gives."""
+        member, basis = self._writing.analysis.complexity, self._writing.basis
+        if member is None or "large_update" not in self.orders:
+            return None
+        for found in (member.best, member):
+            if found is None or found.large_update is None or not found.verdict.proofs:
+                continue
+            ties = {r.lhs: r.rhs for r in found.given if r.op == "==" and r.lhs not in basis.subject.values}
+            sources = [source_of(proof).statement for proof in found.verdict.proofs]
+            is_ours = all(set(basis.subject.goal.domain) <= set(source.domain) for source in sources)
+            if is_ours and any(N in symbols_of(value) for value in ties.values()):
+                derived = Order.of(put(self.orders["large_update"].F, ties) * OUTER)
+                if derived is not None and self._meets_cap(ties):
+                    return found, ties, derived
+        return None
+
+    def _meets_cap(self, ties: dict[sp.Expr, sp.Expr]) -> bool:
+        """Whether the cap of a finite barrier grows as a higher power of n than Ψ₀ does."""
+        if self._cap is None:
+            return True
+        room = Order.of(put(self._cap / self.orders["large_update"].Z, ties) * OUTER)
+        return room is not None and sign(room.exponents[0]) == 1
+
+    def _corollary(self) -> str:
+        if self.choice is None:
+            return ""
+        sheet, (_, ties, derived) = self._sheet, self.choice
+        values = listed(sheet.inline(Relation(x, "==", v)) for x, v in ties.items())
+        text = sheet.say(
+            "With «values», the large-update method takes «order» inner iterations.",
+            values=values,
+            order=self.as_order(derived.formula / OUTER),
+        )
+        proof = sheet.say(r"For large $n$ this choice is admissible in [[step8]], whose implied constant does not depend on it.")
+        if self._cap is not None:
+            growth = Order.of(put(self._cap, ties) * OUTER)
+            assert growth is not None
+            proof += sheet.say(
+                r"Indeed, «Psi0», whereas $\bar\Psi$ grows like «power», with an exponent above $1$.",
+                Psi0=equation(formula(self._Psi0), order(put(self.orders["large_update"].Z, ties))),
+                power=growth.formula / OUTER,
+            )
+        F = self.orders["large_update"].F
+        has_root = any(g.base == N and symbols_of(put(g.exp, ties)) for g in F.atoms(sp.Pow))
+        proof += sheet.say("Now substitute" + r", and note that $n^{1/\log n}$ is constant" * has_root + ".")
+        return sheet.statement("corollary", "best", text, proof)
+
+    def _proof_of(self, name: str) -> Proof | None:
+        """The theorem from which the result has its order of this name."""
+        found = self._writing.basis.orders
+        sources = map(source_of, found.verdict.proofs if found else ())
+        return next((p for p in sources if getattr(p.statement.claim, "name", "") == name), None)
+
+    def is_best(self, name: str) -> bool:
+        """Whether our order is as good as that of the result."""
+        proof, ours = self._proof_of(name), self.orders.get(name)
+        if proof is None or ours is None:
+            return False
+        theirs = self._writing.valued(terms(proof)[0])
+        if self._sizes.is_dominated(ours.F, self._sizes.order(theirs)):
+            return True
+        if symbols_of(ours.F * theirs) <= {N}:
+            mine, other = Order.of(ours.F * OUTER), Order.of(theirs * OUTER)
+            return mine is not None and other is not None and mine <= other
+        if proof.rule != "order" or int(proof.data["update"][2]) not in self._update.bounds:
+            return False
+        kappa, gamma = (self._writing.valued(proof.data[key]) for key in ("kappa", "gamma"))
+        return is_same(1 / kappa, self._decrease.Lambda) and is_same(gamma, self._decrease.gamma)
+
+    def _remark(self) -> str:
+        """The orders of the result that the proof by hand does not reach."""
+        clauses = []
+        for name in _SETTINGS:
+            if (proof := self._proof_of(name)) is not None and not self.is_best(name):
+                F, least, *_ = map(self._writing.valued, terms(proof))
+                provided = self._sheet.say("when «least»", least=Relation(TAU, ">=", least)) * (least != 1)
+                clause = f"«order» for {name.replace('_', ' ')}s «provided»"
+                clauses.append(self._sheet.say(clause, order=self.as_order(F), provided=provided).strip())
+        text = """
+
+        A finer analysis, which was carried out by computer and which we do not reproduce, gives «orders»."""
+        return self._sheet.say(text, orders=listed(clauses)) if clauses else ""

@@ -1,0 +1,217 @@
+"""Step 5: an inner iteration lowers Ψ by at least Ψ^(1-γ)/Λ.
+
+The decrease is at least δ²/G(δ), and δ ≥ δ₀Ψʳ. Each term of G is a product of powers (k + lδ)ᵉ, and perhaps of
+logarithms. Let a be the largest sum of the exponents e in a term. Without logarithms, G(δ) ≤ (δ/δ₀)ᵃG(δ₀) for
+δ ≥ δ₀. That gives 1 - γ = r(2 - a) and Λ = G(δ₀)/δ₀². With logarithms, δ²/G(δ) is first shown to increase,
+and the logarithms are then taken at Ψ₀.
+"""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import Relation
+from kernelcheck.numeric.balls import constant
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.numeric.intervals import precision
+from kernelcheck.numeric.rounding import round_up
+from kernelcheck.proof.statement import ONE, ZERO, Span
+from kernelcheck.proof.theorem import Proof
+from kernelcheck.report.arguments.forms import tidy
+from kernelcheck.report.arguments.steps import terms
+from kernelcheck.report.section.barrier import Barrier
+from kernelcheck.report.section.sizes import Sizes
+from kernelcheck.report.section.writing import Untold, Writing
+
+_START = r"By [[decrease]] and [[step2]], the decrease is at least «gain»."
+
+_POWERS = r"""By [[step4]], «delta». For $\delta \ge \delta_0$, each linear factor in [[G]] is at most
+$\delta/\delta_0$ times its value at $\delta_0$, and in each term the exponents of these factors add up to at most
+«a». Hence «scaled», and «chain»."""
+
+_LOGARITHMS = r"""«rises» So by [[step4]] we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$, each linear
+factor in [[G]] is then at most «ratio» times its value at $\delta_0$, and «logarithms». In each term the exponents
+of the linear factors add up to at most «a». Hence «chain»."""
+
+_RISES_BY_HAND = r"""This increases with $\delta$. Indeed, $\log(1 + z) \ge z/(1 + z)$ shows that «slope», so
+$\delta G'(\delta) \le 2G(\delta)$ holds term by term."""
+
+
+class Decrease(NamedTuple):
+    """Λ is a formula in the parameters and Ψ₀, which does not fall as Ψ₀ grows."""
+
+    gamma: sp.Expr
+    Lambda: sp.Expr
+    text: str
+
+
+class _Term(NamedTuple):
+    """A term of G, as constant·Π(k + lδ)ᵉ·Π Lᵉ. Each mapping has the exponent of each base."""
+
+    constant: sp.Expr
+    linear: dict[sp.Expr, sp.Expr]
+    logarithms: dict[sp.Expr, sp.Expr]
+
+
+def decrease(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
+    """`descent` is the theorem of the rule of that name, and δ ≥ d is step 4."""
+    try:
+        return _by_degrees(writing, barrier, descent, d)
+    except Untold:
+        return _as_checked(writing, descent, d)
+
+
+def rises(f: sp.Expr, x: sp.Symbol, sizes: Sizes) -> bool:
+    """Whether f ≥ 0 is built in a way that cannot fall as x grows. `sizes` knows the range of x."""
+    if not f.has(x) or f == x:
+        return sizes.at_least(f)
+    if f.is_Add or f.is_Mul:
+        return all(rises(g, x, sizes) for g in f.args)
+    if f.is_Pow:
+        return not f.exp.has(x) and sizes.at_least(f.exp) and rises(f.base, x, sizes)
+    return isinstance(f, sp.log) and sizes.at_least(f) and rises(f.args[0], x, sizes)
+
+
+def _taken_apart(term: sp.Expr, delta: sp.Symbol, sizes: Sizes) -> _Term:
+    """Raises Untold unless every factor is positive and rises with δ."""
+    constant, varying = term.as_independent(delta, as_Add=False)
+    found = _Term(constant, {}, {})
+    for factor in sp.Mul.make_args(varying) if varying != 1 else ():
+        base, e = factor.as_base_exp()
+        is_linear = base.is_polynomial(delta) and not sp.diff(base, delta).has(delta)
+        if not (rises(factor, delta, sizes) and (is_linear or base.has(sp.log))):
+            raise Untold
+        (found.linear if is_linear else found.logarithms)[base] = e
+    if not sizes.at_least(constant):
+        raise Untold
+    return found
+
+
+def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
+    subject, sheet, names = writing.basis.subject, writing.sheet, writing.names
+    delta, Psi, Psi0, G = subject.delta, subject.Psi, subject.Psi0, writing.valued(descent.data["G"])
+    sizes = writing.basis.sizes.within(Span(delta, ZERO, lo_closed=True))
+    least, power = d.as_independent(Psi, as_Add=False)
+    base, r = (Psi, ZERO) if power == 1 else power.as_base_exp()
+    parts = [_taken_apart(term, delta, sizes) for term in sp.Add.make_args(G)]
+    degrees = [sp.factor(sp.Add(*part.linear.values())) for part in parts]
+    a = next((a for a in degrees if all(sizes.at_least(sp.factor(a - other)) for other in degrees)), None)
+    if a is None or base != Psi or not sizes.at_least(r) or not sizes.at_least(sp.factor(2 - a)):
+        raise Untold
+    gamma = sp.factor(1 - r * (2 - a))
+    if not sizes.range(gamma).above_zero():
+        raise Untold
+
+    largest = put(d, {Psi: Psi0})
+    at_least = [
+        part.constant
+        * sp.Mul(*(put(g, {delta: least}) ** e for g, e in part.linear.items()))
+        * sp.Mul(*(put(g, {delta: largest}) ** e for g, e in part.logarithms.items()))
+        for part in parts
+    ]
+    total, factor = sp.Add(*at_least), tidy(1 / least**2)
+    Lambda = sp.Mul(factor, total, evaluate=factor == 1 or not total.is_Add)
+    name, delta0, G_of = names.letter("Lambda"), names.letter("delta0"), names.function("G", delta).func
+    gain, argument = Psi ** sp.factor(1 - gamma) / name, sheet.say(_START, gain=delta**2 / (writing.slowdown * G_of(delta)))
+    lowest = delta0 * power
+    local: dict[sp.Expr, sp.Expr] = {}
+    if any(part.logarithms for part in parts):
+        for head, bracket in barrier.brackets.items():
+            letter = names.letter(head.func.__name__.replace("L", "omega"))
+            local[letter] = put(bracket, {subject.s: 2 * largest})
+        values = [sheet.chain(sheet.node(w), "==", sheet.node(head.func(2 * largest))) for w, head in zip(local, barrier.brackets, strict=True)]
+        argument += sheet.say(
+            _LOGARITHMS, rises=_why_it_rises(writing, barrier, descent, parts, sizes), ratio=power, a=a,
+            d=sheet.say(r"$«d»$, where $\delta_0 = «least»$", d=lowest, least=least),
+            logarithms=sheet.say("each logarithm is at most its value for $\\Psi = \\Psi_0$"),
+            chain=sheet.show(sheet.chain(
+                delta**2 / G_of(delta), ">=", lowest**2 / G_of(lowest), ">=", gain
+            )),
+        )  # fmt: skip
+        where = " with " + ", ".join(map(sheet.inline, values)) if values else ""
+    else:
+        where, op = "", "=="
+        if not symbols_of(Lambda):
+            with precision():
+                rounded = round_up(constant(Lambda), 3)
+            op, Lambda = "==" if rounded == Lambda else ">=", rounded
+        at_delta0 = delta0**2 / G_of(delta0)
+        bound = sheet.say(r"$\delta \ge «d»$, where $\delta_0 = «least»$", d=lowest, least=least)
+        links = [delta**2 / G_of(delta), ">=", _ratio_power(delta, delta0, 2 - a) * at_delta0, ">="]
+        argument += sheet.say(
+            _POWERS, delta=bound, a=sheet.chain(a, "<=", sp.Integer(2)) if symbols_of(a) else a,
+            scaled=Relation(G_of(delta), "<=", _ratio_power(delta, delta0, a) * G_of(delta0)),
+            chain=sheet.show(sheet.chain(*links, Psi ** sp.factor(1 - gamma) * at_delta0, op, gain)),
+        )  # fmt: skip
+    definition = sheet.show(sheet.chain(name, "==", Lambda, local=local), label="Lambda")
+    return Decrease(gamma, Lambda, _lemma(writing, gain, Lambda, definition + "," * bool(where) + where, argument))
+
+
+def _ratio_power(delta: sp.Expr, delta0: sp.Expr, e: sp.Expr) -> sp.Expr:
+    return (delta / delta0) ** sp.factor(e)
+
+
+def _lemma(writing: Writing, gain: sp.Expr, Lambda: sp.Expr, definition: str, argument: str) -> str:
+    sheet, has_Psi0 = writing.sheet, Lambda.has(writing.basis.subject.Psi0)
+    hypothesis = r"1 \le \Psi \le \Psi_0" if has_Psi0 else r"\Psi \ge 1"
+    if writing.basis.by_rule("finite_barrier"):
+        hypothesis = r"1 \le \Psi \le " + r"\Psi_0 \le " * has_Psi0 + r"\bar\Psi"
+    text = sheet.say(
+        rf"""Write $\Psi = \Psi(v)$, and let ${hypothesis}$. Then the default step decreases $\Psi$ by at least
+        «gain», where «definition».""",
+        gain=gain / writing.slowdown,
+        definition=definition,
+    )
+    return sheet.statement("lemma", "step5", text, argument)
+
+
+def _why_it_rises(writing: Writing, barrier: Barrier, descent: Proof, parts: list[_Term], sizes: Sizes) -> str:
+    """Why δ²/G(δ) increases.
+
+    For L = 1 + k·log(w) with w linear in δ and w ≥ 1, put u = δw′/w. Then u ≤ 1 and u ≤ log w, so
+    δL′/L ≤ ku/(1 + ku) ≤ k/(1 + k).
+    """
+    delta, s = writing.basis.subject.delta, writing.basis.subject.s
+    if len(barrier.brackets) == 1:
+        ((head, bracket),) = barrier.brackets.items()
+        k, logarithm = (bracket - 1).as_independent(s, as_Add=False)
+        is_plain = isinstance(logarithm, sp.log) and not sp.diff(logarithm.args[0], s).has(s)
+        share = sp.factor(k / (1 + k))
+        degrees = (sp.Add(*p.linear.values()) + share * sp.Add(*p.logarithms.values()) for p in parts)
+        own = put(bracket, {s: 2 * delta})
+        is_all = all(not tidy(sp.factor(g / own)).has(delta) for p in parts for g in p.logarithms)
+        if is_plain and is_all and all(sizes.at_least(sp.factor(2 - degree)) for degree in degrees):
+            slope = sp.Function(head.func.__name__ + "′")(s)
+            return writing.say(_RISES_BY_HAND, slope=Relation(s * slope, "<=", share * head))
+    return writing.say(r"This increases with $\delta$ by «place».", place=_rises_as_checked(writing))
+
+
+def _rises_as_checked(writing: Writing) -> str:
+    """The premise of `descent` that δ²/G(δ) rises, in the technical lemma."""
+    delta = writing.basis.subject.delta
+    G, slope = (sp.Function(writing.names.letter("G").name + mark)(delta) for mark in ("", "′"))
+    after = writing.say(r"$\text{for } \delta > 0$").strip("$ ") + r", \text{ with $G$ as in [[G]]}"
+    return writing.facts.checked(Relation(delta * slope, "<=", 2 * G), after=after)
+
+
+def _as_checked(writing: Writing, descent: Proof, d: sp.Expr) -> Decrease:
+    """With the constant of the theorem itself, whose last premise is d²/G(d) ≥ Ψ^(1-γ)/Λ."""
+    subject, sheet = writing.basis.subject, writing.sheet
+    Psi, K, own = subject.Psi, writing.valued(terms(descent)[0]), writing.valued(descent.data["d"])
+    power = sp.Add(*(g.as_base_exp()[1] for g in sp.Mul.make_args(K) if g.as_base_exp()[0] == Psi))
+    Q, gamma = tidy(Psi**power / K), sp.factor(1 - power)
+    sizes = writing.basis.sizes.within(Span(Psi, ONE, lo_closed=True))
+    if not (rises(Q, Psi, sizes) and sizes.at_least(power) and sizes.range(gamma).above_zero()):
+        raise Untold
+    G_of, name = writing.names.function("G", Psi).func, writing.names.letter("Lambda")
+    after = writing.say(r"$\text{for } \Psi \ge 1$").strip("$ ") + r", \text{ with $G$ as in [[G]]}"
+    place = writing.facts.checked(Relation(own**2 / G_of(own), ">=", K), after=after)
+    source = "[[step4]]" if own == d else "the proof of [[step4]]"
+    argument = sheet.say(_START, gain=subject.delta**2 / (writing.slowdown * G_of(subject.delta)))
+    argument += sheet.say(
+        r"""This increases with $\delta$ by «rises», and «bound» by «source». Now apply «place».""",
+        rises=_rises_as_checked(writing), bound=Relation(subject.delta, ">=", own), source=source, place=place,
+    )  # fmt: skip
+    Lambda = put(Q, {Psi: subject.Psi0})
+    definition = sheet.show(sheet.chain(name, "==", Lambda), label="Lambda")
+    return Decrease(gamma, Lambda, _lemma(writing, Psi**power / name, Lambda, definition, argument))

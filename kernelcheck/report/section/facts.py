@@ -1,0 +1,147 @@
+"""The inequalities in one variable that a section needs: each is proved by hand, or goes to one lemma.
+
+Every inequality that comes here is a theorem. The question is only whether a reader can be given a short
+reason. If so, `Facts.show` returns the sentence. If not, it adds the inequality to the technical lemma.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.numeric.exact import put, symbols_of
+from kernelcheck.proof.exact.polynomials import is_zero
+from kernelcheck.proof.rules.algebra import relation_of
+from kernelcheck.proof.statement import ZERO, Domain, Statement, gap, is_strict, sides, substituted
+from kernelcheck.proof.theorem import Proof, in_order
+from kernelcheck.report.arguments.forms import has_long_numbers, is_small, negated, size
+from kernelcheck.report.arguments.inequalities import Narrator
+from kernelcheck.report.arguments.plan import Planner, is_numerical
+from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.section.basis import Basis
+from kernelcheck.report.section.sheet import Sheet, listed
+from kernelcheck.report.section.standard import estimates
+from kernelcheck.report.writers.displays import Shown
+
+TECHNICAL = "technical"
+_LONGEST_FORM, _IN_PASSING = 130, 22  # characters
+
+_HOW_CHECKED = r"""These estimates were verified by computer, with the program \texttt{kernelcheck}, on the
+whole of the stated ranges and not merely at sample points. It uses exact algebra, series with explicit
+remainders near the ends of the ranges, and interval arithmetic in between. Its certificate can be checked
+again with the command \texttt{kernelcheck verify}. No other step in this section relies on it."""
+
+
+class Cited(NamedTuple):
+    """The sentences to print first, which may be none, and the words by which to cite the inequality."""
+
+    sentences: str
+    place: str
+
+
+class Facts:
+    def __init__(self, basis: Basis, sheet: Sheet, narrator: Narrator) -> None:
+        self._basis, self._sheet, self._narrator = basis, sheet, narrator
+        self._places: dict[tuple[Relation, Domain], str] = {}
+        self._technical: list[Shown] = []
+
+    def show(self, proof: Proof, claim: Relation | None = None, numbered: bool = True) -> Cited:
+        """The theorem, which may be put as `claim`. One that is not `numbered` will not be cited again."""
+        claim = substituted(claim or relation_of(proof.statement), self._basis.subject.values)
+        claim, spans = self._without_common_factor(claim), self._basis.own_spans(proof.statement)
+        if (claim, spans) in self._places:
+            return Cited("", self._places[claim, spans])
+        given = [r for span in spans for r in span.relations()]
+        if further := self._basis.further_hypotheses(proof.statement):
+            return Cited("", self.checked(claim, [*given, *further]))
+        found = self._by_hand(claim, spans, proof, numbered) or Cited("", self.checked(claim, given))
+        self._places[claim, spans] = found.place
+        return found
+
+    def checked(self, claim: Relation | Node, given: Sequence[Relation] = (), after: str = "") -> str:
+        """Adds a theorem to the technical lemma, and returns the reference to it."""
+        sheet = self._sheet
+        shown = sheet.shown(claim, given, sheet.label())
+        if after:
+            shown = Shown(shown.formula, after, 14, label=shown.label)
+        same = (x for x in self._technical if (x.formula, x.after) == (shown.formula, shown.after))
+        if (earlier := next(same, None)) is None:
+            self._technical.append(shown)
+        label = (earlier or shown).label
+        if isinstance(claim, Relation):
+            sheet.relations.setdefault(claim, label)
+        return f"[[{label}]]"
+
+    def lemma(self, standing: str) -> str:
+        """The technical lemma, once all the other proofs are written. `standing` opens its statement."""
+        if not self._technical:
+            return ""
+        sheet, several = self._sheet, len(self._technical) > 1
+        displays = ", ".join(sheet.together([shown]) for shown in self._technical)
+        how = _HOW_CHECKED if several else _HOW_CHECKED.replace("These estimates were", "This estimate was")
+        lead = "The estimates that we do not derive by hand are collected in the next lemma."
+        if not several:
+            lead = "We need one estimate that we do not derive by hand."
+        text = f"{standing}, we have" if standing else "We have"
+        return "\n\n" + lead + sheet.statement("lemma", TECHNICAL, f"{text} {displays}.", sheet.say(how))
+
+    def _without_common_factor(self, claim: Relation) -> Relation:
+        """p·f ≤ 2p·g as f ≤ 2g, for a positive parameter p."""
+        shared = set(sp.Mul.make_args(claim.lhs)) & set(sp.Mul.make_args(claim.rhs))
+        positive = (g for g in shared if g.is_Symbol and g != T and self._basis.sizes.range(g).above_zero())
+        factor = sp.Mul(*positive)
+        return Relation(claim.lhs / factor, claim.op, claim.rhs / factor)
+
+    def _by_hand(self, claim: Relation, spans: Domain, proof: Proof, numbered: bool) -> Cited | None:
+        """The plainest reason that is found, in the order of the tries below."""
+        sheet, narrator, subject = self._sheet, self._narrator, self._basis.subject
+        if gap(claim).has(RHO, VARRHO) or not is_small(f := subject.meaning(gap(claim))) or f.has(sp.Integral):
+            return None
+        context, strict = Statement(claim, (*self._basis.free, *spans)), is_strict(claim)
+        signs, is_explicit = narrator.signs(context), not gap(claim).has(*KERNEL_FUNCTIONS)
+        given, label = [r for span in spans for r in span.relations()], sheet.label()
+
+        def sentence(template: str, formula: Relation | Node = claim, **values: object) -> Cited:
+            sheet.relations.setdefault(claim, label)
+            display = sheet.show(formula, given if numbered or spans else (), label)
+            return Cited(sheet.say(template, claim=display, **values), f"[[{label}]]")
+
+        if is_zero(f):
+            return Cited("", "") if is_explicit else sentence("We have «claim».", Relation(claim.lhs, "==", claim.rhs))
+        if is_explicit and signs.shows(f, strict) and sheet.names.size(claim) <= _IN_PASSING:
+            return Cited("", sheet.inline(claim))
+        if not symbols_of(f):
+            return None if has_long_numbers(f) else sentence("A numerical evaluation shows that «claim».")
+        if (place := narrator.read_off(claim, subject, context)) is not None:
+            return sentence("The signs of the terms in «place» show that «claim».", place=f"[[{place.label}]]")
+        if is_explicit and signs.shows(f, strict):
+            return sentence("Clearly «claim».")
+        leaves = filter(is_numerical, in_order([proof], guards=False)) if len(symbols_of(f)) > 1 else ()
+        sight = signs.sight(f, strict, leaves)
+        if sight is not None and not sight.given and size(sight.form) <= _LONGEST_FORM:
+            return self._by_form(claim, sight.form, given, label, "We have")
+        planner = Planner(sheet.names, context, narrator.known, None, lambda _: None)
+        if reason := planner.by_calculus(f, strict):
+            return sentence("We have «claim», «reason».", reason=sheet.words(reason).strip())
+        if (found := next(estimates(f, strict, self._basis.sizes.within(*spans), signs), None)) is not None:
+            small, large = sides(claim)
+            op = ">=" if found.standard.side > 0 else "<="
+            chain = sheet.chain(large - small, ">=", found.form, ">" if strict else ">=", ZERO)
+            template = "Since " + found.standard.words + ", we have «bound». So «chain», that is, «claim»."
+            return sentence(template, bound=Relation(found.call, op, found.bound), chain=chain)
+        if sight is not None and size(sight.form) <= _LONGEST_FORM:
+            places = listed(self.checked(r, given) for r in sight.given)
+            return self._by_form(claim, sight.form, given, label, f"By {places},")
+        return None
+
+    def _by_form(self, claim: Relation, form: sp.Expr, given: list[Relation], label: str, lead: str) -> Cited:
+        """The inequality by a way to write the difference of its sides, whose sign shows."""
+        sheet = self._sheet
+        sheet.relations.setdefault(claim, label)
+        if claim.rhs == 0:
+            chain = sheet.chain(claim.lhs, "==", form if ">" in claim.op else negated(form), claim.op, ZERO)
+            return Cited(f"{lead} {sheet.show(chain, given, label)}. ", f"[[{label}]]")
+        text = "«lead» «claim», since the two sides differ by «form»."
+        form = put(form, self._basis.subject.values)
+        return Cited(sheet.say(text, lead=lead, claim=sheet.show(claim, given, label), form=form), f"[[{label}]]")

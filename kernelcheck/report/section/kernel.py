@@ -1,0 +1,225 @@
+"""The opening of a section: the kernel, its derivatives, and the conditions that it meets."""
+
+from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
+from kernelcheck.kernel.model import CONDITIONS
+from kernelcheck.proof.rules.algebra import relation_of
+from kernelcheck.proof.statement import ONE, Fact, Statement, positive
+from kernelcheck.proof.theorem import Proof
+from kernelcheck.report.arguments.conditions import circular_signs, plainest
+from kernelcheck.report.arguments.forms import size
+from kernelcheck.report.arguments.steps import conclusive
+from kernelcheck.report.document import Ref
+from kernelcheck.report.notation.arrange import equation, formula
+from kernelcheck.report.pages.kernel import ranges
+from kernelcheck.report.pages.phrases import assigned
+from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.writing import JOURNAL, PREPRINT, Writing, borrowed
+from kernelcheck.theory.goals.conditions import subject_of
+from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED, two_points
+from kernelcheck.theory.lemmas.subject import POSITIVE
+
+_LONGEST_THIRD_DERIVATIVE = 110  # characters, unless a proof refers to it
+_NORMALISED = {"psi": "", "dpsi": r"$\psi(1) = 0$ and", "d2psi": r"$\psi(1) = \psi'(1) = 0$ and"}
+
+_FRAMEWORK = (
+    rf"""We follow the framework of Bai, El~Ghami and Roos~\cite{{{JOURNAL}}}. Each result that we take from it
+    is stated where it is used; the numbers that we quote are those of its preprint~\cite{{{PREPRINT}}}. """
+    + r"""In that framework a kernel function satisfies
+    $$[11] \psi(1) = \psi'(1) = 0, \qquad \psi''(t) > 0 \quad \text{for } t > 0.$$
+    It is called \emph{eligible} if, moreover, $\psi(t) \to \infty$ both as $t \to 0$ and as $t \to \infty$, and
+    «conditions»."""
+)
+
+_BARRIER = r"""Finally, $\psi(t) \to \infty$ as $t \to \infty$, since $\psi$ is convex and $\psi'(2) > 0$. By
+[[14-a]], $t\psi'(t)$ is increasing on $(0, 1)$. So $\psi'(t) \le \psi'(1/2)/(2t) < 0$ for $t \le 1/2$, and
+integrating shows that $\psi(t) \to \infty$ as $t \to 0$."""
+
+_BY_LEMMA_2_4 = (
+    r"Condition [[14-e]] holds for every kernel function that satisfies [[14-c]] and «place» "
+    + borrowed("Lemma 2.4")
+    + "."
+)
+
+_BY_FALLING_RATIO = r"""The left-hand side of [[14-e]] equals $\psi'(t)\psi'(\beta t)(g(t) - g(\beta t))/t$,
+where $g(t) = t\psi''(t)/\psi'(t)$. So it suffices that $g$ is strictly decreasing for $t > 1$. «sentences»
+The left-hand side of «place» is $-g'(t)\psi'(t)^2$, which proves [[14-e]]."""
+
+
+class Opening:
+    """The derivatives are settled first, as the proofs refer to them, and printed last, if they did."""
+
+    def __init__(self, writing: Writing) -> None:
+        self._writing, self._sheet, self._say = writing, writing.sheet, writing.say
+        basis, narrator, kernel = writing.basis, writing.narrator, writing.basis.subject.kernel
+        context = Statement(Fact("smooth"), (*basis.free, POSITIVE))
+        self._signs = list(circular_signs(narrator, context, basis.theorems, kernel.d3psi))
+        derivatives = {DPSI: kernel.dpsi, D2PSI: kernel.d2psi, D3PSI: kernel.d3psi}
+        for i, (function, f) in enumerate(derivatives.items(), 1):
+            narrator.derivatives[function(T)] = plainest(narrator, context, f), Ref(f"e{i}")
+        self._proved = {name: p for name in CONDITIONS if (p := basis.condition(name)) is not None}
+        self._conditions = self._lemma() + self._what_fails()
+
+    def text(self, later: str) -> str:
+        """The whole subsection. `later` is the text that follows it."""
+        standing = f"For {self._writing.standing}" if self._writing.standing else ""
+        derivatives = self._derivatives(third="[[e3]]" in self._conditions + later)
+        framework = self._say(_FRAMEWORK, conditions=self._eligibility()) + self._assumptions()
+        parts = (r"\subsection{The kernel function}", self._definition() + derivatives, framework)
+        return "\n\n".join(parts) + self._writing.facts.lemma(standing) + self._conditions
+
+    def _definition(self) -> str:
+        writing, sheet, kernel = self._writing, self._sheet, self._writing.analysis.kernel
+        function = {"psi": PSI, "dpsi": DPSI, "d2psi": D2PSI}[kernel.given]
+        shown = sheet.show(equation(formula(function(T)), formula(kernel.formula)), POSITIVE.relations(), "psi")
+        lead = f"the kernel function given by {_NORMALISED[kernel.given]}" if function != PSI else "the kernel function"
+        text = self._say(f"We consider {lead} «psi»", psi=shown)
+        values, standing = writing.basis.subject.values, writing.standing
+        whole = (p.symbol for p in kernel.parameters if p.integer and p.symbol not in values)
+        fixed = listed(sheet.inline(equation(formula(x), formula(v))) for x, v in values.items())
+        assumed = listed(filter(None, (standing, fixed)), ", and ")
+        if integers := listed(map(sheet.inline, whole)):
+            assumed += f", with {integers} integral"
+        if not assumed:
+            return text + ". "
+        family = subject_of(kernel, writing.analysis.settings.n, ranged=True).goal
+        if writing.basis.subject.goal.implies(family) or not any(p.range for p in kernel.parameters):
+            return f"{text}, where {assumed}. "
+        typed = sheet.words(ranges(kernel))
+        return f"{text}, where {typed}. Our results cover a part of this family: throughout, {assumed}. "
+
+    def _derivatives(self, third: bool) -> str:
+        sheet, names = self._sheet, self._writing.names
+        definitions = (sheet.inline(equation(formula(head), formula(f))) for head, f in names.parts.items())
+        text = f"We write {listed(definitions)}. " if names.parts else ""
+        text += sheet.words(self._signs)
+        shown = [
+            sheet.shown(equation(formula(call), formula(form)), label=place.label)
+            for call, (form, place) in self._writing.narrator.derivatives.items()
+            if call.func != D3PSI or third or size(form) <= _LONGEST_THIRD_DERIVATIVE
+        ]
+        count = "three" if len(shown) == 3 else "two"
+        return text + self._say(rf"The first {count} derivatives of $\psi$ are «all».", all=sheet.together(shown))
+
+    def _eligibility(self) -> str:
+        """The four conditions, in one display."""
+        sheet = self._sheet
+        shown = [
+            sheet.shown(INEQUALITIES[name].relation, INEQUALITIES[name].span.relations(), name)
+            for name in ("14-a", "14-c", "14-d")
+        ]
+        return sheet.together([*shown, sheet.shown(*self._in_two_points(), "14-e")])
+
+    def _in_two_points(self) -> tuple[Relation, list[Relation]]:
+        """(14-e), and its hypotheses."""
+        beta = self._writing.names.letter("beta")
+        return positive(two_points(T, beta)), [Relation(x, ">", ONE) for x in (T, beta)]
+
+    def _assumptions(self) -> str:
+        """What is only sampled."""
+        places = listed(map(self._assumed, sorted(self._writing.basis.assumed, key=str)))
+        text = r"""
+
+        \textbf{Assumption.} We have no proof of «places»; this has only been tested at sample points. We assume
+        it from here on, so all the results of this section are conditional on it."""
+        return self._say(text, places=places) if places else ""
+
+    def _assumed(self, statement: Statement) -> str:
+        claim = statement.claim
+        names = (n for n, inequality in INEQUALITIES.items() if inequality.relation == claim)
+        if (name := claim.name if isinstance(claim, Fact) else next(names, None)) is not None:
+            return self._place(name)
+        if not isinstance(claim, Relation):
+            return self._place("smooth")
+        given = [r for span in self._writing.basis.own_spans(statement) for r in span.relations()]
+        return self._sheet.show(claim, given)
+
+    def _place(self, name: str) -> str:
+        """How the text refers to a condition."""
+        words = {
+            "11-a": r"$\psi(1) = \psi'(1) = 0$",
+            "11-b": r"$\psi''(t) > 0$",
+            "11-c": "the condition on the limits",
+            "14-b": r"$t\psi''(t) > \psi'(t)$ for $t > 1$",
+            "e-convex": r"$t\psi''(t) + \psi'(t) \ge 0$ for $t > 0$",
+            "smooth": r"the smoothness of $\psi$",
+        }
+        return self._say(words.get(name, f"[[{name}]]")).strip()
+
+    def _lemma(self) -> str:
+        proved = [name for name in REQUIRED if name in self._proved]
+        if not proved:
+            return ""
+        if len(proved) == len(REQUIRED):
+            text = r"The kernel function $\psi$ is eligible."
+        else:
+            both = {"11-a", "11-b"} <= set(proved)
+            places = ("[[11]]" if both and name in ("11-a", "11-b") else self._place(name) for name in proved)
+            text = rf"The function $\psi$ satisfies {listed(places)}."
+        proofs = (self._proof(name, self._proved[name]) for name in sorted(proved, key=lambda n: n == "11-c"))
+        return self._sheet.statement("lemma", "conditions", self._say(text), "".join(proofs))
+
+    def _proof(self, name: str, proof: Proof) -> str:
+        facts = self._writing.facts
+        if name == "11-a":
+            return self._say(r"Substitution gives $\psi(1) = \psi'(1) = 0$.")
+        if proof.rule == "condition":
+            sentences, place = facts.show(conclusive(proof))
+            if name == "11-b":
+                return sentences or self._say(r"By «place», $\psi''$ is positive.", place=place)
+            return sentences.removesuffix(". ") + f", which is [[{name}]]. " if sentences else f"Condition [[{name}]] is {place}. "
+        if name == "11-c" and proof.rule == "implied":
+            return self._say(_BARRIER)
+        if name == "14-e" and proof.rule == "implied":
+            (second,) = (p for p in proof.premises if p.statement.claim == Fact("14-b"))
+            if second.rule == "condition":
+                sentences, place = facts.show(conclusive(second))
+                return sentences + self._say(_BY_LEMMA_2_4, place=place)
+        if proof.rule == "falling_ratio" and proof.data["at"] is None and {"11-a", "11-b"} <= set(self._proved):
+            fall = next(p for p in proof.premises if relation_of(p.statement).lhs.has(D3PSI))
+            sentences, place = facts.show(fall)
+            return self._say(_BY_FALLING_RATIO, sentences=sentences, place=place)
+        return self._left_to_the_lemma(name)
+
+    def _left_to_the_lemma(self, name: str) -> str:
+        writing = self._writing
+        if name == "11-c":
+            limit = writing.names.math("ψ(t) → ∞")
+            place = writing.facts.checked(limit, after=r"\text{as } t \to 0,\ t \to \infty")
+            return f"The limits are given by {place}. "
+        if name == "14-e":
+            place = writing.facts.checked(*self._in_two_points())
+        else:
+            place = writing.facts.checked(INEQUALITIES[name].relation, INEQUALITIES[name].span.relations())
+        return f"By {place}, {self._place(name)} holds. "
+
+    def _what_fails(self) -> str:
+        """The conditions for eligibility that the lemma lacks: a point of failure, or that they are open."""
+        writing, failures, undecided = self._writing, [], []
+        for name in (name for name in REQUIRED if name not in self._proved):
+            if (words := self._failure(name)) is not None:
+                failures.append(words)
+            elif not any(self._assumed(s) == self._place(name) for s in writing.basis.assumed):
+                undecided.append(self._place(name))
+        some, scope = (f" for {k} values of the parameters" * bool(writing.basis.free) for k in ("some", "all"))
+        text = rf"The function $\psi$ is not eligible{some}: {listed(failures, '; and ')}. " if failures else ""
+        if undecided:
+            text += f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
+        if text and writing.basis.by_rule("descent") and not writing.is_assumed:
+            text += "The analysis below does not need eligibility. "
+        return text
+
+    def _failure(self, name: str) -> str | None:
+        analysis, basis = self._writing.analysis, self._writing.basis
+        if (condition := analysis.conditions.get(name)) is None:
+            return None
+        verdicts = (condition.verdict, condition.family) if basis.free else (condition.verdict,)
+        if (verdict := next((v for v in verdicts if v is not None and v.refuted), None)) is None:
+            return None
+        point = dict(verdict.witness or {})
+        if verdict is condition.verdict and basis.free:
+            point |= analysis.parameters
+        if name == "11-c":
+            end = point.pop("t", None)
+            words = self._say(r"it stays bounded as $t \to 0$").strip() if end == 0 else self._place(name) + " fails"
+            return words + (" for " + self._sheet.words(assigned(point, True)) if point else "")
+        return f"{self._place(name)} fails" + (" at " + self._sheet.words(assigned(point, True)) if point else "")

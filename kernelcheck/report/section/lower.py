@@ -1,0 +1,196 @@
+"""The lower bounds, and which of the upper orders they meet.
+
+The proofs follow the rules of `theory/lemmas/lower_orders.py`. They use only that a step is no longer than
+1/ψ″(ρ(2δ)), so they hold for the shorter default step of a complementarity problem too.
+"""
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import D2PSI, DPSI, N, Relation, T
+from kernelcheck.numeric.exact import put
+from kernelcheck.proof.asymptotics.scales import Scale
+from kernelcheck.proof.theorem import Proof, in_order
+from kernelcheck.report.arguments.steps import bound_on, terms
+from kernelcheck.report.notation.arrange import equation, formula, order
+from kernelcheck.report.section.count import Count
+from kernelcheck.report.section.problems import CLASSES
+from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.writing import Writing
+from kernelcheck.theory.goals.orders import OUTER, ROOT_N, Order
+
+_INTRODUCTION = r"""We now bound the number of iterations from below. This concerns the default step size only;
+a line search may do much better. Consider «example». The point with $x = s = (1, \dots, 1)$ is the centre for
+$\mu = 1$."""
+
+_RECURSION = r"""On this problem $s$ does not change, so a step multiplies $v_i^2$ by $1 - r_i$, where
+$r_i = \tilde\alpha\psi'(v_i)/v_i$. By [[falls]] we have $\tilde\alpha\psi'(v_i) \le v_i - 1$ for $v_i \ge 1$, so
+entries that start at or above $1$ stay there. Also, with $t = \rho(2\delta)$,
+$$[short] 4\delta = -\psi'(t) \le (1 - t)\,\psi''(t) \le 1/\tilde\alpha,$$
+and so $r_i \le \psi'(v_i)/(4\delta) \le 1/2$. Call $\log v_i^2$ the \emph{height} of $v_i$. A step lowers it by at
+least $r_i$ and at most $2r_i$. An update of $\mu$ raises it by $\ell = -\log(1 - \theta)$, and all updates together
+raise it by at least $\log(n/\varepsilon)$. When we start at the centre, all $v_i$ stay equal to one number $u$, and
+$2\delta = \sqrt{n}\,\psi'(u)$. An outer iteration then ends as soon as the height is at most
+$h = 2\log\varrho(\tau/n)$."""
+
+_FOR_ALL = r"""Here $r_i \le 1/(2\sqrt{n})$, so a step lowers the height by at most $1/\sqrt{n}$. As $h = O(1)$, there
+are at least $\sqrt{n}\,(\log(n/\varepsilon) - O(1))$ steps."""
+
+_UNIFORM = r"""There are $\Theta(\log(n/\varepsilon))$ outer iterations. As a step lowers the height by at most
+$1/\sqrt{n}$, all but $O(1)$ of them bring it from above $h + 3\ell/4$ down to $h$ or just below. While it exceeds
+$h + \ell/4$, both $u$ and $\psi'(u)$ are $\Theta(1)$, so that $-\psi'(t) = 4\delta = \Theta(\sqrt{n})$. By «place», a
+step then lowers the height by only $O(\tilde\alpha) = «gain»$. So each of these outer iterations has «inner»
+steps."""
+
+_LOPSIDED = r"""«sentences» By «slopes», $\psi'(z) = \Theta(«slope»)$ as $z \to \infty$, so that $w = \varrho(\tau)$
+is $\Theta(«size»)$. Start with $v_1 = w$ and all other entries equal to $1$. These stay equal to one number
+$u = O(1)$, and $v_1 = O(w)$ throughout. Call a step \emph{light} if $\psi(v_1) < \tau/2$, and \emph{heavy}
+otherwise. In a light step $(n - 1)\psi(u) > \tau/2$, so the height of $u$ drops by $\Omega(\tilde\alpha)$. Hence
+the sizes of the light steps in one outer iteration add up to $O(1)$, and together they lower $v_1$ by
+$O(\psi'(w)) = o(w)$. A heavy step leaves $v_1 \ge \varrho(\tau/2)/\sqrt{2}$, and an update of $\mu$ makes up for
+the light steps before it. So $v_1 = \Theta(w)$ throughout, and the light steps lower its height by $o(1)$ in each
+outer iteration. As $v_1 \le w$ at the end, the heavy steps must lower its height by $\Omega(\log(n/\varepsilon))$
+in all. Each lowers it by $O(\tilde\alpha\psi'(w)/w)$, where «step». This gives the claim."""
+
+_TIED = r"""«sentences» By «steep», $1/\tilde\alpha \ge «bound»$, so a step lowers the height by at most «gain». By
+«slope» and convexity, «varrho», so $h = O(1)$ with a constant that does not depend on the parameters. The claim
+follows."""
+
+_NUMERALS = ("(i)", "(ii)", "(iii)", "(iv)")
+
+
+class LowerBounds:
+    def __init__(self, writing: Writing, count: Count) -> None:
+        self._writing, self._sheet, self._count = writing, writing.sheet, count
+        found = writing.basis.orders
+        is_general = found is not None and found.lower is not None and (found is not writing.analysis.complexity or not writing.basis.free)
+        proofs = found.lower.verdict.proofs if is_general and found and found.lower else ()
+        self._by_rule = {proof.rule: proof for proof in proofs if writing.basis.assumed >= proof.assumptions}
+        self._parts: list[tuple[str, str]] = []  # each claim, with its proof
+
+    def text(self) -> str:
+        sheet, rules = self._sheet, self._by_rule
+        if "no_kernel_is_faster" in rules:
+            self._for_all(rules["no_kernel_is_faster"])
+            if "uniform_run_order" in rules:
+                self._uniform(rules["uniform_run_order"])
+            if "lopsided_run_order" in rules:
+                self._lopsided(rules["lopsided_run_order"])
+        is_tied = self._tied()
+        if not self._parts:
+            return ""
+        opening = r"Let $n \to \infty$ with $\varepsilon \le 1$, and let every step have the default size."
+        proof = sheet.say(_RECURSION)
+        text = sheet.say(opening)
+        for numeral, (claim, argument) in zip(_NUMERALS, self._parts, strict=False):
+            mark = numeral * (len(self._parts) > 1)
+            text += f"\n\n\\textup{{{mark}}} {claim}" if mark else claim
+            proof += f"\n\n{mark} {argument}"
+        example = sheet.say(CLASSES[self._writing.problem].example)
+        introduction = "\\subsection{Lower bounds}\n\n" + sheet.say(_INTRODUCTION, example=example)
+        return introduction + sheet.statement("theorem", "lower", text, proof) + self._conclusion(is_tied)
+
+    def _scope(self, proof: Proof) -> str:
+        """How a claim on a fixed member starts."""
+        basis, sheet = self._writing.basis, self._sheet
+        letters = listed(sheet.inline(span.variable) for span in basis.free[::-1])
+        further = sheet.bounds(basis.further_hypotheses(proof.statement))
+        return f"For fixed {letters}{' with ' + further if further else ''}, if" if letters else "If"
+
+    def _for_all(self, proof: Proof) -> None:
+        claim = r"«scope» $\tau = O(n)$, then for every $\theta$ the run from the centre takes «order» inner iterations."
+        text = self._sheet.say(claim, scope=self._scope(proof), order=order(ROOT_N, "Ω"))
+        self._parts.append((text, self._sheet.say(_FOR_ALL)))
+
+    def _curvature(self, proof: Proof) -> str:
+        """The reference to ψ″(t) = Ω(F(-ψ′(t))) as t → 0."""
+        powers = tuple(map(self._writing.valued, proof.data["curvature"]))
+        F = Scale(powers).expression(sp.Abs(DPSI(T), evaluate=False))
+        after = r"\text{as } t \to 0" + r" \text{, for fixed parameters}" * bool(self._writing.basis.free)
+        if further := self._writing.basis.further_hypotheses(proof.statement):
+            after += rf" \text{{ with {self._sheet.bounds(further)}}}"
+        return self._writing.facts.checked(equation(formula(D2PSI(T)), order(F, "Ω")), after=after)
+
+    def _order_of(self, proof: Proof) -> Order:
+        return Order(tuple(map(self._writing.valued, terms(proof))))
+
+    def _uniform(self, proof: Proof) -> None:
+        sheet, found = self._sheet, self._order_of(proof)
+        if found == ROOT_N:
+            return
+        F = found.formula / OUTER
+        claim = r"«scope» $\theta$ is fixed and $\tau = O(n)$, then the run from the centre takes «order» inner iterations."
+        text = sheet.say(claim, scope=self._scope(proof), order=order(found, "Ω"))
+        argument = sheet.say(_UNIFORM, place=self._curvature(proof), gain=order(1 / F), inner=order(F, "Ω"))
+        self._parts.append((text, argument))
+
+    def _lopsided(self, proof: Proof) -> None:
+        writing, sheet = self._writing, self._sheet
+        p = writing.valued(proof.data["p"])
+        if p == 1:
+            return
+        claim = r"""«scope» $\theta$ is fixed and $\tau = \Theta(n)$, then the run from some point with
+            $\Psi(v) \le \tau$ takes «order» inner iterations."""
+        text = sheet.say(claim, scope=self._scope(proof), order=order(self._order_of(proof), "Ω"))
+        slopes = [writing.facts.show(bound_on(proof, DPSI(T), op)) for op in "><"]
+        flat = r"$\tilde\alpha \le 1/\psi''(1)$"
+        steep = r"$\tilde\alpha$ is bounded by «place» and $4\delta \ge 2\psi'(v_1) = \Omega(\psi'(w))$"
+        if p != 0 and not writing.basis.sizes.range(p).above_zero():
+            steep += r" if «p» is positive, and " + flat + " otherwise"
+        step = sheet.say(flat) if p == 0 else sheet.say(steep, place=self._curvature(proof), p=p)
+        argument = sheet.say(
+            _LOPSIDED, sentences="".join(c.sentences for c in slopes), slopes=listed(c.place for c in slopes),
+            slope=writing.names.letter("z") ** p, size=N ** (1 / (p + 1)), step=step,
+        )  # fmt: skip
+        if not writing.basis.sizes.range(1 - p).above_zero():
+            argument = sheet.say("For «one» this is (ii), so let «less».", one=Relation(p, "==", sp.S.One), less=Relation(p, "<", sp.S.One)) + argument
+        self._parts.append((text, argument))
+
+    def _tied(self) -> bool:
+        """Adds the claim on the parameters of the corollary, if there is one."""
+        writing, sheet = self._writing, self._sheet
+        if self._count.choice is None or (lower := self._count.choice[0].lower) is None:
+            return False
+        steps = in_order(lower.verdict.proofs, guards=False)
+        proof = next((p for p in steps if p.rule == "steep_for_all" and p.assumptions <= writing.basis.assumed), None)
+        if proof is None or proof.data["B"] == 1:
+            return False
+        B, c = proof.data["B"], proof.data["c"]
+        found = Order.of(put(writing.valued(B), self._count.choice[1]) * sp.sqrt(N) * OUTER)
+        if found is None or found != lower.large_update:
+            return False
+        steep = writing.facts.show(bound_on(proof, D2PSI(T), ">"))
+        slope = writing.facts.show(bound_on(proof, DPSI(2), ">"))
+        claim = r"With the parameters of [[best]], the large-update method takes «order» inner iterations from the centre."
+        argument = sheet.say(
+            _TIED, sentences=steep.sentences + slope.sentences, steep=steep.place, slope=slope.place,
+            bound=4 * B * writing.basis.subject.delta, gain=1 / (B * sp.sqrt(N)),
+            varrho=sheet.say(r"$\varrho(\tau/n) \le 2 + «rest»$", rest=writing.names.letter("tau") / (c * N)),
+        )  # fmt: skip
+        self._parts.append((sheet.say(claim, order=order(found, "Ω")), argument))
+        return True
+
+    def _conclusion(self, is_tied: bool) -> str:
+        """Says of each upper order whether it is attained. Only a tight one gets a Θ."""
+        sheet, count, found = self._sheet, self._count, self._writing.basis.orders
+        fixed = [sheet.inline(x) for x in (*(s.variable for s in self._writing.basis.free[::-1]), *self._writing.slowdown.free_symbols)]
+        exact, open_ = [], []
+        for name in count.orders if self._by_rule and found is not None and found.lower is not None else ():
+            assert found is not None and found.lower is not None
+            kind = name.replace("_", " ") + "s"
+            covered = all(map(self._writing.basis.covers, self._by_rule.values()))
+            if found.tight is not None and getattr(found.tight, name) and count.is_best(name) and covered:
+                start = sheet.say(r"with $\tau = \Theta(n)$") * (name == "large_update" and found.lower.start != "centre")
+                exact.append(f"{sheet.inline(order(getattr(found.lower, name), 'Θ'))} for {kind} {start}".strip())
+            else:
+                open_.append(kind)
+        scope = f"for fixed {listed(fixed)}, " if fixed else ""
+        text = f"Together with [[step8]], this shows that {scope}the worst case of the default step is {listed(exact, ', and ')}. " if exact else ""
+        text += f"For {listed(open_)} we do not know whether the order in [[step8]] is attained. " if open_ else ""
+        if count.choice is not None and is_tied:
+            choice, _, derived = count.choice
+            assert choice.lower is not None
+            if derived == choice.lower.large_update:
+                text += sheet.say("The order in [[best]] is attained" + r" for fixed $\kappa$" * (self._writing.problem == "lcp") + ".")
+            else:
+                text += "A gap remains between this lower bound and [[best]]. "
+        return text

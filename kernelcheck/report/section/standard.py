@@ -1,0 +1,74 @@
+"""Standard inequalities, such as tan z ≥ z, and the proof of an inequality in t by one of them.
+
+To show 1/t ≤ 2T for T = tan(π/(2t + 2)) and 0 < t ≤ 1: the difference 2T - 1/t increases with T, and
+tan z ≥ π/(2π - 4z) gives T ≥ (t + 1)/(2t). So the difference is at least 1.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from kernelcheck.formula.symbols import T
+from kernelcheck.proof.statement import ZERO, Span
+from kernelcheck.report.arguments.signs import Signs
+from kernelcheck.report.section.sizes import Sizes
+
+
+class Standard(NamedTuple):
+    """function(z) ≥ bound(z) if `side` is 1, and ≤ if it is -1, for z/unit between lo and hi."""
+
+    function: sp.FunctionClass
+    side: int
+    bound: Callable[[sp.Expr], sp.Expr]
+    words: str
+    lo: float = 0
+    hi: float = float("inf")
+    unit: sp.Expr = sp.S.One
+
+
+STANDARD = (
+    Standard(
+        sp.tan, 1, lambda z: sp.pi / (2 * sp.pi - 4 * z),
+        r"$\tan z \ge \pi/(2\pi - 4z)$ for $\pi/4 \le z < \pi/2$ (as $\tan$ is convex on $[0, \pi/4]$)",
+        1 / 4, 1 / 2, sp.pi,
+    ),
+    Standard(sp.tan, 1, lambda z: z, r"$\tan z \ge z$ for $0 \le z < \pi/2$", 0, 1 / 2, sp.pi),
+    Standard(
+        sp.tan, -1, lambda z: 2 / (sp.pi - 2 * z),
+        r"$\tan z \le 2/(\pi - 2z)$ for $0 \le z < \pi/2$", 0, 1 / 2, sp.pi,
+    ),
+    Standard(sp.cot, -1, lambda z: 1 / z, r"$\cot z \le 1/z$ for $0 < z \le \pi/2$", 0, 1 / 2, sp.pi),
+    Standard(sp.coth, 1, lambda z: 1 / z, r"$\coth z \ge 1/z$ for $z > 0$"),
+    Standard(sp.coth, -1, lambda z: 1 + 1 / z, r"$\coth z \le 1 + 1/z$ for $z > 0$"),
+    Standard(sp.sinh, 1, lambda z: z, r"$\sinh z \ge z$ for $z \ge 0$"),
+    Standard(sp.exp, 1, lambda z: 1 + z, r"$\exp z \ge 1 + z$"),
+)  # fmt: skip
+
+
+class Estimate(NamedTuple):
+    """f is monotone in `call`, and with `bound` in its place it is `form`, whose sign shows."""
+
+    standard: Standard
+    call: sp.Expr
+    bound: sp.Expr
+    form: sp.Expr
+
+
+def estimates(f: sp.Expr, strict: bool, sizes: Sizes, signs: Signs) -> Iterator[Estimate]:
+    """The ways to see that f ≥ 0, if t occurs in just one call in it. On these ranges no call is negative."""
+    calls = [g for g in f.atoms(sp.Function) if g.has(T)]
+    if len(calls) != 1:
+        return
+    (call,), w = calls, sp.Symbol("_w", real=True)
+    z, in_w = call.args[0], f.xreplace({call: w})
+    if not in_w.is_rational_function(w) or sp.denom(sp.together(in_w)).as_independent(w)[1].has(sp.Add):
+        return
+    slope, with_w = sp.factor(sp.diff(in_w, w)), sizes.within(Span(w, ZERO))
+    for standard in (s for s in STANDARD if s.function == call.func):
+        angles = sizes.range(z / standard.unit)
+        if standard.lo <= angles.lo and angles.hi <= standard.hi and with_w.at_least(standard.side * slope):
+            bound = sp.factor(standard.bound(z))
+            is_defined = sizes.range(bound).above_zero() or in_w.is_polynomial(w)
+            if is_defined and (sight := signs.sight(in_w.xreplace({w: bound}), strict)) is not None:
+                yield Estimate(standard, call, bound, sight.form)
