@@ -287,7 +287,8 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Node:
         if elementary and not tree.is_tall(_exponent(exponent)):
             return Call(node.function, node.argument, formula(exponent))
         return Power(Group(node) if elementary else node, _exponent(exponent))
-    simple = isinstance(node, Index) or (isinstance(node, Atom) and node.text.isalnum())
+    is_bracketed = isinstance(node, Group) and base.func in _BRACKETS
+    simple = is_bracketed or isinstance(node, Index) or (isinstance(node, Atom) and node.text.isalnum())
     return Power(node if simple else Group(node), _exponent(exponent))
 
 
@@ -321,7 +322,7 @@ def _single(f: sp.Expr) -> Node:
     name = f.func.__name__
     if name in _OWN_FUNCTIONS:
         return Call(Atom(_OWN_FUNCTIONS[name], "name"), argument)
-    if re.fullmatch(r"[A-Z]\d*′?", name):  # a function that a proof has named
+    if re.fullmatch(r"(?:[A-Z]|Psi|delta)\d*′?", name):  # a function that a proof has named
         return Call(row(symbol(name.rstrip("′")), *[Atom("′", "mark")] * name.endswith("′")), argument)
     word = re.sub(r"^a(?=sin|cos|tan|cot)", "arc", name.lower())
     return Call(Atom(word, "word") if len(name) > 1 else symbol(name), argument)

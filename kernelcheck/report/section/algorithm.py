@@ -11,6 +11,7 @@ from kernelcheck.report.section.problems import CLASSES
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.writing import Untold, Writing, borrowed
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES
+from kernelcheck.theory.lemmas.subject import FROM_ONE, UP_TO_ONE
 
 _BARRIER = r"$$\Psi(v) = \sum_{i=1}^n \psi(v_i), \qquad \delta(v) = \frac12 \|\nabla\Psi(v)\|$$"
 
@@ -51,8 +52,8 @@ and its second derivative is at most
 $$\tfrac12 \psi''(t)\,(\|%(dx)s\|^2 + \|%(ds)s\|^2) \le 2\delta^2/\tilde\alpha.$$ %(divided)s Hence
 $\Psi(v_+) \le \Psi(v) - 2\tilde\alpha\delta^2 + \tilde\alpha\delta^2$ at $\alpha = \tilde\alpha$."""
 
-_DIVIDED = r"""Here we used the known fact that the second derivative of $\Psi$, as a function of the eigenvalues,
-along a direction of unit norm is a mean of divided differences of $\psi'$ at the eigenvalues."""
+_DIVIDED = r"""Here we used the Daleckii--Krein formula: along a direction of unit norm, the second derivative of
+$\Psi$ is a weighted mean of divided differences of $\psi'$ at the eigenvalues."""
 
 
 def algorithm(writing: Writing) -> str:
@@ -81,9 +82,12 @@ def default_step(writing: Writing) -> str:
     )
     source = borrowed("Theorem 4.6")
     if writing.problem == "lo":
-        lead = f"The next lemma is {source}. We include its short proof, to show which properties of $\\psi$ it needs."
+        lead = f"The next lemma is essentially {source}. We include its short proof, to show what it needs of $\\psi$."
     else:
-        lead = f"For linear optimization the next lemma is {source}. It is the only step that depends on the class of problem."
+        lead = f"For linear optimization the next lemma is {source}. It is the only step of the analysis that depends on the class of problem, so we prove it."
+        if CLASSES[writing.problem].entries == "eigenvalues":
+            lead += " In the proof, $\\Psi$ acts through the eigenvalues."
+        lead = sheet.say(lead)
     before = _finite_barrier(writing, proof) if is_finite else ""
     return before + lead + sheet.statement("lemma", "decrease", text, _proof_of_step(writing, proof))
 
@@ -92,7 +96,7 @@ def _proof_of_step(writing: Writing, proof: Proof) -> str:
     problem, facts = CLASSES[writing.problem], writing.facts
     falls, falls_from = premise(proof, "A"), "By [[14-c]],"
     if falls is not None and falls.rule == "curvature_falls" and not falls.data["everywhere"]:
-        cited = [facts.show(p) for p in falls.premises]
+        cited = [facts.show(p, on=span) for p, span in zip(falls.premises, (UP_TO_ONE, FROM_ONE), strict=True)]
         falls_from = "".join(c.sentences for c in cited) + f"By {listed(c.place for c in cited)},"
     monotone = writing.say(r"«lead» $$[falls] \psi''(u) \le \psi''(t) \quad \text{for } u \ge t$$.", lead=falls_from)
     v, dx, ds = problem.scaled
@@ -135,8 +139,8 @@ def _finite_barrier(writing: Writing, proof: Proof) -> str:
     second = writing.facts.show(slopes, Relation(-2 * DPSI(t0), "<=", -DPSI(threshold)))
     tangent = sheet.say(r", as $\psi$ lies above its tangent at $«t1»$", t1=t1) if t1 is not None else ""
     lead = sheet.say(
-        r"""As the barrier is finite, the steps must stay away from $0$. This is so as long as $\Psi(v)$ is not too
-        large. Put $$[cap] t_* = «threshold», \qquad \bar\Psi = «cap».$$""",
+        r"""We use condition [[14-a]] only from some point $t_*$ on, so the steps must stay away from $0$. They do
+        as long as $\Psi(v)$ is at most some number $\bar\Psi$. Put $$[cap] t_* = «threshold», \qquad \bar\Psi = «cap».$$""",
         threshold=threshold,
         cap=cap,
     )

@@ -23,6 +23,7 @@ from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import is_same, size, tidy
 from kernelcheck.report.arguments.plan import weights_of
 from kernelcheck.report.arguments.steps import conclusive
+from kernelcheck.report.section.shapes import collected, merged
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.writing import Untold, Writing
 
@@ -84,7 +85,9 @@ class Barrier:
             return ""
         self._is_defined, sheet, shown, earlier = True, self._sheet, [], {}
         for head, bracket in self.brackets.items():
-            shown.append(sheet.shown(sheet.chain(sheet.node(head), "==", bracket, local=earlier), label="L"* (not shown)))
+            plain = bracket.replace(sp.log, lambda u: sp.log(u if u.has(sp.log) else sp.together(u)))
+            plain = min(bracket, plain, key=size) if not earlier else bracket
+            shown.append(sheet.shown(sheet.chain(sheet.node(head), "==", plain, local=earlier)))
             earlier[head] = bracket
         return sheet.say(r"For $s \ge 0$ we put «all».", all=sheet.together(shown))
 
@@ -115,6 +118,10 @@ class Barrier:
             grounds = self._grounds(inner, Relation(T, ">=", claim.rhs))
         except Untold:
             return self._checked(inner, Relation(T, ">=", put(claim.rhs, {self._s: -DPSI(T) / 2})))
+        if len(grounds.links) == 1 and not grounds.facts:
+            last = grounds.links[0]
+            if T in (last.chain[0], last.chain[-1]) and len(last.grounds.links) == 1 and len(last.chain) == 3:
+                grounds = Grounds(last.grounds.links) if not last.grounds.logarithm else grounds  # it is the claim
         text = self._told(grounds)
         return text + ("The claim follows. " if len(grounds.links) == 1 else self._by(grounds) + " the claim follows. ")
 
@@ -123,7 +130,7 @@ class Barrier:
         writing, sheet = self._writing, self._sheet
         name = writing.names.function("G", self._delta)
         lead = self.definitions()
-        definition = sheet.show(sheet.chain(name, "==", G, local=self.local), label="G")
+        definition = sheet.show(sheet.chain(name, "==", collected(merged(G, self._delta)), local=self.local), label="G")
         hypothesis = r"If $\Psi(v) \le \bar\Psi$, then" if writing.basis.by_rule("finite_barrier") else "We have"
         text = sheet.say(
             hypothesis + r" $\psi''(\rho(2\delta)) \le «name»$, and so $\tilde\alpha \ge «step»$, where «definition».",
@@ -139,7 +146,7 @@ class Barrier:
         else:
             if any(earlier.label for earlier in self._links.values()):
                 argument += sheet.say(r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$.")
-            argument += self._told(Grounds([link]), "Differentiating $\\psi'$ and using")
+            argument += self._told(Grounds([link]), "Using").removesuffix(". ") + ", as claimed."
         return lead + sheet.statement("lemma", "step2", text, argument)
 
     def _checked(self, proof: Proof, claim: Relation) -> str:
@@ -193,7 +200,8 @@ class Barrier:
     def _fact(self, proof: Proof, claim: Relation) -> Grounds:
         if proof.statement.given and gap(claim).has(T) and self._varies(gap(claim)):
             raise Untold
-        is_trivial = not symbols_of(gap(claim)) or is_same(claim.lhs, claim.rhs)
+        on_parameters = not (gap(claim).has(T) or self._varies(gap(claim)))
+        is_trivial = is_same(claim.lhs, claim.rhs) or (on_parameters and self._writing.basis.sizes.at_least(gap(claim)))
         return Grounds() if is_trivial else Grounds(facts=[(proof, claim)])
 
     def _link(self, proof: Proof, claim: Relation) -> Link:
@@ -222,27 +230,38 @@ class Barrier:
     def _curvature(self, proof: Proof, G: sp.Expr) -> Link:
         """ψ″(t) = Σ B·piece ≤ Σ B·c/tʳ ≤ G(δ), where B is a term of the barrier, or 1."""
         d2psi = self._writing.basis.subject.kernel.d2psi
-        summands, bound, enlarged = self._summands(proof, Relation(d2psi, "<=", G)), G, Grounds()
-        if inner := [x for x in summands if x.weight == 1 and is_same(x.small, d2psi) and len(summands) <= 2]:
-            if inner[0].proof.rule == "combination" and not is_same(inner[0].small, inner[0].large):
-                bound = inner[0].large  # G was enlarged at the end, so that δ²/G(δ) rises
-                summands = self._summands(inner[0].proof, Relation(d2psi, "<=", bound))
-        weights = {x.weight for x in summands if x.weight.has(T)}
-        pieces = [x for x in summands if x.small not in weights or x.weight.has(T) or x.weight == 1 and not self._varies(x.large)]
-        pieces = [x for x in pieces if x.proof.rule != "hypothesis"]
-        if not is_same(sp.Add(*(x.weight * x.small for x in pieces)), d2psi):
-            pieces = [x for x in summands if x.small not in weights or x.weight != 1 and x.weight.has(T)]
-            if not is_same(sp.Add(*(x.weight * x.small for x in pieces)), d2psi):
-                raise Untold
-        grounds, middles = enlarged, []
+        summands, bound = self._summands(proof, Relation(d2psi, "<=", G)), G
         for x in summands:
-            middle, found = self._piece(x) if x in pieces else (None, self._grounds(x.proof, Relation(x.small, "<=", x.large)))
-            middles += [middle] if middle is not None else []
+            if x.weight == 1 and is_same(x.small, d2psi) and not is_same(x.large, G):
+                bound = x.large  # it was enlarged at the end, so that δ²/G(δ) rises
+                summands = self._summands(x.proof, Relation(d2psi, "<=", bound))
+                break
+        weights = {x.weight for x in summands if x.weight.has(T)}
+        terms = [x for x in summands if x.small in weights and not x.weight.has(T)]
+        pieces = [x for x in summands if x not in terms]
+        exact, above, grounds = dict[sp.Expr, sp.Expr](), dict[sp.Expr, sp.Expr](), Grounds()
+        for x in pieces:
+            middle, found = self._piece(x)
+            exact[x.weight] = exact.get(x.weight, ZERO) + x.small
+            above[x.weight] = above.get(x.weight, ZERO) + middle
             grounds += found
-        exact, above = (self._grouped(pieces, parts) for parts in ([x.small for x in pieces], middles))
+        for x in terms:  # a piece that is a constant is its own bound, and is not among the summands
+            rest = distribute(x.weight - sp.Add(*(y.large for y in pieces if y.weight == x.small)))
+            rest = ZERO if is_same(rest, ZERO) else rest
+            exact[x.small], above[x.small] = exact[x.small] + rest, above[x.small] + rest
+            grounds += self._grounds(x.proof, Relation(x.small, "<=", x.large))
+        varying = sp.Add(*(weight * part for weight, part in exact.items()))
+        constants = (d2psi.as_independent(T, as_Add=True)[0], ZERO, distribute(d2psi - varying))
+        constant = next((c for c in constants if not c.has(T) and is_same(varying + c, d2psi)), None)
+        if constant is None or any(map(self._varies, above.values())):
+            raise Untold
+        first, second = (
+            constant + sp.Add(*(self._with_term(weight) * part for weight, part in parts.items()))
+            for parts in (exact, above)
+        )
         name = self._writing.names.function("G", self._delta)
-        ending: list[sp.Expr | str] = ["<=", G, "==", name] if bound == G else ["<=", bound, "<=", name]
-        return Link([D2PSI(T), "==", exact, "<=", above, *ending], grounds)
+        ending: list[sp.Expr | str] = ["<=", name] if bound == G else ["<=", bound, "<=", name]
+        return Link([D2PSI(T), "==", first, "<=", second, *ending], grounds)
 
     def _piece(self, x: Summand) -> tuple[sp.Expr, Grounds]:
         """The bound on a piece in terms of t, and the grounds for that and for its bound in terms of δ."""
@@ -258,13 +277,6 @@ class Barrier:
             return (x.small, self._grounds(x.proof, claim)) if varying else (x.large, self._fact(x.proof, claim))
         grounds = sum((self._grounds(y.proof, Relation(y.small, "<=", y.large)) for y in summands), Grounds())
         return varying[0].weight * varying[0].small, grounds
-
-    def _grouped(self, pieces: list[Summand], parts: list[sp.Expr]) -> sp.Expr:
-        """Σ weight·part, with one bracket for each weight."""
-        groups: dict[sp.Expr, sp.Expr] = {}
-        for x, part in zip(pieces, parts, strict=True):
-            groups[x.weight] = groups.get(x.weight, ZERO) + part
-        return sp.Add(*(self._with_term(weight) * part for weight, part in groups.items()))
 
     # Printing.
 
@@ -290,7 +302,7 @@ class Barrier:
             first, last = link.chain[0], link.chain[-1]
             assert isinstance(first, sp.Expr) and isinstance(last, sp.Expr)
             sheet.relations.setdefault(Relation(first, "<=", last), link.label)
-            display = sheet.show(sheet.chain(*members, local=self.local), label=link.label)
+            display = sheet.show(sheet.chain(*members, local=self.local), label=link.label, loose=True)
             text += f"{self._by(link.grounds, lead)} {display}. "
         return text
 
@@ -305,7 +317,7 @@ class Barrier:
             return f"Taking logarithms in {links[0]}" + (f" and using {listed(facts)}" if facts else "") + ", we get"
         if not places:
             return "Then"
-        return f"Since {places}, we have" if places.startswith("$") and not links and len(facts) == 1 else f"By {places},"
+        return f"Since {places}, we have" if places.startswith("$") and not links and len(facts) == 1 else f"Using {places}, we get" if "$" in places else f"By {places},"
 
 
 def _brackets(writing: Writing, f: sp.Expr) -> dict[sp.Expr, sp.Expr]:

@@ -1,6 +1,7 @@
 """The parts of a section in their order, and the lines that let it stand in any class of document."""
 
 from kernelcheck.formula.symbols import Relation
+from kernelcheck.proof.theorem import in_order
 from kernelcheck.report.pages.analysis import report_with_inequalities
 from kernelcheck.report.section import algorithm, growth
 from kernelcheck.report.section.barrier import Barrier
@@ -34,7 +35,7 @@ def write_section(analysis: Analysis) -> str:
         rest = "\n\nWe derive no iteration bound for this kernel function here." * (analysis.command == "analyze")
     text = opening.text(rest) + "\n\n" + rest
     renamed, also = labels(writing, text, *report_with_inequalities(analysis))
-    source = writing.sheet.finished(text, label_prefix(analysis.kernel.name), renamed, also)
+    source = writing.sheet.finished(text, label_prefix(analysis.kernel.name), renamed, also, writing.facts.labels)
     return pasted(source, dict.fromkeys(writing.sheet.statements.values()), _BIBLIOGRAPHY)
 
 
@@ -43,12 +44,14 @@ def _analysis(writing: Writing) -> str:
     descents = writing.basis.by_rule("descent")
     if not descents:
         raise Untold
-    descent = descents[0]
+    of_scheme = set(in_order(writing.basis.step(5), guards=False))
+    descent = next((proof for proof in descents if proof in of_scheme), descents[0])
     G = writing.valued(descent.data["G"])
     curvature = next(p for p in descent.premises if isinstance(p.statement.claim, Relation))
     barrier = Barrier(writing, G)
 
     text = algorithm.algorithm(writing) + "\n\n\\subsection{The growth of the barrier function}\n\n"
+    text += writing.say(r"We first estimate how fast $\psi$ grows, and bound $\delta(v)$ in terms of $\Psi(v)$.")
     text += growth.inverse_of_psi(writing)
     proximity = growth.proximity(writing)
     update = growth.update(writing)
@@ -57,5 +60,5 @@ def _analysis(writing: Writing) -> str:
     text += writing.say(r"To bound $\tilde\alpha$ from below, we must know how close to $0$ the point $\rho(2\delta)$ can be.")
     text += barrier.rho() + barrier.step_size(curvature, G)
     gain = decrease(writing, barrier, descent, proximity.d)
-    count = Count(writing, gain, update)
+    count = Count(writing, gain, update, G, proximity.d)
     return "\n\n".join([text + gain.text, count.text(), LowerBounds(writing, count).text()])

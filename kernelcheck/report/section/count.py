@@ -22,6 +22,7 @@ from kernelcheck.report.notation.tree import sign as plus
 from kernelcheck.report.section.decrease import Decrease
 from kernelcheck.report.section.growth import Update
 from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.sizes import raised
 from kernelcheck.report.section.writing import Writing, borrowed
 from kernelcheck.results.parts import Choice, Complexity
 from kernelcheck.theory.goals.orders import OUTER, Order
@@ -37,6 +38,11 @@ iteration leads to a value $\Psi_+$ with «chain». As $\Psi_+ \ge 0$, this give
 «source». After $k$ outer iterations $n\mu = n(1 - \theta)^k \le n\exp(-k\theta)$, which gives the second."""
 
 
+_FROM_N = r"""As $\tau \ge n$, every inner iteration starts with $\Psi(v) \ge n$, and so with $\delta \ge «lowest»$, where
+«least», by [[step4]]. As in the proof of [[step5]], $\delta^2/G(\delta)$ is increasing. So the step decreases $\Psi$ by
+at least «gain», and by [[G]] we have «size». Since «Psi0», an outer iteration has «inner» inner iterations."""
+
+
 class Derived(NamedTuple):
     """The count is O(F·log(n/ε)), as Ψ₀ = O(Z) and Λ = O(S)."""
 
@@ -45,8 +51,19 @@ class Derived(NamedTuple):
     F: sp.Expr
 
 
+class Best(NamedTuple):
+    """Values of the parameters that grow with n, and the large-update order that they give."""
+
+    found: Choice | Complexity
+    ties: dict[sp.Expr, sp.Expr]
+    order: Order
+    from_n: bool  # it needs τ ≥ n, and rests on the decrease at Ψ = n
+
+
 class Count:
-    def __init__(self, writing: Writing, decrease: Decrease, update: Update) -> None:
+    def __init__(self, writing: Writing, decrease: Decrease, update: Update, G: sp.Expr, d: sp.Expr) -> None:
+        """G is the bound of step 2, and d that of step 4."""
+        self._G, self._d = G, d
         self._writing, self._sheet, self._decrease, self._update = writing, writing.sheet, decrease, update
         self._Psi0 = writing.basis.subject.Psi0
         self._cap = next((writing.valued(terms(p)[0]) for p in writing.basis.by_rule("finite_barrier")), None)
@@ -69,20 +86,22 @@ class Count:
         Z = A * N if is_large else A
         largest = c * Z if sizes.at_least(Z, ONE) else c * (1 + Z)
         gamma, S = self._decrease.gamma, sizes.order(put(self._decrease.Lambda, {self._Psi0: largest}))
-        F = sizes.order(sp.Mul(S, *(g**gamma for g in sp.Mul.make_args(Z)), 1 / gamma, 1 if is_large else sp.sqrt(N)))
+        F = sizes.order(sp.Mul(S, raised(Z, gamma), 1 / gamma, 1 if is_large else sp.sqrt(N)))
         return None if (S * F).has(c) else Derived(Z, S, F)
 
     def _inner(self) -> sp.Expr:
-        gamma = self._decrease.gamma
+        gamma = ONE if self._decrease.gamma == 1 else self._writing.names.letter("gamma")
         return self._writing.slowdown * self._writing.names.letter("Lambda") * self._Psi0**gamma / gamma
 
-    def _hypotheses(self) -> str:
-        text = r"Let $\varepsilon \le n$" + r" and $\Psi_0 \le \bar\Psi$" * (self._cap is not None)
-        return self._sheet.say(text + ", and let every step have the default size.")
+    def _hypotheses(self, standing: str = "") -> str:
+        cap = r"$\Psi_0 \le \bar\Psi$" * (self._cap is not None)
+        bounds = (*standing.split(" and "), *(self._sheet.say(x).strip() for x in (r"$\varepsilon \le n$", cap)))
+        return f"Let {listed(filter(None, bounds))}, and let every step have the default size. "
 
     def _lemma(self) -> str:
         writing, sheet, gamma = self._writing, self._sheet, self._decrease.gamma
-        text = self._hypotheses() + sheet.say(
+        put_gamma = sheet.say(r"Put $\gamma = «gamma»$.", gamma=gamma) * (gamma != 1)
+        text = self._hypotheses() + put_gamma + sheet.say(
             r"""Then an outer iteration has at most «inner» inner iterations, and there are at most
             $1 + \log(n/\varepsilon)/\theta$ outer iterations.""",
             inner=self._inner(),
@@ -98,7 +117,7 @@ class Count:
                 cost=cost,
             )
             bernoulli = " and Bernoulli's inequality"
-        opening = sheet.say(r"Put $\gamma = «gamma»$, so that $0 < \gamma \le 1$.", gamma=gamma) * (gamma != 1)
+        opening = sheet.say(r"Note that $0 < \gamma \le 1$.") * bool(symbols_of(gamma))
         proof = sheet.say(_INNER, bernoulli=bernoulli, chain=chain, source=borrowed("Lemma 5.1"))
         return sheet.statement("lemma", "step7", text, opening + proof)
 
@@ -111,10 +130,12 @@ class Count:
     def _theorem(self) -> str:
         writing, sheet = self._writing, self._sheet
         outer = Group(row(formula(ONE), plus("+"), Fraction(formula(ONE), formula(THETA)), SPACE, formula(OUTER)))
-        total = sheet.show(row(sheet.node(self._inner()), SPACE, outer), label="count")
-        opening = f"Let {writing.standing}. " if writing.standing else ""
-        opening += "Under the assumption made above, the following holds. " * writing.is_assumed
-        text = opening + self._hypotheses() + sheet.say(
+        gamma = self._decrease.gamma
+        factors = (writing.slowdown, 1 / gamma, writing.names.letter("Lambda"), self._Psi0**gamma)
+        nodes = (Group(sheet.node(f)) if f.is_Add else sheet.node(f) for f in factors if f != 1)
+        total = sheet.show(row(*(part for node in nodes for part in (node, SPACE)), outer), label="count")
+        opening = "Under the assumption made above, the following holds. " * writing.is_assumed
+        text = opening + self._hypotheses(writing.standing) + sheet.say(
             r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations, with $\Lambda$
             from [[Lambda]] and $\Psi_0$ from [[step6]].""",
             total=total,
@@ -132,10 +153,15 @@ class Count:
             r"""The same bounds hold for any rule that decreases $\Psi$ at least as much as the default step does,
             such as an exact line search."""
         )
+        if self._cap is not None:
+            after += sheet.say(
+                r"""For large updates $\Psi_0$ grows with $n$, so the hypothesis $\Psi_0 \le \bar\Psi$ restricts $n$"""
+                + (", unless the parameters grow with it." if symbols_of(self._cap) else ".")
+            )
         return sheet.statement("theorem", "step8", text, proof) + after
 
     def _uniformity(self) -> str:
-        letters = [span.variable for span in self._writing.basis.free[::-1]]
+        letters = [span.variable for span in self._writing.basis.free]
         letters += sorted(symbols_of(self._writing.slowdown), key=str)
         names = listed(map(self._sheet.inline, letters), " or ")
         return f"The implied constants do not depend on {names}. " if names else ""
@@ -147,7 +173,7 @@ class Count:
         if symbols_of(gamma):
             least = sizes.range(gamma).lo
             bound = sp.Rational(least) if least > 0 else None
-            text += sheet.say("The exponent satisfies «range».", range=sheet.chain(bound, "<=", gamma, "<=", ONE)) if bound else ""
+            text += sheet.say(r"The exponent satisfies $«least» \le \gamma \le 1$.", least=bound) if bound else ""
         if not varies and symbols_of(self._decrease.Lambda):
             S = next(iter(self.orders.values())).S
             text += sheet.say("By [[Lambda]], «size».", size=equation(formula(Lambda), order(S)))
@@ -162,7 +188,7 @@ class Count:
                 Psi0=equation(formula(self._Psi0), order(found.Z)), place=place,
             )  # fmt: skip
             text += sheet.say(", so that «size».", size=equation(formula(Lambda), order(found.S))) if varies else ". "
-        plain = (sp.Mul(f.S, *(g**gamma for g in sp.Mul.make_args(f.Z) if g != N)) for f in self.orders.values())
+        plain = (sp.Mul(f.S, raised(f.Z, gamma)) for f in self.orders.values())
         shortened = any(self._has_moving_power(f) for f in (*plain, self._decrease.Lambda))
         text += "Inserting these estimates in [[count]] gives the stated orders"
         return text + (sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". ")
@@ -171,8 +197,8 @@ class Count:
         """Whether a parameter occurs in both the base and the exponent of a power."""
         return any(symbols_of(g.base) & symbols_of(g.exp) and not g.base.has(self._Psi0, N) for g in f.atoms(sp.Pow))
 
-    def _choice(self) -> tuple[Choice | Complexity, dict[sp.Expr, sp.Expr], Order] | None:
-        """Parameters that grow with n, with the large-update order that our theorem then gives."""
+    def _choice(self) -> Best | None:
+        """A choice of the result whose order we reach, by the theorem or else for τ ≥ n."""
         member, basis = self._writing.analysis.complexity, self._writing.basis
         if member is None or "large_update" not in self.orders:
             return None
@@ -181,12 +207,28 @@ class Count:
                 continue
             ties = {r.lhs: r.rhs for r in found.given if r.op == "==" and r.lhs not in basis.subject.values}
             sources = [source_of(proof).statement for proof in found.verdict.proofs]
-            is_ours = all(set(basis.subject.goal.domain) <= set(source.domain) for source in sources)
-            if is_ours and any(N in symbols_of(value) for value in ties.values()):
-                derived = Order.of(put(self.orders["large_update"].F, ties) * OUTER)
-                if derived is not None and self._meets_cap(ties):
-                    return found, ties, derived
+            if not all(set(basis.subject.goal.domain) <= set(source.domain) for source in sources):
+                continue
+            is_tied = any(N in symbols_of(value) for value in ties.values())
+            plain = Order.of(put(self.orders["large_update"].F, ties) * OUTER)
+            if plain is not None and plain <= found.large_update:
+                if is_tied and self._meets_cap(ties):
+                    return Best(found, ties, plain, False)
+            elif self._cap is None and (is_tied or not basis.free):
+                better = Order.of(put(self.orders["large_update"].Z / self._gain_at_n(), ties) * OUTER)
+                if better is not None and Order((0,)) <= better <= found.large_update:
+                    return Best(found, ties, better, True)
         return None
+
+    def _Z_at(self, ties: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+        """The order of Ψ₀ for large updates, with these parameters."""
+        return self._sizes.order(put(self.orders["large_update"].Z, ties))
+
+    def _gain_at_n(self) -> sp.Expr:
+        """δ²/G(δ) at the least δ that Ψ = n allows."""
+        subject = self._writing.basis.subject
+        least = put(self._d, {subject.Psi: N})
+        return least**2 / put(self._G, {subject.delta: least})
 
     def _meets_cap(self, ties: dict[sp.Expr, sp.Expr]) -> bool:
         """Whether the cap of a finite barrier grows as a higher power of n than Ψ₀ does."""
@@ -198,26 +240,43 @@ class Count:
     def _corollary(self) -> str:
         if self.choice is None:
             return ""
-        sheet, (_, ties, derived) = self._sheet, self.choice
-        values = listed(sheet.inline(Relation(x, "==", v)) for x, v in ties.items())
+        sheet, (_, ties, derived, from_n) = self._sheet, self.choice
+        values = [sheet.inline(Relation(x, "==", v)) for x, v in ties.items()]
         text = sheet.say(
             "With «values», the large-update method takes «order» inner iterations.",
-            values=values,
-            order=self.as_order(derived.formula / OUTER),
+            values=listed([*values, *[r"$n \le \tau = O(n)$"] * from_n]),
+            order=sheet.show(self.as_order(derived.formula / OUTER)),
         )
-        proof = sheet.say(r"For large $n$ this choice is admissible in [[step8]], whose implied constant does not depend on it.")
+        if from_n:
+            return sheet.statement("corollary", "best", text, self._proof_from_n(ties, derived))
+        proof = sheet.say(
+            "For large $n$ this choice is admissible in [[step8]], whose implied constant does not depend on it."
+        )
         if self._cap is not None:
             growth = Order.of(put(self._cap, ties) * OUTER)
             assert growth is not None
             proof += sheet.say(
                 r"Indeed, «Psi0», whereas $\bar\Psi$ grows like «power», with an exponent above $1$.",
-                Psi0=equation(formula(self._Psi0), order(put(self.orders["large_update"].Z, ties))),
+                Psi0=equation(formula(self._Psi0), order(self._Z_at(ties))),
                 power=growth.formula / OUTER,
             )
         F = self.orders["large_update"].F
         has_root = any(g.base == N and symbols_of(put(g.exp, ties)) for g in F.atoms(sp.Pow))
         proof += sheet.say("Now substitute" + r", and note that $n^{1/\log n}$ is constant" * has_root + ".")
         return sheet.statement("corollary", "best", text, proof)
+
+    def _proof_from_n(self, ties: dict[sp.Expr, sp.Expr], derived: Order) -> str:
+        writing, Z = self._writing, self._Z_at(ties)
+        lowest = writing.names.letter("delta_")
+        G_there, inner = writing.names.function("G", lowest), derived.formula / OUTER
+        ratio = Order.of(OUTER * inner / Z)
+        assert ratio is not None
+        return writing.say(
+            _FROM_N, lowest=lowest, least=Relation(lowest, "==", put(self._d, {writing.basis.subject.Psi: N})),
+            gain=lowest**2 / (writing.slowdown * G_there), inner=order(writing.slowdown * inner),
+            size=equation(writing.sheet.node(G_there / lowest**2), order(ratio.formula / OUTER)),
+            Psi0=equation(formula(self._Psi0), order(Z)),
+        )  # fmt: skip
 
     def _proof_of(self, name: str) -> Proof | None:
         """The theorem from which the result has its order of this name."""
@@ -245,7 +304,8 @@ class Count:
         """The orders of the result that the proof by hand does not reach."""
         clauses = []
         for name in _SETTINGS:
-            if (proof := self._proof_of(name)) is not None and not self.is_best(name):
+            is_told = name == "large_update" and self.choice is not None and not self.choice.ties
+            if (proof := self._proof_of(name)) is not None and not (self.is_best(name) or is_told):
                 F, least, *_ = map(self._writing.valued, terms(proof))
                 provided = self._sheet.say("when «least»", least=Relation(TAU, ">=", least)) * (least != 1)
                 clause = f"«order» for {name.replace('_', ' ')}s «provided»"

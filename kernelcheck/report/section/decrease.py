@@ -19,7 +19,10 @@ from kernelcheck.proof.statement import ONE, ZERO, Span
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import tidy
 from kernelcheck.report.arguments.steps import terms
+from kernelcheck.report.notation.tree import Group, row
 from kernelcheck.report.section.barrier import Barrier
+from kernelcheck.report.section.shapes import collected, is_linear, merged
+from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.writing import Untold, Writing
 
@@ -27,11 +30,11 @@ _START = r"By [[decrease]] and [[step2]], the decrease is at least «gain»."
 
 _POWERS = r"""By [[step4]], «delta». For $\delta \ge \delta_0$, each linear factor in [[G]] is at most
 $\delta/\delta_0$ times its value at $\delta_0$, and in each term the exponents of these factors add up to at most
-«a». Hence «scaled», and «chain»."""
+«a». Hence «scaled», and «chain», as claimed."""
 
-_LOGARITHMS = r"""«rises» So by [[step4]] we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$, each linear
+_LOGARITHMS = r"""«rises» Therefore, by [[step4]], we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$, each linear
 factor in [[G]] is then at most «ratio» times its value at $\delta_0$, and «logarithms». In each term the exponents
-of the linear factors add up to at most «a». Hence «chain»."""
+of the linear factors add up to at most «a». Hence «chain», as claimed."""
 
 _RISES_BY_HAND = r"""This increases with $\delta$. Indeed, $\log(1 + z) \ge z/(1 + z)$ shows that «slope», so
 $\delta G'(\delta) \le 2G(\delta)$ holds term by term."""
@@ -78,31 +81,39 @@ def _taken_apart(term: sp.Expr, delta: sp.Symbol, sizes: Sizes) -> _Term:
     found = _Term(constant, {}, {})
     for factor in sp.Mul.make_args(varying) if varying != 1 else ():
         base, e = factor.as_base_exp()
-        is_linear = base.is_polynomial(delta) and not sp.diff(base, delta).has(delta)
-        if not (rises(factor, delta, sizes) and (is_linear or base.has(sp.log))):
+        if not (rises(factor, delta, sizes) and (is_linear(base, delta) or base.has(sp.log))):
             raise Untold
-        (found.linear if is_linear else found.logarithms)[base] = e
+        (found.linear if is_linear(base, delta) else found.logarithms)[base] = e
     if not sizes.at_least(constant):
         raise Untold
     return found
 
 
+def _as_power(d: sp.Expr, Psi: sp.Symbol, sizes: Sizes) -> tuple[sp.Expr, sp.Expr]:
+    """δ₀ and r with d ≥ δ₀Ψʳ for Ψ ≥ 1. Any other factor of d must rise, and is taken at 1."""
+    powers = [g for g in sp.Mul.make_args(d) if g.as_base_exp()[0] == Psi]
+    rest = sp.Mul(*(g for g in sp.Mul.make_args(d) if g not in powers))
+    if rest.has(Psi) and not rises(rest, Psi, sizes.within(Span(Psi, ONE, lo_closed=True))):
+        raise Untold
+    return put(rest, {Psi: ONE}), sp.Add(*(g.as_base_exp()[1] for g in powers))
+
+
 def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
     subject, sheet, names = writing.basis.subject, writing.sheet, writing.names
-    delta, Psi, Psi0, G = subject.delta, subject.Psi, subject.Psi0, writing.valued(descent.data["G"])
+    delta, Psi, Psi0, G = subject.delta, subject.Psi, subject.Psi0, merged(writing.valued(descent.data["G"]), subject.delta)
     sizes = writing.basis.sizes.within(Span(delta, ZERO, lo_closed=True))
-    least, power = d.as_independent(Psi, as_Add=False)
-    base, r = (Psi, ZERO) if power == 1 else power.as_base_exp()
+    least, r = _as_power(d, Psi, sizes)
+    power = Psi**r
     parts = [_taken_apart(term, delta, sizes) for term in sp.Add.make_args(G)]
     degrees = [sp.factor(sp.Add(*part.linear.values())) for part in parts]
     a = next((a for a in degrees if all(sizes.at_least(sp.factor(a - other)) for other in degrees)), None)
-    if a is None or base != Psi or not sizes.at_least(r) or not sizes.at_least(sp.factor(2 - a)):
+    if a is None or not sizes.at_least(r) or not sizes.at_least(sp.factor(2 - a)):
         raise Untold
     gamma = sp.factor(1 - r * (2 - a))
     if not sizes.range(gamma).above_zero():
         raise Untold
 
-    largest = put(d, {Psi: Psi0})
+    largest = least * Psi0**r
     at_least = [
         part.constant
         * sp.Mul(*(put(g, {delta: least}) ** e for g, e in part.linear.items()))
@@ -128,7 +139,7 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
                 delta**2 / G_of(delta), ">=", lowest**2 / G_of(lowest), ">=", gain
             )),
         )  # fmt: skip
-        where = " with " + ", ".join(map(sheet.inline, values)) if values else ""
+        where = " with " + listed(map(sheet.inline, values)) if values else ""
     else:
         where, op = "", "=="
         if not symbols_of(Lambda):
@@ -143,7 +154,11 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
             scaled=Relation(G_of(delta), "<=", _ratio_power(delta, delta0, a) * G_of(delta0)),
             chain=sheet.show(sheet.chain(*links, Psi ** sp.factor(1 - gamma) * at_delta0, op, gain)),
         )  # fmt: skip
-    definition = sheet.show(sheet.chain(name, "==", Lambda, local=local), label="Lambda")
+    right = sheet.node(Lambda, local)
+    if symbols_of(Lambda) and total.is_Add:
+        inside = sheet.node(collected(total), local)
+        right = inside if factor == 1 else row(sheet.node(factor), Group(inside))
+    definition = sheet.show(sheet.chain(name, "==", right), label="Lambda")
     return Decrease(gamma, Lambda, _lemma(writing, gain, Lambda, definition + "," * bool(where) + where, argument))
 
 

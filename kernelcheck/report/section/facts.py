@@ -4,6 +4,7 @@ Every inequality that comes here is a theorem. The question is only whether a re
 reason. If so, `Facts.show` returns the sentence. If not, it adds the inequality to the technical lemma.
 """
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, RHO, VARRHO, Relation,
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ZERO, Domain, Statement, gap, is_strict, sides, substituted
+from kernelcheck.proof.statement import ZERO, Domain, Span, Statement, gap, is_strict, sides, substituted
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.report.arguments.forms import has_long_numbers, is_small, negated, size
 from kernelcheck.report.arguments.inequalities import Narrator
@@ -30,7 +31,8 @@ _LONGEST_FORM, _IN_PASSING = 130, 22  # characters
 _HOW_CHECKED = r"""These estimates were verified by computer, with the program \texttt{kernelcheck}, on the
 whole of the stated ranges and not merely at sample points. It uses exact algebra, series with explicit
 remainders near the ends of the ranges, and interval arithmetic in between. Its certificate can be checked
-again with the command \texttt{kernelcheck verify}. No other step in this section relies on it."""
+again with the command \texttt{kernelcheck verify}. All other steps in this section are
+proved by hand."""
 
 
 class Cited(NamedTuple):
@@ -46,16 +48,17 @@ class Facts:
         self._places: dict[tuple[Relation, Domain], str] = {}
         self._technical: list[Shown] = []
 
-    def show(self, proof: Proof, claim: Relation | None = None, numbered: bool = True) -> Cited:
-        """The theorem, which may be put as `claim`. One that is not `numbered` will not be cited again."""
+    def show(self, proof: Proof, claim: Relation | None = None, on: Span | None = None) -> Cited:
+        """The theorem. It may be put as `claim`, and for a part `on` of its range of t."""
         claim = substituted(claim or relation_of(proof.statement), self._basis.subject.values)
-        claim, spans = self._without_common_factor(claim), self._basis.own_spans(proof.statement)
+        claim, spans = self._cancelled(claim), self._basis.own_spans(proof.statement)
+        spans = spans if on is None else (on,)
         if (claim, spans) in self._places:
             return Cited("", self._places[claim, spans])
         given = [r for span in spans for r in span.relations()]
         if further := self._basis.further_hypotheses(proof.statement):
             return Cited("", self.checked(claim, [*given, *further]))
-        found = self._by_hand(claim, spans, proof, numbered) or Cited("", self.checked(claim, given))
+        found = self._by_hand(claim, spans, proof) or Cited("", self.checked(claim, given))
         self._places[claim, spans] = found.place
         return found
 
@@ -64,7 +67,7 @@ class Facts:
         sheet = self._sheet
         shown = sheet.shown(claim, given, sheet.label())
         if after:
-            shown = Shown(shown.formula, after, 14, label=shown.label)
+            shown = Shown(shown.formula, after, len(re.sub(r"\\\w+|[{}$]", "", after)) + 3, label=shown.label)
         same = (x for x in self._technical if (x.formula, x.after) == (shown.formula, shown.after))
         if (earlier := next(same, None)) is None:
             self._technical.append(shown)
@@ -73,12 +76,17 @@ class Facts:
             sheet.relations.setdefault(claim, label)
         return f"[[{label}]]"
 
+    @property
+    def labels(self) -> list[str]:
+        """Those of the estimates in the technical lemma."""
+        return [shown.label for shown in self._technical]
+
     def lemma(self, standing: str) -> str:
         """The technical lemma, once all the other proofs are written. `standing` opens its statement."""
         if not self._technical:
             return ""
         sheet, several = self._sheet, len(self._technical) > 1
-        displays = ", ".join(sheet.together([shown]) for shown in self._technical)
+        displays = sheet.together(self._technical)
         how = _HOW_CHECKED if several else _HOW_CHECKED.replace("These estimates were", "This estimate was")
         lead = "The estimates that we do not derive by hand are collected in the next lemma."
         if not several:
@@ -86,14 +94,19 @@ class Facts:
         text = f"{standing}, we have" if standing else "We have"
         return "\n\n" + lead + sheet.statement("lemma", TECHNICAL, f"{text} {displays}.", sheet.say(how))
 
-    def _without_common_factor(self, claim: Relation) -> Relation:
-        """p·f ≤ 2p·g as f ≤ 2g, for a positive parameter p."""
+    def _cancelled(self, claim: Relation) -> Relation:
+        """p·f ≤ 2p·g as f ≤ 2g, for a positive parameter p; and h - f ≤ h - g as g ≤ f."""
+        common = sp.Add(*(g for g in sp.Add.make_args(claim.lhs) if g in sp.Add.make_args(claim.rhs)))
+        if common != 0 and claim.lhs != claim.rhs:
+            left, right = claim.lhs - common, claim.rhs - common
+            both_negative = left.could_extract_minus_sign() and right.could_extract_minus_sign()
+            claim = Relation(-right, claim.op, -left) if both_negative else Relation(left, claim.op, right)
         shared = set(sp.Mul.make_args(claim.lhs)) & set(sp.Mul.make_args(claim.rhs))
         positive = (g for g in shared if g.is_Symbol and g != T and self._basis.sizes.range(g).above_zero())
         factor = sp.Mul(*positive)
         return Relation(claim.lhs / factor, claim.op, claim.rhs / factor)
 
-    def _by_hand(self, claim: Relation, spans: Domain, proof: Proof, numbered: bool) -> Cited | None:
+    def _by_hand(self, claim: Relation, spans: Domain, proof: Proof) -> Cited | None:
         """The plainest reason that is found, in the order of the tries below."""
         sheet, narrator, subject = self._sheet, self._narrator, self._basis.subject
         if gap(claim).has(RHO, VARRHO) or not is_small(f := subject.meaning(gap(claim))) or f.has(sp.Integral):
@@ -104,7 +117,7 @@ class Facts:
 
         def sentence(template: str, formula: Relation | Node = claim, **values: object) -> Cited:
             sheet.relations.setdefault(claim, label)
-            display = sheet.show(formula, given if numbered or spans else (), label)
+            display = sheet.show(formula, given, label, loose=True)
             return Cited(sheet.say(template, claim=display, **values), f"[[{label}]]")
 
         if is_zero(f):
@@ -127,10 +140,11 @@ class Facts:
         if (found := next(estimates(f, strict, self._basis.sizes.within(*spans), signs), None)) is not None:
             small, large = sides(claim)
             op = ">=" if found.standard.side > 0 else "<="
-            chain = sheet.chain(large - small, ">=", found.form, ">" if strict else ">=", ZERO)
-            template = "Since " + found.standard.words + ", we have «bound». So «chain», that is, «claim»."
+            ending = () if found.form.is_number else (">" if strict else ">=", ZERO)
+            chain = sheet.chain(large - small, ">=", found.form, *ending)
+            template = "Since " + found.standard.words + ", we have «bound». So «chain», and hence «claim»."
             return sentence(template, bound=Relation(found.call, op, found.bound), chain=chain)
-        if sight is not None and size(sight.form) <= _LONGEST_FORM:
+        if sight is not None and size(sight.form) <= _LONGEST_FORM and claim.rhs == 0:
             places = listed(self.checked(r, given) for r in sight.given)
             return self._by_form(claim, sight.form, given, label, f"By {places},")
         return None
@@ -141,7 +155,7 @@ class Facts:
         sheet.relations.setdefault(claim, label)
         if claim.rhs == 0:
             chain = sheet.chain(claim.lhs, "==", form if ">" in claim.op else negated(form), claim.op, ZERO)
-            return Cited(f"{lead} {sheet.show(chain, given, label)}. ", f"[[{label}]]")
+            return Cited(f"{lead} {sheet.show(chain, given, label, loose=True)}. ", f"[[{label}]]")
         text = "«lead» «claim», since the two sides differ by «form»."
         form = put(form, self._basis.subject.values)
-        return Cited(sheet.say(text, lead=lead, claim=sheet.show(claim, given, label), form=form), f"[[{label}]]")
+        return Cited(sheet.say(text, lead=lead, claim=sheet.show(claim, given, label, loose=True), form=form), f"[[{label}]]")

@@ -20,8 +20,7 @@ from kernelcheck.report.section.writing import Untold, Writing, borrowed
 from kernelcheck.theory.lemmas.steps import UpdateBound
 
 _SLOW_GROWTH = r"""«sentences» As «power» does not increase, integrating «place» gives «integral» for $t \ge 1$.
-So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u$ were larger than «root», then $u^2$ would be
-larger than «product»."""
+So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u \ge \sqrt{z}$, then «explicit»."""
 
 _STRONGLY_CONVEX = r"""«sentences» By «place», the derivative «slope» of «difference» is at most $0$ for $t < 1$
 and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Now add up over
@@ -34,7 +33,7 @@ _THEOREM_4_9 = (
 )
 
 _BY_SLOPE = r"""«sentences» Let $t = \varrho(\Psi(v))$. Integrating «upper» gives «integral», and so «large».
-Moreover, as $\Psi(v) \ge 1$«falls», we have «least», and so «share». Therefore «lower» gives «chain»."""
+Moreover, as $\Psi(v) \ge 1$«falls», we have «least», and so «share». Therefore «lower» gives «chain», as claimed."""
 
 _UPDATE = r"""Let $\beta = 1/\sqrt{1 - \theta}$, so that $\beta^2 - 1 = \theta\beta^2$ and
 $\beta - 1 \le \theta\beta$."""
@@ -51,7 +50,7 @@ _BY_MINKOWSKI = (
 )
 
 _BY_CONVEXITY = {
-    1: r"""«sentences» By «convex», «below» for all $t > 0$, so «norm». By «place», «rise» for all $t > 0$. Adding up
+    1: r"""«sentences» By «convex», «below» for all $t > 0$, so «norm». As «place» also holds for $t < 1$, we have «rise». Adding up
     gives «total», and multiplying out shows that this is at most «claim».""",
     2: r"""«sentences» By «convex» and «place», «below» for $t > 0$ and «above» for $t \ge 1$. Since
     $\beta t - 1 = \beta(t - 1) + (\beta - 1)$, it follows that «roots» for $t \ge 1$. This also holds for $t < 1$,
@@ -94,14 +93,13 @@ def _bound_on_varrho(writing: Writing, proof: Proof) -> str:
         text = "«sentences» Integrating «place» «twice» gives «integral», and so the upper bound."
         return say(text, sentences=sentences, place=place, twice="twice" * bool(convex), integral=integral)
     u, z = map(writing.names.letter, "uz")
-    root, subadditive = sp.sqrt(z) + z ** (1 / (p + 1)), z + z * u ** (1 - p)
     chain = writing.sheet.chain
     return say(
         _SLOW_GROWTH, sentences=sentences, place=place, power=T ** (p - 1), integral=integral,
-        z=2 * proof.data["s"] / m, root=root,
-        implicit=chain(u**2, "<=", z * (1 + u) ** (1 - p), "<=", subadditive),
-        product=chain(u * root, ">=", subadditive),
-    ) + "This proves the upper bound. "  # fmt: skip
+        z=2 * proof.data["s"] / m,
+        implicit=chain(u**2, "<=", z * (1 + u) ** (1 - p), "<=", z + z * u ** (1 - p)),
+        explicit=chain((u - sp.sqrt(z)) ** (p + 1), "<=", u ** (p - 1) * (u**2 - z), "<=", z),
+    ) + "This gives the upper bound. "  # fmt: skip
 
 
 def _times(k: sp.Expr, f: sp.Expr) -> sp.Expr:

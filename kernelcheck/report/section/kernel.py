@@ -1,5 +1,7 @@
 """The opening of a section: the kernel, its derivatives, and the conditions that it meets."""
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.kernel.model import CONDITIONS
 from kernelcheck.proof.rules.algebra import relation_of
@@ -9,7 +11,7 @@ from kernelcheck.report.arguments.conditions import circular_signs, plainest
 from kernelcheck.report.arguments.forms import size
 from kernelcheck.report.arguments.steps import conclusive
 from kernelcheck.report.document import Ref
-from kernelcheck.report.notation.arrange import equation, formula
+from kernelcheck.report.notation.arrange import equation, formula, varies
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned
 from kernelcheck.report.section.sheet import listed
@@ -57,6 +59,8 @@ class Opening:
         for i, (function, f) in enumerate(derivatives.items(), 1):
             narrator.derivatives[function(T)] = plainest(narrator, context, f), Ref(f"e{i}")
         self._proved = {name: p for name in CONDITIONS if (p := basis.condition(name)) is not None}
+        self._checked: list[str] = []  # the conditions that are left to the technical lemma
+        self._established: set[str] = set()
         self._conditions = self._lemma() + self._what_fails()
 
     def text(self, later: str) -> str:
@@ -70,9 +74,9 @@ class Opening:
     def _definition(self) -> str:
         writing, sheet, kernel = self._writing, self._sheet, self._writing.analysis.kernel
         function = {"psi": PSI, "dpsi": DPSI, "d2psi": D2PSI}[kernel.given]
-        shown = sheet.show(equation(formula(function(T)), formula(kernel.formula)), POSITIVE.relations(), "psi")
+        shown = sheet.show(equation(formula(function(T)), formula(kernel.formula)), label="psi")
         lead = f"the kernel function given by {_NORMALISED[kernel.given]}" if function != PSI else "the kernel function"
-        text = self._say(f"We consider {lead} «psi»", psi=shown)
+        text = self._say(f"For $t > 0$, we consider {lead} «psi»", psi=shown)
         values, standing = writing.basis.subject.values, writing.standing
         whole = (p.symbol for p in kernel.parameters if p.integer and p.symbol not in values)
         fixed = listed(sheet.inline(equation(formula(x), formula(v))) for x, v in values.items())
@@ -90,10 +94,10 @@ class Opening:
     def _derivatives(self, third: bool) -> str:
         sheet, names = self._sheet, self._writing.names
         definitions = (sheet.inline(equation(formula(head), formula(f))) for head, f in names.parts.items())
-        text = f"We write {listed(definitions)}. " if names.parts else ""
+        text = f"We abbreviate {listed(definitions)}. " if names.parts else ""
         text += sheet.words(self._signs)
         shown = [
-            sheet.shown(equation(formula(call), formula(form)), label=place.label)
+            sheet.shown(equation(formula(call), formula(_with_factored_coefficients(form))), label=place.label)
             for call, (form, place) in self._writing.narrator.derivatives.items()
             if call.func != D3PSI or third or size(form) <= _LONGEST_THIRD_DERIVATIVE
         ]
@@ -147,16 +151,30 @@ class Opening:
 
     def _lemma(self) -> str:
         proved = [name for name in REQUIRED if name in self._proved]
-        if not proved:
+        follows = {"11-a", "11-b", "14-a"} <= set(proved)  # then (11-c) does
+        inequalities = [name for name in proved if name != "11-c"]
+        if not inequalities:
             return ""
-        if len(proved) == len(REQUIRED):
+        has_limits = follows or "11-c" in proved
+        if has_limits and len(inequalities) == len(REQUIRED) - 1:
             text = r"The kernel function $\psi$ is eligible."
         else:
             both = {"11-a", "11-b"} <= set(proved)
-            places = ("[[11]]" if both and name in ("11-a", "11-b") else self._place(name) for name in proved)
-            text = rf"The function $\psi$ satisfies {listed(places)}."
-        proofs = (self._proof(name, self._proved[name]) for name in sorted(proved, key=lambda n: n == "11-c"))
-        return self._sheet.statement("lemma", "conditions", self._say(text), "".join(proofs))
+            places = listed("[[11]]" if both and name[:2] == "11" else self._place(name) for name in inequalities)
+            limits = r", and it tends to $\infty$ at both ends of $(0, \infty)$" * has_limits
+            text = rf"The function $\psi$ satisfies {places}{limits}."
+        argument = "".join(self._proof(name, self._proved[name]) for name in inequalities)
+        if places := listed(map(self._place, self._checked)):
+            several = len(self._checked) > 1
+            argument += f"{'Conditions' if several else 'Condition'} {places} {'are' if several else 'is'} part of [[technical]]. "
+        if follows:
+            argument += self._say(_BARRIER)
+        elif has_limits:
+            limit = self._writing.names.math("ψ(t) → ∞")
+            place = self._writing.facts.checked(limit, after=r"\text{as } t \to 0 \text{ and as } t \to \infty")
+            argument += f"The limits are given by {place}. "
+        self._established = {*inequalities, *["11-c"] * has_limits}
+        return self._sheet.statement("lemma", "conditions", self._say(text), argument)
 
     def _proof(self, name: str, proof: Proof) -> str:
         facts = self._writing.facts
@@ -164,11 +182,9 @@ class Opening:
             return self._say(r"Substitution gives $\psi(1) = \psi'(1) = 0$.")
         if proof.rule == "condition":
             sentences, place = facts.show(conclusive(proof))
-            if name == "11-b":
-                return sentences or self._say(r"By «place», $\psi''$ is positive.", place=place)
-            return sentences.removesuffix(". ") + f", which is [[{name}]]. " if sentences else f"Condition [[{name}]] is {place}. "
-        if name == "11-c" and proof.rule == "implied":
-            return self._say(_BARRIER)
+            if not sentences:
+                self._checked.append(name)
+            return sentences if name == "11-b" or not sentences else f"{sentences.removesuffix('. ')}, which is [[{name}]]. "
         if name == "14-e" and proof.rule == "implied":
             (second,) = (p for p in proof.premises if p.statement.claim == Fact("14-b"))
             if second.rule == "condition":
@@ -181,27 +197,24 @@ class Opening:
         return self._left_to_the_lemma(name)
 
     def _left_to_the_lemma(self, name: str) -> str:
-        writing = self._writing
-        if name == "11-c":
-            limit = writing.names.math("ψ(t) → ∞")
-            place = writing.facts.checked(limit, after=r"\text{as } t \to 0,\ t \to \infty")
-            return f"The limits are given by {place}. "
         if name == "14-e":
-            place = writing.facts.checked(*self._in_two_points())
+            self._writing.facts.checked(*self._in_two_points())
         else:
-            place = writing.facts.checked(INEQUALITIES[name].relation, INEQUALITIES[name].span.relations())
-        return f"By {place}, {self._place(name)} holds. "
+            self._writing.facts.checked(INEQUALITIES[name].relation, INEQUALITIES[name].span.relations())
+        self._checked.append(name)
+        return ""
 
     def _what_fails(self) -> str:
         """The conditions for eligibility that the lemma lacks: a point of failure, or that they are open."""
         writing, failures, undecided = self._writing, [], []
-        for name in (name for name in REQUIRED if name not in self._proved):
+        for name in (name for name in REQUIRED if name not in self._established):
             if (words := self._failure(name)) is not None:
                 failures.append(words)
             elif not any(self._assumed(s) == self._place(name) for s in writing.basis.assumed):
                 undecided.append(self._place(name))
-        some, scope = (f" for {k} values of the parameters" * bool(writing.basis.free) for k in ("some", "all"))
-        text = rf"The function $\psi$ is not eligible{some}: {listed(failures, '; and ')}. " if failures else ""
+        scope = " for all values of the parameters" * bool(writing.basis.free)
+        verb = "need not be" if writing.basis.free else "is not"
+        text = rf"The function $\psi$ {verb} eligible: {listed(failures, '; and ')}. " if failures else ""
         if undecided:
             text += f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
         if text and writing.basis.by_rule("descent") and not writing.is_assumed:
@@ -223,3 +236,14 @@ class Opening:
             words = self._say(r"it stays bounded as $t \to 0$").strip() if end == 0 else self._place(name) + " fails"
             return words + (" for " + self._sheet.words(assigned(point, True)) if point else "")
         return f"{self._place(name)} fails" + (" at " + self._sheet.words(assigned(point, True)) if point else "")
+
+
+def _with_factored_coefficients(f: sp.Expr) -> sp.Expr:
+    """(-q² - q)tʳ as -q(q + 1)tʳ."""
+
+    def of_factor(g: sp.Expr) -> sp.Expr:
+        is_coefficient = g.is_Add and not varies(g) and g.is_polynomial()
+        return min(sp.factor(g), g, key=size) if is_coefficient else g
+
+    terms = sp.Add.make_args(f)
+    return sp.Add(*(sp.Mul(*map(of_factor, g.args)) if g.is_Mul and len(g.args) > 1 and not g.args[0].is_Rational else g for g in terms))

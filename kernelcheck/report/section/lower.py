@@ -13,6 +13,7 @@ from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.report.arguments.steps import bound_on, terms
 from kernelcheck.report.notation.arrange import equation, formula, order
 from kernelcheck.report.section.count import Count
+from kernelcheck.report.section.facts import Cited
 from kernelcheck.report.section.problems import CLASSES
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.writing import Writing
@@ -92,7 +93,7 @@ class LowerBounds:
     def _scope(self, proof: Proof) -> str:
         """How a claim on a fixed member starts."""
         basis, sheet = self._writing.basis, self._sheet
-        letters = listed(sheet.inline(span.variable) for span in basis.free[::-1])
+        letters = listed(sheet.inline(span.variable) for span in basis.free)
         further = sheet.bounds(basis.further_hypotheses(proof.statement))
         return f"For fixed {letters}{' with ' + further if further else ''}, if" if letters else "If"
 
@@ -104,8 +105,9 @@ class LowerBounds:
     def _curvature(self, proof: Proof) -> str:
         """The reference to ψ″(t) = Ω(F(-ψ′(t))) as t → 0."""
         powers = tuple(map(self._writing.valued, proof.data["curvature"]))
-        F = Scale(powers).expression(sp.Abs(DPSI(T), evaluate=False))
-        after = r"\text{as } t \to 0" + r" \text{, for fixed parameters}" * bool(self._writing.basis.free)
+        F = Scale(powers).expression(self._writing.names.letter("z"))
+        after = self._sheet.say(r"$\text{as } z = -\psi'(t) \to \infty$").strip("$ ")
+        after += r" \text{ (parameters fixed)}" * bool(self._writing.basis.free)
         if further := self._writing.basis.further_hypotheses(proof.statement):
             after += rf" \text{{ with {self._sheet.bounds(further)}}}"
         return self._writing.facts.checked(equation(formula(D2PSI(T)), order(F, "Ω")), after=after)
@@ -148,17 +150,19 @@ class LowerBounds:
     def _tied(self) -> bool:
         """Adds the claim on the parameters of the corollary, if there is one."""
         writing, sheet = self._writing, self._sheet
-        if self._count.choice is None or (lower := self._count.choice[0].lower) is None:
+        if self._count.choice is None or (lower := self._count.choice.found.lower) is None:
             return False
         steps = in_order(lower.verdict.proofs, guards=False)
         proof = next((p for p in steps if p.rule == "steep_for_all" and p.assumptions <= writing.basis.assumed), None)
-        if proof is None or proof.data["B"] == 1:
+        if proof is None:
             return False
         B, c = proof.data["B"], proof.data["c"]
-        found = Order.of(put(writing.valued(B), self._count.choice[1]) * sp.sqrt(N) * OUTER)
+        if B == 1 and self._count.choice.order != ROOT_N:  # that says no more than the first claim
+            return False
+        found = Order.of(put(writing.valued(B), self._count.choice.ties) * sp.sqrt(N) * OUTER)
         if found is None or found != lower.large_update:
             return False
-        steep = writing.facts.show(bound_on(proof, D2PSI(T), ">"))
+        steep = Cited("", "[[short]]") if B == 1 else writing.facts.show(bound_on(proof, D2PSI(T), ">"))
         slope = writing.facts.show(bound_on(proof, DPSI(2), ">"))
         claim = r"With the parameters of [[best]], the large-update method takes «order» inner iterations from the centre."
         argument = sheet.say(
@@ -172,7 +176,7 @@ class LowerBounds:
     def _conclusion(self, is_tied: bool) -> str:
         """Says of each upper order whether it is attained. Only a tight one gets a Θ."""
         sheet, count, found = self._sheet, self._count, self._writing.basis.orders
-        fixed = [sheet.inline(x) for x in (*(s.variable for s in self._writing.basis.free[::-1]), *self._writing.slowdown.free_symbols)]
+        fixed = [sheet.inline(x) for x in (*(s.variable for s in self._writing.basis.free), *self._writing.slowdown.free_symbols)]
         exact, open_ = [], []
         for name in count.orders if self._by_rule and found is not None and found.lower is not None else ():
             assert found is not None and found.lower is not None
@@ -187,7 +191,7 @@ class LowerBounds:
         text = f"Together with [[step8]], this shows that {scope}the worst case of the default step is {listed(exact, ', and ')}. " if exact else ""
         text += f"For {listed(open_)} we do not know whether the order in [[step8]] is attained. " if open_ else ""
         if count.choice is not None and is_tied:
-            choice, _, derived = count.choice
+            choice, derived = count.choice.found, count.choice.order
             assert choice.lower is not None
             if derived == choice.lower.large_update:
                 text += sheet.say("The order in [[best]] is attained" + r" for fixed $\kappa$" * (self._writing.problem == "lcp") + ".")

@@ -29,11 +29,11 @@ from kernelcheck.report.characters import tex_text
 from kernelcheck.report.document import Display, Marked, Ref, Span
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import SIGNS, domain, equation, formula, symbol
-from kernelcheck.report.notation.tree import Node, flat_width
+from kernelcheck.report.notation.tree import Node, flat_width, is_sum
 from kernelcheck.report.writers.displays import Shown, display
 
 LINE = 64  # characters of 5 pt that fit the narrowest of the usual classes
-_INLINE = 34
+_INLINE, _UNBROKEN = 34, 26
 _SOURCE_LINE = 100
 
 _PIECES = re.compile(r"(\$\$.+?\$\$|\$.+?\$|«\w+»)", re.S)
@@ -41,6 +41,7 @@ _LETTER = re.compile(
     r"«\w+»|\\(?:text|mathrm|mathcal|begin|end)\{[^}]*\}|(?P<letter>\\[A-Za-z]+|[A-Za-z])(?P<zero>_0)?"
 )
 _DISPLAY = re.compile(r" *\0(\d+)\0([.,;]?) *")
+_BARE_LOGARITHM = re.compile(r"\\log\(([a-z])\)(?=$|[)}]|\\right| [-+] | ?(?:\\,)?\\log)")  # where log n is clear
 _REFERENCE = re.compile(r"\[\[([\w-]+)\]\]")
 
 
@@ -57,6 +58,7 @@ class Sheet:
         """`taken` has the names of the parameters, and `values` those that are put into every formula."""
         self.names, self._taken, self._values = names, frozenset(taken), dict(values)
         self._displays: list[Sequence[Shown] | tuple[str, str]] = []
+        self._loose: dict[int, str] = {}
         self._kinds: dict[str, str] = {}
         self._serial = count(1)
         self.relations: dict[Relation, str] = {}  # the label of the display that ends in each
@@ -68,10 +70,14 @@ class Sheet:
 
     def node(self, f: sp.Expr, local: Mapping[sp.Expr, sp.Expr] | None = None) -> Node:
         """The formula, with the kernel's letters and with those that `local` defines."""
-        f = self.names.named(put(f, self._values))
+        f, known = self.names.named(put(f, self._values)), list[tuple[sp.Expr, sp.Expr]]()
         for head, part in (local or {}).items():
-            f = replaced(f, self.names.named(put(part, self._values)), head)
-        return formula(tidy(f))
+            part = self.names.named(put(part, self._values))
+            for earlier, meaning in known:
+                part = replaced(part, meaning, earlier)
+            known.append((head, part))
+            f = replaced(f, part, head)
+        return formula(tidy(f.replace(sp.exp, _without_logarithms)))
 
     def chain(self, *links: sp.Expr | Node | str, local: Mapping[sp.Expr, sp.Expr] | None = None) -> Node:
         """a ≤ b = c from the members and the signs between them. A member that repeats is left out."""
@@ -88,7 +94,7 @@ class Sheet:
         """A value as the inside of a formula."""
         if isinstance(value, str):
             return value
-        text = emit.tex(self._as_node(value), flat)
+        text = _BARE_LOGARITHM.sub(r"\\log \1", emit.tex(self._as_node(value), flat))
         for numbered, hatted in self._hats.items():
             text = re.sub(r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered), lambda _, h=hatted: h, text)
         return text
@@ -112,9 +118,15 @@ class Sheet:
         room = sum(flat_width(node) + 1.5 for node in nodes) + 5 * bool(nodes)
         return Shown(self._as_node(value), after, room, stop, label)
 
-    def show(self, value: Any, given: Sequence[Relation] = (), label: str = "") -> str:
-        """A display, to put into a sentence. It takes in the punctuation that follows it."""
-        return self.together([self.shown(value, given, label)])
+    def show(self, value: Any, given: Sequence[Relation] = (), label: str = "", loose: bool = False) -> str:
+        """A display, to put into a sentence. It takes in the punctuation that follows it.
+
+        A `loose` one runs on in the text, if it is short and nothing refers to it.
+        """
+        shown = self.shown(value, given, label)
+        if loose and _is_short(shown.formula):
+            self._loose[len(self._displays)] = self.inline(value) + f" for {self.bounds(given)}" * bool(given)
+        return self.together([shown])
 
     def together(self, formulas: Sequence[Shown]) -> str:
         """One display of several formulas, with commas between them."""
@@ -128,7 +140,7 @@ class Sheet:
     def inline(self, value: Any) -> str:
         """A formula in the text, or displayed if it is long."""
         node = self._as_node(value)
-        return f"${self.tex(node, flat=True).strip()}$" if flat_width(node) <= _INLINE else self.show(node)
+        return f"${self.tex(node, flat=True).strip()}$" if _is_short(node) else self.show(node)
 
     def words(self, flow: Iterable[Span | Display]) -> str:
         """Sentences of the other reports, as LaTeX."""
@@ -194,10 +206,13 @@ class Sheet:
         return {x if isinstance(x, str) else x.label for content in found for x in content}
 
     def finished(
-        self, text: str, prefix: str, renamed: Mapping[str, str], also: Mapping[str, Sequence[str]]
+        self, text: str, prefix: str, renamed: Mapping[str, str], also: Mapping[str, Sequence[str]], numbered: Iterable[str]
     ) -> str:
-        """The source. A display that is `renamed` always has a number; `also` has a statement's other labels."""
-        wanted = {*_REFERENCE.findall(text), *renamed}
+        """The source. `also` has the further labels of statements.
+
+        A display has a number if something refers to it, or if it is `renamed` or `numbered`.
+        """
+        wanted = {*_REFERENCE.findall(text), *renamed, *numbered}
 
         def full(label: str) -> str:
             return f"{prefix}:{renamed.get(label, label)}"
@@ -222,7 +237,14 @@ class Sheet:
             )
             return "\n" + display([*first, replace(last, stop=stop)], LINE, self.tex) + "\n"
 
+        def run_on(found: re.Match[str]) -> str:
+            i = int(found[1])
+            is_loose = i in self._loose and not self.labels_in(found[0]) & wanted
+            return f" {self._loose[i]}{found[2]} " if is_loose else found[0]
+
+        text = _DISPLAY.sub(run_on, text)
         text = re.sub("\1(.*?)\1", labels, _REFERENCE.sub(reference, text))
+        text = re.sub(r"Lemma~(\\ref\{[^}]*\}) and Lemma~", r"Lemmas~\1 and~", text)
         text = re.sub(r" +([.,;])", r"\1", re.sub(" +", " ", text))
         text = re.sub(r"(?<!\n)\n(?= *\0)", " ", text)
         text = re.sub(r"(\0[.,;]?) *\n(?!\n)", r"\1", text)
@@ -230,6 +252,18 @@ class Sheet:
         parts = _DISPLAY.sub(lambda found: f"\2{found[0].strip()}\2", "\n".join(lines)).split("\2")
         text = "".join(_DISPLAY.sub(displayed, part) if i % 2 else _wrapped(part) for i, part in enumerate(parts))
         return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
+
+
+def _is_short(node: Node) -> bool:
+    """Whether it suits the running text, where a line can break only at a sign."""
+    return flat_width(node) <= (_INLINE if is_sum(node) else _UNBROKEN)
+
+
+def _without_logarithms(exponent: sp.Expr) -> sp.Expr:
+    """exp(z - r·log t) as t⁻ʳ·exp(z)."""
+    parts = [(g, g.as_independent(sp.log, as_Add=False)) for g in sp.Add.make_args(exponent)]
+    powers = {g: rest.args[0] ** k for g, (k, rest) in parts if isinstance(rest, sp.log)}
+    return sp.Mul(*powers.values(), sp.exp(sp.Add(*(g for g, _ in parts if g not in powers))))
 
 
 def _wrapped(text: str) -> str:

@@ -69,7 +69,7 @@ class _QuotientRanges(Ranges):
 
     def _in_nonnegative_variables(self, g: sp.Expr) -> sp.Expr:
         """g with lo + a, or (lo + hi·a)/(1 + a), for each variable and for each other part such as √p."""
-        for turn in range(len(self._domain) + 1):  # the end of a span may hold earlier variables
+        for _ in range(len(self._domain) + 1):  # the end of a span may hold earlier variables
             parts = [x for x in generators(g) if not (x.is_Symbol and x.name.startswith("_a"))]
             if len(parts) > _MOST_GENERATORS:
                 raise NotEnclosed
@@ -122,12 +122,12 @@ class Sizes:
         if large.is_Add and all(map(self.at_least, large.args)):
             if any(self.is_dominated(small, g) for g in large.args):
                 return True
-        powers = _powers([small, 1 / large])
-        if self.is_bounded(_product(powers)):
+        if self.is_bounded(_product(_powers([small, 1 / large]))):
             return True
+        powers = _powers([small])
         logs = [g for g, e in powers.items() if isinstance(g, sp.log) and self.at_least(g) and self.at_least(e)]
-        without = _powers(g.args[0] ** e if g in logs else g**e for g, e in powers.items())
-        return bool(logs) and self.is_bounded(_product(without))
+        larger = sp.Mul(*((g.args[0] if g in logs else g) ** e for g, e in powers.items()))
+        return bool(logs) and self.is_dominated(larger, large)
 
     def order(self, f: sp.Expr) -> sp.Expr:
         """A short S ≥ 0 with |f| = Θ(S). At worst S is f itself, which must then be known to be positive."""
@@ -154,12 +154,11 @@ class Sizes:
 
         That is so if (e - limit)·base is bounded, since log(base)/base is.
         """
-        moving = sorted(symbols_of(base) & symbols_of(e), key=str)
-        if N in symbols_of(base) or not e.is_rational_function() or not self.range(base).lo > 0:
+        if N in symbols_of(base) or not e.is_rational_function() or not self.range(base).lo > 0 or not symbols_of(base):
             return e
-        for x in moving:
+        for x in sorted(symbols_of(e), key=str):
             limit = sp.limit(e, x, sp.oo)  # only a guess, which the next line confirms
-            if limit.is_finite is not False and self.is_bounded(sp.factor((e - limit) * base)):
+            if limit.is_finite is not False and self.is_dominated(base, 1 / self.order(sp.factor(e - limit))):
                 return sp.factor(limit)
         return e
 
@@ -220,6 +219,11 @@ def _powers(factors: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
             found[g] = found.get(g, ZERO) + k * e
     exponents = {g: sp.factor(e) for g, e in found.items() if g != 1}
     return {g: e for g, e in exponents.items() if e != 0}
+
+
+def raised(f: sp.Expr, e: sp.Expr) -> sp.Expr:
+    """A product of powers of positive bases, to the power e."""
+    return _product({base: k * e for base, k in _powers([f]).items()})
 
 
 def _product(powers: dict[sp.Expr, sp.Expr]) -> sp.Expr:

@@ -30,7 +30,7 @@ class Standard(NamedTuple):
 STANDARD = (
     Standard(
         sp.tan, 1, lambda z: sp.pi / (2 * sp.pi - 4 * z),
-        r"$\tan z \ge \pi/(2\pi - 4z)$ for $\pi/4 \le z < \pi/2$ (as $\tan$ is convex on $[0, \pi/4]$)",
+        r"$\tan z = 1/\tan(\pi/2 - z)$, and $\tan z \le 4z/\pi$ on $[0, \pi/4]$ by convexity",
         1 / 4, 1 / 2, sp.pi,
     ),
     Standard(sp.tan, 1, lambda z: z, r"$\tan z \ge z$ for $0 \le z < \pi/2$", 0, 1 / 2, sp.pi),
@@ -41,6 +41,7 @@ STANDARD = (
     Standard(sp.cot, -1, lambda z: 1 / z, r"$\cot z \le 1/z$ for $0 < z \le \pi/2$", 0, 1 / 2, sp.pi),
     Standard(sp.coth, 1, lambda z: 1 / z, r"$\coth z \ge 1/z$ for $z > 0$"),
     Standard(sp.coth, -1, lambda z: 1 + 1 / z, r"$\coth z \le 1 + 1/z$ for $z > 0$"),
+    Standard(sp.tanh, -1, lambda z: z, r"$\tanh z \le z$ for $z \ge 0$"),
     Standard(sp.sinh, 1, lambda z: z, r"$\sinh z \ge z$ for $z \ge 0$"),
     Standard(sp.exp, 1, lambda z: 1 + z, r"$\exp z \ge 1 + z$"),
 )  # fmt: skip

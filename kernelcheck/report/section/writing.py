@@ -46,4 +46,4 @@ class Writing:
     @property
     def standing(self) -> str:
         """The ranges of the free parameters, as text."""
-        return self.sheet.bounds([r for span in self.basis.free[::-1] for r in span.relations()])
+        return self.sheet.bounds([r for span in self.basis.free for r in span.relations()])

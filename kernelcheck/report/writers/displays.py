@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from kernelcheck.report.notation import emit, flow
-from kernelcheck.report.notation.tree import Atom, Node, items_of, row, width
+from kernelcheck.report.notation.tree import DOT, TIMES, Atom, Node, items_of, row, width
 
 _SHORT_LEFT_SIDE = 17  # characters
 _INDENT, _NUMBER = 4, 6
@@ -93,7 +93,13 @@ def _packed(node: Node, room: float) -> list[Node]:
     parts: list[Node] = []
     for piece in flow.pieces(node, room - 3):
         if parts and (width(row(parts[-1], piece)) <= room or width(parts[-1]) < 3):
-            parts[-1] = row(parts[-1], piece)
+            parts[-1] = row(parts[-1], _without_dot(piece))
         else:
             parts.append(piece)
     return parts
+
+
+def _without_dot(piece: Node) -> Node:
+    """A factor needs its dot only at the start of a line, or before a number."""
+    first, *rest = items_of(piece)
+    return row(TIMES, *rest) if first == DOT and not emit.tex(row(*rest))[:1].isdigit() else piece

@@ -42,7 +42,7 @@ _DISPLAY_SKIPS = r"\abovedisplayskip=6pt plus 2pt minus 2pt \belowdisplayskip=\a
 _ENVIRONMENTS = r"""% If your lemmas are called lem, put \newcommand{\kernelchecklemma}{lem} before the \input;
 % and likewise for theorem, corollary and proof.
 \begingroup
-\emergencystretch=3em
+\emergencystretch=12em
 \def\kernelcheckalias#1#2{%
   \expandafter\let\csname#1\expandafter\endcsname\csname#2\endcsname
   \expandafter\let\csname end#1\expandafter\endcsname\csname end#2\endcsname}

@@ -1,0 +1,40 @@
+"""Shorter ways to write the bound G(δ) of step 2. Each has the same value."""
+
+from collections import Counter
+from itertools import permutations
+
+import sympy as sp
+
+from kernelcheck.report.arguments.forms import is_same
+
+
+def is_linear(f: sp.Expr, x: sp.Symbol) -> bool:
+    return bool(f.has(x) and f.is_polynomial(x) and not sp.diff(f, x).has(x))
+
+
+def merged(G: sp.Expr, delta: sp.Symbol) -> sp.Expr:
+    """G with q(4δ + 1/q)(1 + 4qδ)^(1/q) written as (1 + 4qδ)^(1 + 1/q)."""
+
+    def of_term(term: sp.Expr) -> sp.Expr:
+        factors = sp.Mul.make_args(term)
+        for plain, power in permutations(factors, 2):
+            if is_linear(plain, delta) and power.is_Pow and is_linear(power.base, delta):
+                if not (ratio := sp.cancel(plain / power.base)).has(delta):
+                    others = (g for g in factors if g not in (plain, power))
+                    return sp.Mul(ratio, *others, power.base ** sp.factor(power.exp + 1))
+        return term
+
+    return sp.Add(*map(of_term, sp.Add.make_args(G)))
+
+
+def collected(f: sp.Expr) -> sp.Expr:
+    """The sum, with the bracket that most of its terms have as a factor taken out of those."""
+    terms = sp.Add.make_args(f)
+    brackets = Counter(g for term in terms for g in sp.Mul.make_args(term) if g.is_Add and not g.has(sp.log))
+    if not brackets or max(brackets.values()) < 2:
+        return f
+    ((common, _),) = brackets.most_common(1)
+    inside = [term for term in terms if common in sp.Mul.make_args(term)]
+    rest = sp.Add(*(sp.Mul(*(g for g in sp.Mul.make_args(term) if g != common)) for term in inside))
+    found = sp.Add(*(term for term in terms if term not in inside), common * rest)
+    return found if is_same(found, f) else f
