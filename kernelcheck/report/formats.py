@@ -46,7 +46,7 @@ def render(
 ) -> str:
     """The report on a result.
 
-    `latex-body` is an analysis without its preamble, to input into a paper. LaTeX and HTML have the proofs
+    `latex-body` is an analysis as a section, to input into a paper. LaTeX and HTML have the proofs
     that a paper would give; `explain` adds them to the other formats, with every inference behind them.
     `transpose` gives a grid a row for each kernel and a column for each θ. `width` is that of text.
     `columns` chooses those of a complexity table or a grid; CSV and JSON keep all of theirs.
@@ -65,10 +65,11 @@ def render(
         return to_coq(result).text
     if format == "csv":
         return records.write_csv(_records(result))
-    if format == "latex-body" and isinstance(result, Analysis) and _has_proofs(result):
+    if format == "latex-body" and isinstance(result, Analysis) and not explain:
         from kernelcheck.report.section.body import write_section
 
-        return write_section(result)
+        if (section := write_section(result)) is not None:
+            return section
     document = document_of(result, format, explain, transpose, columns)
     if format == "html":
         from kernelcheck.report.writers import html
@@ -118,11 +119,6 @@ def document_of(
             return tuning_page(result)
     kernels = _kernels(result)
     return kernel_page(result) if isinstance(result, Kernel) else catalog_page(kernels)
-
-
-def _has_proofs(analysis: Analysis) -> bool:
-    """A section is written from proofs. A result of 0.1.0 has none, and its body is that of the report."""
-    return any(condition.verdict.proofs for condition in analysis.conditions.values())
 
 
 def _data(result: Shown) -> object:

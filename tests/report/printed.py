@@ -16,7 +16,7 @@ RELATIONS = {"=", "<", ">", r"\le", r"\ge"}
 ENDS = RELATIONS | {"+", "-", ")", "}", None}
 FUNCTIONS = {
     "\\" + name: getattr(mp, name.replace("arc", "a"))
-    for name in "log sin cos tan cot sinh cosh tanh coth arctan".split()
+    for name in ["log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "arctan"]
 }
 LAYOUT = re.compile(r"\\(?:left|right|notag|q?quad|,|!| )|\\label\{[^}]*\}|&|(?<=\s)\{\}")
 TOLERANCE = mp.mpf(10) ** -15
@@ -159,7 +159,11 @@ class Point:
         if base == "varrho":
             return self.member.varrho(z)
         if base == "rho":  # only where the lemma has put t = ρ(z)
-            if "t" not in self.given or self["t"] > 1 or not mp.almosteq(-self.call("psi'", self["t"]), 2 * z):
+            if (
+                "t" not in self.given
+                or self["t"] > 1
+                or not mp.almosteq(-self.call("psi'", self["t"]), 2 * z)
+            ):
                 raise Unread
             return self["t"]
         variable, f = self.section.functions[base]
@@ -189,10 +193,15 @@ class Section:
                 formula, _, bounds = formula.replace(";", " ").partition(r"\text{for }")
                 if label == "step3" and (case := re.search(r"If \$([^$]*)\$, then $", text[: found.start()])):
                     bounds = case[1]
-                self._add(label, formula.strip(" .,"), (bounds or found[4] or "").split(r"\text")[0].strip(" .,"))
+                self._add(
+                    label, formula.strip(" .,"), (bounds or found[4] or "").split(r"\text")[0].strip(" .,")
+                )
 
     def _add(self, label, formula, bounds):
-        head = re.match(r"((?:\{\\hat\{)?\\?[A-Za-z]+(?:\\Psi)?(?:\}\})?(?:_\{?[\d*]\}?)?) ?(?:\(([^()]*)\))?\s*=", formula)
+        head = re.match(
+            r"((?:\{\\hat\{)?\\?[A-Za-z]+(?:\\Psi)?(?:\}\})?(?:_\{?[\d*]\}?)?) ?(?:\(([^()]*)\))?\s*=",
+            formula,
+        )
         try:
             name = re.sub(r"[\\{}_]", "", head[1]) if head else ""
             if re.fullmatch(r"(hat)?(G|L\d?)", name) and head[2] and name not in self.functions:
@@ -216,7 +225,10 @@ class Section:
     def _is_hypothesis(self, label, formula):
         """A bound on a bare variable, such as 0 < t ≤ 1."""
         members = [re.sub(r"\\mathit|[\\{} _]", "", m) for m in re.split(r"[<>]|\\[lg]e(?![a-z])", formula)]
-        variables = {*map(self.own, ("t", "s", "u", "z", "delta", "Psi", "Psi(v)", "Psi0", "n")), *self.parameters}
+        variables = {
+            *map(self.own, ("t", "s", "u", "z", "delta", "Psi", "Psi(v)", "Psi0", "n")),
+            *self.parameters,
+        }
         variables |= {"tau", "theta", "varepsilon", self.own("Psi") + "(v)"}
         is_plain = all(m in variables or re.fullmatch(r"[\d./]+|t\*|delta0|barPsi", m) for m in members)
         return is_plain or bool(self.parameters & set(members)) or (label == "" and "psi" not in formula)
@@ -225,8 +237,11 @@ class Section:
         """The points at which a claim in this statement must hold."""
         s, delta, Psi, beta = map(self.own, ("s", "delta", "Psi", "beta"))
         at, dpsi = Point(self, member, {}), member.psi[1]
-        small, large = [mp.mpf(x) for x in ("0.02", "0.3", "0.9", "0.999", 1)], [mp.mpf(x) for x in ("1.001", "1.5", 9, 300)]
-        least = at["t*"] if "t*" in self.letters else 0
+        small, large = (
+            [mp.mpf(x) for x in ("0.02", "0.3", "0.9", "0.999", 1)],
+            [mp.mpf(x) for x in ("1.001", "1.5", 9, 300)],
+        )
+        least = at["t*"] * (1 + TOLERANCE) if "t*" in self.letters else 0
         if bounds:
             conditions = [Parser(b, self.functions).chain() for b in re.split(r",\s+", bounds)]
             grid = [*small, *large, *([least] if least else [])]
@@ -252,13 +267,18 @@ class Section:
         evaluated, failed = set(), []
         for label, formula, bounds in self.claims:
             try:
-                chain, points = Parser(formula, self.functions).chain(), list(self.points(member, label, bounds))
+                chain, points = (
+                    Parser(formula, self.functions).chain(),
+                    list(self.points(member, label, bounds)),
+                )
             except (Unread, OverflowError):
                 continue
             for at in points:
                 try:
                     if not holds(chain, at):
-                        failed.append((label, formula, member.values, {k: mp.nstr(v) for k, v in at.given.items()}))
+                        failed.append(
+                            (label, formula, member.values, {k: mp.nstr(v) for k, v in at.given.items()})
+                        )
                     evaluated.add(formula)
                 except (Unread, OverflowError):
                     continue
@@ -275,7 +295,9 @@ class Section:
         for (kind, order), digits in product(zip(kinds, orders, strict=True), (2, 9, 10**7)):
             n = mp.mpf(10) ** digits
             theta, tau = (mp.mpf("0.5"), n) if kind == "large" else (1 / mp.sqrt(n), mp.mpf(1))
-            at = Point(self, member, {"n": n, "theta": theta, "tau": tau, "varepsilon": 1, self.own("kappa"): 3})
+            at = Point(
+                self, member, {"n": n, "theta": theta, "tau": tau, "varepsilon": 1, self.own("kappa"): 3}
+            )
             at = at.but(Psi0=min(at[name] for name in ("Psi1", "Psi2"))) if "Psi1" in self.letters else at
             yield count(at) / order(at)
 
@@ -300,7 +322,9 @@ def members(domain, far):
             for values in found
             for end in {
                 span.lo.xreplace(values) + (0 if span.lo_closed else 1 / sp.S(far) ** 2),
-                span.lo.xreplace(values) + far if span.hi == sp.oo else span.hi.xreplace(values) - (0 if span.hi_closed else 1 / sp.S(far) ** 2),
+                span.lo.xreplace(values) + far
+                if span.hi == sp.oo
+                else span.hi.xreplace(values) - (0 if span.hi_closed else 1 / sp.S(far) ** 2),
             }
         ]
         found = [values | {span.variable: end} for values, end in ends]

@@ -2,7 +2,6 @@
 
 import random
 import re
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -52,21 +51,6 @@ def test_a_section_is_short_and_typeset_cleanly(name, compile_latex):
     assert UNTOLD not in source
     assert source.count(r"\begin{lemma}") >= 8 and r"\begin{theorem}" in source
     assert r"Lemma~\ref{kernel:step2}" in source and r"\cite[Lemma~5.1]{BaiElGhamiRoos2003}" in source
-
-
-def test_two_bodies_go_into_one_paper(compile_latex):
-    first, second = analysed("tangent"), analysed("exponential")
-    second = replace(second, kernel=replace(second.kernel, name=r"\input{x} 5% & ψ"))
-    bodies = "".join(render(analysis, "latex-body") for analysis in (first, second))
-    assert "document}" not in bodies and "Eligible" not in bodies and r"\input{" not in bodies
-    source = (
-        r"\documentclass{article}\usepackage{amsmath,amsthm,booktabs}\newtheorem{lemma}{Lemma}\begin{document}"
-        f"\n{bodies}"
-        r"\begin{thebibliography}{1}\bibitem{BaiElGhamiRoos2003} B\end{thebibliography}\end{document}"
-    )
-    compile_latex(source)
-    log = compile_latex(source)
-    assert "undefined" not in log and "multiply" not in log and "Overfull" not in log
 
 
 def point_in(context, rng):

@@ -159,7 +159,7 @@ def test_no_claim_is_ruled_out_by_another_start_or_by_moving_an_exponent():
 def test_the_counts_say_that_they_leave_a_symbolic_handicap_out():
     result = analyze("(t^2-1)/2 - log(t)", handicap="K", run=False)
     assert "iterations with the handicap 0" in " ".join(render(result, "text").split())
-    assert "with the handicap 0, the worst case takes" in render(result, "latex-body")
+    assert "with the handicap 0, the worst case takes" in render(result, "latex")
 
 
 def test_a_handicap_has_a_lower_count_only_if_its_step_is_shorter():

@@ -103,7 +103,10 @@ def _tidy_product(f: sp.Expr) -> sp.Expr:
             if content.is_Integer or all(abs(term.as_coeff_Mul()[0]) == 1 for term in primitive.args):
                 number, base = number * content**e, primitive
         powers[base] = powers.get(base, sp.S.Zero) + e
-    factors = [base ** (min(e, _exponent(e), key=size) if base == sp.E else _exponent(e)) for base, e in powers.items()]
+    factors = [
+        base ** (min(e, _exponent(e), key=size) if base == sp.E else _exponent(e))
+        for base, e in powers.items()
+    ]
     others = [g for g in factors if not g.is_Rational]
     if len(others) == 1 and others[0].is_Add:  # SymPy would multiply the number back in
         number *= sp.Mul(*(g for g in factors if g.is_Rational))

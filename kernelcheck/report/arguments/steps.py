@@ -152,9 +152,7 @@ class Steps:
         """The proof of the upper bound on ϱ. It starts from ψ″ ≥ m if step 4 has that, as it is plainer."""
         m, p = proof.data["m"], proof.data["p"]
         convex = [q for q in self._all if q.rule == "strong_convexity" and q.data["m"] == m and p == 1]
-        flow, _ = self._fact(
-            bound_on(convex[0], D2PSI(T), ">") if convex else bound_on(proof, DPSI(T), ">")
-        )
+        flow, _ = self._fact(bound_on(convex[0], D2PSI(T), ">") if convex else bound_on(proof, DPSI(T), ">"))
         integral = Relation(PSI(T), ">=", m * (T - 1) ** 2 * T ** (p - 1) / 2)
         if p == 1:
             return flow + self.say(passages.VARRHO, twice="twice " if convex else "", integral=integral)

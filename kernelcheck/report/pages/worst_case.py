@@ -139,8 +139,8 @@ def section(telling: Telling) -> Iterator[Block]:
 def _theorem(telling: Telling, found: Found) -> Block:
     assert found.lower is not None
     proofs, tight = found.lower.verdict.proofs, found.tight
-    has_theta = tight is not None and (tight.large_update or tight.small_update)
-    ending = " Step 8 has the matching upper bound." if has_theta else ""
+    kinds = " and for ".join(name.replace("_", " ") + "s" for name in _METHODS if getattr(tight, name, False))
+    ending = f" Step 8 has the matching upper bound for {kinds}." if kinds else ""
     return telling.statement(
         "theorem", line("The lower orders"), _verdicts([found]), _orders(telling, found),
         lambda _: (*arguments.proof_of(telling.names, proofs), ending), "lower",

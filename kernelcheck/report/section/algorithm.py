@@ -96,9 +96,13 @@ def _proof_of_step(writing: Writing, proof: Proof) -> str:
     problem, facts = CLASSES[writing.problem], writing.facts
     falls, falls_from = premise(proof, "A"), "By [[14-c]],"
     if falls is not None and falls.rule == "curvature_falls" and not falls.data["everywhere"]:
-        cited = [facts.show(p, on=span) for p, span in zip(falls.premises, (UP_TO_ONE, FROM_ONE), strict=True)]
+        cited = [
+            facts.show(p, on=span) for p, span in zip(falls.premises, (UP_TO_ONE, FROM_ONE), strict=True)
+        ]
         falls_from = "".join(c.sentences for c in cited) + f"By {listed(c.place for c in cited)},"
-    monotone = writing.say(r"«lead» $$[falls] \psi''(u) \le \psi''(t) \quad \text{for } u \ge t$$.", lead=falls_from)
+    monotone = writing.say(
+        r"«lead» $$[falls] \psi''(u) \le \psi''(t) \quad \text{for } u \ge t$$.", lead=falls_from
+    )
     v, dx, ds = problem.scaled
     on_eigenvalues = problem.entries == "eigenvalues"
     notation = {
@@ -115,7 +119,9 @@ def _convexity(writing: Writing, proof: Proof) -> str:
     beyond = writing.say(r"and as $\psi' \ge 0$ on $[1, \infty)$,")
     if proof.rule == "finite_barrier":
         wanted = INEQUALITIES["e-convex"].relation
-        inequality = next(p for p in proof.premises if isinstance(c := p.statement.claim, Relation) and c.lhs == wanted.lhs)
+        inequality = next(
+            p for p in proof.premises if isinstance(c := p.statement.claim, Relation) and c.lhs == wanted.lhs
+        )
         sentences, place = writing.facts.show(inequality)
         return f"{sentences} By {place}, {beyond}"
     convex = premise(proof, "e-convex")
@@ -135,7 +141,9 @@ def _finite_barrier(writing: Writing, proof: Proof) -> str:
     t0, t1 = proof.data["t0"], proof.data.get("t1")
     relations = [p for p in proof.premises if not isinstance(p.statement.claim, Fact)]
     *_, below_cap, slopes = relations
-    first = writing.facts.show(below_cap, Relation(cap, "<=", PSI(t0) if t1 is None else -DPSI(t1) * (t1 - t0)))
+    first = writing.facts.show(
+        below_cap, Relation(cap, "<=", PSI(t0) if t1 is None else -DPSI(t1) * (t1 - t0))
+    )
     second = writing.facts.show(slopes, Relation(-2 * DPSI(t0), "<=", -DPSI(threshold)))
     tangent = sheet.say(r", as $\psi$ lies above its tangent at $«t1»$", t1=t1) if t1 is not None else ""
     lead = sheet.say(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import D2PSI, DPSI, RHO, Relation, T
+from kernelcheck.formula.symbols import D2PSI, DPSI, Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.exact.polynomials import distribute
 from kernelcheck.proof.rules.algebra import relation_of
@@ -77,7 +77,10 @@ class Barrier:
         self.brackets = _brackets(writing, put(G, {self._delta: self._s / 2})) if G is not None else {}
         self.local: dict[sp.Expr, sp.Expr] = {}
         for head, bracket in self.brackets.items():
-            self.local |= {head: bracket, head.func(2 * self._delta): put(bracket, {self._s: 2 * self._delta})}
+            self.local |= {
+                head: bracket,
+                head.func(2 * self._delta): put(bracket, {self._s: 2 * self._delta}),
+            }
 
     def definitions(self) -> str:
         """The sentence that defines L(s), the first time that it is asked for."""
@@ -105,7 +108,9 @@ class Barrier:
         lead = self.definitions()
         text = f"{hypothesis} {sheet.show(sheet.chain(claim.lhs, claim.op, claim.rhs, local=self.local))}."
         if proof.rule == "solution":
-            argument = sheet.say(r"Substitution shows that this number lies in $(0, 1]$ and solves $-\psi'(t) = 2s$.")
+            argument = sheet.say(
+                r"Substitution shows that this number lies in $(0, 1]$ and solves $-\psi'(t) = 2s$."
+            )
         elif proof.rule == "inverse":
             argument = sheet.say(r"Let $t = \rho(s)$, so that $0 < t \le 1$ and $-\psi'(t) = 2s$.")
             argument += self._proof_of_rho(conclusive(proof), claim)
@@ -121,17 +126,25 @@ class Barrier:
         if len(grounds.links) == 1 and not grounds.facts:
             last = grounds.links[0]
             if T in (last.chain[0], last.chain[-1]) and len(last.grounds.links) == 1 and len(last.chain) == 3:
-                grounds = Grounds(last.grounds.links) if not last.grounds.logarithm else grounds  # it is the claim
+                grounds = (
+                    Grounds(last.grounds.links) if not last.grounds.logarithm else grounds
+                )  # it is the claim
         text = self._told(grounds)
-        return text + ("The claim follows. " if len(grounds.links) == 1 else self._by(grounds) + " the claim follows. ")
+        return text + (
+            "The claim follows. " if len(grounds.links) == 1 else self._by(grounds) + " the claim follows. "
+        )
 
     def step_size(self, proof: Proof, G: sp.Expr) -> str:
         """Step 2, from the theorem ψ″(t) ≤ G(δ) for -ψ′(t) = 4δ."""
         writing, sheet = self._writing, self._sheet
         name = writing.names.function("G", self._delta)
         lead = self.definitions()
-        definition = sheet.show(sheet.chain(name, "==", collected(merged(G, self._delta)), local=self.local), label="G")
-        hypothesis = r"If $\Psi(v) \le \bar\Psi$, then" if writing.basis.by_rule("finite_barrier") else "We have"
+        definition = sheet.show(
+            sheet.chain(name, "==", collected(merged(G, self._delta)), local=self.local), label="G"
+        )
+        hypothesis = (
+            r"If $\Psi(v) \le \bar\Psi$, then" if writing.basis.by_rule("finite_barrier") else "We have"
+        )
         text = sheet.say(
             hypothesis + r" $\psi''(\rho(2\delta)) \le «name»$, and so $\tilde\alpha \ge «step»$, where «definition».",
             name=name, step=1 / (writing.slowdown * name), definition=definition,
@@ -145,7 +158,9 @@ class Barrier:
             argument += self._checked(proof, Relation(D2PSI(T), "<=", put(G, {self._delta: -DPSI(T) / 4})))
         else:
             if any(earlier.label for earlier in self._links.values()):
-                argument += sheet.say(r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$.")
+                argument += sheet.say(
+                    r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$."
+                )
             argument += self._told(Grounds([link]), "Using").removesuffix(". ") + ", as claimed."
         return lead + sheet.statement("lemma", "step2", text, argument)
 
@@ -201,7 +216,9 @@ class Barrier:
         if proof.statement.given and gap(claim).has(T) and self._varies(gap(claim)):
             raise Untold
         on_parameters = not (gap(claim).has(T) or self._varies(gap(claim)))
-        is_trivial = is_same(claim.lhs, claim.rhs) or (on_parameters and self._writing.basis.sizes.at_least(gap(claim)))
+        is_trivial = is_same(claim.lhs, claim.rhs) or (
+            on_parameters and self._writing.basis.sizes.at_least(gap(claim))
+        )
         return Grounds() if is_trivial else Grounds(facts=[(proof, claim)])
 
     def _link(self, proof: Proof, claim: Relation) -> Link:
@@ -212,7 +229,9 @@ class Barrier:
         varying = [x for x in summands if self._varies(x.large - x.small)]
         chain: list[sp.Expr | str] = [small, "<=", large]
         if len(varying) == 1 and varying[0].proof.rule == "hypothesis":
-            middle = tidy(large - sp.Add(*(x.weight * (x.large - x.small) for x in summands if x not in varying)))
+            middle = tidy(
+                large - sp.Add(*(x.weight * (x.large - x.small) for x in summands if x not in varying))
+            )
             if self._term is None and size(self._writing.names.named(small)) > _LONG_TERM:
                 self._term = small
             if is_same(middle, large):
@@ -274,7 +293,9 @@ class Barrier:
         summands = self._summands(x.proof, claim)
         varying = [y for y in summands if self._varies(y.large)]
         if len(varying) != 1 or not is_same(varying[0].weight * varying[0].large, x.large):
-            return (x.small, self._grounds(x.proof, claim)) if varying else (x.large, self._fact(x.proof, claim))
+            return (
+                (x.small, self._grounds(x.proof, claim)) if varying else (x.large, self._fact(x.proof, claim))
+            )
         grounds = sum((self._grounds(y.proof, Relation(y.small, "<=", y.large)) for y in summands), Grounds())
         return varying[0].weight * varying[0].small, grounds
 
@@ -314,10 +335,20 @@ class Barrier:
         if lead:
             return self._sheet.say(f"{lead} «places», we obtain", places=places) if places else "Then"
         if grounds.logarithm and len(links) == 1:
-            return f"Taking logarithms in {links[0]}" + (f" and using {listed(facts)}" if facts else "") + ", we get"
+            return (
+                f"Taking logarithms in {links[0]}"
+                + (f" and using {listed(facts)}" if facts else "")
+                + ", we get"
+            )
         if not places:
             return "Then"
-        return f"Since {places}, we have" if places.startswith("$") and not links and len(facts) == 1 else f"Using {places}, we get" if "$" in places else f"By {places},"
+        return (
+            f"Since {places}, we have"
+            if places.startswith("$") and not links and len(facts) == 1
+            else f"Using {places}, we get"
+            if "$" in places
+            else f"By {places},"
+        )
 
 
 def _brackets(writing: Writing, f: sp.Expr) -> dict[sp.Expr, sp.Expr]:

@@ -1,7 +1,7 @@
 """The parts of a section in their order, and the lines that let it stand in any class of document."""
 
 from kernelcheck.formula.symbols import Relation
-from kernelcheck.proof.theorem import in_order
+from kernelcheck.proof.theorem import MISFITS, in_order
 from kernelcheck.report.pages.analysis import report_with_inequalities
 from kernelcheck.report.section import algorithm, growth
 from kernelcheck.report.section.barrier import Barrier
@@ -23,27 +23,36 @@ _BIBLIOGRAPHY = {
 }
 
 
-def write_section(analysis: Analysis) -> str:
-    """The LaTeX, for a result that holds its proofs."""
+def write_section(analysis: Analysis) -> str | None:
+    """The LaTeX. None if the result holds no proofs, as one of 0.1.0, or if they fit no template."""
+    if not any(condition.verdict.proofs for condition in analysis.conditions.values()):
+        return None
+    try:
+        return _section(analysis)
+    except (Untold, *MISFITS):  # a valid proof may have any shape; the tests see to it that ours fit
+        return None
+
+
+def _section(analysis: Analysis) -> str:
     writing = Writing(analysis)
     opening = Opening(writing)
-    try:
+    if writing.basis.by_rule("descent"):
         rest = _analysis(writing)
-    except Untold:  # start again, so that the technical lemma has nothing that is not used
-        writing = Writing(analysis)
-        opening = Opening(writing)
-        rest = "\n\nWe derive no iteration bound for this kernel function here." * (analysis.command == "analyze")
+    elif writing.basis.scheme is None and analysis.bound is None:
+        rest = "We derive no iteration bound for this kernel function here." * (analysis.command == "analyze")
+    else:
+        raise Untold
     text = opening.text(rest) + "\n\n" + rest
     renamed, also = labels(writing, text, *report_with_inequalities(analysis))
-    source = writing.sheet.finished(text, label_prefix(analysis.kernel.name), renamed, also, writing.facts.labels)
+    source = writing.sheet.finished(
+        text, label_prefix(analysis.kernel.name), renamed, also, writing.facts.labels
+    )
     return pasted(source, dict.fromkeys(writing.sheet.statements.values()), _BIBLIOGRAPHY)
 
 
 def _analysis(writing: Writing) -> str:
-    """All that follows the conditions. Raises Untold if the result has no bound."""
+    """All that follows the conditions."""
     descents = writing.basis.by_rule("descent")
-    if not descents:
-        raise Untold
     of_scheme = set(in_order(writing.basis.step(5), guards=False))
     descent = next((proof for proof in descents if proof in of_scheme), descents[0])
     G = writing.valued(descent.data["G"])
@@ -51,13 +60,17 @@ def _analysis(writing: Writing) -> str:
     barrier = Barrier(writing, G)
 
     text = algorithm.algorithm(writing) + "\n\n\\subsection{The growth of the barrier function}\n\n"
-    text += writing.say(r"We first estimate how fast $\psi$ grows, and bound $\delta(v)$ in terms of $\Psi(v)$.")
+    text += writing.say(
+        r"We first estimate how fast $\psi$ grows, and bound $\delta(v)$ in terms of $\Psi(v)$."
+    )
     text += growth.inverse_of_psi(writing)
     proximity = growth.proximity(writing)
     update = growth.update(writing)
     text += proximity.text + update.text + "\n\n\\subsection{The step size and the decrease}\n\n"
     text += algorithm.default_step(writing)
-    text += writing.say(r"To bound $\tilde\alpha$ from below, we must know how close to $0$ the point $\rho(2\delta)$ can be.")
+    text += writing.say(
+        r"To bound $\tilde\alpha$ from below, we must know how close to $0$ the point $\rho(2\delta)$ can be."
+    )
     text += barrier.rho() + barrier.step_size(curvature, G)
     gain = decrease(writing, barrier, descent, proximity.d)
     count = Count(writing, gain, update, G, proximity.d)

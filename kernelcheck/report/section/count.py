@@ -72,7 +72,13 @@ class Count:
         self.choice = self._choice()
 
     def text(self) -> str:
-        return "\\subsection{The iteration bound}\n\n" + self._lemma() + self._theorem() + self._corollary() + self._remark()
+        return (
+            "\\subsection{The iteration bound}\n\n"
+            + self._lemma()
+            + self._theorem()
+            + self._corollary()
+            + self._remark()
+        )
 
     def _derived(self, name: str) -> Derived | None:
         """Ψ₀ ≤ c·A·n or c·A, with A = a + b. The order must not depend on the constant c."""
@@ -95,16 +101,23 @@ class Count:
 
     def _hypotheses(self, standing: str = "") -> str:
         cap = r"$\Psi_0 \le \bar\Psi$" * (self._cap is not None)
-        bounds = (*standing.split(" and "), *(self._sheet.say(x).strip() for x in (r"$\varepsilon \le n$", cap)))
+        bounds = (
+            *standing.split(" and "),
+            *(self._sheet.say(x).strip() for x in (r"$\varepsilon \le n$", cap)),
+        )
         return f"Let {listed(filter(None, bounds))}, and let every step have the default size. "
 
     def _lemma(self) -> str:
         writing, sheet, gamma = self._writing, self._sheet, self._decrease.gamma
         put_gamma = sheet.say(r"Put $\gamma = «gamma»$.", gamma=gamma) * (gamma != 1)
-        text = self._hypotheses() + put_gamma + sheet.say(
-            r"""Then an outer iteration has at most «inner» inner iterations, and there are at most
+        text = (
+            self._hypotheses()
+            + put_gamma
+            + sheet.say(
+                r"""Then an outer iteration has at most «inner» inner iterations, and there are at most
             $1 + \log(n/\varepsilon)/\theta$ outer iterations.""",
-            inner=self._inner(),
+                inner=self._inner(),
+            )
         )
         cost = sheet.tex(writing.slowdown * writing.names.letter("Lambda"))
         if gamma == 1:
@@ -129,16 +142,22 @@ class Count:
 
     def _theorem(self) -> str:
         writing, sheet = self._writing, self._sheet
-        outer = Group(row(formula(ONE), plus("+"), Fraction(formula(ONE), formula(THETA)), SPACE, formula(OUTER)))
+        outer = Group(
+            row(formula(ONE), plus("+"), Fraction(formula(ONE), formula(THETA)), SPACE, formula(OUTER))
+        )
         gamma = self._decrease.gamma
         factors = (writing.slowdown, 1 / gamma, writing.names.letter("Lambda"), self._Psi0**gamma)
         nodes = (Group(sheet.node(f)) if f.is_Add else sheet.node(f) for f in factors if f != 1)
         total = sheet.show(row(*(part for node in nodes for part in (node, SPACE)), outer), label="count")
         opening = "Under the assumption made above, the following holds. " * writing.is_assumed
-        text = opening + self._hypotheses(writing.standing) + sheet.say(
-            r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations, with $\Lambda$
+        text = (
+            opening
+            + self._hypotheses(writing.standing)
+            + sheet.say(
+                r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations, with $\Lambda$
             from [[Lambda]] and $\Psi_0$ from [[step6]].""",
-            total=total,
+                total=total,
+            )
         )
         proof = "The bound [[count]] is the product of the two bounds in [[step7]]. "
         if self.orders:
@@ -173,7 +192,9 @@ class Count:
         if symbols_of(gamma):
             least = sizes.range(gamma).lo
             bound = sp.Rational(least) if least > 0 else None
-            text += sheet.say(r"The exponent satisfies $«least» \le \gamma \le 1$.", least=bound) if bound else ""
+            text += (
+                sheet.say(r"The exponent satisfies $«least» \le \gamma \le 1$.", least=bound) if bound else ""
+            )
         if not varies and symbols_of(self._decrease.Lambda):
             S = next(iter(self.orders.values())).S
             text += sheet.say("By [[Lambda]], «size».", size=equation(formula(Lambda), order(S)))
@@ -187,15 +208,23 @@ class Count:
                 kind="large" if is_large else "small", outer=order(Order.of(outer) or outer),
                 Psi0=equation(formula(self._Psi0), order(found.Z)), place=place,
             )  # fmt: skip
-            text += sheet.say(", so that «size».", size=equation(formula(Lambda), order(found.S))) if varies else ". "
+            text += (
+                sheet.say(", so that «size».", size=equation(formula(Lambda), order(found.S)))
+                if varies
+                else ". "
+            )
         plain = (sp.Mul(f.S, raised(f.Z, gamma)) for f in self.orders.values())
         shortened = any(self._has_moving_power(f) for f in (*plain, self._decrease.Lambda))
         text += "Inserting these estimates in [[count]] gives the stated orders"
-        return text + (sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". ")
+        return text + (
+            sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". "
+        )
 
     def _has_moving_power(self, f: sp.Expr) -> bool:
         """Whether a parameter occurs in both the base and the exponent of a power."""
-        return any(symbols_of(g.base) & symbols_of(g.exp) and not g.base.has(self._Psi0, N) for g in f.atoms(sp.Pow))
+        return any(
+            symbols_of(g.base) & symbols_of(g.exp) and not g.base.has(self._Psi0, N) for g in f.atoms(sp.Pow)
+        )
 
     def _choice(self) -> Best | None:
         """A choice of the result whose order we reach, by the theorem or else for τ ≥ n."""

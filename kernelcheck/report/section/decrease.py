@@ -100,7 +100,12 @@ def _as_power(d: sp.Expr, Psi: sp.Symbol, sizes: Sizes) -> tuple[sp.Expr, sp.Exp
 
 def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
     subject, sheet, names = writing.basis.subject, writing.sheet, writing.names
-    delta, Psi, Psi0, G = subject.delta, subject.Psi, subject.Psi0, merged(writing.valued(descent.data["G"]), subject.delta)
+    delta, Psi, Psi0, G = (
+        subject.delta,
+        subject.Psi,
+        subject.Psi0,
+        merged(writing.valued(descent.data["G"]), subject.delta),
+    )
     sizes = writing.basis.sizes.within(Span(delta, ZERO, lo_closed=True))
     least, r = _as_power(d, Psi, sizes)
     power = Psi**r
@@ -123,14 +128,20 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
     total, factor = sp.Add(*at_least), tidy(1 / least**2)
     Lambda = sp.Mul(factor, total, evaluate=factor == 1 or not total.is_Add)
     name, delta0, G_of = names.letter("Lambda"), names.letter("delta0"), names.function("G", delta).func
-    gain, argument = Psi ** sp.factor(1 - gamma) / name, sheet.say(_START, gain=delta**2 / (writing.slowdown * G_of(delta)))
+    gain, argument = (
+        Psi ** sp.factor(1 - gamma) / name,
+        sheet.say(_START, gain=delta**2 / (writing.slowdown * G_of(delta))),
+    )
     lowest = delta0 * power
     local: dict[sp.Expr, sp.Expr] = {}
     if any(part.logarithms for part in parts):
         for head, bracket in barrier.brackets.items():
             letter = names.letter(head.func.__name__.replace("L", "omega"))
             local[letter] = put(bracket, {subject.s: 2 * largest})
-        values = [sheet.chain(sheet.node(w), "==", sheet.node(head.func(2 * largest))) for w, head in zip(local, barrier.brackets, strict=True)]
+        values = [
+            sheet.chain(sheet.node(w), "==", sheet.node(head.func(2 * largest)))
+            for w, head in zip(local, barrier.brackets, strict=True)
+        ]
         argument += sheet.say(
             _LOGARITHMS, rises=_why_it_rises(writing, barrier, descent, parts, sizes), ratio=power, a=a,
             d=sheet.say(r"$«d»$, where $\delta_0 = «least»$", d=lowest, least=least),
@@ -159,7 +170,9 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
         inside = sheet.node(collected(total), local)
         right = inside if factor == 1 else row(sheet.node(factor), Group(inside))
     definition = sheet.show(sheet.chain(name, "==", right), label="Lambda")
-    return Decrease(gamma, Lambda, _lemma(writing, gain, Lambda, definition + "," * bool(where) + where, argument))
+    return Decrease(
+        gamma, Lambda, _lemma(writing, gain, Lambda, definition + "," * bool(where) + where, argument)
+    )
 
 
 def _ratio_power(delta: sp.Expr, delta0: sp.Expr, e: sp.Expr) -> sp.Expr:
@@ -180,7 +193,9 @@ def _lemma(writing: Writing, gain: sp.Expr, Lambda: sp.Expr, definition: str, ar
     return sheet.statement("lemma", "step5", text, argument)
 
 
-def _why_it_rises(writing: Writing, barrier: Barrier, descent: Proof, parts: list[_Term], sizes: Sizes) -> str:
+def _why_it_rises(
+    writing: Writing, barrier: Barrier, descent: Proof, parts: list[_Term], sizes: Sizes
+) -> str:
     """Why δ²/G(δ) increases.
 
     For L = 1 + k·log(w) with w linear in δ and w ≥ 1, put u = δw′/w. Then u ≤ 1 and u ≤ log w, so

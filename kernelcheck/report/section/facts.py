@@ -109,7 +109,11 @@ class Facts:
     def _by_hand(self, claim: Relation, spans: Domain, proof: Proof) -> Cited | None:
         """The plainest reason that is found, in the order of the tries below."""
         sheet, narrator, subject = self._sheet, self._narrator, self._basis.subject
-        if gap(claim).has(RHO, VARRHO) or not is_small(f := subject.meaning(gap(claim))) or f.has(sp.Integral):
+        if (
+            gap(claim).has(RHO, VARRHO)
+            or not is_small(f := subject.meaning(gap(claim)))
+            or f.has(sp.Integral)
+        ):
             return None
         context, strict = Statement(claim, (*self._basis.free, *spans)), is_strict(claim)
         signs, is_explicit = narrator.signs(context), not gap(claim).has(*KERNEL_FUNCTIONS)
@@ -121,13 +125,19 @@ class Facts:
             return Cited(sheet.say(template, claim=display, **values), f"[[{label}]]")
 
         if is_zero(f):
-            return Cited("", "") if is_explicit else sentence("We have «claim».", Relation(claim.lhs, "==", claim.rhs))
+            return (
+                Cited("", "")
+                if is_explicit
+                else sentence("We have «claim».", Relation(claim.lhs, "==", claim.rhs))
+            )
         if is_explicit and signs.shows(f, strict) and sheet.names.size(claim) <= _IN_PASSING:
             return Cited("", sheet.inline(claim))
         if not symbols_of(f):
             return None if has_long_numbers(f) else sentence("A numerical evaluation shows that «claim».")
         if (place := narrator.read_off(claim, subject, context)) is not None:
-            return sentence("The signs of the terms in «place» show that «claim».", place=f"[[{place.label}]]")
+            return sentence(
+                "The signs of the terms in «place» show that «claim».", place=f"[[{place.label}]]"
+            )
         if is_explicit and signs.shows(f, strict):
             return sentence("Clearly «claim».")
         leaves = filter(is_numerical, in_order([proof], guards=False)) if len(symbols_of(f)) > 1 else ()
@@ -158,4 +168,7 @@ class Facts:
             return Cited(f"{lead} {sheet.show(chain, given, label, loose=True)}. ", f"[[{label}]]")
         text = "«lead» «claim», since the two sides differ by «form»."
         form = put(form, self._basis.subject.values)
-        return Cited(sheet.say(text, lead=lead, claim=sheet.show(claim, given, label, loose=True), form=form), f"[[{label}]]")
+        return Cited(
+            sheet.say(text, lead=lead, claim=sheet.show(claim, given, label, loose=True), form=form),
+            f"[[{label}]]",
+        )

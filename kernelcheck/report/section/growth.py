@@ -88,7 +88,9 @@ def _bound_on_varrho(writing: Writing, proof: Proof) -> str:
     m = proof.data["m"]
     integral = Relation(PSI(T), ">=", m * (T - 1) ** 2 * T ** (p - 1) / 2)
     convex = [q for q in writing.basis.by_rule("strong_convexity") if q.data["m"] == m and p == 1]
-    sentences, place = facts.show(bound_on(convex[0], D2PSI(T), ">") if convex else bound_on(proof, DPSI(T), ">"))
+    sentences, place = facts.show(
+        bound_on(convex[0], D2PSI(T), ">") if convex else bound_on(proof, DPSI(T), ">")
+    )
     if p == 1:
         text = "«sentences» Integrating «place» «twice» gives «integral», and so the upper bound."
         return say(text, sentences=sentences, place=place, twice="twice" * bool(convex), integral=integral)
@@ -148,7 +150,9 @@ def _by_slope(writing: Writing, proof: Proof, Psi: sp.Expr) -> str:
     lower, upper = (writing.facts.show(bound_on(proof, DPSI(T), op)) for op in "><")
     d = relation_of(proof.statement).rhs.xreplace({proof.data["Psi"]: Psi})
     chain = writing.sheet.chain
-    falls = writing.say(r"and «f» decreases with $k$", f=(1 + (k := writing.names.letter("k")) / M) ** (1 / k))
+    falls = writing.say(
+        r"and «f» decreases with $k$", f=(1 + (k := writing.names.letter("k")) / M) ** (1 / k)
+    )
     return writing.say(
         _BY_SLOPE if p != 0 else _BY_SLOPE.replace(", and so «large»", ""),
         sentences=lower.sentences + upper.sentences, lower=lower.place, upper=upper.place,
@@ -177,7 +181,9 @@ def update(writing: Writing) -> Update:
     bounds = {j: UpdateBound(*map(writing.valued, terms(proofs[j]))) for j in sorted(proofs)}
     after = sheet.say(r"$\Psi(v/\sqrt{1 - \theta})$").strip()
     named = [
-        sheet.shown(equation(formula(writing.names.letter(f"Psi{j}")), _bound_after(writing, bound)), label=f"Psi{j}")
+        sheet.shown(
+            equation(formula(writing.names.letter(f"Psi{j}")), _bound_after(writing, bound)), label=f"Psi{j}"
+        )
         for j, bound in bounds.items()
     ]
     if len(bounds) == 2:
@@ -194,7 +200,9 @@ def update(writing: Writing) -> Update:
         by_14c = proofs[j].data["m"] is None
         argument += (_at_beta if by_14c else _by_convexity)(writing, proofs[j], bound, name)
     statement = sheet.say(text, after=after, bounds=sheet.together(named))
-    lead = sheet.say(r"An update of $\mu$ divides $v$ by $\sqrt{1 - \theta}$. The next lemma bounds its effect.")
+    lead = sheet.say(
+        r"An update of $\mu$ divides $v$ by $\sqrt{1 - \theta}$. The next lemma bounds its effect."
+    )
     return Update(bounds, lead + sheet.statement("lemma", "step6", statement, argument))
 
 

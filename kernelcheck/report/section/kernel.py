@@ -75,7 +75,11 @@ class Opening:
         writing, sheet, kernel = self._writing, self._sheet, self._writing.analysis.kernel
         function = {"psi": PSI, "dpsi": DPSI, "d2psi": D2PSI}[kernel.given]
         shown = sheet.show(equation(formula(function(T)), formula(kernel.formula)), label="psi")
-        lead = f"the kernel function given by {_NORMALISED[kernel.given]}" if function != PSI else "the kernel function"
+        lead = (
+            f"the kernel function given by {_NORMALISED[kernel.given]}"
+            if function != PSI
+            else "the kernel function"
+        )
         text = self._say(f"For $t > 0$, we consider {lead} «psi»", psi=shown)
         values, standing = writing.basis.subject.values, writing.standing
         whole = (p.symbol for p in kernel.parameters if p.integer and p.symbol not in values)
@@ -97,12 +101,16 @@ class Opening:
         text = f"We abbreviate {listed(definitions)}. " if names.parts else ""
         text += sheet.words(self._signs)
         shown = [
-            sheet.shown(equation(formula(call), formula(_with_factored_coefficients(form))), label=place.label)
+            sheet.shown(
+                equation(formula(call), formula(_with_factored_coefficients(form))), label=place.label
+            )
             for call, (form, place) in self._writing.narrator.derivatives.items()
             if call.func != D3PSI or third or size(form) <= _LONGEST_THIRD_DERIVATIVE
         ]
         count = "three" if len(shown) == 3 else "two"
-        return text + self._say(rf"The first {count} derivatives of $\psi$ are «all».", all=sheet.together(shown))
+        return text + self._say(
+            rf"The first {count} derivatives of $\psi$ are «all».", all=sheet.together(shown)
+        )
 
     def _eligibility(self) -> str:
         """The four conditions, in one display."""
@@ -160,7 +168,9 @@ class Opening:
             text = r"The kernel function $\psi$ is eligible."
         else:
             both = {"11-a", "11-b"} <= set(proved)
-            places = listed("[[11]]" if both and name[:2] == "11" else self._place(name) for name in inequalities)
+            places = listed(
+                "[[11]]" if both and name[:2] == "11" else self._place(name) for name in inequalities
+            )
             limits = r", and it tends to $\infty$ at both ends of $(0, \infty)$" * has_limits
             text = rf"The function $\psi$ satisfies {places}{limits}."
         argument = "".join(self._proof(name, self._proved[name]) for name in inequalities)
@@ -171,7 +181,9 @@ class Opening:
             argument += self._say(_BARRIER)
         elif has_limits:
             limit = self._writing.names.math("ψ(t) → ∞")
-            place = self._writing.facts.checked(limit, after=r"\text{as } t \to 0 \text{ and as } t \to \infty")
+            place = self._writing.facts.checked(
+                limit, after=r"\text{as } t \to 0 \text{ and as } t \to \infty"
+            )
             argument += f"The limits are given by {place}. "
         self._established = {*inequalities, *["11-c"] * has_limits}
         return self._sheet.statement("lemma", "conditions", self._say(text), argument)
@@ -184,13 +196,21 @@ class Opening:
             sentences, place = facts.show(conclusive(proof))
             if not sentences:
                 self._checked.append(name)
-            return sentences if name == "11-b" or not sentences else f"{sentences.removesuffix('. ')}, which is [[{name}]]. "
+            return (
+                sentences
+                if name == "11-b" or not sentences
+                else f"{sentences.removesuffix('. ')}, which is [[{name}]]. "
+            )
         if name == "14-e" and proof.rule == "implied":
             (second,) = (p for p in proof.premises if p.statement.claim == Fact("14-b"))
             if second.rule == "condition":
                 sentences, place = facts.show(conclusive(second))
                 return sentences + self._say(_BY_LEMMA_2_4, place=place)
-        if proof.rule == "falling_ratio" and proof.data["at"] is None and {"11-a", "11-b"} <= set(self._proved):
+        if (
+            proof.rule == "falling_ratio"
+            and proof.data["at"] is None
+            and {"11-a", "11-b"} <= set(self._proved)
+        ):
             fall = next(p for p in proof.premises if relation_of(p.statement).lhs.has(D3PSI))
             sentences, place = facts.show(fall)
             return self._say(_BY_FALLING_RATIO, sentences=sentences, place=place)
@@ -216,7 +236,9 @@ class Opening:
         verb = "need not be" if writing.basis.free else "is not"
         text = rf"The function $\psi$ {verb} eligible: {listed(failures, '; and ')}. " if failures else ""
         if undecided:
-            text += f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
+            text += (
+                f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
+            )
         if text and writing.basis.by_rule("descent") and not writing.is_assumed:
             text += "The analysis below does not need eligibility. "
         return text
@@ -233,9 +255,15 @@ class Opening:
             point |= analysis.parameters
         if name == "11-c":
             end = point.pop("t", None)
-            words = self._say(r"it stays bounded as $t \to 0$").strip() if end == 0 else self._place(name) + " fails"
+            words = (
+                self._say(r"it stays bounded as $t \to 0$").strip()
+                if end == 0
+                else self._place(name) + " fails"
+            )
             return words + (" for " + self._sheet.words(assigned(point, True)) if point else "")
-        return f"{self._place(name)} fails" + (" at " + self._sheet.words(assigned(point, True)) if point else "")
+        return f"{self._place(name)} fails" + (
+            " at " + self._sheet.words(assigned(point, True)) if point else ""
+        )
 
 
 def _with_factored_coefficients(f: sp.Expr) -> sp.Expr:
@@ -246,4 +274,11 @@ def _with_factored_coefficients(f: sp.Expr) -> sp.Expr:
         return min(sp.factor(g), g, key=size) if is_coefficient else g
 
     terms = sp.Add.make_args(f)
-    return sp.Add(*(sp.Mul(*map(of_factor, g.args)) if g.is_Mul and len(g.args) > 1 and not g.args[0].is_Rational else g for g in terms))
+    return sp.Add(
+        *(
+            sp.Mul(*map(of_factor, g.args))
+            if g.is_Mul and len(g.args) > 1 and not g.args[0].is_Rational
+            else g
+            for g in terms
+        )
+    )

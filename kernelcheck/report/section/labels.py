@@ -26,14 +26,22 @@ def labels(writing: Writing, text: str, report: Document, inequalities: dict[str
     sheet, values = writing.sheet, writing.basis.subject.values
     printed = sheet.labels_in(text)
     ours = {distribute(gap(r)): label for r, label in sheet.relations.items() if label in printed}
-    found = Labels({label: label for label in ("e1", "e2", "e3", "14-a", "14-c", "14-d", "14-e") if label in printed}, {})
+    found = Labels(
+        {label: label for label in ("e1", "e2", "e3", "14-a", "14-c", "14-d", "14-e") if label in printed}, {}
+    )
     for label, home in _of_report(report):
         if label in sheet.statements or label in found.renamed.values():
             continue
-        same = ours.get(distribute(gap(substituted(inequalities[label], values)))) if label in inequalities else None
+        same = (
+            ours.get(distribute(gap(substituted(inequalities[label], values))))
+            if label in inequalities
+            else None
+        )
         if same is not None and same not in found.renamed:
             found.renamed[same] = label
-        elif (target := next((x for x in (home, "step8", TECHNICAL, *sheet.statements) if x in sheet.statements), None)):
+        elif target := next(
+            (x for x in (home, "step8", TECHNICAL, *sheet.statements) if x in sheet.statements), None
+        ):
             found.also.setdefault(target, []).append(label)
     return found
 
@@ -44,6 +52,8 @@ def _of_report(report: Document) -> Iterator[tuple[str, str]]:
         if isinstance(block, TheoremBlock):
             yield from [(block.label, block.label)] * bool(block.label)
             parts = (*block.body, *block.proof)
-            yield from ((p.label, block.label or "conditions") for p in parts if isinstance(p, Display) and p.number)
+            yield from (
+                (p.label, block.label or "conditions") for p in parts if isinstance(p, Display) and p.number
+            )
         elif isinstance(block, Display) and block.number:
             yield block.label, "conditions"

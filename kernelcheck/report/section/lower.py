@@ -63,7 +63,11 @@ class LowerBounds:
     def __init__(self, writing: Writing, count: Count) -> None:
         self._writing, self._sheet, self._count = writing, writing.sheet, count
         found = writing.basis.orders
-        is_general = found is not None and found.lower is not None and (found is not writing.analysis.complexity or not writing.basis.free)
+        is_general = (
+            found is not None
+            and found.lower is not None
+            and (found is not writing.analysis.complexity or not writing.basis.free)
+        )
         proofs = found.lower.verdict.proofs if is_general and found and found.lower else ()
         self._by_rule = {proof.rule: proof for proof in proofs if writing.basis.assumed >= proof.assumptions}
         self._parts: list[tuple[str, str]] = []  # each claim, with its proof
@@ -144,7 +148,14 @@ class LowerBounds:
             slope=writing.names.letter("z") ** p, size=N ** (1 / (p + 1)), step=step,
         )  # fmt: skip
         if not writing.basis.sizes.range(1 - p).above_zero():
-            argument = sheet.say("For «one» this is (ii), so let «less».", one=Relation(p, "==", sp.S.One), less=Relation(p, "<", sp.S.One)) + argument
+            argument = (
+                sheet.say(
+                    "For «one» this is (ii), so let «less».",
+                    one=Relation(p, "==", sp.S.One),
+                    less=Relation(p, "<", sp.S.One),
+                )
+                + argument
+            )
         self._parts.append((text, argument))
 
     def _tied(self) -> bool:
@@ -153,7 +164,9 @@ class LowerBounds:
         if self._count.choice is None or (lower := self._count.choice.found.lower) is None:
             return False
         steps = in_order(lower.verdict.proofs, guards=False)
-        proof = next((p for p in steps if p.rule == "steep_for_all" and p.assumptions <= writing.basis.assumed), None)
+        proof = next(
+            (p for p in steps if p.rule == "steep_for_all" and p.assumptions <= writing.basis.assumed), None
+        )
         if proof is None:
             return False
         B, c = proof.data["B"], proof.data["c"]
@@ -176,25 +189,44 @@ class LowerBounds:
     def _conclusion(self, is_tied: bool) -> str:
         """Says of each upper order whether it is attained. Only a tight one gets a Θ."""
         sheet, count, found = self._sheet, self._count, self._writing.basis.orders
-        fixed = [sheet.inline(x) for x in (*(s.variable for s in self._writing.basis.free), *self._writing.slowdown.free_symbols)]
+        fixed = [
+            sheet.inline(x)
+            for x in (*(s.variable for s in self._writing.basis.free), *self._writing.slowdown.free_symbols)
+        ]
         exact, open_ = [], []
         for name in count.orders if self._by_rule and found is not None and found.lower is not None else ():
             assert found is not None and found.lower is not None
             kind = name.replace("_", " ") + "s"
             covered = all(map(self._writing.basis.covers, self._by_rule.values()))
             if found.tight is not None and getattr(found.tight, name) and count.is_best(name) and covered:
-                start = sheet.say(r"with $\tau = \Theta(n)$") * (name == "large_update" and found.lower.start != "centre")
-                exact.append(f"{sheet.inline(order(getattr(found.lower, name), 'Θ'))} for {kind} {start}".strip())
+                start = sheet.say(r"with $\tau = \Theta(n)$") * (
+                    name == "large_update" and found.lower.start != "centre"
+                )
+                exact.append(
+                    f"{sheet.inline(order(getattr(found.lower, name), 'Θ'))} for {kind} {start}".strip()
+                )
             else:
                 open_.append(kind)
         scope = f"for fixed {listed(fixed)}, " if fixed else ""
-        text = f"Together with [[step8]], this shows that {scope}the worst case of the default step is {listed(exact, ', and ')}. " if exact else ""
-        text += f"For {listed(open_)} we do not know whether the order in [[step8]] is attained. " if open_ else ""
+        text = (
+            f"Together with [[step8]], this shows that {scope}the worst case of the default step is {listed(exact, ', and ')}. "
+            if exact
+            else ""
+        )
+        text += (
+            f"For {listed(open_)} we do not know whether the order in [[step8]] is attained. "
+            if open_
+            else ""
+        )
         if count.choice is not None and is_tied:
             choice, derived = count.choice.found, count.choice.order
             assert choice.lower is not None
             if derived == choice.lower.large_update:
-                text += sheet.say("The order in [[best]] is attained" + r" for fixed $\kappa$" * (self._writing.problem == "lcp") + ".")
+                text += sheet.say(
+                    "The order in [[best]] is attained"
+                    + r" for fixed $\kappa$" * (self._writing.problem == "lcp")
+                    + "."
+                )
             else:
                 text += "A gap remains between this lower bound and [[best]]. "
         return text

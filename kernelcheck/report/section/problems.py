@@ -26,7 +26,9 @@ roots of vectors are taken entrywise, and let «barrier». The search direction 
 $$[direction] %s, \qquad s\,\Delta x + x\,\Delta s = -\mu v\,\nabla\Psi(v).$$
 Its scaled components $d_x = v\,\Delta x/x$ and $d_s = v\,\Delta s/s$ satisfy $d_x + d_s = -\nabla\Psi(v)$."""
 
-_MEAN_OF_VECTORS = r"""The new iterate has $v_+^2 = (v + \alpha d_x)(v + \alpha d_s)$, so this convexity gives"""
+_MEAN_OF_VECTORS = (
+    r"""The new iterate has $v_+^2 = (v + \alpha d_x)(v + \alpha d_s)$, so this convexity gives"""
+)
 
 _MATRICES = r"""Here the matrices are symmetric of order $n$, the $A_i$ are linearly independent, and $\bullet$ is the
 trace inner product. We use the Nesterov--Todd scaling. For a strictly feasible point and $\mu > 0$, let

@@ -41,7 +41,9 @@ _LETTER = re.compile(
     r"«\w+»|\\(?:text|mathrm|mathcal|begin|end)\{[^}]*\}|(?P<letter>\\[A-Za-z]+|[A-Za-z])(?P<zero>_0)?"
 )
 _DISPLAY = re.compile(r" *\0(\d+)\0([.,;]?) *")
-_BARE_LOGARITHM = re.compile(r"\\log\(([a-z])\)(?=$|[)}]|\\right| [-+] | ?(?:\\,)?\\log)")  # where log n is clear
+_BARE_LOGARITHM = re.compile(
+    r"\\log\(([a-z])\)(?=$|[)}]|\\right| [-+] | ?(?:\\,)?\\log)"
+)  # where log n is clear
 _REFERENCE = re.compile(r"\[\[([\w-]+)\]\]")
 
 
@@ -63,7 +65,9 @@ class Sheet:
         self._serial = count(1)
         self.relations: dict[Relation, str] = {}  # the label of the display that ends in each
         self._hats = {
-            emit.tex(symbol(names.letter(name).name)): self._letter(emit.tex(symbol(name.removesuffix("0"))), name)
+            emit.tex(symbol(names.letter(name).name)): self._letter(
+                emit.tex(symbol(name.removesuffix("0"))), name
+            )
             for name in self._taken
             if name.removesuffix("0").isalpha()
         }
@@ -96,7 +100,9 @@ class Sheet:
             return value
         text = _BARE_LOGARITHM.sub(r"\\log \1", emit.tex(self._as_node(value), flat))
         for numbered, hatted in self._hats.items():
-            text = re.sub(r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered), lambda _, h=hatted: h, text)
+            text = re.sub(
+                r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered), lambda _, h=hatted: h, text
+            )
         return text
 
     def _as_node(self, value: Relation | sp.Expr | Node) -> Node:
@@ -206,7 +212,12 @@ class Sheet:
         return {x if isinstance(x, str) else x.label for content in found for x in content}
 
     def finished(
-        self, text: str, prefix: str, renamed: Mapping[str, str], also: Mapping[str, Sequence[str]], numbered: Iterable[str]
+        self,
+        text: str,
+        prefix: str,
+        renamed: Mapping[str, str],
+        also: Mapping[str, Sequence[str]],
+        numbered: Iterable[str],
     ) -> str:
         """The source. `also` has the further labels of statements.
 
@@ -219,7 +230,9 @@ class Sheet:
 
         def reference(found: re.Match[str]) -> str:
             kind = self._kinds.get(found[1])
-            return rf"{kind.capitalize()}~\ref{{{full(found[1])}}}" if kind else rf"\eqref{{{full(found[1])}}}"
+            return (
+                rf"{kind.capitalize()}~\ref{{{full(found[1])}}}" if kind else rf"\eqref{{{full(found[1])}}}"
+            )
 
         def labels(found: re.Match[str]) -> str:
             return " ".join(rf"\label{{{full(label)}}}" for label in (found[1], *also.get(found[1], ())))
@@ -233,7 +246,9 @@ class Sheet:
                     return f"\n\\[\n  {tex}\n\\]\n"
                 return f"\n\\begin{{equation}}\\label{{{full(label)}}}\n  {tex}\n\\end{{equation}}\n"
             *first, last = (
-                replace(x, label=full(x.label) if x.label in wanted else "") for x in content if isinstance(x, Shown)
+                replace(x, label=full(x.label) if x.label in wanted else "")
+                for x in content
+                if isinstance(x, Shown)
             )
             return "\n" + display([*first, replace(last, stop=stop)], LINE, self.tex) + "\n"
 
@@ -250,7 +265,9 @@ class Sheet:
         text = re.sub(r"(\0[.,;]?) *\n(?!\n)", r"\1", text)
         lines = (line.strip() for line in text.split("\n"))
         parts = _DISPLAY.sub(lambda found: f"\2{found[0].strip()}\2", "\n".join(lines)).split("\2")
-        text = "".join(_DISPLAY.sub(displayed, part) if i % 2 else _wrapped(part) for i, part in enumerate(parts))
+        text = "".join(
+            _DISPLAY.sub(displayed, part) if i % 2 else _wrapped(part) for i, part in enumerate(parts)
+        )
         return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
 
 
@@ -268,7 +285,9 @@ def _without_logarithms(exponent: sp.Expr) -> sp.Expr:
 
 def _wrapped(text: str) -> str:
     """Lines of a length that suits an editor. They break outside formulas where that is possible."""
-    glued = re.sub(r"\$[^$]{1,70}\$|\$[^$]*\$", lambda f: f[0].replace(" ", "\3" if len(f[0]) < 73 else " "), text)
+    glued = re.sub(
+        r"\$[^$]{1,70}\$|\$[^$]*\$", lambda f: f[0].replace(" ", "\3" if len(f[0]) < 73 else " "), text
+    )
     lines = (
         textwrap.fill(line, _SOURCE_LINE, break_long_words=False, break_on_hyphens=False)
         for line in glued.split("\n")

@@ -125,7 +125,9 @@ class Sizes:
         if self.is_bounded(_product(_powers([small, 1 / large]))):
             return True
         powers = _powers([small])
-        logs = [g for g, e in powers.items() if isinstance(g, sp.log) and self.at_least(g) and self.at_least(e)]
+        logs = [
+            g for g, e in powers.items() if isinstance(g, sp.log) and self.at_least(g) and self.at_least(e)
+        ]
         larger = sp.Mul(*((g.args[0] if g in logs else g) ** e for g, e in powers.items()))
         return bool(logs) and self.is_dominated(larger, large)
 
@@ -154,7 +156,12 @@ class Sizes:
 
         That is so if (e - limit)·base is bounded, since log(base)/base is.
         """
-        if N in symbols_of(base) or not e.is_rational_function() or not self.range(base).lo > 0 or not symbols_of(base):
+        if (
+            N in symbols_of(base)
+            or not e.is_rational_function()
+            or not self.range(base).lo > 0
+            or not symbols_of(base)
+        ):
             return e
         for x in sorted(symbols_of(e), key=str):
             limit = sp.limit(e, x, sp.oo)  # only a guess, which the next line confirms
@@ -166,7 +173,11 @@ class Sizes:
         for signed in (f, -f):
             if all(map(self.at_least, signed.args)):
                 return self._of_terms(signed.args)
-        if f.is_rational_function() and not (factored := sp.factor(f)).is_Add and len(_powers([factored])) > 1:
+        if (
+            f.is_rational_function()
+            and not (factored := sp.factor(f)).is_Add
+            and len(_powers([factored])) > 1
+        ):
             if not any(g in (f, -f) for g in _powers([factored])):
                 return self.order(factored)
         leading = (self.order(term) for term in f.args)

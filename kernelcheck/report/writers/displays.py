@@ -73,13 +73,19 @@ def _lines(shown: Shown, limit: float, margin: float | None, spell: Callable[[No
             continue
         parts = [member] if width(member) + 2 * depth <= room else _packed(member, room - _INDENT)
         lines += [(2 if i else depth, part) for i, part in enumerate(parts)]
-    texts = ["&" + ("", r"\quad ", r"\qquad ")[depth] + _continued(spell(part), depth) for depth, part in lines]
+    texts = [
+        "&" + ("", r"\quad ", r"\qquad ")[depth] + _continued(spell(part), depth) for depth, part in lines
+    ]
     depth, last = lines[-1]
     if shown.after and 2 * depth + width(last) + shown.after_width <= room:
         texts[-1] += rf" \quad {shown.after}"
     elif shown.after:
         texts.append(rf"&\qquad {shown.after}")
-    return [head + texts[0], *texts[1:-1], texts[-1] + shown.stop] if texts[1:] else [head + texts[0] + shown.stop]
+    return (
+        [head + texts[0], *texts[1:-1], texts[-1] + shown.stop]
+        if texts[1:]
+        else [head + texts[0] + shown.stop]
+    )
 
 
 def _continued(tex: str, depth: int) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from kernelcheck.report.characters import tex_text, to_ascii
 from kernelcheck.report.document import (
@@ -21,7 +22,9 @@ from kernelcheck.report.document import (
     TheoremBlock,
 )
 from kernelcheck.report.notation import emit, flow
-from kernelcheck.report.notation.tree import Node, is_tall, width
+from kernelcheck.report.notation.tree import Node, is_tall
+from kernelcheck.report.writers.displays import Shown
+from kernelcheck.report.writers.displays import display as displayed
 from kernelcheck.report.writers.latex_tables import Room, measure, tabulars
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -94,7 +97,10 @@ def pasted(body: str, kinds: Iterable[str], entries: Mapping[str, str], packages
     """
     head = [rf"% To \input into a document that has \usepackage{{{packages}}}."]
     if entries:
-        head += ["% Add to its bibliography:", *(rf"% \bibitem{{{key}}} {text}" for key, text in entries.items())]
+        head += [
+            "% Add to its bibliography:",
+            *(rf"% \bibitem{{{key}}} {text}" for key, text in entries.items()),
+        ]
     head.append(_ENVIRONMENTS)
     head += [rf"\kernelcheckuse{{{kind}}}{{{_NAMES.get(kind, kind.capitalize())}}}" for kind in kinds]
     return "\n".join([*head, "", body, r"\par\endgroup"]) + "\n"
@@ -222,27 +228,14 @@ class _Page:
         return rf"\par\raggedright\noindent\hangindent={depth + 1}em\hspace*{{{depth}em}}{text}"
 
     def _display(self, display: Display) -> str:
-        """A formula that may be too long for a line goes into a box, where TeX breaks it."""
-        after = self.line(display.after)
-        if width(display.formula) + measure(display.after) + 6 <= 0.95 * self._characters:
-            content = (
-                emit.tex(display.formula) + (rf" \quad \text{{{after}}}" if after else "") + display.stop
-            )
-        else:
-            first, *rest = (emit.tex(p) for p in flow.pieces(display.formula, 0.7 * self._characters))
-            text = (
-                rf"$\displaystyle {{{first}}}"
-                + "".join(rf" \allowbreak {{{{}}{piece}}}" for piece in rest)
-                + "$"
-            )
-            if after:
-                text += rf"\quad \mbox{{{after}}}" if measure(display.after) < 30 else rf"\quad {after}"
-            content = (
-                rf"\parbox{{0.9\linewidth}}{{\raggedright\hangindent=2em {_SPACING} {text}{display.stop}}}"
-            )
-        if not display.number:
-            return rf"\[ {content} \]"
-        return f"\\begin{{equation}}\\label{{{self._prefix}:{display.label}}}\n{content}\n\\end{{equation}}"
+        after, rest = self.line(display.after), ""
+        label = f"{self._prefix}:{display.label}" if display.number else ""
+        shown = Shown(
+            display.formula, after and rf"\text{{{after}}}", measure(display.after) + 3, display.stop, label
+        )
+        if measure(display.after) > 0.6 * self._characters:  # so many hypotheses go on as text
+            shown, rest = replace(shown, after="", after_width=0, stop=""), f"\n{after}{display.stop}"
+        return displayed([shown], 0.92 * self._characters) + rest
 
     def line(self, spans: Line, limit: float | None = None, flat: bool = False) -> str:
         return "".join(self._span(span, limit, flat) for span in spans).replace("$$", "${}$")

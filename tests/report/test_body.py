@@ -1,0 +1,174 @@
+"""`latex-body`: that what it prints is true, that it reads as a paper, and that it compiles in any class."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+import sympy as sp
+
+from kernelcheck import analyze, render
+from kernelcheck.formula.symbols import N
+from kernelcheck.numeric.certain import certain
+from kernelcheck.proof.statement import Span
+from kernelcheck.report.section import body as writer
+from kernelcheck.report.section.basis import Basis
+from kernelcheck.report.section.sizes import Sizes
+from kernelcheck.results.parts import Tight
+from tests.report import paper, printed, test_section
+
+FINITE = "(t^2 - 1)/2 + (exp(12*(1 - t)) - 1)/12"
+NAMES = (*test_section.KERNELS, "finite")
+p, q, w = sp.symbols("p q w", real=True)
+
+
+@cache
+def analysed(name):
+    return analyze(FINITE, run=False) if name == "finite" else test_section.analysed(name)
+
+
+@cache
+def body_of(name):
+    return render(analysed(name), "latex-body")
+
+
+def text_of(body):
+    return " ".join(body.split())
+
+
+def read_back(body, name):
+    analysis = analysed(name)
+    return printed.faults(body, analysis.kernel.psi, Basis(analysis).subject.goal.domain)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_what_it_prints_is_true_at_the_ends_of_the_ranges(name):
+    evaluated, failed = read_back(body_of(name), name)
+    assert failed == [] and len(evaluated) >= 30
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (r"\le 2T \le 2(1 + 2s)", r"\le T \le 2(1 + 2s)"),  # the middle of a chain
+        (r"\Lambda = 2\left(", r"\Lambda = \left("),
+        (r"O(p^{3/2}", r"O(p"),
+        (r"O(p n^", r"O(n^"),
+    ],
+)
+def test_reading_back_finds_a_false_formula(right, wrong):
+    body = body_of("tangent")
+    assert right in body and read_back(body.replace(right, wrong), "tangent")[1]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_has_a_papers_voice_and_every_label_of_the_report(name):
+    body, labels = body_of(name), re.compile(r"\\label\{(.*?)\}")
+    assert paper.faults_of_voice(body) == [] and "n = 100" not in body and r"\begin{theorem}" in body
+    assert set(labels.findall(render(analysed(name), "latex"))) <= set(labels.findall(body))
+
+
+def test_a_label_of_the_report_stays_on_its_inequality():
+    report, body = render(analysed("tangent"), "latex"), body_of("tangent")
+    (label,) = re.findall(r"\\label\{([^}]*)\}\s*\\frac\{1\}\{t\} \\le 2T", report)
+    assert rf"\label{{{label}}} \frac{{1}}{{t}} \le 2T \quad" in text_of(body)
+
+
+@pytest.mark.parametrize("name", paper.CLASSES)
+def test_sections_for_every_problem_go_into_one_paper_of_each_class(name, tmp_path):
+    if not paper.has_class(name):
+        pytest.skip(f"pdflatex or the class {name} is not installed")
+    assert paper.faults_of_typesetting(paper.compiled(all_bodies(), tmp_path, name)) == []
+
+
+@cache
+def all_bodies():
+    problems = {"sdo": "finite", "cqsdo": "finite", "cqp": "not eligible", "socp": "finite", "lcp": "slow"}
+    bodies = [body_of("tangent")]
+    for problem, name in problems.items():
+        analysis = analysed(name)
+        kernel = replace(analysis.kernel, problem=problem, name=rf"{problem} \input{{x}} 5% & ψ")
+        bodies.append(render(replace(analysis, kernel=kernel), "latex-body"))
+    return "".join(bodies)
+
+
+def test_each_class_has_its_own_text_and_a_name_stays_text():
+    text = text_of(all_bodies())
+    kinds = (
+        "semidefinite",
+        "convex quadratic",
+        "convex quadratic semidefinite",
+        "second-order cone",
+        "linear",
+    )
+    assert [text.count(f"We consider the {kind} optimization problem") for kind in kinds] == [1] * 5
+    assert r"$P_*(\kappa)$-matrix" in text and r"(1 + 2\kappa)\," in text and r"\input{" not in text
+
+
+def test_the_author_names_the_environments(tmp_path):
+    if not paper.has_class("article"):
+        pytest.skip("pdflatex is not installed")
+    preamble = (
+        r"\newenvironment{lem}{\typeout{OUR LEMMA}\refstepcounter{table}}{}\newenvironment{pf}{\typeout{OUR PROOF}}{}"
+        r"\newcommand{\kernelchecklemma}{lem}\newcommand{\kernelcheckproof}{pf}"
+    )
+    body = body_of("finite")
+    log = paper.compiled(body, tmp_path, preamble=preamble, passes=1)
+    counts = [body.count(rf"\begin{{{kind}}}") for kind in ("lemma", "proof")]
+    assert [log.count("OUR LEMMA"), log.count("OUR PROOF")] == counts
+
+
+def test_the_family_is_told_by_hand():
+    text = text_of(body_of("tangent"))
+    technical = text[text.index(":technical}") : text.index(":conditions}")]
+    assert r"\frac{1}{t} \le 2T" not in technical and r"\le 1 + \left(" not in technical
+    assert r"O(p^{3/2} \sqrt{n} \log(n/\varepsilon))" in text and "p = 3" not in text
+    assert r"$p = \log n$" in text and "is eligible" in text
+
+
+def test_what_fails_and_what_is_required_is_said():
+    assert re.search(r"is not eligible: \\eqref\{kernel:14-c\} fails at", text_of(body_of("not eligible")))
+    theorem = text_of(body_of("finite")).split(":step8}")[1].split(r"\end{theorem}")[0]
+    assert r"\Psi_0 \le \bar\Psi" in theorem and "large updates" not in theorem
+
+
+def test_our_letters_give_way_to_the_parameters():
+    text = text_of(body_of("exponential"))
+    assert r"Let ${\hat{\beta}} = 1/\sqrt{1 - \theta}$" in text and r"\beta_{1}" not in text
+
+
+def test_only_an_order_that_is_attained_gets_a_theta():
+    analysis = analysed("exponential")
+    family = replace(analysis.complexity.family, tight=Tight(large_update=False, small_update=True))
+    analysis = replace(analysis, complexity=replace(analysis.complexity, family=family))
+    ending = text_of(render(analysis, "latex-body")).split("Together with")[1]
+    assert ending.count(r"\Theta") == 1 and "For large updates we do not know" in ending
+    assert text_of(body_of("exponential")).split("Together with")[1].count(r"\Theta") == 2
+    assert "matching upper bound for small updates." in text_of(render(analysis, "latex"))
+
+
+def test_a_proof_that_fits_no_template_gives_the_body_of_the_report(monkeypatch, saved):
+    monkeypatch.setattr(writer, "decrease", lambda *_: {}["no such premise"])
+    for analysis in (analysed("finite"), saved["analysis"]):
+        assert "The eight steps" in render(analysis, "latex-body")
+
+
+@pytest.mark.parametrize(
+    ("f", "order"),
+    [
+        (sp.tanh(1) * (p + 2) ** ((p + 2) / (p + 1)) / sp.sinh(1), p),
+        (1 + sp.log(1 + 3 * p) / p, 1),
+        (2 + sp.log(5 * sp.sqrt(N) + 1) / (3 * p), 1 + sp.log(N) / p),
+        ((p + q) ** (1 / p), (p + q) ** (1 / p)),  # q may be far larger than p
+        (2**p + p, 2**p + p),
+        (3 / (1 - w) + 1, 1 / (1 - w)),
+        (w * p + 1, w * p + 1),  # w may be 0
+        (q - 1, q - 1),
+    ],
+    ids=str,
+)
+@certain()
+def test_an_order_drops_only_what_is_uniformly_bounded(f, order):
+    one = sp.S.One
+    domain = (Span(p, one, lo_closed=True), Span(q, one), Span(w, 0 * one, one, True), Span(N, 16 * one))
+    assert Sizes(domain).order(f) == order
