@@ -204,7 +204,7 @@ class Section:
         )
         try:
             name = re.sub(r"[\\{}_]", "", head[1]) if head else ""
-            if re.fullmatch(r"(hat)?(G|L\d?)", name) and head[2] and name not in self.functions:
+            if re.fullmatch(r"(hat)?(G|h|L\d?)", name) and head[2] and name not in self.functions:
                 (f,), _ = Parser(formula[head.end() :], self.functions).chain()
                 self.functions[name] = (re.sub(r"[\\{}]", "", head[2]), f)
                 return
@@ -333,7 +333,7 @@ def members(domain, far):
 
 @mp.workdps(70)
 def faults(source, psi, domain):
-    """How many formulas were evaluated, and the failures: false claims, and orders that the count outgrows."""
+    """The formulas that were evaluated, and the failures: false claims, and orders that are too small."""
     section = Section(source, [span.variable.name for span in domain])
     evaluated, failed = set(), []
     for values in members(domain, 40):

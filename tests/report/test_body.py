@@ -109,7 +109,8 @@ def test_the_author_names_the_environments(tmp_path):
     if not paper.has_class("article"):
         pytest.skip("pdflatex is not installed")
     preamble = (
-        r"\newenvironment{lem}{\typeout{OUR LEMMA}\refstepcounter{table}}{}\newenvironment{pf}{\typeout{OUR PROOF}}{}"
+        r"\newenvironment{lem}{\typeout{OUR LEMMA}\refstepcounter{table}}{}"
+        r"\newenvironment{pf}{\typeout{OUR PROOF}}{}"
         r"\newcommand{\kernelchecklemma}{lem}\newcommand{\kernelcheckproof}{pf}"
     )
     body = body_of("finite")

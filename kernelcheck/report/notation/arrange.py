@@ -322,7 +322,7 @@ def _single(f: sp.Expr) -> Node:
     name = f.func.__name__
     if name in _OWN_FUNCTIONS:
         return Call(Atom(_OWN_FUNCTIONS[name], "name"), argument)
-    if re.fullmatch(r"(?:[A-Z]|Psi|delta)\d*′?", name):  # a function that a proof has named
+    if re.fullmatch(r"(?:[A-Zh]|Psi|delta)\d*′?", name):  # a function that a proof has named
         return Call(row(symbol(name.rstrip("′")), *[Atom("′", "mark")] * name.endswith("′")), argument)
     word = re.sub(r"^a(?=sin|cos|tan|cot)", "arc", name.lower())
     return Call(Atom(word, "word") if len(name) > 1 else symbol(name), argument)

@@ -10,6 +10,8 @@ follows from such theorems by a template whose hypotheses the code checks.
 | `sheet`, `labels` | templates, displays, numbers and references |
 | `facts`, `standard` | inequalities in t: by hand, or in the one technical lemma |
 | `sizes` | evident bounds, and orders of magnitude |
-| `kernel`, `algorithm`, `problems` | the kernel and its conditions; the algorithm, for each class of problem |
-| `growth`, `barrier`, `decrease`, `count`, `lower` | steps 3, 4 and 6; 1 and 2; 5; 7 and 8; the lower bounds |
+| `kernel`, `algorithm`, `problems` | the conditions; the algorithm, for each class of problem |
+| `growth`, `barrier`, `decrease`, `count` | steps 3, 4 and 6; 1 and 2; 5; 7 and 8 |
+| `lower` | the lower bounds |
+| `steep`, `whole`, `shapes` | growth above t²; whole-number parameters; ways to write the bound of step 2 |
 """

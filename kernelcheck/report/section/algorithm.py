@@ -3,7 +3,7 @@
 The proofs follow the rules `default_step` and `finite_barrier` of `theory/lemmas/steps.py`.
 """
 
-from kernelcheck.formula.symbols import D2PSI, DPSI, PSI, RHO, Relation
+from kernelcheck.formula.symbols import D2PSI, DPSI, PSI, Relation, T
 from kernelcheck.proof.statement import Fact
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.steps import conclusive, premise, terms
@@ -18,11 +18,10 @@ _BARRIER = r"$$\Psi(v) = \sum_{i=1}^n \psi(v_i), \qquad \delta(v) = \frac12 \|\n
 _ALGORITHM = r"""
 
 The algorithm takes an accuracy $\varepsilon > 0$, a threshold $\tau \ge 1$, an update parameter
-$0 < \theta < 1$, and a strictly feasible point $%(iterate)s$ with $\Psi(v) \le \tau$ at $\mu = 1$.
-«listing»
+$0 < \theta < 1$, and a strictly feasible point $%(iterate)s$ with $\Psi(v) \le \tau$ at $\mu = 1$. «listing»
 A pass through the outer loop is an \emph{outer iteration}, and a pass through the inner loop is an
-\emph{inner iteration}. Let $\varrho$ be the inverse of $\psi$ on $[1, \infty)$, and let $\rho$ be the inverse of
-$-\psi'/2$ on $(0, 1]$. With $\delta = \delta(v)$, the \emph{default step size} is «step»."""
+\emph{inner iteration}. Let $\varrho$ be the inverse of $\psi$ on $[1, \infty)$, and let $\rho$ be the inverse
+of $-\psi'/2$ on $(0, 1]$. With $\delta = \delta(v)$, the \emph{default step size} is «step»."""
 
 _LISTING = (
     r"\begin{quote}",
@@ -40,20 +39,38 @@ positive by [[14-c]]. Hence $(\psi')^2/\psi$ is decreasing, and
 $$4\delta^2 = \sum_{i=1}^n \psi'(v_i)^2 \le \frac{\psi'(t_0)^2}{\psi(t_0)}\,\Psi(v) \le \psi'(t_0)^2.$$
 By «slopes», $4\delta \le -2\psi'(t_0) \le -\psi'(t_*)$, which is the claim."""
 
-_STEP = r"""Put $t = \rho(2\delta)$. «falls» «norms» Since $|\psi'(v_i)| \le 2\delta$, every $v_i$ is at least
-$\rho(\delta)$, and
+_FOR_LO = r"""The next lemma is a version of «source». We include its short proof, to show what it needs of
+$\psi$."""
+_FOR_OTHERS = """For linear optimization, the next lemma is a version of «source». It is the only step of the
+analysis that depends on the class of problem, so we prove it."""
+_ON_EIGENVALUES = r" In the proof, $\Psi$ acts through the eigenvalues."
+
+_ONE_SIDED = r"""Put $t = \rho(2\delta)$. «falls» «norms» Since $|\psi'(v_i)| \le 2\delta$, every $v_i$ is at
+least $\rho(\delta)$, and
 $$2\delta = \psi'(\rho(\delta)) - \psi'(t) \le \psi''(t)\,(\rho(\delta) - t).$$
 So for $\alpha \le \tilde\alpha$ all %(entries)s of $%(v)s + \alpha %(dx)s$ and $%(v)s + \alpha %(ds)s$ are at
-least $\rho(\delta) - 2\delta/\psi''(t) \ge t$%(weyl)s. In particular, the new point is strictly feasible.
+least $\rho(\delta) - 2\delta/\psi''(t) \ge t$%(weyl)s."""
+
+_TWO_SIDED = r"""Let $J$ be the interval on which $|\psi'| \le 4\delta$. It is compact, since $\psi'$ is
+unbounded at both ends of $(0, \infty)$. As $|\psi'(v_i)| \le 2\delta$ and $\psi'' \le K(\delta)$ on $J$,
+every $v_i$ is at least $2\delta/K(\delta)$ away from both ends of $J$. «norms» So for
+$\alpha \le \tilde\alpha$ all %(entries)s of $%(v)s + \alpha %(dx)s$ and $%(v)s + \alpha %(ds)s$ lie in
+$J$%(weyl)s."""
+
+_STEP = r"""In particular, the new point is strictly feasible.
 «convex» the function $\xi \mapsto \psi(\exp \xi)$ is convex«range». %(mean)s
 $$\Psi(v_+) \le \tfrac12 \Psi(%(v)s + \alpha %(dx)s) + \tfrac12 \Psi(%(v)s + \alpha %(ds)s).$$
 As a function of $\alpha$, the right-hand side has the value $\Psi(v)$ and the derivative $-2\delta^2$ at $0$,
 and its second derivative is at most
-$$\tfrac12 \psi''(t)\,(\|%(dx)s\|^2 + \|%(ds)s\|^2) \le 2\delta^2/\tilde\alpha.$$ %(divided)s Hence
+$$\tfrac12 «curvature»\,(\|%(dx)s\|^2 + \|%(ds)s\|^2) \le 2\delta^2/\tilde\alpha.$$ %(divided)s Hence
 $\Psi(v_+) \le \Psi(v) - 2\tilde\alpha\delta^2 + \tilde\alpha\delta^2$ at $\alpha = \tilde\alpha$."""
 
-_DIVIDED = r"""Here we used the Daleckii--Krein formula: along a direction of unit norm, the second derivative of
-$\Psi$ is a weighted mean of divided differences of $\psi'$ at the eigenvalues."""
+_WHY_TWO_SIDED = r"""Here $K(\delta)$ is the largest value of $\psi''$ on the interval where
+$|\psi'| \le 4\delta$. For a decreasing $\psi''$ this is the usual $\psi''(\rho(2\delta))$, but we do not
+assume that $\psi''$ decreases."""
+
+_DIVIDED = r"""Here we used the Daleckii--Krein formula: along a direction of unit norm, the second derivative
+of $\Psi$ is a weighted mean of divided differences of $\psi'$ at the eigenvalues."""
 
 
 def algorithm(writing: Writing) -> str:
@@ -61,33 +78,31 @@ def algorithm(writing: Writing) -> str:
     notation = {"iterate": problem.iterate, "direction": problem.direction}
     listing = "".join("\n" + sheet.say(line % notation) for line in _LISTING) + "\n"
     alpha = writing.say(r"$\tilde\alpha$").strip("$ ")
-    step = 1 / (writing.slowdown * D2PSI(RHO(2 * writing.basis.subject.delta)))
+    step = 1 / (writing.slowdown * writing.curvature)
     display = sheet.say("$$[alpha] «alpha» = «step»$$", alpha=alpha, step=step)
     text = sheet.say(problem.setting, barrier=sheet.say(_BARRIER))
     text += sheet.say(_ALGORITHM % notation, listing=listing, step=display)
-    return "\\subsection{The algorithm}\n\n" + text
+    return "\\subsection{The algorithm}\n\n" + text + sheet.say(_WHY_TWO_SIDED) * writing.is_two_sided
 
 
 def default_step(writing: Writing) -> str:
     """The lemma that the default step lowers Ψ by α̃δ², after that on a finite barrier if there is one."""
-    found = writing.basis.by_rule("default_step", "finite_barrier")
+    found = writing.basis.by_rule("default_step", "finite_barrier", "two_sided_step")
     if not found:
         raise Untold
     proof, sheet = found[0], writing.sheet
     is_finite = proof.rule == "finite_barrier"
     hypothesis = r"$0 < \Psi(v) \le \bar\Psi$" if is_finite else r"$\Psi(v) > 0$"
     text = sheet.say(
-        rf"""Let {hypothesis}. The step of size $\tilde\alpha$ leads to a strictly feasible point, and it decreases
-        $\Psi(v)$ by at least $\tilde\alpha\delta^2$."""
+        rf"""Let {hypothesis}. The step of size $\tilde\alpha$ leads to a strictly feasible point, and it
+        decreases $\Psi(v)$ by at least $\tilde\alpha\delta^2$."""
     )
     source = borrowed("Theorem 4.6")
     if writing.problem == "lo":
-        lead = f"The next lemma is essentially {source}. We include its short proof, to show what it needs of $\\psi$."
+        lead = sheet.say(_FOR_LO, source=source)
     else:
-        lead = f"For linear optimization the next lemma is {source}. It is the only step of the analysis that depends on the class of problem, so we prove it."
-        if CLASSES[writing.problem].entries == "eigenvalues":
-            lead += " In the proof, $\\Psi$ acts through the eigenvalues."
-        lead = sheet.say(lead)
+        on_eigenvalues = CLASSES[writing.problem].entries == "eigenvalues"
+        lead = sheet.say(_FOR_OTHERS + _ON_EIGENVALUES * on_eigenvalues, source=source)
     before = _finite_barrier(writing, proof) if is_finite else ""
     return before + lead + sheet.statement("lemma", "decrease", text, _proof_of_step(writing, proof))
 
@@ -111,7 +126,11 @@ def _proof_of_step(writing: Writing, proof: Proof) -> str:
     }  # fmt: skip
     on = writing.say(r"for $\exp \xi \ge t_*$").rstrip() if proof.rule == "finite_barrier" else ""
     convex, norms = _convexity(writing, proof), writing.say(problem.norms)
-    return writing.say(_STEP % notation, falls=monotone, norms=norms, convex=convex, range=on and " " + on)
+    start = writing.say(
+        (_TWO_SIDED if writing.is_two_sided else _ONE_SIDED) % notation, falls=monotone, norms=norms
+    )
+    curvature = writing.curvature if writing.is_two_sided else D2PSI(T)
+    return start + writing.say(_STEP % notation, convex=convex, range=on and " " + on, curvature=curvature)
 
 
 def _convexity(writing: Writing, proof: Proof) -> str:
@@ -147,8 +166,9 @@ def _finite_barrier(writing: Writing, proof: Proof) -> str:
     second = writing.facts.show(slopes, Relation(-2 * DPSI(t0), "<=", -DPSI(threshold)))
     tangent = sheet.say(r", as $\psi$ lies above its tangent at $«t1»$", t1=t1) if t1 is not None else ""
     lead = sheet.say(
-        r"""We use condition [[14-a]] only from some point $t_*$ on, so the steps must stay away from $0$. They do
-        as long as $\Psi(v)$ is at most some number $\bar\Psi$. Put $$[cap] t_* = «threshold», \qquad \bar\Psi = «cap».$$""",
+        r"""We use condition [[14-a]] only from some point $t_*$ on, so the steps must stay away from $0$.
+        They do as long as $\Psi(v)$ is at most some number $\bar\Psi$. Put $$[cap] t_* = «threshold», \qquad
+        \bar\Psi = «cap».$$""",
         threshold=threshold,
         cap=cap,
     )

@@ -18,15 +18,19 @@ from kernelcheck.formula.symbols import D2PSI, DPSI, Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.exact.polynomials import distribute
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ZERO, gap, sides
+from kernelcheck.proof.statement import ZERO, Fact, Span, Statement, gap, sides
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import is_same, size, tidy
 from kernelcheck.report.arguments.plan import weights_of
 from kernelcheck.report.arguments.steps import conclusive
-from kernelcheck.report.section.shapes import collected, merged
+from kernelcheck.report.section.shapes import collected, merged, rises
 from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.steep import beyond_one
 from kernelcheck.report.section.writing import Untold, Writing
+from kernelcheck.theory.lemmas.subject import UP_TO_ONE
 
+_LEFT_HALF = r"""Let $|\psi'(t)| \le 4\delta$; we show that $\psi''(t) \le G(\delta)$. First let $t \le 1$. As
+$G$ is increasing, we may assume that $-\psi'(t) = 4\delta$."""
 _LONG_TERM, _SHORT_MIDDLE = 12, 40  # characters
 
 
@@ -71,6 +75,11 @@ class Barrier:
         """G is the bound of step 2. Each bracket with a logarithm in it gets a letter."""
         self._writing, self._sheet, subject = writing, writing.sheet, writing.basis.subject
         self._s, self._delta, self._slope = subject.s, subject.delta, -subject.kernel.dpsi
+        self._sizes = writing.basis.sizes.within(Span(self._delta, ZERO, lo_closed=True))
+        spans = (Span(x, ZERO, lo_closed=True) for x in (self._s, self._delta))
+        self._signs = writing.narrator.signs(
+            Statement(Fact("smooth"), (*writing.basis.free, *spans, UP_TO_ONE))
+        )
         self._links: dict[sp.Expr, Link] = {}
         self._term: sp.Expr | None = None  # the barrier term, if it is called B
         self._is_defined = False
@@ -86,7 +95,7 @@ class Barrier:
         """The sentence that defines L(s), the first time that it is asked for."""
         if self._is_defined or not self.brackets:
             return ""
-        self._is_defined, sheet, shown, earlier = True, self._sheet, [], {}
+        self._is_defined, sheet, shown, earlier = True, self._sheet, [], dict[sp.Expr, sp.Expr]()
         for head, bracket in self.brackets.items():
             plain = bracket.replace(sp.log, lambda u: sp.log(u if u.has(sp.log) else sp.together(u)))
             plain = min(bracket, plain, key=size) if not earlier else bracket
@@ -134,8 +143,8 @@ class Barrier:
             "The claim follows. " if len(grounds.links) == 1 else self._by(grounds) + " the claim follows. "
         )
 
-    def step_size(self, proof: Proof, G: sp.Expr) -> str:
-        """Step 2, from the theorem ψ″(t) ≤ G(δ) for -ψ′(t) = 4δ."""
+    def step_size(self, proof: Proof, G: sp.Expr, descent: Proof) -> str:
+        """Step 2, from the theorem ψ″(t) ≤ G(δ) for -ψ′(t) = 4δ, which is a premise of `descent`."""
         writing, sheet = self._writing, self._sheet
         name = writing.names.function("G", self._delta)
         lead = self.definitions()
@@ -146,12 +155,14 @@ class Barrier:
             r"If $\Psi(v) \le \bar\Psi$, then" if writing.basis.by_rule("finite_barrier") else "We have"
         )
         text = sheet.say(
-            hypothesis + r" $\psi''(\rho(2\delta)) \le «name»$, and so $\tilde\alpha \ge «step»$, where «definition».",
-            name=name, step=1 / (writing.slowdown * name), definition=definition,
+            hypothesis + r" $«curvature» \le «name»$, and so $\tilde\alpha \ge «step»$, where «definition».",
+            curvature=writing.curvature, name=name, step=1 / (writing.slowdown * name), definition=definition,
         )  # fmt: skip
         (span,) = (s for s in writing.basis.own_spans(proof.statement) if s.variable == T)
         on = sheet.bounds(span.relations()) + (" by [[barrier]]," if span.lo != 0 else "")
         argument = sheet.say(r"Let $t = \rho(2\delta)$, so that «on» and $-\psi'(t) = 4\delta$.", on=on)
+        if writing.is_two_sided:
+            argument = sheet.say(_LEFT_HALF)
         try:
             link = self._curvature(proof, G)
         except Untold:
@@ -162,6 +173,9 @@ class Barrier:
                     r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$."
                 )
             argument += self._told(Grounds([link]), "Using").removesuffix(". ") + ", as claimed."
+        if writing.is_two_sided:
+            argument = argument.replace(", as claimed.", ".").replace("The claim", "The bound")
+            argument += beyond_one(writing, descent, G)
         return lead + sheet.statement("lemma", "step2", text, argument)
 
     def _checked(self, proof: Proof, claim: Relation) -> str:
@@ -188,8 +202,8 @@ class Barrier:
         small, large = sides(claim)
         if proof.rule == "hypothesis":
             return Grounds(equation=True)
-        if ZERO in (small, large) and (proof.rule != "monotone" or not self._varies(small + large)):
-            return Grounds() if self._is_sign(claim) else self._fact(proof, claim)
+        if ZERO in (small, large) and self._is_evident(claim):
+            return Grounds()
         if not self._varies(small - large):
             return self._fact(proof, claim)
         if not (small - large).has(T):
@@ -205,15 +219,12 @@ class Barrier:
         self._links[key] = link
         return Grounds([link])
 
-    def _is_sign(self, claim: Relation) -> bool:
-        """Whether the claim says only that a product or a power is positive, which needs no word."""
-        return not gap(claim).is_Add or self._varies(gap(claim))
-
     def _is_evident(self, claim: Relation) -> bool:
-        return not self._varies(distribute(gap(claim)))
+        """Whether the sign of the difference shows, for t ≤ 1, so that the claim needs no word."""
+        return self._signs.shows(gap(claim), False) or self._signs.shows(distribute(gap(claim)), False)
 
     def _fact(self, proof: Proof, claim: Relation) -> Grounds:
-        if proof.statement.given and gap(claim).has(T) and self._varies(gap(claim)):
+        if self._varies(gap(claim)) and not is_same(claim.lhs, claim.rhs):
             raise Untold
         on_parameters = not (gap(claim).has(T) or self._varies(gap(claim)))
         is_trivial = is_same(claim.lhs, claim.rhs) or (
@@ -250,11 +261,13 @@ class Barrier:
         """ψ″(t) = Σ B·piece ≤ Σ B·c/tʳ ≤ G(δ), where B is a term of the barrier, or 1."""
         d2psi = self._writing.basis.subject.kernel.d2psi
         summands, bound = self._summands(proof, Relation(d2psi, "<=", G)), G
-        for x in summands:
-            if x.weight == 1 and is_same(x.small, d2psi) and not is_same(x.large, G):
-                bound = x.large  # it was enlarged at the end, so that δ²/G(δ) rises
-                summands = self._summands(x.proof, Relation(d2psi, "<=", bound))
-                break
+        while inner := [
+            x for x in summands if x.weight == 1 and is_same(x.small, d2psi) and x.large != bound
+        ]:
+            if not rises(G - inner[0].large, self._delta, self._sizes) and not G.has(sp.log):
+                raise Untold
+            bound = inner[0].large  # it was enlarged: by further terms, or by adding to its logarithms
+            summands = self._summands(inner[0].proof, Relation(d2psi, "<=", bound))
         weights = {x.weight for x in summands if x.weight.has(T)}
         terms = [x for x in summands if x.small in weights and not x.weight.has(T)]
         pieces = [x for x in summands if x not in terms]

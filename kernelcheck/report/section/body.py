@@ -3,7 +3,7 @@
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.theorem import MISFITS, in_order
 from kernelcheck.report.pages.analysis import report_with_inequalities
-from kernelcheck.report.section import algorithm, growth
+from kernelcheck.report.section import algorithm, growth, steep
 from kernelcheck.report.section.barrier import Barrier
 from kernelcheck.report.section.count import Count
 from kernelcheck.report.section.decrease import decrease
@@ -17,8 +17,8 @@ from kernelcheck.results.analysis import Analysis
 _BIBLIOGRAPHY = {
     JOURNAL: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of kernel functions for primal-dual "
     "interior-point algorithms in linear optimization, SIAM J. Optim. 15 (2004), 101--128.",
-    PREPRINT: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of new barrier functions for primal-dual "
-    "interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
+    PREPRINT: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of new barrier functions for "
+    "primal-dual interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
     "revision of 1 September 2003.",
 }
 
@@ -36,7 +36,7 @@ def write_section(analysis: Analysis) -> str | None:
 def _section(analysis: Analysis) -> str:
     writing = Writing(analysis)
     opening = Opening(writing)
-    if writing.basis.by_rule("descent"):
+    if writing.basis.by_rule("descent", "two_sided_step"):
         rest = _analysis(writing)
     elif writing.basis.scheme is None and analysis.bound is None:
         rest = "We derive no iteration bound for this kernel function here." * (analysis.command == "analyze")
@@ -52,7 +52,7 @@ def _section(analysis: Analysis) -> str:
 
 def _analysis(writing: Writing) -> str:
     """All that follows the conditions."""
-    descents = writing.basis.by_rule("descent")
+    descents = writing.basis.by_rule("descent", "two_sided_step")
     of_scheme = set(in_order(writing.basis.step(5), guards=False))
     descent = next((proof for proof in descents if proof in of_scheme), descents[0])
     G = writing.valued(descent.data["G"])
@@ -63,7 +63,7 @@ def _analysis(writing: Writing) -> str:
     text += writing.say(
         r"We first estimate how fast $\psi$ grows, and bound $\delta(v)$ in terms of $\Psi(v)$."
     )
-    text += growth.inverse_of_psi(writing)
+    text += steep.growth(writing) + growth.inverse_of_psi(writing)
     proximity = growth.proximity(writing)
     update = growth.update(writing)
     text += proximity.text + update.text + "\n\n\\subsection{The step size and the decrease}\n\n"
@@ -71,7 +71,7 @@ def _analysis(writing: Writing) -> str:
     text += writing.say(
         r"To bound $\tilde\alpha$ from below, we must know how close to $0$ the point $\rho(2\delta)$ can be."
     )
-    text += barrier.rho() + barrier.step_size(curvature, G)
+    text += barrier.rho() + barrier.step_size(curvature, G, descent)
     gain = decrease(writing, barrier, descent, proximity.d)
     count = Count(writing, gain, update, G, proximity.d)
     return "\n\n".join([text + gain.text, count.text(), LowerBounds(writing, count).text()])

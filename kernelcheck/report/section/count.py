@@ -33,14 +33,15 @@ _SETTINGS = {
     "small_update": r"small updates, with $\theta = \Theta(1/\sqrt{n})$ and $\tau = O(1)$",
 }
 
-_INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$. By [[step5]]«bernoulli», each inner
-iteration leads to a value $\Psi_+$ with «chain». As $\Psi_+ \ge 0$, this gives the first claim; compare
+_INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$. By [[step5]]«bernoulli», each
+inner iteration leads to a value $\Psi_+$ with «chain». As $\Psi_+ \ge 0$, this gives the first claim; compare
 «source». After $k$ outer iterations $n\mu = n(1 - \theta)^k \le n\exp(-k\theta)$, which gives the second."""
 
 
-_FROM_N = r"""As $\tau \ge n$, every inner iteration starts with $\Psi(v) \ge n$, and so with $\delta \ge «lowest»$, where
-«least», by [[step4]]. As in the proof of [[step5]], $\delta^2/G(\delta)$ is increasing. So the step decreases $\Psi$ by
-at least «gain», and by [[G]] we have «size». Since «Psi0», an outer iteration has «inner» inner iterations."""
+_FROM_N = r"""As $\tau \ge n$, every inner iteration starts with $\Psi(v) \ge n$, and so with
+$\delta \ge «lowest»$, where «least», by [[step4]]. As in the proof of [[step5]], $\delta^2/G(\delta)$ is
+increasing. So the step decreases $\Psi$ by at least «gain», and by [[G]] we have «size». Since «Psi0», an
+outer iteration has «inner» inner iterations."""
 
 
 class Derived(NamedTuple):
@@ -86,6 +87,8 @@ class Count:
         is_fixed_cap = self._cap is not None and not symbols_of(self._cap)
         if (not is_large and 2 not in bounds) or (is_large and is_fixed_cap):
             return None
+        if not all(self._sizes.is_bounded(bound.p) for bound in bounds.values()):
+            return None  # then the factor (1 - θ)^(-(p+1)/2) in Ψ₀ is not O(1)
         c = sp.Symbol("_c", real=True)
         sizes = self._sizes.within(Span(c, ONE, sp.Integer(2), True, True))
         A = sizes.order(bounds[min(bounds) if is_large else 2].A)
@@ -154,8 +157,8 @@ class Count:
             opening
             + self._hypotheses(writing.standing)
             + sheet.say(
-                r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations, with $\Lambda$
-            from [[Lambda]] and $\Psi_0$ from [[step6]].""",
+                r"""Then the algorithm reaches $n\mu < \varepsilon$ after at most «total» inner iterations,
+                with $\Lambda$ from [[Lambda]] and $\Psi_0$ from [[step6]].""",
                 total=total,
             )
         )
@@ -169,12 +172,13 @@ class Count:
             text += listed(clauses, ", and ") + ". " + self._uniformity()
             proof += self._proof_of_orders()
         after = sheet.say(
-            r"""The same bounds hold for any rule that decreases $\Psi$ at least as much as the default step does,
-            such as an exact line search."""
+            r"""The same bounds hold for any rule that decreases $\Psi$ at least as much as the default step
+            does, such as an exact line search."""
         )
         if self._cap is not None:
             after += sheet.say(
-                r"""For large updates $\Psi_0$ grows with $n$, so the hypothesis $\Psi_0 \le \bar\Psi$ restricts $n$"""
+                r"""For large updates $\Psi_0$ grows with $n$, so the hypothesis $\Psi_0 \le \bar\Psi$
+                restricts $n$"""
                 + (", unless the parameters grow with it." if symbols_of(self._cap) else ".")
             )
         return sheet.statement("theorem", "step8", text, proof) + after
@@ -235,6 +239,10 @@ class Count:
             if found is None or found.large_update is None or not found.verdict.proofs:
                 continue
             ties = {r.lhs: r.rhs for r in found.given if r.op == "==" and r.lhs not in basis.subject.values}
+            rounded = {r.lhs: r.rhs for r in found.given if r.op == ">=" and r.lhs != TAU and r.rhs.has(N)}
+            if rounded and not self.is_best("large_update"):
+                continue  # a whole number is only near its tie, and the result's order covers that
+            ties |= rounded
             sources = [source_of(proof).statement for proof in found.verdict.proofs]
             if not all(set(basis.subject.goal.domain) <= set(source.domain) for source in sources):
                 continue
@@ -270,7 +278,9 @@ class Count:
         if self.choice is None:
             return ""
         sheet, (_, ties, derived, from_n) = self._sheet, self.choice
-        values = [sheet.inline(Relation(x, "==", v)) for x, v in ties.items()]
+        whole = {r.lhs for r in self.choice.found.given if r.op == ">="}
+        printed = {x: sp.ceiling(v, evaluate=False) if x in whole else v for x, v in ties.items()}
+        values = [sheet.inline(Relation(x, "==", v)) for x, v in printed.items()]
         text = sheet.say(
             "With «values», the large-update method takes «order» inner iterations.",
             values=listed([*values, *[r"$n \le \tau = O(n)$"] * from_n]),
@@ -279,7 +289,7 @@ class Count:
         if from_n:
             return sheet.statement("corollary", "best", text, self._proof_from_n(ties, derived))
         proof = sheet.say(
-            "For large $n$ this choice is admissible in [[step8]], whose implied constant does not depend on it."
+            "For large $n$ this choice is admissible in [[step8]], whose constant does not depend on it."
         )
         if self._cap is not None:
             growth = Order.of(put(self._cap, ties) * OUTER)
@@ -301,7 +311,8 @@ class Count:
         ratio = Order.of(OUTER * inner / Z)
         assert ratio is not None
         return writing.say(
-            _FROM_N, lowest=lowest, least=Relation(lowest, "==", put(self._d, {writing.basis.subject.Psi: N})),
+            _FROM_N, lowest=lowest,
+            least=Relation(lowest, "==", put(self._d, {writing.basis.subject.Psi: N})),
             gain=lowest**2 / (writing.slowdown * G_there), inner=order(writing.slowdown * inner),
             size=equation(writing.sheet.node(G_there / lowest**2), order(ratio.formula / OUTER)),
             Psi0=equation(formula(self._Psi0), order(Z)),

@@ -1,10 +1,9 @@
 """Step 5: an inner iteration lowers Ψ by at least Ψ^(1-γ)/Λ.
 
-The decrease is at least δ²/G(δ), and δ ≥ δ₀Ψʳ. Each term of G is a product of powers (k + lδ)ᵉ, and perhaps of
-logarithms. Let a be the largest sum of the exponents e in a term. Without logarithms, G(δ) ≤ (δ/δ₀)ᵃG(δ₀) for
-δ ≥ δ₀. That gives 1 - γ = r(2 - a) and Λ = G(δ₀)/δ₀². With logarithms, δ²/G(δ) is first shown to increase,
-and the logarithms are then taken at Ψ₀.
-"""
+The decrease is at least δ²/G(δ), and δ ≥ δ₀Ψʳ. Each term of G is a product of powers (k + lδ)ᵉ, and perhaps
+of logarithms. Let a be the largest sum of the exponents e in a term. Without logarithms, G(δ) ≤ (δ/δ₀)ᵃG(δ₀)
+for δ ≥ δ₀. That gives 1 - γ = r(2 - a) and Λ = G(δ₀)/δ₀². With logarithms, δ²/G(δ) is first shown to
+increase, and the logarithms are then taken at Ψ₀."""
 
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from kernelcheck.report.arguments.forms import tidy
 from kernelcheck.report.arguments.steps import terms
 from kernelcheck.report.notation.tree import Group, row
 from kernelcheck.report.section.barrier import Barrier
-from kernelcheck.report.section.shapes import collected, is_linear, merged
+from kernelcheck.report.section.shapes import collected, is_linear, merged, rises
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.writing import Untold, Writing
@@ -29,12 +28,12 @@ from kernelcheck.report.section.writing import Untold, Writing
 _START = r"By [[decrease]] and [[step2]], the decrease is at least «gain»."
 
 _POWERS = r"""By [[step4]], «delta». For $\delta \ge \delta_0$, each linear factor in [[G]] is at most
-$\delta/\delta_0$ times its value at $\delta_0$, and in each term the exponents of these factors add up to at most
-«a». Hence «scaled», and «chain», as claimed."""
+$\delta/\delta_0$ times its value at $\delta_0$, and in each term the exponents of these factors add up to at
+most «a». Hence «scaled», and «chain», as claimed."""
 
-_LOGARITHMS = r"""«rises» Therefore, by [[step4]], we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$, each linear
-factor in [[G]] is then at most «ratio» times its value at $\delta_0$, and «logarithms». In each term the exponents
-of the linear factors add up to at most «a». Hence «chain», as claimed."""
+_LOGARITHMS = r"""«rises» Therefore, by [[step4]], we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$,
+each linear factor in [[G]] is then at most «ratio» times its value at $\delta_0$, and «logarithms». In each
+term the exponents of the linear factors add up to at most «a». Hence «chain», as claimed."""
 
 _RISES_BY_HAND = r"""This increases with $\delta$. Indeed, $\log(1 + z) \ge z/(1 + z)$ shows that «slope», so
 $\delta G'(\delta) \le 2G(\delta)$ holds term by term."""
@@ -62,17 +61,6 @@ def decrease(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> 
         return _by_degrees(writing, barrier, descent, d)
     except Untold:
         return _as_checked(writing, descent, d)
-
-
-def rises(f: sp.Expr, x: sp.Symbol, sizes: Sizes) -> bool:
-    """Whether f ≥ 0 is built in a way that cannot fall as x grows. `sizes` knows the range of x."""
-    if not f.has(x) or f == x:
-        return sizes.at_least(f)
-    if f.is_Add or f.is_Mul:
-        return all(rises(g, x, sizes) for g in f.args)
-    if f.is_Pow:
-        return not f.exp.has(x) and sizes.at_least(f.exp) and rises(f.base, x, sizes)
-    return isinstance(f, sp.log) and sizes.at_least(f) and rises(f.args[0], x, sizes)
 
 
 def _taken_apart(term: sp.Expr, delta: sp.Symbol, sizes: Sizes) -> _Term:
@@ -185,8 +173,8 @@ def _lemma(writing: Writing, gain: sp.Expr, Lambda: sp.Expr, definition: str, ar
     if writing.basis.by_rule("finite_barrier"):
         hypothesis = r"1 \le \Psi \le " + r"\Psi_0 \le " * has_Psi0 + r"\bar\Psi"
     text = sheet.say(
-        rf"""Write $\Psi = \Psi(v)$, and let ${hypothesis}$. Then the default step decreases $\Psi$ by at least
-        «gain», where «definition».""",
+        rf"""Write $\Psi = \Psi(v)$, and let ${hypothesis}$. Then the default step decreases $\Psi$ by at
+        least «gain», where «definition».""",
         gain=gain / writing.slowdown,
         definition=definition,
     )
@@ -240,7 +228,8 @@ def _as_checked(writing: Writing, descent: Proof, d: sp.Expr) -> Decrease:
     argument = sheet.say(_START, gain=subject.delta**2 / (writing.slowdown * G_of(subject.delta)))
     argument += sheet.say(
         r"""This increases with $\delta$ by «rises», and «bound» by «source». Now apply «place».""",
-        rises=_rises_as_checked(writing), bound=Relation(subject.delta, ">=", own), source=source, place=place,
+        rises=_rises_as_checked(writing), bound=Relation(subject.delta, ">=", own), source=source,
+        place=place,
     )  # fmt: skip
     Lambda = put(Q, {Psi: subject.Psi0})
     definition = sheet.show(sheet.chain(name, "==", Lambda), label="Lambda")

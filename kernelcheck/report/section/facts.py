@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, RHO, VARRHO, Relation, T
+from kernelcheck.formula.symbols import KERNEL_FUNCTIONS, RHO, VARRHO, Operator, Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.rules.algebra import relation_of
@@ -52,7 +52,7 @@ class Facts:
         """The theorem. It may be put as `claim`, and for a part `on` of its range of t."""
         claim = substituted(claim or relation_of(proof.statement), self._basis.subject.values)
         claim, spans = self._cancelled(claim), self._basis.own_spans(proof.statement)
-        spans = spans if on is None else (on,)
+        spans = tuple(s for s in spans if s.variable in symbols_of(gap(claim))) if on is None else (on,)
         if (claim, spans) in self._places:
             return Cited("", self._places[claim, spans])
         given = [r for span in spans for r in span.relations()]
@@ -149,7 +149,7 @@ class Facts:
             return sentence("We have «claim», «reason».", reason=sheet.words(reason).strip())
         if (found := next(estimates(f, strict, self._basis.sizes.within(*spans), signs), None)) is not None:
             small, large = sides(claim)
-            op = ">=" if found.standard.side > 0 else "<="
+            op: Operator = ">=" if found.standard.side > 0 else "<="
             ending = () if found.form.is_number else (">" if strict else ">=", ZERO)
             chain = sheet.chain(large - small, ">=", found.form, *ending)
             template = "Since " + found.standard.words + ", we have «bound». So «chain», and hence «claim»."

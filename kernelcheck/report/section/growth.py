@@ -15,16 +15,17 @@ from kernelcheck.report.arguments.forms import is_same
 from kernelcheck.report.arguments.steps import bound_on, conclusive, terms
 from kernelcheck.report.notation.arrange import equation, formula
 from kernelcheck.report.notation.tree import Atom, Fraction, Group, Node, Power, Root, row, sign
+from kernelcheck.report.section import steep
 from kernelcheck.report.section.facts import Cited
 from kernelcheck.report.section.writing import Untold, Writing, borrowed
 from kernelcheck.theory.lemmas.steps import UpdateBound
 
-_SLOW_GROWTH = r"""«sentences» As «power» does not increase, integrating «place» gives «integral» for $t \ge 1$.
-So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u \ge \sqrt{z}$, then «explicit»."""
+_SLOW_GROWTH = r"""«sentences» As «power» does not increase, integrating «place» gives «integral» for
+$t \ge 1$. So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u \ge \sqrt{z}$, then «explicit»."""
 
-_STRONGLY_CONVEX = r"""«sentences» By «place», the derivative «slope» of «difference» is at most $0$ for $t < 1$
-and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Now add up over
-$t = v_1, \dots, v_n$."""
+_STRONGLY_CONVEX = r"""«sentences» By «place», the derivative «slope» of «difference» is at most $0$ for
+$t < 1$ and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Now
+add up over $t = v_1, \dots, v_n$."""
 
 _THEOREM_4_9 = (
     r"Every kernel function with [[14-c]] satisfies $\delta(v) \ge \psi'(\varrho(\Psi(v)))/2$ "
@@ -33,7 +34,8 @@ _THEOREM_4_9 = (
 )
 
 _BY_SLOPE = r"""«sentences» Let $t = \varrho(\Psi(v))$. Integrating «upper» gives «integral», and so «large».
-Moreover, as $\Psi(v) \ge 1$«falls», we have «least», and so «share». Therefore «lower» gives «chain», as claimed."""
+Moreover, as $\Psi(v) \ge 1$«falls», we have «least», and so «share». Therefore «lower» gives «chain», as
+claimed."""
 
 _UPDATE = r"""Let $\beta = 1/\sqrt{1 - \theta}$, so that $\beta^2 - 1 = \theta\beta^2$ and
 $\beta - 1 \le \theta\beta$."""
@@ -41,21 +43,20 @@ $\beta - 1 \le \theta\beta$."""
 _BY_MINKOWSKI = (
     r"By [[14-c]], $2\psi(t) > (t - 1)\psi'(t)$ for $t > 1$ "
     + borrowed("Lemma 2.5")
-    + r""", which means that $\sqrt{\psi(t)}/(t - 1)$ is decreasing there. Since
-    $\beta t - 1 = \beta(t - 1) + (\beta - 1)$, it follows that
-    $$\sqrt{\psi(\beta t)} \le \beta\sqrt{\psi(t)} + \sqrt{\psi(\beta)}$$
-    for $t > 1$. This also holds for $t \le 1$, because $\psi$ is convex and $\beta t$ then lies between $t$ and
-    $\beta$. By Minkowski's inequality, $\sqrt{\Psi(\beta v)} \le \beta\sqrt{\tau} + \sqrt{n\psi(\beta)}$, and it
-    remains to bound $\psi(\beta)$."""
+    + r""", which means that $\sqrt{\psi(t)}/(t - 1)$ is decreasing there. Since $\beta t - 1 = \beta(t - 1) +
+    (\beta - 1)$, it follows that $$\sqrt{\psi(\beta t)} \le \beta\sqrt{\psi(t)} + \sqrt{\psi(\beta)}$$ for $t
+    > 1$. This also holds for $t \le 1$, because $\psi$ is convex and $\beta t$ then lies between $t$ and
+    $\beta$. By Minkowski's inequality, $\sqrt{\Psi(\beta v)} \le \beta\sqrt{\tau} + \sqrt{n\psi(\beta)}$, and
+    it remains to bound $\psi(\beta)$."""
 )
 
 _BY_CONVEXITY = {
-    1: r"""«sentences» By «convex», «below» for all $t > 0$, so «norm». As «place» also holds for $t < 1$, we have «rise». Adding up
-    gives «total», and multiplying out shows that this is at most «claim».""",
+    1: r"""«sentences» By «convex», «below» for all $t > 0$, so «norm». As «place» also holds for $t < 1$, we
+    have «rise». Adding up gives «total», and multiplying out shows that this is at most «claim».""",
     2: r"""«sentences» By «convex» and «place», «below» for $t > 0$ and «above» for $t \ge 1$. Since
-    $\beta t - 1 = \beta(t - 1) + (\beta - 1)$, it follows that «roots» for $t \ge 1$. This also holds for $t < 1$,
-    because $\psi$ is convex and $\beta t$ then lies between $t$ and $\beta$. Minkowski's inequality now gives
-    «claim».""",
+    $\beta t - 1 = \beta(t - 1) + (\beta - 1)$, it follows that «roots» for $t \ge 1$. This also holds for
+    $t < 1$, because $\psi$ is convex and $\beta t$ then lies between $t$ and $\beta$. Minkowski's inequality
+    now gives «claim».""",
 }
 
 
@@ -75,15 +76,18 @@ def _bound_on_varrho(writing: Writing, proof: Proof) -> str:
     say, facts = writing.say, writing.facts
     if proof.rule == "solution":
         return say(r"Substitution shows that this number is at least $1$ and solves $\psi(t) = s$.")
-    if proof.rule not in ("varrho_lower", "varrho_upper"):
+    if proof.rule == "steep_varrho" and proof.data["upper"]:
+        return steep.varrho_above(writing, proof)
+    if proof.rule not in ("varrho_lower", "varrho_upper", "steep_varrho"):
         side = "lower" if ">" in relation_of(proof.statement).op else "upper"
         return f"The {side} bound is {facts.show(proof).place}. "
     p = writing.valued(proof.data["p"])
-    if proof.rule == "varrho_lower":
+    if proof.rule != "varrho_upper":
         sentences, place = facts.show(bound_on(proof, DPSI(T), "<"))
-        integral = Relation(PSI(T), "<=", _times(proof.data["M"] / (p + 1), T ** (p + 1) - 1))
-        text = r"""«sentences» Integrating «place» from $1$ gives «integral» for $t \ge 1$, and $t = \varrho(s)$ yields
-            the lower bound."""
+        M = proof.data["c" if proof.rule == "steep_varrho" else "M"]
+        integral = Relation(PSI(T), "<=", _times(M / (p + 1), T ** (p + 1) - 1))
+        text = r"""«sentences» Integrating «place» from $1$ gives «integral» for $t \ge 1$, and
+        $t = \varrho(s)$ yields the lower bound."""
         return say(text, sentences=sentences, place=place, integral=integral)
     m = proof.data["m"]
     integral = Relation(PSI(T), ">=", m * (T - 1) ** 2 * T ** (p - 1) / 2)
@@ -150,6 +154,7 @@ def _by_slope(writing: Writing, proof: Proof, Psi: sp.Expr) -> str:
     lower, upper = (writing.facts.show(bound_on(proof, DPSI(T), op)) for op in "><")
     d = relation_of(proof.statement).rhs.xreplace({proof.data["Psi"]: Psi})
     chain = writing.sheet.chain
+    middle = m * T**p * (1 - 1 / T) / 2 if p != 0 else _times(m / 2, 1 - 1 / T)
     falls = writing.say(
         r"and «f» decreases with $k$", f=(1 + (k := writing.names.letter("k")) / M) ** (1 / k)
     )
@@ -160,7 +165,7 @@ def _by_slope(writing: Writing, proof: Proof, Psi: sp.Expr) -> str:
         large=Relation(T**p, ">=", (Psi / M) ** (p / (p + 1))),
         falls=" " + falls if p != 1 else "", least=Relation(T, ">=", sp.sqrt(1 + 2 / M)),
         share=Relation(1 - 1 / T, ">=", c),
-        chain=writing.sheet.show(chain(DPSI(T) / 2, ">=", m * T**p * (1 - 1 / T) / 2 if p != 0 else _times(m / 2, 1 - 1 / T), ">=", d)),
+        chain=writing.sheet.show(chain(DPSI(T) / 2, ">=", middle, ">=", d)),
     )  # fmt: skip
 
 
@@ -174,7 +179,7 @@ class Update(NamedTuple):
 def update(writing: Writing) -> Update:
     """Step 6."""
     sheet, proofs = writing.sheet, dict[int, Proof]()
-    for proof in writing.basis.by_rule("update"):
+    for proof in writing.basis.by_rule("update", "steep_update"):
         proofs.setdefault(int(terms(proof)[2]), proof)
     if not proofs:
         raise Untold
@@ -187,18 +192,23 @@ def update(writing: Writing) -> Update:
         for j, bound in bounds.items()
     ]
     if len(bounds) == 2:
-        text = r"If $\Psi(v) \le \tau$, then «after» is at most $\Psi_0 = \min\{\Psi_1, \Psi_2\}$, where «bounds»."
+        text = r"""If $\Psi(v) \le \tau$, then «after» is at most $\Psi_0 = \min\{\Psi_1, \Psi_2\}$, where
+            «bounds»."""
     else:
         (only,) = bounds.values()
         text = r"If $\Psi(v) \le \tau$, then «after» is at most «bounds»."
         named = [sheet.shown(equation(formula(writing.basis.subject.Psi0), _bound_after(writing, only)))]
-    argument = sheet.say(_UPDATE)
+    is_steep = [proof.rule == "steep_update" for proof in proofs.values()]
+    if any(is_steep) and not all(is_steep):
+        raise Untold
+    argument = steep.opening_of_update(writing, bounds[min(bounds)]) if any(is_steep) else sheet.say(_UPDATE)
     if any(proof.data["m"] is None for proof in proofs.values()):
         argument += sheet.say(_BY_MINKOWSKI)
     for j, bound in bounds.items():
         name = writing.names.letter(f"Psi{j}") if len(bounds) == 2 else writing.basis.subject.Psi0
         by_14c = proofs[j].data["m"] is None
-        argument += (_at_beta if by_14c else _by_convexity)(writing, proofs[j], bound, name)
+        tell = steep.update if any(is_steep) else _at_beta if by_14c else _by_convexity
+        argument += tell(writing, proofs[j], bound, name)
     statement = sheet.say(text, after=after, bounds=sheet.together(named))
     lead = sheet.say(
         r"An update of $\mu$ divides $v$ by $\sqrt{1 - \theta}$. The next lemma bounds its effect."
@@ -211,7 +221,10 @@ def _bound_after(writing: Writing, bound: UpdateBound) -> Node:
     node = writing.sheet.node
     growth = THETA**bound.j * N / 2
     roots = row(Root(node(bound.a * TAU)), sign("+"), Root(node(bound.b * growth)))
-    return row(Fraction(node(ONE), node(1 - THETA)), Power(Group(roots), Atom("2", "number")))
+    return row(
+        Fraction(node(ONE), node((1 - THETA) ** ((bound.p + 1) / 2))),
+        Power(Group(roots), Atom("2", "number")),
+    )
 
 
 def _at_beta(writing: Writing, proof: Proof, bound: UpdateBound, name: sp.Expr) -> str:
@@ -224,8 +237,8 @@ def _at_beta(writing: Writing, proof: Proof, bound: UpdateBound, name: sp.Expr) 
         return writing.say(text, sentences=sentences, place=place, steps=steps, name=name)
     sentences, place = _curvature_at_one(writing, conclusive(proof), b)
     steps = chain(PSI(beta), "<=", b * (beta - 1) ** 2 / 2, "<=", b * THETA**2 * beta**2 / 2)
-    text = r"""«sentences» As $\psi''$ is decreasing and «place», Taylor's theorem gives «steps», which yields the
-        bound «name»."""
+    text = r"""«sentences» As $\psi''$ is decreasing and «place», Taylor's theorem gives «steps», which yields
+    the bound «name»."""
     return writing.say(text, sentences=sentences, place=place, steps=steps, name=name)
 
 
@@ -241,16 +254,17 @@ def _curvature_at_one(writing: Writing, proof: Proof, b: sp.Expr) -> Cited:
 
 def _by_convexity(writing: Writing, proof: Proof, bound: UpdateBound, name: sp.Expr) -> str:
     """The bound from ψ″ ≥ m, without (14-c)."""
-    beta, m, (a, b, j) = writing.names.letter("beta"), writing.valued(proof.data["m"]), bound
+    beta, m, (a, b, j, _) = writing.names.letter("beta"), writing.valued(proof.data["m"]), bound
     convex, upper = writing.facts.show(bound_on(proof, D2PSI(T), ">")), writing.facts.show(conclusive(proof))
     v = writing.names.letter("v")
     norm, Psi_after = sp.sqrt(N) + sp.sqrt(2 * TAU / m), writing.names.function("Psi", beta * v)
     return writing.say(
-        _BY_CONVEXITY[int(j)], sentences=convex.sentences + upper.sentences, convex=convex.place, place=upper.place,
-        below=Relation(PSI(T), ">=", m * (T - 1) ** 2 / 2), above=Relation(PSI(T), "<=", b * (T - 1) ** 2 / 2),
+        _BY_CONVEXITY[int(j)], sentences=convex.sentences + upper.sentences, convex=convex.place,
+        place=upper.place, below=Relation(PSI(T), ">=", m * (T - 1) ** 2 / 2),
+        above=Relation(PSI(T), "<=", b * (T - 1) ** 2 / 2),
         norm=writing.say(r"$\|v\| \le «norm»$", norm=norm),
         rise=Relation(PSI(beta * T), "<=", PSI(T) + b * THETA * beta**2 * T**2 / 2),
         total=Relation(Psi_after, "<=", TAU + b * THETA * beta**2 * norm**2 / 2),
-        roots=Relation(sp.sqrt(PSI(beta * T)), "<=", beta * sp.sqrt(a * PSI(T)) + beta * THETA * sp.sqrt(b / 2)),
+        roots=Relation(sp.sqrt(PSI(beta * T)), "<=", beta * (sp.sqrt(a * PSI(T)) + THETA * sp.sqrt(b / 2))),
         claim=name if j == 1 else Relation(Psi_after, "<=", name),
     )  # fmt: skip

@@ -15,6 +15,7 @@ from kernelcheck.report.notation.arrange import equation, formula, varies
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned
 from kernelcheck.report.section.sheet import listed
+from kernelcheck.report.section.whole import as_typed
 from kernelcheck.report.section.writing import JOURNAL, PREPRINT, Writing, borrowed
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED, two_points
@@ -24,12 +25,12 @@ _LONGEST_THIRD_DERIVATIVE = 110  # characters, unless a proof refers to it
 _NORMALISED = {"psi": "", "dpsi": r"$\psi(1) = 0$ and", "d2psi": r"$\psi(1) = \psi'(1) = 0$ and"}
 
 _FRAMEWORK = (
-    rf"""We follow the framework of Bai, El~Ghami and Roos~\cite{{{JOURNAL}}}. Each result that we take from it
-    is stated where it is used; the numbers that we quote are those of its preprint~\cite{{{PREPRINT}}}. """
-    + r"""In that framework a kernel function satisfies
-    $$[11] \psi(1) = \psi'(1) = 0, \qquad \psi''(t) > 0 \quad \text{for } t > 0.$$
-    It is called \emph{eligible} if, moreover, $\psi(t) \to \infty$ both as $t \to 0$ and as $t \to \infty$, and
-    «conditions»."""
+    rf"""We follow the framework of Bai, El~Ghami and Roos~\cite{{{JOURNAL}}}. Each result that we take from
+    it is stated where it is used; the numbers that we quote are those of its preprint~\cite{{{PREPRINT}}}.
+    """
+    + r"""In that framework a kernel function satisfies $$[11] \psi(1) = \psi'(1) = 0, \qquad \psi''(t) > 0
+    \quad \text{for } t > 0.$$ It is called \emph{eligible} if, moreover, $\psi(t) \to \infty$ both as $t \to
+    0$ and as $t \to \infty$, and «conditions»."""
 )
 
 _BARRIER = r"""Finally, $\psi(t) \to \infty$ as $t \to \infty$, since $\psi$ is convex and $\psi'(2) > 0$. By
@@ -52,7 +53,7 @@ class Opening:
 
     def __init__(self, writing: Writing) -> None:
         self._writing, self._sheet, self._say = writing, writing.sheet, writing.say
-        basis, narrator, kernel = writing.basis, writing.narrator, writing.basis.subject.kernel
+        basis, narrator, kernel = writing.basis, writing.narrator, as_typed(writing.basis.subject.kernel)
         context = Statement(Fact("smooth"), (*basis.free, POSITIVE))
         self._signs = list(circular_signs(narrator, context, basis.theorems, kernel.d3psi))
         derivatives = {DPSI: kernel.dpsi, D2PSI: kernel.d2psi, D3PSI: kernel.d3psi}
@@ -82,11 +83,8 @@ class Opening:
         )
         text = self._say(f"For $t > 0$, we consider {lead} «psi»", psi=shown)
         values, standing = writing.basis.subject.values, writing.standing
-        whole = (p.symbol for p in kernel.parameters if p.integer and p.symbol not in values)
         fixed = listed(sheet.inline(equation(formula(x), formula(v))) for x, v in values.items())
         assumed = listed(filter(None, (standing, fixed)), ", and ")
-        if integers := listed(map(sheet.inline, whole)):
-            assumed += f", with {integers} integral"
         if not assumed:
             return text + ". "
         family = subject_of(kernel, writing.analysis.settings.n, ranged=True).goal
@@ -131,8 +129,8 @@ class Opening:
         places = listed(map(self._assumed, sorted(self._writing.basis.assumed, key=str)))
         text = r"""
 
-        \textbf{Assumption.} We have no proof of «places»; this has only been tested at sample points. We assume
-        it from here on, so all the results of this section are conditional on it."""
+        \textbf{Assumption.} We have no proof of «places»; this has only been tested at sample points. We
+        assume it from here on, so all the results of this section are conditional on it."""
         return self._say(text, places=places) if places else ""
 
     def _assumed(self, statement: Statement) -> str:
@@ -175,8 +173,8 @@ class Opening:
             text = rf"The function $\psi$ satisfies {places}{limits}."
         argument = "".join(self._proof(name, self._proved[name]) for name in inequalities)
         if places := listed(map(self._place, self._checked)):
-            several = len(self._checked) > 1
-            argument += f"{'Conditions' if several else 'Condition'} {places} {'are' if several else 'is'} part of [[technical]]. "
+            verb = "are" if self._checked[1:] else "is"
+            argument += f"Moreover, {places} {verb} part of [[technical]]. "
         if follows:
             argument += self._say(_BARRIER)
         elif has_limits:
@@ -239,7 +237,7 @@ class Opening:
             text += (
                 f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
             )
-        if text and writing.basis.by_rule("descent") and not writing.is_assumed:
+        if text and writing.basis.by_rule("descent", "two_sided_step") and not writing.is_assumed:
             text += "The analysis below does not need eligibility. "
         return text
 

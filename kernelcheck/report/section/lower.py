@@ -19,42 +19,42 @@ from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.writing import Writing
 from kernelcheck.theory.goals.orders import OUTER, ROOT_N, Order
 
-_INTRODUCTION = r"""We now bound the number of iterations from below. This concerns the default step size only;
-a line search may do much better. Consider «example». The point with $x = s = (1, \dots, 1)$ is the centre for
-$\mu = 1$."""
+_INTRODUCTION = r"""We now bound the number of iterations from below. This concerns the default step size
+only; a line search may do much better. Consider «example». The point with $x = s = (1, \dots, 1)$ is the
+centre for $\mu = 1$."""
 
-_RECURSION = r"""On this problem $s$ does not change, so a step multiplies $v_i^2$ by $1 - r_i$, where
-$r_i = \tilde\alpha\psi'(v_i)/v_i$. By [[falls]] we have $\tilde\alpha\psi'(v_i) \le v_i - 1$ for $v_i \ge 1$, so
-entries that start at or above $1$ stay there. Also, with $t = \rho(2\delta)$,
-$$[short] 4\delta = -\psi'(t) \le (1 - t)\,\psi''(t) \le 1/\tilde\alpha,$$
-and so $r_i \le \psi'(v_i)/(4\delta) \le 1/2$. Call $\log v_i^2$ the \emph{height} of $v_i$. A step lowers it by at
-least $r_i$ and at most $2r_i$. An update of $\mu$ raises it by $\ell = -\log(1 - \theta)$, and all updates together
-raise it by at least $\log(n/\varepsilon)$. When we start at the centre, all $v_i$ stay equal to one number $u$, and
-$2\delta = \sqrt{n}\,\psi'(u)$. An outer iteration then ends as soon as the height is at most
-$h = 2\log\varrho(\tau/n)$."""
+_RECURSION = r"""On this problem $s$ does not change, so a step multiplies $v_i^2$ by $1 - r_i$, where $r_i =
+\tilde\alpha\psi'(v_i)/v_i$. By [[falls]] we have $\tilde\alpha\psi'(v_i) \le v_i - 1$ for $v_i \ge 1$, so
+entries that start at or above $1$ stay there. Also, with $t = \rho(2\delta)$, $$[short] 4\delta = -\psi'(t)
+\le (1 - t)\,\psi''(t) \le 1/\tilde\alpha,$$ and so $r_i \le \psi'(v_i)/(4\delta) \le 1/2$. Call $\log v_i^2$
+the \emph{height} of $v_i$. A step lowers it by at least $r_i$ and at most $2r_i$. An update of $\mu$ raises
+it by $\ell = -\log(1 - \theta)$, and all updates together raise it by at least $\log(n/\varepsilon)$. When we
+start at the centre, all $v_i$ stay equal to one number $u$, and $2\delta = \sqrt{n}\,\psi'(u)$. An outer
+iteration then ends as soon as the height is at most $h = 2\log\varrho(\tau/n)$."""
 
-_FOR_ALL = r"""Here $r_i \le 1/(2\sqrt{n})$, so a step lowers the height by at most $1/\sqrt{n}$. As $h = O(1)$, there
-are at least $\sqrt{n}\,(\log(n/\varepsilon) - O(1))$ steps."""
+_FOR_ALL = r"""Here $r_i \le 1/(2\sqrt{n})$, so a step lowers the height by at most $1/\sqrt{n}$. As
+$h = O(1)$, there are at least $\sqrt{n}\,(\log(n/\varepsilon) - O(1))$ steps."""
 
-_UNIFORM = r"""There are $\Theta(\log(n/\varepsilon))$ outer iterations. As a step lowers the height by at most
-$1/\sqrt{n}$, all but $O(1)$ of them bring it from above $h + 3\ell/4$ down to $h$ or just below. While it exceeds
-$h + \ell/4$, both $u$ and $\psi'(u)$ are $\Theta(1)$, so that $-\psi'(t) = 4\delta = \Theta(\sqrt{n})$. By «place», a
-step then lowers the height by only $O(\tilde\alpha) = «gain»$. So each of these outer iterations has «inner»
-steps."""
+_UNIFORM = r"""There are $\Theta(\log(n/\varepsilon))$ outer iterations. As a step lowers the height by at
+most $1/\sqrt{n}$, all but $O(1)$ of them bring it from above $h + 3\ell/4$ down to $h$ or just below. While
+it exceeds $h + \ell/4$, both $u$ and $\psi'(u)$ are $\Theta(1)$, so that
+$-\psi'(t) = 4\delta = \Theta(\sqrt{n})$. By «place», a step then lowers the height by only
+$O(\tilde\alpha) = «gain»$. So each of these outer iterations has «inner» steps."""
 
-_LOPSIDED = r"""«sentences» By «slopes», $\psi'(z) = \Theta(«slope»)$ as $z \to \infty$, so that $w = \varrho(\tau)$
-is $\Theta(«size»)$. Start with $v_1 = w$ and all other entries equal to $1$. These stay equal to one number
-$u = O(1)$, and $v_1 = O(w)$ throughout. Call a step \emph{light} if $\psi(v_1) < \tau/2$, and \emph{heavy}
-otherwise. In a light step $(n - 1)\psi(u) > \tau/2$, so the height of $u$ drops by $\Omega(\tilde\alpha)$. Hence
-the sizes of the light steps in one outer iteration add up to $O(1)$, and together they lower $v_1$ by
-$O(\psi'(w)) = o(w)$. A heavy step leaves $v_1 \ge \varrho(\tau/2)/\sqrt{2}$, and an update of $\mu$ makes up for
-the light steps before it. So $v_1 = \Theta(w)$ throughout, and the light steps lower its height by $o(1)$ in each
-outer iteration. As $v_1 \le w$ at the end, the heavy steps must lower its height by $\Omega(\log(n/\varepsilon))$
-in all. Each lowers it by $O(\tilde\alpha\psi'(w)/w)$, where «step». This gives the claim."""
+_LOPSIDED = r"""«sentences» By «slopes», $\psi'(z) = \Theta(«slope»)$ as $z \to \infty$, so that
+$w = \varrho(\tau)$ is $\Theta(«size»)$. Start with $v_1 = w$ and all other entries equal to $1$. These stay
+equal to one number $u = O(1)$, and $v_1 = O(w)$ throughout. Call a step \emph{light} if $\psi(v_1) < \tau/2$,
+and \emph{heavy} otherwise. In a light step $(n - 1)\psi(u) > \tau/2$, so the height of $u$ drops by
+$\Omega(\tilde\alpha)$. Hence the sizes of the light steps in one outer iteration add up to $O(1)$, and
+together they lower $v_1$ by $O(\psi'(w)) = o(w)$. A heavy step leaves $v_1 \ge \varrho(\tau/2)/\sqrt{2}$, and
+an update of $\mu$ makes up for the light steps before it. So $v_1 = \Theta(w)$ throughout, and the light
+steps lower its height by $o(1)$ in each outer iteration. As $v_1 \le w$ at the end, the heavy steps must
+lower its height by $\Omega(\log(n/\varepsilon))$ in all. Each lowers it by $O(\tilde\alpha\psi'(w)/w)$, where
+«step». This gives the claim."""
 
-_TIED = r"""«sentences» By «steep», $1/\tilde\alpha \ge «bound»$, so a step lowers the height by at most «gain». By
-«slope» and convexity, «varrho», so $h = O(1)$ with a constant that does not depend on the parameters. The claim
-follows."""
+_TIED = r"""«sentences» By «steep», $1/\tilde\alpha \ge «bound»$, so a step lowers the height by at most
+«gain». By «slope» and convexity, «varrho», so $h = O(1)$ with a constant that does not depend on the
+parameters. The claim follows."""
 
 _NUMERALS = ("(i)", "(ii)", "(iii)", "(iv)")
 
@@ -102,7 +102,8 @@ class LowerBounds:
         return f"For fixed {letters}{' with ' + further if further else ''}, if" if letters else "If"
 
     def _for_all(self, proof: Proof) -> None:
-        claim = r"«scope» $\tau = O(n)$, then for every $\theta$ the run from the centre takes «order» inner iterations."
+        claim = r"""«scope» $\tau = O(n)$, then for every $\theta$ the run from the centre takes «order» inner
+            iterations."""
         text = self._sheet.say(claim, scope=self._scope(proof), order=order(ROOT_N, "Ω"))
         self._parts.append((text, self._sheet.say(_FOR_ALL)))
 
@@ -124,7 +125,8 @@ class LowerBounds:
         if found == ROOT_N:
             return
         F = found.formula / OUTER
-        claim = r"«scope» $\theta$ is fixed and $\tau = O(n)$, then the run from the centre takes «order» inner iterations."
+        claim = r"""«scope» $\theta$ is fixed and $\tau = O(n)$, then the run from the centre takes «order»
+            inner iterations."""
         text = sheet.say(claim, scope=self._scope(proof), order=order(found, "Ω"))
         argument = sheet.say(_UNIFORM, place=self._curvature(proof), gain=order(1 / F), inner=order(F, "Ω"))
         self._parts.append((text, argument))
@@ -177,7 +179,8 @@ class LowerBounds:
             return False
         steep = Cited("", "[[short]]") if B == 1 else writing.facts.show(bound_on(proof, D2PSI(T), ">"))
         slope = writing.facts.show(bound_on(proof, DPSI(2), ">"))
-        claim = r"With the parameters of [[best]], the large-update method takes «order» inner iterations from the centre."
+        claim = """With the parameters of [[best]], the large-update method takes «order» inner iterations
+            from the centre."""
         argument = sheet.say(
             _TIED, sentences=steep.sentences + slope.sentences, steep=steep.place, slope=slope.place,
             bound=4 * B * writing.basis.subject.delta, gain=1 / (B * sp.sqrt(N)),
@@ -209,7 +212,8 @@ class LowerBounds:
                 open_.append(kind)
         scope = f"for fixed {listed(fixed)}, " if fixed else ""
         text = (
-            f"Together with [[step8]], this shows that {scope}the worst case of the default step is {listed(exact, ', and ')}. "
+            f"Together with [[step8]], this shows that {scope}the worst case of the default step is "
+            f"{listed(exact, ', and ')}. "
             if exact
             else ""
         )

@@ -21,29 +21,27 @@ class ProblemClass(NamedTuple):
     entries: str = "entries"
 
 
-_VECTORS = r"""For a strictly feasible point and $\mu > 0$, put $v = \sqrt{xs/\mu}$, where products, quotients and
-roots of vectors are taken entrywise, and let «barrier». The search direction is the unique solution of
-$$[direction] %s, \qquad s\,\Delta x + x\,\Delta s = -\mu v\,\nabla\Psi(v).$$
-Its scaled components $d_x = v\,\Delta x/x$ and $d_s = v\,\Delta s/s$ satisfy $d_x + d_s = -\nabla\Psi(v)$."""
+_VECTORS = r"""For a strictly feasible point and $\mu > 0$, put $v = \sqrt{xs/\mu}$, where products, quotients
+and roots of vectors are taken entrywise, and let «barrier». The search direction is the unique solution of
+$$[direction] %s, \qquad s\,\Delta x + x\,\Delta s = -\mu v\,\nabla\Psi(v).$$ Its scaled components $d_x =
+v\,\Delta x/x$ and $d_s = v\,\Delta s/s$ satisfy $d_x + d_s = -\nabla\Psi(v)$."""
 
 _MEAN_OF_VECTORS = (
     r"""The new iterate has $v_+^2 = (v + \alpha d_x)(v + \alpha d_s)$, so this convexity gives"""
 )
 
-_MATRICES = r"""Here the matrices are symmetric of order $n$, the $A_i$ are linearly independent, and $\bullet$ is the
-trace inner product. We use the Nesterov--Todd scaling. For a strictly feasible point and $\mu > 0$, let
-$D$ be the positive definite matrix with $D^2 S D^2 = X$, and put
-$$V = \frac{D^{-1} X D^{-1}}{\sqrt{\mu}}, \qquad D_X = \frac{D^{-1} \Delta X D^{-1}}{\sqrt{\mu}}, \qquad
-D_S = \frac{D\,\Delta S\,D}{\sqrt{\mu}}.$$
-Let $v = (v_1, \dots, v_n)$ be the vector of the eigenvalues of $V$, and let «barrier». The search direction is
-the unique solution of
-$$[direction] A_i \bullet \Delta X = 0, \quad \sum_i \Delta y_i A_i + \Delta S = %s, \quad D_X + D_S = -\psi'(V),$$
-where $\psi'$ acts on the eigenvalues. Norms of matrices are Frobenius norms."""
+_MATRICES = r"""Here the matrices are symmetric of order $n$, the $A_i$ are linearly independent, and
+$\bullet$ is the trace inner product. We use the Nesterov--Todd scaling. For a strictly feasible point and
+$\mu > 0$, let $D$ be the positive definite matrix with $D^2 S D^2 = X$, and put $$V = \frac{D^{-1} X
+D^{-1}}{\sqrt{\mu}}, \qquad D_X = \frac{D^{-1} \Delta X D^{-1}}{\sqrt{\mu}}, \qquad D_S = \frac{D\,\Delta
+S\,D}{\sqrt{\mu}}.$$ Let $v = (v_1, \dots, v_n)$ be the vector of the eigenvalues of $V$, and let «barrier».
+The search direction is the unique solution of $$[direction] A_i \bullet \Delta X = 0, \quad \sum_i \Delta y_i
+A_i + \Delta S = %s, \quad D_X + D_S = -\psi'(V),$$ where $\psi'$ acts on the eigenvalues. Norms of matrices
+are Frobenius norms."""
 
-_MEAN_OF_MATRICES = r"""The new matrix $V_+$ has the singular values of
-$(V + \alpha D_X)^{1/2}(V + \alpha D_S)^{1/2}$ as its eigenvalues. By Horn's inequality, their logarithms are
-majorized by the means of the logarithms of the ordered eigenvalues of $V + \alpha D_X$ and $V + \alpha D_S$. So
-this convexity gives"""
+_MEAN_OF_MATRICES = r"""The new matrix $V_+$ has the singular values of $(V + \alpha D_X)^{1/2}(V + \alpha
+D_S)^{1/2}$ as its eigenvalues. By Horn's inequality, their logarithms are majorized by the means of the
+logarithms of the ordered eigenvalues of $V + \alpha D_X$ and $V + \alpha D_S$. So this convexity gives"""
 
 _ON_MATRICES = {
     "iterate": "(X, y, S)",
@@ -52,8 +50,9 @@ _ON_MATRICES = {
     "entries": "eigenvalues",
 }
 _LINEAR_EXAMPLE = r"the problem of minimizing $x_1 + \dots + x_n$ subject to $x \ge 0$ alone"
-_MATRIX_EXAMPLE = r"""the problem of minimizing the trace of $X$ subject to $X \succeq 0$ alone, with a diagonal
-starting point. All iterates are then diagonal, and we write $x$ and $s$ for the diagonals of $X$ and $S$"""
+_MATRIX_EXAMPLE = r"""the problem of minimizing the trace of $X$ subject to $X \succeq 0$ alone, with a
+diagonal starting point. All iterates are then diagonal, and we write $x$ and $s$ for the diagonals of $X$ and
+$S$"""
 
 CLASSES = {
     "lo": ProblemClass(
@@ -78,10 +77,10 @@ CLASSES = {
         _LINEAR_EXAMPLE,
     ),
     "lcp": ProblemClass(
-        r"""We consider the linear complementarity problem of finding vectors $x$ and $s$ with $n$ entries such that
-        $$s = Mx + q, \qquad x \ge 0, \qquad s \ge 0, \qquad x^{\top} s = 0.$$
-        We assume that $M$ is a $P_*(\kappa)$-matrix for some $\kappa \ge 0$. This means that, for every vector
-        $u$, the sum $u^{\top} M u$ is at least $-4\kappa$ times the sum of its positive terms $u_i (Mu)_i$. """
+        r"""We consider the linear complementarity problem of finding vectors $x$ and $s$ with $n$ entries
+        such that $$s = Mx + q, \qquad x \ge 0, \qquad s \ge 0, \qquad x^{\top} s = 0.$$ We assume that $M$ is
+        a $P_*(\kappa)$-matrix for some $\kappa \ge 0$. This means that, for every vector $u$, the sum
+        $u^{\top} M u$ is at least $-4\kappa$ times the sum of its positive terms $u_i (Mu)_i$. """
         + _VECTORS % r"\Delta s = M\,\Delta x",
         r"""Each product $(d_x)_i (d_s)_i = \Delta x_i \Delta s_i/\mu$ is at most $(d_x + d_s)_i^2/4$, so the
         positive ones add up to at most $\delta^2$. As $M$ is a $P_*(\kappa)$-matrix,
@@ -102,11 +101,10 @@ CLASSES = {
         **_ON_MATRICES,  # type: ignore[arg-type]
     ),
     "cqsdo": ProblemClass(
-        r"""We consider the convex quadratic semidefinite optimization problem
-        $$\min\{C \bullet X + \tfrac12 X \bullet \mathcal{Q}(X) : A_i \bullet X = b_i \text{ for all } i,\
-        X \succeq 0\},$$
-        where the linear operator $\mathcal{Q}$ is self-adjoint and positive semidefinite. Its dual constraints
-        are $\sum_i y_i A_i + S - \mathcal{Q}(X) = C$ and $S \succeq 0$. """
+        r"""We consider the convex quadratic semidefinite optimization problem $$\min\{C \bullet X + \tfrac12
+        X \bullet \mathcal{Q}(X) : A_i \bullet X = b_i \text{ for all } i,\ X \succeq 0\},$$ where the linear
+        operator $\mathcal{Q}$ is self-adjoint and positive semidefinite. Its dual constraints are $\sum_i y_i
+        A_i + S - \mathcal{Q}(X) = C$ and $S \succeq 0$. """
         + _MATRICES % r"\mathcal{Q}(\Delta X)",
         r"""By [[direction]], $\mu\,D_X \bullet D_S = \Delta X \bullet \mathcal{Q}(\Delta X) \ge 0$, so
         $\|D_X\|^2 + \|D_S\|^2 \le 4\delta^2$.""",
@@ -115,25 +113,23 @@ CLASSES = {
         **_ON_MATRICES,  # type: ignore[arg-type]
     ),
     "socp": ProblemClass(
-        r"""We consider the second-order cone optimization problem
-        $$\min\{c^{\top} x : Ax = b,\ x \in \mathcal{K}\},$$
-        where $A$ has full row rank and $\mathcal{K}$ is a product of $n/2$ second-order cones. Its dual
-        constraints are $A^{\top} y + s = c$ and $s \in \mathcal{K}$. In the Jordan algebra of $\mathcal{K}$, each
-        block $(z_1, \bar z)$ of a vector $z$ has the two eigenvalues $z_1 \pm (\bar z^{\top} \bar z)^{1/2}$. We
-        write $\|z\|^2$ for the sum of the squares of all $n$ eigenvalues, and $P(z)$ for the quadratic
-        representation. We use the Nesterov--Todd scaling. For a strictly feasible point and $\mu > 0$, let $w$ be
-        the interior point of $\mathcal{K}$ with $P(w)s = x$, and put
-        $$\tilde v = \frac{P(w)^{-1/2} x}{\sqrt{\mu}}, \qquad d_x = \frac{P(w)^{-1/2} \Delta x}{\sqrt{\mu}},
-        \qquad d_s = \frac{P(w)^{1/2} \Delta s}{\sqrt{\mu}}.$$
-        Let $v = (v_1, \dots, v_n)$ be the vector of the eigenvalues of $\tilde v$, and let «barrier». The search
-        direction is the unique solution of
-        $$[direction] A\,\Delta x = 0, \qquad A^{\top} \Delta y + \Delta s = 0, \qquad d_x + d_s = -\psi'(\tilde v),$$
-        where $\psi'$ acts on the eigenvalues.""",
+        r"""We consider the second-order cone optimization problem $$\min\{c^{\top} x : Ax = b,\ x \in
+        \mathcal{K}\},$$ where $A$ has full row rank and $\mathcal{K}$ is a product of $n/2$ second-order
+        cones. Its dual constraints are $A^{\top} y + s = c$ and $s \in \mathcal{K}$. In the Jordan algebra of
+        $\mathcal{K}$, each block $(z_1, \bar z)$ of a vector $z$ has the two eigenvalues $z_1 \pm (\bar
+        z^{\top} \bar z)^{1/2}$. We write $\|z\|^2$ for the sum of the squares of all $n$ eigenvalues, and
+        $P(z)$ for the quadratic representation. We use the Nesterov--Todd scaling. For a strictly feasible
+        point and $\mu > 0$, let $w$ be the interior point of $\mathcal{K}$ with $P(w)s = x$, and put $$\tilde
+        v = \frac{P(w)^{-1/2} x}{\sqrt{\mu}}, \qquad d_x = \frac{P(w)^{-1/2} \Delta x}{\sqrt{\mu}}, \qquad d_s
+        = \frac{P(w)^{1/2} \Delta s}{\sqrt{\mu}}.$$ Let $v = (v_1, \dots, v_n)$ be the vector of the
+        eigenvalues of $\tilde v$, and let «barrier». The search direction is the unique solution of
+        $$[direction] A\,\Delta x = 0, \qquad A^{\top} \Delta y + \Delta s = 0, \qquad d_x + d_s =
+        -\psi'(\tilde v),$$ where $\psi'$ acts on the eigenvalues.""",
         r"By [[direction]], $d_x$ and $d_s$ are orthogonal, so $\|d_x\|^2 + \|d_s\|^2 = 4\delta^2$.",
         r"""In each block, the determinant of the new $\tilde v^2$ is the product of the determinants of
-        $\tilde v + \alpha d_x$ and $\tilde v + \alpha d_s$, and its trace is at most the sum of the products of
-        their ordered eigenvalues. Hence the logarithms of the new eigenvalues are majorized by the means of the
-        logarithms of those eigenvalues, and this convexity gives""",
+        $\tilde v + \alpha d_x$ and $\tilde v + \alpha d_s$, and its trace is at most the sum of the products
+        of their ordered eigenvalues. Hence the logarithms of the new eigenvalues are majorized by the means
+        of the logarithms of those eigenvalues, and this convexity gives""",
         r"""the problem without equality constraints in which $c$ is the identity of the Jordan algebra. All
         iterates then have one Jordan frame, and we write $x$ and $s$ for their vectors of eigenvalues""",
         scaled=(r"\tilde v", "d_x", "d_s"),

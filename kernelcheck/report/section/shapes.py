@@ -1,4 +1,4 @@
-"""Shorter ways to write the bound G(δ) of step 2. Each has the same value."""
+"""The shape of the bound G(δ) of step 2: whether it rises, and shorter ways to write it."""
 
 from collections import Counter
 from itertools import permutations
@@ -6,6 +6,7 @@ from itertools import permutations
 import sympy as sp
 
 from kernelcheck.report.arguments.forms import is_same
+from kernelcheck.report.section.sizes import Sizes
 
 
 def is_linear(f: sp.Expr, x: sp.Symbol) -> bool:
@@ -18,10 +19,10 @@ def merged(G: sp.Expr, delta: sp.Symbol) -> sp.Expr:
     def of_term(term: sp.Expr) -> sp.Expr:
         factors = sp.Mul.make_args(term)
         for plain, power in permutations(factors, 2):
-            if is_linear(plain, delta) and power.is_Pow and is_linear(power.base, delta):
-                if not (ratio := sp.cancel(plain / power.base)).has(delta):
-                    others = (g for g in factors if g not in (plain, power))
-                    return sp.Mul(ratio, *others, power.base ** sp.factor(power.exp + 1))
+            are_linear = is_linear(plain, delta) and power.is_Pow and is_linear(power.base, delta)
+            if are_linear and not (ratio := sp.cancel(plain / power.base)).has(delta):
+                others = (g for g in factors if g not in (plain, power))
+                return sp.Mul(ratio, *others, power.base ** sp.factor(power.exp + 1))
         return term
 
     return sp.Add(*map(of_term, sp.Add.make_args(G)))
@@ -38,3 +39,14 @@ def collected(f: sp.Expr) -> sp.Expr:
     rest = sp.Add(*(sp.Mul(*(g for g in sp.Mul.make_args(term) if g != common)) for term in inside))
     found = sp.Add(*(term for term in terms if term not in inside), common * rest)
     return found if is_same(found, f) else f
+
+
+def rises(f: sp.Expr, x: sp.Symbol, sizes: Sizes) -> bool:
+    """Whether f ≥ 0 is built in a way that cannot fall as x grows. `sizes` knows the range of x."""
+    if not f.has(x) or f == x:
+        return sizes.at_least(f)
+    if f.is_Add or f.is_Mul:
+        return all(rises(g, x, sizes) for g in f.args)
+    if f.is_Pow:
+        return not f.exp.has(x) and sizes.at_least(f.exp) and rises(f.base, x, sizes)
+    return isinstance(f, sp.log) and sizes.at_least(f) and rises(f.args[0], x, sizes)

@@ -30,7 +30,9 @@ from kernelcheck.report.document import Display, Marked, Ref, Span
 from kernelcheck.report.notation import emit
 from kernelcheck.report.notation.arrange import SIGNS, domain, equation, formula, symbol
 from kernelcheck.report.notation.tree import Node, flat_width, is_sum
+from kernelcheck.report.section.whole import without_moduli
 from kernelcheck.report.writers.displays import Shown, display
+from kernelcheck.theory.lemmas.subject import Subject
 
 LINE = 64  # characters of 5 pt that fit the narrowest of the usual classes
 _INLINE, _UNBROKEN = 34, 26
@@ -56,9 +58,10 @@ def listed(items: Iterable[str], last: str = " and ") -> str:
 class Sheet:
     """Spells formulas and templates, and at the end numbers the displays and fills in the references."""
 
-    def __init__(self, names: Names, taken: Iterable[str], values: Mapping[sp.Symbol, sp.Expr]) -> None:
-        """`taken` has the names of the parameters, and `values` those that are put into every formula."""
-        self.names, self._taken, self._values = names, frozenset(taken), dict(values)
+    def __init__(self, names: Names, taken: Iterable[str], subject: Subject) -> None:
+        """`taken` has the names of the parameters. Those that the subject fixes are printed as numbers."""
+        self.names, self._taken = names, frozenset(taken)
+        self._values, self._kernel = subject.values, subject.kernel
         self._displays: list[Sequence[Shown] | tuple[str, str]] = []
         self._loose: dict[int, str] = {}
         self._kinds: dict[str, str] = {}
@@ -74,7 +77,8 @@ class Sheet:
 
     def node(self, f: sp.Expr, local: Mapping[sp.Expr, sp.Expr] | None = None) -> Node:
         """The formula, with the kernel's letters and with those that `local` defines."""
-        f, known = self.names.named(put(f, self._values)), list[tuple[sp.Expr, sp.Expr]]()
+        f = without_moduli(put(f, self._values), self._kernel)
+        f, known = self.names.named(f), list[tuple[sp.Expr, sp.Expr]]()
         for head, part in (local or {}).items():
             part = self.names.named(put(part, self._values))
             for earlier, meaning in known:
@@ -100,9 +104,8 @@ class Sheet:
             return value
         text = _BARE_LOGARITHM.sub(r"\\log \1", emit.tex(self._as_node(value), flat))
         for numbered, hatted in self._hats.items():
-            text = re.sub(
-                r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered), lambda _, h=hatted: h, text
-            )
+            pattern = r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered)
+            text = re.sub(pattern, hatted.replace("\\", "\\\\"), text)
         return text
 
     def _as_node(self, value: Relation | sp.Expr | Node) -> Node:

@@ -119,9 +119,8 @@ class Sizes:
         """Whether small = O(large) is evident, if need be by log u ≤ u. Both are as `order` gives them."""
         if small.is_Add and all(self.at_least(g) and self.is_dominated(g, large) for g in small.args):
             return True
-        if large.is_Add and all(map(self.at_least, large.args)):
-            if any(self.is_dominated(small, g) for g in large.args):
-                return True
+        if large.is_Add and any(self.is_dominated(small, g) for g in self._summands(large) if g != large):
+            return True
         if self.is_bounded(_product(_powers([small, 1 / large]))):
             return True
         powers = _powers([small])
@@ -173,13 +172,9 @@ class Sizes:
         for signed in (f, -f):
             if all(map(self.at_least, signed.args)):
                 return self._of_terms(signed.args)
-        if (
-            f.is_rational_function()
-            and not (factored := sp.factor(f)).is_Add
-            and len(_powers([factored])) > 1
-        ):
-            if not any(g in (f, -f) for g in _powers([factored])):
-                return self.order(factored)
+        factors = _powers([sp.factor(f)]) if f.is_rational_function() else {}
+        if len(factors) > 1 and not any(g in (f, -f) for g in factors):
+            return self.order(_product(factors))
         leading = (self.order(term) for term in f.args)
         return next((g for g in leading if self.is_constant(f / g)), -f if self.at_least(-f) else f)
 
@@ -205,7 +200,8 @@ class Sizes:
         return next((g for g in logs if self.at_least(g.args[0], ONE)), None)
 
     def _of_logarithm(self, term: sp.Expr, others: list[sp.Expr]) -> list[sp.Expr]:
-        """Terms for k·log u. If u = Θ(U), then log u = log U + O(1), and another term may take up the O(k)."""
+        """Terms for k·log u. If u = Θ(U), then log u = log U + O(1), and another term may take up the
+        O(k)."""
         logarithm = self._logarithm_in(term)
         assert logarithm is not None
         k, powers = self.order(term / logarithm), _powers([self.order(logarithm.args[0])])

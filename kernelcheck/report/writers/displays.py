@@ -16,7 +16,7 @@ _INDENT, _NUMBER = 4, 6
 
 @dataclass(frozen=True)
 class Shown:
-    """One formula of a display. `after` is TeX, such as the range of t, and takes `after_width` characters."""
+    """One formula of a display. `after` is TeX, such as the range of t, of `after_width` characters."""
 
     formula: Node
     after: str = ""

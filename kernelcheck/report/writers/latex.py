@@ -42,8 +42,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 # A long formula in the text needs room between the lines, and some freedom where they break.
 _SPACING = r"\lineskip=3pt \lineskiplimit=1pt \emergencystretch=15em"
 _DISPLAY_SKIPS = r"\abovedisplayskip=6pt plus 2pt minus 2pt \belowdisplayskip=\abovedisplayskip"
-_ENVIRONMENTS = r"""% If your lemmas are called lem, put \newcommand{\kernelchecklemma}{lem} before the \input;
-% and likewise for theorem, corollary and proof.
+_ENVIRONMENTS = r"""% If your lemmas are called lem, put \newcommand{\kernelchecklemma}{lem}
+% before the \input, and likewise for theorem, corollary and proof.
 \begingroup
 \emergencystretch=12em
 \def\kernelcheckalias#1#2{%

@@ -1,0 +1,34 @@
+"""Formulas of a family with a whole-number parameter, as its author would write them.
+
+The proofs speak of |u|^(2p) for a real p. For a whole p that is u^(2p), which is what a section prints.
+"""
+
+import sympy as sp
+
+from kernelcheck.kernel.model import Kernel
+from kernelcheck.kernel.whole import RelaxedKernel, even_powers, is_even_power
+from kernelcheck.report.arguments.forms import is_same
+
+
+def as_typed(kernel: Kernel) -> Kernel:
+    return kernel.as_typed if isinstance(kernel, RelaxedKernel) else kernel
+
+
+def without_moduli(f: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """f with u for |u| under an even power. Any other |u| has its u spelt as in the kernel."""
+    if not (isinstance(kernel, RelaxedKernel) and f.has(sp.Abs)):
+        return f
+    bases = [power.base for power in even_powers(kernel.as_typed.dpsi, kernel.whole)]
+    found = {}
+    for modulus in f.atoms(sp.Abs):
+        if (u := next((u for u in bases if _differ_in_sign(u, modulus.args[0])), None)) is not None:
+            found[modulus] = sp.Abs(u, evaluate=False)
+            for power in (g for g in f.atoms(sp.Pow) if g.base == modulus):
+                is_even = is_even_power(u, power.exp, kernel.whole) and power.exp.as_coeff_Add()[0] % 2 == 0
+                found |= {power: u**power.exp} if is_even else {}
+    return f.xreplace(found)
+
+
+def _differ_in_sign(u: sp.Expr, w: sp.Expr) -> bool:
+    """Whether u = w or u = -w. SymPy takes the sign into the argument of an odd function."""
+    return sp.Abs(u) == sp.Abs(w) or is_same(u, w) or is_same(u, -w)
