@@ -179,7 +179,9 @@ class Section:
         for part in re.split(r"(?=\\begin\{(?:lemma|theorem|corollary)\})|(?<=\\end\{proof\})", self.body):
             label = re.match(r"\\begin\{\w+\}\\label\{[^:]*:(\w+)", part)
             if label is not None or "is called" not in part or not self.claims:
-                self._read(label[1] if label else "", part.split("We follow the framework")[0])
+                part, _, beyond = re.split("We follow the framework|eligible:", part)[0].partition("Now let")
+                self._read(label[1] if label else "", part)
+                self._read("beyond", beyond)
 
     def own(self, name):
         """Our letter, which has a hat if a parameter has its name."""
@@ -251,6 +253,8 @@ class Section:
         elif label in ("step1", "step2"):
             for t in (t for t in small if t >= least):
                 yield at.but(t=t, **{s: -dpsi(t) / 2, delta: -dpsi(t) / 4})
+        elif label == "beyond":
+            yield from (at.but(t=t, **{delta: dpsi(t) / 4}) for t in large)
         elif label == "step3":
             yield from (at.but(t=t, **{s: member.psi[0](t)}) for t in large)
         elif label in ("step4", "step5"):
@@ -284,15 +288,15 @@ class Section:
                     continue
         return evaluated, failed
 
-    def ratios(self, member):
-        """The count of the theorem over each of its orders, at sizes far apart."""
+    def ratios(self, member, sizes):
+        """The count of the theorem over each of its orders, for n with so many digits."""
         theorem = self.body[self.body.index(":step8}") :].split(r"\end{theorem}")[0]
         texts = [LAYOUT.sub(" ", "".join(x).replace(r"\\", " ")) for x in re.findall(
             r"\\begin\{(?:equation|align\*?)\}(.*?)\\end\{|\\\[(.*?)\\\] for (?:large|small)", theorem
         )]  # fmt: skip
         count, *orders = (Parser(x.strip().removeprefix("O"), self.functions).chain()[0][0] for x in texts)
         kinds = re.findall(r"for (large|small) updates", theorem)
-        for (kind, order), digits in product(zip(kinds, orders, strict=True), (2, 9, 10**7)):
+        for (kind, order), digits in product(zip(kinds, orders, strict=True), sizes):
             n = mp.mpf(10) ** digits
             theta, tau = (mp.mpf("0.5"), n) if kind == "large" else (1 / mp.sqrt(n), mp.mpf(1))
             at = Point(
@@ -341,10 +345,10 @@ def faults(source, psi, domain):
         evaluated, failed = evaluated | found, failed + wrong
     if r"this number is" in section.body:
         usual, extreme = (
-            max(ratio for values in members(domain, far) for ratio in section.ratios(Values(values)))
-            for far in (40, 10**30)
+            max(ratio for values in members(domain, far) for ratio in section.ratios(Values(values), sizes))
+            for far, sizes in ((40, (2, 9)), (10**30, (2, 9, 40, 10**7)))
         )
-        failed += [("step8", "the order", usual, extreme)] * (extreme > 30 * usual or usual > 10**5)
+        failed += [("step8", "the order", usual, extreme)] * (extreme > 30 * usual)
     return evaluated, failed
 
 

@@ -17,7 +17,7 @@ from kernelcheck.report.arguments.forms import is_same
 from kernelcheck.report.arguments.orders import source_of
 from kernelcheck.report.arguments.steps import terms
 from kernelcheck.report.notation.arrange import equation, formula, order
-from kernelcheck.report.notation.tree import SPACE, Fraction, Group, Node, row
+from kernelcheck.report.notation.tree import SPACE, Call, Fraction, Group, Node, row
 from kernelcheck.report.notation.tree import sign as plus
 from kernelcheck.report.section.decrease import Decrease
 from kernelcheck.report.section.growth import Update
@@ -137,11 +137,14 @@ class Count:
         proof = sheet.say(_INNER, bernoulli=bernoulli, chain=chain, source=borrowed("Lemma 5.1"))
         return sheet.statement("lemma", "step7", text, opening + proof)
 
-    def as_order(self, F: sp.Expr, letter: str = "O") -> Node:
-        """O(F·log(n/ε)), with the factor of the handicap in an upper bound."""
-        factor = self._writing.slowdown if letter == "O" else ONE
-        exact = Order.of(F * OUTER) if factor == 1 and symbols_of(F) <= {N} else None
-        return order(exact or factor * F * OUTER, letter)
+    def as_order(self, F: sp.Expr) -> Node:
+        """O(F·log(n/ε)), with the factor of the handicap."""
+        exact = Order.of(F * OUTER) if symbols_of(F) <= {N} else None
+        found, factor = order(exact or F * OUTER), self._writing.slowdown
+        assert isinstance(found, Call)
+        return (
+            found if factor == 1 else Call(found.function, row(Group(formula(factor)), SPACE, found.argument))
+        )
 
     def _theorem(self) -> str:
         writing, sheet = self._writing, self._sheet

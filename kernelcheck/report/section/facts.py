@@ -26,7 +26,7 @@ from kernelcheck.report.section.standard import estimates
 from kernelcheck.report.writers.displays import Shown
 
 TECHNICAL = "technical"
-_LONGEST_FORM, _IN_PASSING = 130, 22  # characters
+_LONGEST_FORM, _LONGEST_DIFFERENCE, _IN_PASSING = 130, 60, 22  # characters
 
 _HOW_CHECKED = r"""These estimates were verified by computer, with the program \texttt{kernelcheck}, on the
 whole of the stated ranges and not merely at sample points. It uses exact algebra, series with explicit
@@ -142,7 +142,14 @@ class Facts:
             return sentence("Clearly «claim».")
         leaves = filter(is_numerical, in_order([proof], guards=False)) if len(symbols_of(f)) > 1 else ()
         sight = signs.sight(f, strict, leaves)
-        if sight is not None and not sight.given and size(sight.form) <= _LONGEST_FORM:
+        if sight is not None and not spans and not is_explicit and size(f) <= _LONGEST_DIFFERENCE:
+            left, right = claim.lhs, claim.rhs  # a value of ψ′, say, which is written out
+            if not right.has(*KERNEL_FUNCTIONS):
+                return sentence(
+                    "We have «claim».", sheet.chain(left, "==", subject.meaning(left), claim.op, right)
+                )
+        longest = _LONGEST_FORM if claim.rhs == 0 else _LONGEST_DIFFERENCE
+        if sight is not None and not sight.given and size(sight.form) <= longest:
             return self._by_form(claim, sight.form, given, label, "We have")
         planner = Planner(sheet.names, context, narrator.known, None, lambda _: None)
         if reason := planner.by_calculus(f, strict):

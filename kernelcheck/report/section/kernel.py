@@ -171,10 +171,9 @@ class Opening:
             )
             limits = r", and it tends to $\infty$ at both ends of $(0, \infty)$" * has_limits
             text = rf"The function $\psi$ satisfies {places}{limits}."
-        argument = "".join(self._proof(name, self._proved[name]) for name in inequalities)
-        if places := listed(map(self._place, self._checked)):
-            verb = "are" if self._checked[1:] else "is"
-            argument += f"Moreover, {places} {verb} part of [[technical]]. "
+        first, *others = (self._proof(name, self._proved[name]) for name in inequalities)
+        places = listed(map(self._place, self._checked))
+        argument = "".join([first, f"[[technical]] gives {places}. " * bool(places), *others])
         if follows:
             argument += self._say(_BARRIER)
         elif has_limits:

@@ -85,7 +85,7 @@ class Sheet:
                 part = replaced(part, meaning, earlier)
             known.append((head, part))
             f = replaced(f, part, head)
-        return formula(tidy(f.replace(sp.exp, _without_logarithms)))
+        return formula(_with_common_denominators(tidy(f.replace(sp.exp, _without_logarithms))))
 
     def chain(self, *links: sp.Expr | Node | str, local: Mapping[sp.Expr, sp.Expr] | None = None) -> Node:
         """a ≤ b = c from the members and the signs between them. A member that repeats is left out."""
@@ -277,6 +277,16 @@ class Sheet:
 def _is_short(node: Node) -> bool:
     """Whether it suits the running text, where a line can break only at a sign."""
     return flat_width(node) <= (_INLINE if is_sum(node) else _UNBROKEN)
+
+
+def _with_common_denominators(f: sp.Expr) -> sp.Expr:
+    """t^(p/2 + 1/2) as t^((p + 1)/2), which SymPy would multiply out again."""
+    if not f.has(sp.Pow) or isinstance(f, sp.Integral):
+        return f
+    if f.is_Pow and f.exp.is_Add and (content := f.exp.primitive()[0]).q > 1 and content.p == 1:
+        return sp.Pow(f.base, sp.Mul(*f.exp.primitive(), evaluate=False), evaluate=False)
+    parts = tuple(map(_with_common_denominators, f.args))
+    return f.func(*parts, evaluate=False) if parts != f.args and (f.is_Add or f.is_Mul or f.is_Pow) else f
 
 
 def _without_logarithms(exponent: sp.Expr) -> sp.Expr:

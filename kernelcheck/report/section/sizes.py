@@ -174,7 +174,7 @@ class Sizes:
                 return self._of_terms(signed.args)
         factors = _powers([sp.factor(f)]) if f.is_rational_function() else {}
         if len(factors) > 1 and not any(g in (f, -f) for g in factors):
-            return self.order(_product(factors))
+            return sp.Mul(*(self.order(g) ** e for g, e in factors.items()))
         leading = (self.order(term) for term in f.args)
         return next((g for g in leading if self.is_constant(f / g)), -f if self.at_least(-f) else f)
 
@@ -210,9 +210,9 @@ class Sizes:
         parts = []
         for base, e in powers.items():
             base, e = (1 / base, -e) if self.at_least(-e) else (base, e)
-            if not (self.at_least(base, ONE) and self.at_least(e)):
+            if not (self.range(base).lo > 0 and self.at_least(e)):
                 return [k * logarithm]
-            parts.append(k * self.order(e) * sp.log(base))
+            parts.append(k * self.order(e) * sp.log(base if self.at_least(base, ONE) else 1 + base))
         return parts
 
 
