@@ -18,7 +18,7 @@ FUNCTIONS = {
     "\\" + name: getattr(mp, name.replace("arc", "a"))
     for name in ["log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "arctan"]
 }
-LAYOUT = re.compile(r"\\(?:left|right|notag|q?quad|,|!| )|\\label\{[^}]*\}|&|(?<=\s)\{\}")
+LAYOUT = re.compile(r"\\approx [\d.]+|\\(?:left|right|notag|q?quad|,|!| )|\\label\{[^}]*\}|&|(?<=\s)\{\}")
 TOLERANCE = mp.mpf(10) ** -15
 
 
@@ -30,6 +30,10 @@ def exp(z):
     if z > 10**8:
         raise OverflowError
     return mp.exp(z)
+
+
+def root(z):
+    return mp.sqrt(0 if -(TOLERANCE**3) < z < 0 else z)  # ψ(1) may round to just below 0
 
 
 class Parser:
@@ -93,7 +97,7 @@ class Parser:
             top, bottom = self.group(), self.group()
             return lambda at: top(at) / bottom(at)
         if token in (*FUNCTIONS, r"\exp", r"\sqrt"):
-            f = {**FUNCTIONS, r"\exp": exp, r"\sqrt": mp.sqrt}[token]
+            f = {**FUNCTIONS, r"\exp": exp, r"\sqrt": root}[token]
             e, z = self.exponent(), self.group()
             return lambda at: f(z(at)) ** e(at)
         name = self.name(token)

@@ -33,7 +33,7 @@ def derivatives(narrator: Narrator, kernel: Kernel, scope: Statement, proofs: It
     context = Statement(scope.claim, (*scope.domain, POSITIVE))
     signs = list(circular_signs(narrator, context, proofs, kernel.d3psi))
     if names.parts:
-        definitions = (_definition(head, f) for head, f in names.parts.items())
+        definitions = (definition(head, f) for head, f in names.parts.items())
         flow += ["Write ", *joined(definitions, last=" and "), ". "]
     flow += [*signs, "Then " if flow else "We have "]
     functions = ((DPSI, kernel.dpsi), (D2PSI, kernel.d2psi), (D3PSI, kernel.d3psi))
@@ -45,7 +45,7 @@ def derivatives(narrator: Narrator, kernel: Kernel, scope: Statement, proofs: It
     return tuple(flow)
 
 
-def _definition(head: sp.Expr, f: sp.Expr) -> Node:
+def definition(head: sp.Expr, f: sp.Expr) -> Node:
     """The equation that defines a letter, with its value if it is a constant."""
     node = equation(formula(head), formula(f))
     return node if f.free_symbols else equation(node, numeral(f"{float(f.evalf(20)):.6g}"), "≈")

@@ -7,7 +7,7 @@ from kernelcheck.kernel.model import CONDITIONS
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import ONE, Fact, Statement, positive
 from kernelcheck.proof.theorem import Proof
-from kernelcheck.report.arguments.conditions import circular_signs, plainest
+from kernelcheck.report.arguments.conditions import circular_signs, definition, plainest
 from kernelcheck.report.arguments.forms import size
 from kernelcheck.report.arguments.steps import conclusive
 from kernelcheck.report.document import Ref
@@ -95,7 +95,7 @@ class Opening:
 
     def _derivatives(self, third: bool) -> str:
         sheet, names = self._sheet, self._writing.names
-        definitions = (sheet.inline(equation(formula(head), formula(f))) for head, f in names.parts.items())
+        definitions = (sheet.inline(definition(head, f)) for head, f in names.parts.items())
         text = f"We abbreviate {listed(definitions)}. " if names.parts else ""
         text += sheet.words(self._signs)
         shown = [

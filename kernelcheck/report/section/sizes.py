@@ -83,7 +83,9 @@ class _QuotientRanges(Ranges):
         if span is not None and span.depends_on:
             lo, hi = span.lo, span.hi
         else:
-            lo, hi = (sp.Rational(e) if isinstance(e, Fraction) else sp.sympify(e) for e in self[x][:2])
+            lo, hi = (
+                sp.Rational(e) if isinstance(e, Fraction) else sp.oo if e > 0 else -sp.oo for e in self[x][:2]
+            )
         if lo == -sp.oo and hi == sp.oo:
             raise NotEnclosed
         return lo + a if hi == sp.oo else hi - a if lo == -sp.oo else (lo + hi * a) / (1 + a)
