@@ -8,23 +8,27 @@ import pytest
 import sympy as sp
 
 from kernelcheck import analyze, render
-from kernelcheck.formula.symbols import N
+from kernelcheck.formula.symbols import N, T
+from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Span
+from kernelcheck.proof.tactics.search import Open
 from kernelcheck.report.section import body as writer
 from kernelcheck.report.section.basis import Basis
 from kernelcheck.report.section.sizes import Sizes
+from kernelcheck.report.section.whole import without_moduli
 from kernelcheck.results.parts import Tight
+from kernelcheck.theory.search.prover import KernelProver
 from tests.report import paper, printed, test_section
 
-FINITE = "(t^2 - 1)/2 + (exp(12*(1 - t)) - 1)/12"
-NAMES = (*test_section.KERNELS, "finite")
+FURTHER = {"finite": "(t^2 - 1)/2 + (exp(12*(1 - t)) - 1)/12", "steep": "t^3 + t^(-3) - 2"}
+NAMES = (*test_section.KERNELS, *FURTHER)
 p, q, w = sp.symbols("p q w", real=True)
 
 
 @cache
 def analysed(name):
-    return analyze(FINITE, run=False) if name == "finite" else test_section.analysed(name)
+    return analyze(FURTHER[name], run=False) if name in FURTHER else test_section.analysed(name)
 
 
 @cache
@@ -83,7 +87,7 @@ def test_sections_for_every_problem_go_into_one_paper_of_each_class(name, tmp_pa
 
 @cache
 def all_bodies():
-    problems = {"sdo": "finite", "cqsdo": "finite", "cqp": "not eligible", "socp": "finite", "lcp": "slow"}
+    problems = {"sdo": "finite", "cqsdo": "steep", "cqp": "not eligible", "socp": "finite", "lcp": "slow"}
     bodies = [body_of("tangent")]
     for problem, name in problems.items():
         analysis = analysed(name)
@@ -131,6 +135,27 @@ def test_what_fails_and_what_is_required_is_said():
     assert re.search(r"is not eligible: \\eqref\{kernel:14-c\} fails at", text_of(body_of("not eligible")))
     theorem = text_of(body_of("finite")).split(":step8}")[1].split(r"\end{theorem}")[0]
     assert r"\Psi_0 \le \bar\Psi" in theorem and "large updates" not in theorem
+
+
+def test_the_two_sided_step_is_defined_and_has_no_lower_bound():
+    text = text_of(body_of("steep"))
+    assert r"= \frac{1}{K(\delta)}" in text and r"Now let $t \ge 1$" in text and r"\Omega" not in text
+
+
+def test_an_even_power_loses_its_modulus_and_an_odd_one_keeps_it():
+    u, kernel = sp.log(T), RelaxedKernel("", (T - 1) ** 2 + sp.log(T) ** (2 * p), whole=frozenset({p}))
+    assert without_moduli(u * sp.Abs(u) ** (2 * p - 2), kernel) == u * u ** (2 * p - 2)
+    assert without_moduli(sp.Abs(u) ** (2 * p + 1), kernel).has(sp.Abs)
+
+
+def test_a_sampled_condition_is_an_assumption(monkeypatch):
+    search = KernelProver._fact
+    monkeypatch.setattr(
+        KernelProver, "_fact", lambda self, goal: Open() if goal.claim.name == "14-c" else search(self, goal)
+    )
+    text = text_of(render(analyze("(t^2 - 1)/2 + 1/t - 1", run=False), "latex-body"))
+    assert r"We have no proof of \eqref{kernel:14-c}; this has only been tested" in text
+    assert "Under the assumption made above" in text.split(":step8}")[1] and "is eligible" not in text
 
 
 def test_our_letters_give_way_to_the_parameters():

@@ -131,7 +131,11 @@ class Barrier:
         try:
             grounds = self._grounds(inner, Relation(T, ">=", claim.rhs))
         except Untold:
-            return self._checked(inner, Relation(T, ">=", put(claim.rhs, {self._s: -DPSI(T) / 2})))
+            least = put(claim.rhs, {self._s: -DPSI(T) / 2})
+            is_reciprocal = sp.numer(claim.rhs).is_number and self._signs.shows(claim.rhs, True)
+            return self._checked(
+                inner, Relation(1 / T, "<=", 1 / least) if is_reciprocal else Relation(T, ">=", least)
+            )
         if len(grounds.links) == 1 and not grounds.facts:
             last = grounds.links[0]
             if T in (last.chain[0], last.chain[-1]) and len(last.grounds.links) == 1 and len(last.chain) == 3:

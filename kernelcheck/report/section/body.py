@@ -21,6 +21,7 @@ _BIBLIOGRAPHY = {
     "primal-dual interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
     "revision of 1 September 2003.",
 }
+_TIMED_OUT = "% The analysis ran out of time, so this section may be incomplete.\n"
 
 
 def write_section(analysis: Analysis) -> str | None:
@@ -47,6 +48,7 @@ def _section(analysis: Analysis) -> str:
     source = writing.sheet.finished(
         text, label_prefix(analysis.kernel.name), renamed, also, writing.facts.labels
     )
+    source = _TIMED_OUT * analysis.timed_out + source
     return pasted(source, dict.fromkeys(writing.sheet.statements.values()), _BIBLIOGRAPHY)
 
 

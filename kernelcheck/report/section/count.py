@@ -33,7 +33,8 @@ _SETTINGS = {
     "small_update": r"small updates, with $\theta = \Theta(1/\sqrt{n})$ and $\tau = O(1)$",
 }
 
-_INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$. By [[step5]]«bernoulli», each
+_INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$, and its steps are taken
+only while $\Psi > \tau \ge 1$. By [[step5]]«bernoulli», each
 inner iteration leads to a value $\Psi_+$ with «chain». As $\Psi_+ \ge 0$, this gives the first claim; compare
 «source». After $k$ outer iterations $n\mu = n(1 - \theta)^k \le n\exp(-k\theta)$, which gives the second."""
 

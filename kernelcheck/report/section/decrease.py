@@ -18,7 +18,8 @@ from kernelcheck.proof.statement import ONE, ZERO, Span
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import tidy
 from kernelcheck.report.arguments.steps import terms
-from kernelcheck.report.notation.tree import Group, row
+from kernelcheck.report.notation.arrange import formula
+from kernelcheck.report.notation.tree import Group, Node, Root, row
 from kernelcheck.report.section.barrier import Barrier
 from kernelcheck.report.section.shapes import collected, is_linear, merged, rises
 from kernelcheck.report.section.sheet import listed
@@ -132,7 +133,7 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
         ]
         argument += sheet.say(
             _LOGARITHMS, rises=_why_it_rises(writing, barrier, descent, parts, sizes), ratio=power, a=a,
-            d=sheet.say(r"$«d»$, where $\delta_0 = «least»$", d=lowest, least=least),
+            d=sheet.say(r"$«d»$, where $\delta_0 = «least»$", d=lowest, least=_as_root(least)),
             logarithms=sheet.say("each logarithm is at most its value for $\\Psi = \\Psi_0$"),
             chain=sheet.show(sheet.chain(
                 delta**2 / G_of(delta), ">=", lowest**2 / G_of(lowest), ">=", gain
@@ -146,7 +147,7 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
                 rounded = round_up(constant(Lambda), 3)
             op, Lambda = "==" if rounded == Lambda else ">=", rounded
         at_delta0 = delta0**2 / G_of(delta0)
-        bound = sheet.say(r"$\delta \ge «d»$, where $\delta_0 = «least»$", d=lowest, least=least)
+        bound = sheet.say(r"$\delta \ge «d»$, where $\delta_0 = «least»$", d=lowest, least=_as_root(least))
         links = [delta**2 / G_of(delta), ">=", _ratio_power(delta, delta0, 2 - a) * at_delta0, ">="]
         argument += sheet.say(
             _POWERS, delta=bound, a=sheet.chain(a, "<=", sp.Integer(2)) if symbols_of(a) else a,
@@ -161,6 +162,11 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
     return Decrease(
         gamma, Lambda, _lemma(writing, gain, Lambda, definition + "," * bool(where) + where, argument)
     )
+
+
+def _as_root(f: sp.Expr) -> sp.Expr | Node:
+    """√145/10 as √1.45, which is how step 4 has it."""
+    return Root(formula(f**2)) if not f.is_Rational and (f**2).is_Rational and (f**2).q > 2 else f
 
 
 def _ratio_power(delta: sp.Expr, delta0: sp.Expr, e: sp.Expr) -> sp.Expr:

@@ -16,9 +16,11 @@ from kernelcheck.proof.exact.polynomials import is_zero
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import ZERO, Domain, Span, Statement, gap, is_strict, sides, substituted
 from kernelcheck.proof.theorem import Proof, in_order
-from kernelcheck.report.arguments.forms import has_long_numbers, is_small, negated, size
+from kernelcheck.report.arguments.forms import has_long_numbers, is_same, is_small, negated, size
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.plan import Planner, is_numerical
+from kernelcheck.report.arguments.signs import Sight, Signs
+from kernelcheck.report.notation.arrange import varies
 from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.section.basis import Basis
 from kernelcheck.report.section.sheet import Sheet, listed
@@ -142,6 +144,10 @@ class Facts:
             return sentence("Clearly «claim».")
         leaves = filter(is_numerical, in_order([proof], guards=False)) if len(symbols_of(f)) > 1 else ()
         sight = signs.sight(f, strict, leaves)
+        if sight is not None and not sight.given:
+            forms = (_by_functions_of_t(sheet.names.named(f)), _with_signs_inside(sight.form, signs))
+            plain = (g for g in forms if signs.by_terms(g, strict) and is_same(sheet.names.plain(g), f))
+            sight = Sight(min(plain, key=size, default=sight.form))
         if sight is not None and not spans and not is_explicit and size(f) <= _LONGEST_DIFFERENCE:
             left, right = claim.lhs, claim.rhs  # a value of ψ′, say, which is written out
             if not right.has(*KERNEL_FUNCTIONS):
@@ -179,3 +185,25 @@ class Facts:
             sheet.say(text, lead=lead, claim=sheet.show(claim, given, label, loose=True), form=form),
             f"[[{label}]]",
         )
+
+
+def _by_functions_of_t(f: sp.Expr) -> sp.Expr:
+    """2.91t - c·t + 1/t as (2.91 - c)t + 1/t."""
+    coefficients: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(f):
+        function = sp.Mul(*filter(varies, sp.Mul.make_args(term)))
+        coefficients[function] = coefficients.get(function, ZERO) + term / function
+    return sp.Add(*(c * function for function, c in coefficients.items()))
+
+
+def _with_signs_inside(f: sp.Expr, signs: Signs) -> sp.Expr:
+    """A term -(t - 1)g as (1 - t)g, where the bracket is evidently negative."""
+
+    def turned(term: sp.Expr) -> sp.Expr:
+        k, factors = term.as_coeff_mul()
+        negative = next((g for g in factors if g.is_Add and signs.shows(negated(g), False)), None)
+        if k > 0 or negative is None:
+            return term
+        return sp.Mul(-k, *(negated(g) if g == negative else g for g in factors))
+
+    return sp.Add(*map(turned, sp.Add.make_args(f)))

@@ -231,7 +231,7 @@ class Opening:
                 undecided.append(self._place(name))
         scope = " for all values of the parameters" * bool(writing.basis.free)
         verb = "need not be" if writing.basis.free else "is not"
-        text = rf"The function $\psi$ {verb} eligible: {listed(failures, '; and ')}. " if failures else ""
+        text = rf"The function $\psi$ {verb} eligible: {'; '.join(failures)}. " if failures else ""
         if undecided:
             text += (
                 f"We leave open whether {listed(undecided)} {'hold' if undecided[1:] else 'holds'}{scope}. "
@@ -251,12 +251,11 @@ class Opening:
         if verdict is condition.verdict and basis.free:
             point |= analysis.parameters
         if name == "11-c":
-            end = point.pop("t", None)
-            words = (
-                self._say(r"it stays bounded as $t \to 0$").strip()
-                if end == 0
-                else self._place(name) + " fails"
-            )
+            convex = all(analysis.conditions[n].verdict.proved for n in ("11-a", "11-b"))
+            if point.pop("t", None) == 0 and convex and verdict is condition.verdict:
+                words = self._say(r"it stays bounded as $t \to 0$").strip()
+            else:
+                words = self._place(name) + " fails"
             return words + (" for " + self._sheet.words(assigned(point, True)) if point else "")
         return f"{self._place(name)} fails" + (
             " at " + self._sheet.words(assigned(point, True)) if point else ""
