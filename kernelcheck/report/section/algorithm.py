@@ -43,7 +43,6 @@ _FOR_LO = r"""The next lemma is a version of «source». We include its short pr
 $\psi$."""
 _FOR_OTHERS = """For linear optimization, the next lemma is a version of «source». It is the only step of the
 analysis that depends on the class of problem, so we prove it."""
-_ON_EIGENVALUES = r" In the proof, $\Psi$ acts through the eigenvalues."
 
 _ONE_SIDED = r"""Put $t = \rho(2\delta)$. «falls» «norms» Since $|\psi'(v_i)| \le 2\delta$, every $v_i$ is at
 least $\rho(\delta)$, and
@@ -101,8 +100,7 @@ def default_step(writing: Writing) -> str:
     if writing.problem == "lo":
         lead = sheet.say(_FOR_LO, source=source)
     else:
-        on_eigenvalues = CLASSES[writing.problem].entries == "eigenvalues"
-        lead = sheet.say(_FOR_OTHERS + _ON_EIGENVALUES * on_eigenvalues, source=source)
+        lead = sheet.say(f"{_FOR_OTHERS} {CLASSES[writing.problem].known}", source=source)
     before = _finite_barrier(writing, proof) if is_finite else ""
     return before + lead + sheet.statement("lemma", "decrease", text, _proof_of_step(writing, proof))
 

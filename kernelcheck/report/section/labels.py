@@ -8,6 +8,8 @@ the report has it.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import sympy as sp
+
 from kernelcheck.formula.symbols import Relation
 from kernelcheck.proof.exact.polynomials import distribute
 from kernelcheck.proof.statement import gap, substituted
@@ -25,18 +27,14 @@ def labels(writing: Writing, text: str, report: Document, inequalities: dict[str
     """`inequalities` has what the report's displays state, by their labels."""
     sheet, values = writing.sheet, writing.basis.subject.values
     printed = sheet.labels_in(text)
-    ours = {distribute(gap(r)): label for r, label in sheet.relations.items() if label in printed}
+    ours = {_essence(r): label for r, label in sheet.relations.items() if label in printed}
     found = Labels(
         {label: label for label in ("e1", "e2", "e3", "14-a", "14-c", "14-d", "14-e") if label in printed}, {}
     )
     for label, home in _of_report(report):
         if label in sheet.statements or label in found.renamed.values():
             continue
-        same = (
-            ours.get(distribute(gap(substituted(inequalities[label], values))))
-            if label in inequalities
-            else None
-        )
+        same = ours.get(_essence(substituted(inequalities[label], values))) if label in inequalities else None
         if same is not None and same not in found.renamed:
             found.renamed[same] = label
         elif target := next(
@@ -44,6 +42,14 @@ def labels(writing: Writing, text: str, report: Document, inequalities: dict[str
         ):
             found.also.setdefault(target, []).append(label)
     return found
+
+
+def _essence(claim: Relation) -> sp.Expr:
+    """The difference of the sides, without a positive constant factor."""
+    factors = sp.Mul.make_args(sp.factor_terms(distribute(gap(claim))))
+    constant = sp.Mul(*(g for g in factors if g.is_Rational or g == sp.pi))
+    rest = sp.Mul(*(g for g in factors if not (g.is_Rational or g == sp.pi)))
+    return distribute(sp.sign(constant) * rest)
 
 
 def _of_report(report: Document) -> Iterator[tuple[str, str]]:

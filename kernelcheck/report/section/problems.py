@@ -19,6 +19,7 @@ class ProblemClass(NamedTuple):
     direction: str = r"(\Delta x, \Delta y, \Delta s)"
     scaled: tuple[str, str, str] = ("v", "d_x", "d_s")
     entries: str = "entries"
+    known: str = ""  # the results that the lemma takes over
 
 
 _VECTORS = r"""For a strictly feasible point and $\mu > 0$, put $v = \sqrt{xs/\mu}$, where products, quotients
@@ -48,6 +49,8 @@ _ON_MATRICES = {
     "direction": r"(\Delta X, \Delta y, \Delta S)",
     "scaled": ("V", "D_X", "D_S"),
     "entries": "eigenvalues",
+    "known": r"""We take over three known results of matrix analysis: the inequalities of Weyl and of Horn,
+        and the Daleckii--Krein formula. For a matrix, $\Psi$ is taken at its eigenvalues.""",
 }
 _LINEAR_EXAMPLE = r"the problem of minimizing $x_1 + \dots + x_n$ subject to $x \ge 0$ alone"
 _MATRIX_EXAMPLE = r"""the problem of minimizing the trace of $X$ subject to $X \succeq 0$ alone, with a
@@ -134,5 +137,8 @@ CLASSES = {
         iterates then have one Jordan frame, and we write $x$ and $s$ for their vectors of eigenvalues""",
         scaled=(r"\tilde v", "d_x", "d_s"),
         entries="eigenvalues",
+        known=r"""We take over known facts on the Jordan algebra: Weyl's inequality, the Daleckii--Krein
+        formula, and the behaviour of trace and determinant under $P$. For an element of the algebra, $\Psi$
+        is taken at its eigenvalues.""",
     ),
 }
