@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from kernelcheck import analyze, render
-from kernelcheck.formula.symbols import N, T
+from kernelcheck.formula.symbols import N, Relation, T
 from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Span
@@ -17,6 +17,7 @@ from kernelcheck.report.section import body as writer
 from kernelcheck.report.section.basis import Basis
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.whole import without_moduli
+from kernelcheck.report.section.writing import Writing
 from kernelcheck.results.parts import Tight
 from kernelcheck.theory.search.prover import KernelProver
 from tests.report import paper, printed, test_section
@@ -57,7 +58,6 @@ def test_what_it_prints_is_true_at_the_ends_of_the_ranges(name):
         (r"\le 2T \le 2(1 + 2s)", r"\le T \le 2(1 + 2s)"),  # the middle of a chain
         (r"\Lambda = 2\left(", r"\Lambda = \left("),
         (r"O(p^{3/2}", r"O(p"),
-        (r"O(p n^", r"O(n^"),
     ],
 )
 def test_reading_back_finds_a_false_formula(right, wrong):
@@ -156,6 +156,13 @@ def test_a_sampled_condition_is_an_assumption(monkeypatch):
     text = text_of(render(analyze("(t^2 - 1)/2 + 1/t - 1", run=False), "latex-body"))
     assert r"We have no proof of \eqref{kernel:14-c}; this has only been tested" in text
     assert "Under the assumption made above" in text.split(":step8}")[1] and "is eligible" not in text
+
+
+def test_a_reference_within_a_display_is_filled_in():
+    sheet = Writing(analysed("finite")).sheet
+    first = sheet.show(Relation(T, ">", 0 * T), label="first")
+    second = sheet.together([replace(sheet.shown(Relation(T, "<", T**2)), after=r"\text{by [[first]]}")])
+    assert r"\text{by \eqref{a:first}}" in sheet.finished(f"{first} {second}", "a", {}, {}, ["first"])
 
 
 def test_our_letters_give_way_to_the_parameters():

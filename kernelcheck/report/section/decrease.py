@@ -26,6 +26,7 @@ from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.writing import Untold, Writing
 
+_WITH_G = r", \text{ in the notation of [[G]]}"
 _START = r"By [[decrease]] and [[step2]], the decrease is at least «gain»."
 
 _POWERS = r"""By [[step4]], «delta». For $\delta \ge \delta_0$, each linear factor in [[G]] is at most
@@ -214,7 +215,7 @@ def _rises_as_checked(writing: Writing) -> str:
     """The premise of `descent` that δ²/G(δ) rises, in the technical lemma."""
     delta = writing.basis.subject.delta
     G, slope = (sp.Function(writing.names.letter("G").name + mark)(delta) for mark in ("", "′"))
-    after = writing.say(r"$\text{for } \delta > 0$").strip("$ ") + r", \text{ with $G$ as in [[G]]}"
+    after = writing.say(r"$\text{for } \delta > 0$").strip("$ ") + _WITH_G
     return writing.facts.checked(Relation(delta * slope, "<=", 2 * G), after=after)
 
 
@@ -228,7 +229,7 @@ def _as_checked(writing: Writing, descent: Proof, d: sp.Expr) -> Decrease:
     if not (rises(Q, Psi, sizes) and sizes.at_least(power) and sizes.range(gamma).above_zero()):
         raise Untold
     G_of, name = writing.names.function("G", Psi).func, writing.names.letter("Lambda")
-    after = writing.say(r"$\text{for } \Psi \ge 1$").strip("$ ") + r", \text{ with $G$ as in [[G]]}"
+    after = writing.say(r"$\text{for } \Psi \ge 1$").strip("$ ") + _WITH_G
     place = writing.facts.checked(Relation(own**2 / G_of(own), ">=", K), after=after)
     source = "[[step4]]" if own == d else "the proof of [[step4]]"
     argument = sheet.say(_START, gain=subject.delta**2 / (writing.slowdown * G_of(subject.delta)))

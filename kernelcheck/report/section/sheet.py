@@ -271,6 +271,7 @@ class Sheet:
         text = "".join(
             _DISPLAY.sub(displayed, part) if i % 2 else _wrapped(part) for i, part in enumerate(parts)
         )
+        text = _REFERENCE.sub(reference, text)  # those within displays
         return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
 
 
