@@ -146,6 +146,13 @@ def test_claims_on_a_whole_number(claim, outcome):
     assert judge(WHOLE, **claim).outcome == outcome
 
 
+@pytest.mark.parametrize("one", ["1", "rho(0)", "psi(2) + log(2) - 5/2"])
+def test_an_exponent_that_falls_to_zero_confirms_nothing_false(one):
+    psi = "(t^2 - 1)/2 - log(t) + (t - 1)^(2*p + 2) + (t - 1)^(6 - 2*p)"  # ψ″(1) = 4 at p = 2
+    case = {"psi": psi, "parameters": {"p": {"range": "1 <= p <= 2", "value": 1, "integer": True}}}
+    assert judge(case, states=f"d2psi({one}) = 2").outcome != "confirmed"
+
+
 def test_a_whole_number_in_the_end_of_a_range():
     parameters = COUPLED["parameters"] | {"p": WHOLE["parameters"]["p"]}
     audit = judge(COUPLED | {"parameters": parameters}, states="q <= 4")  # true at p = 2

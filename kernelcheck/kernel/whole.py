@@ -12,13 +12,9 @@ The rule d(uᵉ) = e·u^(e-1)·du holds for both readings where u ≠ 0. So ψ i
 and each derivative is rewritten afterwards. It then has just one power of |u|, which the search relies on.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import sympy as sp
 
 from kernelcheck.formula.symbols import T, X
-from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.exact import put, symbols_of
 
 Whole = frozenset[sp.Symbol]
@@ -54,43 +50,23 @@ def _may_be_negative(base: sp.Expr) -> bool:
     return bool(symbols_of(base) & {T, X}) and at_one.is_Rational and at_one <= 0
 
 
+def relaxed_exponents(f: sp.Expr, whole: Whole) -> dict[sp.Pow, sp.Expr]:
+    """For each u^(2kp + r) in f, the exponent 2kp + r₀ of |u|: r₀ is even, and at most each r of that u."""
+    powers, exponents = even_powers(f, whole), {}
+    for g in powers:
+        least = min(h.exp.as_coeff_Add()[0] for h in powers if h.base == g.base)
+        exponents[g] = g.exp.as_coeff_Add()[1] + least - least % 2
+    return exponents
+
+
 def relaxed(f: sp.Expr, whole: Whole) -> sp.Expr:
-    """f with each u^(2kp + r) written as u^(r - r₀)·|u|^(2kp + r₀), where r₀ is even and at most each r."""
-    powers = even_powers(f, whole)
+    """f with each u^(2kp + r) written as u^(r - r₀)·|u|^(2kp + r₀)."""
+    exponents = relaxed_exponents(f, whole)
 
     def rewritten(g: sp.Expr) -> sp.Expr:
-        if g not in powers:
-            return g.func(*map(rewritten, g.args)) if g.has(*powers) else g
-        r, varying = g.exp.as_coeff_Add()
-        least = min(h.exp.as_coeff_Add()[0] for h in powers if h.base == g.base)
-        r0, u = least - least % 2, rewritten(g.base)
-        return u ** (r - r0) * sp.Abs(u) ** (varying + r0)
+        if g not in exponents:
+            return g.func(*map(rewritten, g.args)) if g.has(*exponents) else g
+        u = rewritten(g.base)
+        return u ** (g.exp - exponents[g]) * sp.Abs(u) ** exponents[g]
 
     return rewritten(f)
-
-
-@dataclass(frozen=True)
-class RelaxedKernel(Kernel):
-    """The kernel for real values of its `whole` parameters. `formula` stays as it was typed."""
-
-    whole: Whole = frozenset()
-
-    @cached_property
-    def as_typed(self) -> Kernel:
-        return Kernel(self.name, self.formula, self.given)
-
-    @cached_property
-    def psi(self) -> sp.Expr:
-        return relaxed(self.as_typed.psi, self.whole)
-
-    @cached_property
-    def dpsi(self) -> sp.Expr:
-        return relaxed(self.as_typed.dpsi, self.whole)
-
-    @cached_property
-    def d2psi(self) -> sp.Expr:
-        return relaxed(self.as_typed.d2psi, self.whole)
-
-    @cached_property
-    def d3psi(self) -> sp.Expr:
-        return relaxed(self.as_typed.d3psi, self.whole)

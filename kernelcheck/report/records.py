@@ -16,7 +16,7 @@ from kernelcheck.report.characters import printable
 from kernelcheck.report.pages.claims import hypotheses_of_order
 from kernelcheck.report.pages.table import Published, kappa_status, published
 from kernelcheck.results.analysis import Analysis
-from kernelcheck.results.parts import Tuning
+from kernelcheck.results.parts import Choice, Family, Tuning
 from kernelcheck.results.table import FailedRow
 from kernelcheck.theory.goals.orders import Order
 
@@ -86,8 +86,8 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
         "kappa_status": kappa_status(a.scheme) if a.scheme and a.scheme.kappa is not None else None,
         "kappa_given": _given(a.scheme),
         "order_given": _given(a.complexity),
-        "family_given": _given(family),
-        "best_given": _given(best),
+        "family_given": _given(family) + _whole(a, family),
+        "best_given": _given(best) + _whole(a, best),
         "published_given": " | ".join(_published_given(a, entry) for entry in claimed),
         "handicap": a.settings.handicap,
         **_pick(a.bound, ("lower", "sharp")),
@@ -104,6 +104,11 @@ def of_analysis(a: Analysis | FailedRow) -> Record:
 def _published_given(a: Analysis, entry: Published) -> str:
     bounds, fixed = hypotheses_of_order(a, entry.audit, entry.for_family)
     return "; ".join([*map(str, bounds), *(f"each fixed {p}" for p in fixed)])
+
+
+def _whole(a: Analysis, part: Family | Choice | None) -> str:
+    varying = {r.lhs for r in part.given if r.op != "=="} if part else set()
+    return "".join(f"; {p.name} whole" for p in a.kernel.parameters if p.integer and p.symbol in varying)
 
 
 def _given(part: Any) -> str:

@@ -9,7 +9,6 @@ import sympy as sp
 
 from kernelcheck import analyze, render
 from kernelcheck.formula.symbols import N, Relation, T
-from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Span
 from kernelcheck.proof.tactics.search import Open
@@ -19,6 +18,7 @@ from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.whole import without_moduli
 from kernelcheck.report.section.writing import Writing
 from kernelcheck.results.parts import Tight
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 from kernelcheck.theory.search.prover import KernelProver
 from tests.report import paper, printed, test_section
 

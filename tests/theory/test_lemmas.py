@@ -18,6 +18,7 @@ from kernelcheck.formula.symbols import (
     PSI,
     PSI0,
     RHO,
+    VARRHO,
     N,
     Relation,
     S,
@@ -377,9 +378,10 @@ def test_an_order_needs_a_bound_on_the_degree_of_growth(most, holds):
         assert theorem.needs("order", goal, **ORDER | {"update": (p**2, ONE, ONE, p), "two_sided": True})
 
 
-def test_a_power_of_zero_is_not_dropped_where_its_exponent_may_be_zero():
+@pytest.mark.parametrize("one", [ONE, RHO(0), VARRHO(0), PSI(2) - 1])
+def test_a_power_of_zero_is_not_dropped_where_its_exponent_may_be_zero(one):
     goal = whole(EVEN + (T - 1) ** (2 * P - 2), "smooth", 2).that(
-        Relation(D2PSI(1), "==", ZERO)
+        Relation(D2PSI(one), "==", ZERO)
     )  # 2 at p = 2
     with pytest.raises(theorem.Rejected, match="power of 0"):
         theorem.needs("unfold", goal)

@@ -25,6 +25,7 @@ from kernelcheck.report.document import (
 )
 from kernelcheck.report.notation.arrange import chains, equation, formula, numeral, order
 from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.pages.kernel import only_whole
 from kernelcheck.report.pages.phrases import (
     assigned,
     displays,
@@ -215,9 +216,11 @@ def _statement(analysis: Analysis, audit: Audit) -> list[Paragraph | Display]:
         updates = f"for {claim.kind.replace('_', ' ')}s"
         return [Display(order(claim.order), line(updates, [", and ", where] if where else ()))]
     bounds = _with_free_parameters(claim, audit.given if audit.family is None else audit.family_given)
+    whole = only_whole(analysis.kernel, bounds)
     if claim.relations:
-        return [*displays(claim.relations, bounds)]
-    where = line(" ", given(bounds)) if bounds else ()
+        *first, last = displays(claim.relations)
+        return [*first, Display(last.formula, line(given(bounds), whole))]
+    where = line(" ", given(bounds), whole) if bounds else ()
     return [note(f"{label(claim.condition or '')} {claim.kind}", where, ".")]
 
 
@@ -243,7 +246,8 @@ def hypotheses_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> O
 
 
 def scope_of_order(analysis: Analysis, audit: Audit, for_family: bool) -> Line:
-    return given_for_each(*hypotheses_of_order(analysis, audit, for_family))
+    bounds, fixed = hypotheses_of_order(analysis, audit, for_family)
+    return line(given_for_each(bounds, fixed), only_whole(analysis.kernel, bounds))
 
 
 def _findings(audit: Audit, is_false: bool) -> Iterator[Paragraph | Display]:

@@ -16,6 +16,7 @@ from kernelcheck.report.notation.arrange import equation, formula
 from kernelcheck.report.notation.prose import prose
 from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.numbering import paragraphs
+from kernelcheck.report.pages.kernel import only_whole
 from kernelcheck.report.pages.phrases import given, note, sentence
 from kernelcheck.report.pages.telling import Telling
 from kernelcheck.results.analysis import Analysis
@@ -166,7 +167,8 @@ def _total(telling: Telling, scheme: Scheme, lemma: Lemma) -> Iterator[Paragraph
         yield from paragraphs((*opening, " ", *lead.text, " the number of inner iterations is at most"))
         yield Display(names.node(bound), stop=".")
     else:
-        yield Display(equation(formula(claim.lhs), names.node(bound), "≤"), given(lemma.given))
+        where = line(given(lemma.given), only_whole(telling.analysis.kernel, lemma.given))
+        yield Display(equation(formula(claim.lhs), names.node(bound), "≤"), where)
         yield note("with ", constants(telling, scheme), ", by Lemma 5.1 of Bai, El Ghami and Roos.")
         yield from paragraphs(telling.say("Here $0 < θ < 1$, and $Ψ_0$ is a bound from the step before."))
     if (K := telling.analysis.settings.handicap) != 0:

@@ -6,8 +6,9 @@ The proofs speak of |u|^(2p) for a real p. For a whole p that is u^(2p), which i
 import sympy as sp
 
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.kernel.whole import RelaxedKernel, even_powers, is_even_power
+from kernelcheck.kernel.whole import even_powers, is_even_power
 from kernelcheck.report.arguments.forms import is_same
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 
 
 def as_typed(kernel: Kernel) -> Kernel:

@@ -7,7 +7,6 @@ import sympy as sp
 
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.kernel.model import Kernel
-from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.asymptotics.comparison import integral_diverges, trend
 from kernelcheck.proof.asymptotics.expansion import INFINITY, ORIGIN, End, dominant_term
@@ -28,6 +27,7 @@ from kernelcheck.proof.statement import (
     substituted,
 )
 from kernelcheck.proof.theorem import require, rule
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, BELOW_ONE, POSITIVE, Subject, fact_of
 
 

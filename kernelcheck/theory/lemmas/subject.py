@@ -22,7 +22,7 @@ from kernelcheck.formula.symbols import (
     X,
 )
 from kernelcheck.kernel.model import GIVEN, Kernel
-from kernelcheck.kernel.whole import RelaxedKernel, even_powers, relaxed
+from kernelcheck.kernel.whole import Whole, even_powers
 from kernelcheck.numeric.balls import constant, program
 from kernelcheck.numeric.exact import has, put, symbols_of, value_at
 from kernelcheck.numeric.intervals import Interval
@@ -39,11 +39,11 @@ from kernelcheck.proof.statement import (
     Statement,
     WholeDefinition,
     expressions,
-    is_evident,
     positive,
 )
 from kernelcheck.proof.theorem import require
 from kernelcheck.support.memo import memo
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 
 POSITIVE = Span(T, ZERO)
 BELOW_ONE, ABOVE_ONE = POSITIVE.split(ONE)
@@ -74,8 +74,10 @@ class Subject:
         self.values = {
             s.variable: s.lo for s in goal.domain if s.variable in own and s.is_point and not s.depends_on
         }
-        self.kernel = _member(goal.kernel, tuple(self.values.items()))
         self.parameters = self._closure(own)
+        self.kernel = _member(goal.kernel, tuple(self.values.items()))
+        if isinstance(goal.kernel, WholeDefinition):
+            self.kernel = _for_whole_numbers(self.kernel, goal.kernel.whole, self.parameters)
         self.s, self.delta, self.Psi, self.Psi0 = (unused(x, own) for x in (S, DELTA, BIG_PSI, PSI0))
 
     def _closure(self, used: frozenset[sp.Symbol]) -> Domain:
@@ -116,26 +118,7 @@ class Subject:
         return whole.that(is_defined(put(f, {T: t})))
 
     def meaning(self, f: sp.Expr) -> sp.Expr:
-        f = put(f, self.values)
-        if isinstance(self.kernel, RelaxedKernel):
-            f = _at_points(self.kernel, f, self.parameters)
-        return _meaning(self.kernel, f)
-
-
-def _at_points(kernel: RelaxedKernel, f: sp.Expr, parameters: Domain) -> sp.Expr:
-    """f with each value of ψ or a derivative worked out, where the base u of an even power is 0.
-
-    SymPy would leave 0ᵉ, and drop it from 0·0ᵉ. It is 0 only for e > 0, so any other e is rejected.
-    """
-    if not has(f, *_DERIVATIVES):
-        return f
-    f = f.func(*(_at_points(kernel, argument, parameters) for argument in f.args))
-    if f.func not in _DERIVATIVES:
-        return f
-    typed, point = getattr(kernel.as_typed, _DERIVATIVES[f.func]), {T: f.args[0]}
-    zeros = [g for g in even_powers(typed, kernel.whole) if put(g.base, point) == 0]
-    require(all(is_evident(positive(g.exp), parameters) for g in zeros), "a power of 0 may not be 0")
-    return put(relaxed(typed.xreplace(dict.fromkeys(zeros, ZERO)), kernel.whole), point) if zeros else f
+        return _meaning(self.kernel, put(f, self.values))
 
 
 def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
@@ -145,12 +128,18 @@ def unused(symbol: sp.Symbol, taken: frozenset[sp.Symbol]) -> sp.Symbol:
 
 @memo(256)  # a kernel keeps its derivatives
 def _member(definition: Definition, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Kernel:
-    whole = definition.whole if isinstance(definition, WholeDefinition) else frozenset()
-    require(all(value.is_Integer for p, value in values if p in whole), "a parameter is not whole")
-    kernel = Kernel("", definition.formula, GIVEN[definition.order]).substitute(dict(values))
+    return Kernel("", definition.formula, GIVEN[definition.order]).substitute(dict(values))
+
+
+@memo(256)
+def _for_whole_numbers(kernel: Kernel, whole: Whole, domain: Domain) -> Kernel:
+    numbers = (span.lo for span in domain if span.variable in whole and span.is_point and not span.depends_on)
+    require(all(value.is_Integer for value in numbers), "a parameter is not whole")
     if not even_powers(kernel.formula, whole):
         return kernel
-    return RelaxedKernel("", kernel.formula, kernel.given, cancelled=kernel.cancelled, whole=whole)
+    return RelaxedKernel(
+        "", kernel.formula, kernel.given, cancelled=kernel.cancelled, whole=whole, domain=domain
+    )
 
 
 class Branch(NamedTuple):
@@ -192,6 +181,8 @@ def meaning(kernel: Kernel, f: sp.Expr) -> sp.Expr:
             return along(T, g)
         if g.func in _DERIVATIVES:
             formula, u = getattr(kernel, _DERIVATIVES[g.func]), g.args[0]
+            if isinstance(kernel, RelaxedKernel) and u.func not in (RHO, VARRHO):
+                return kernel.at_point(_DERIVATIVES[g.func], unfold(u))
             # Taken as one function of s, ψ″(ρ(s)) has a known order even where ρ's alone would not give it.
             return along(formula, u) if u.func in (RHO, VARRHO) else value_at(formula, T, unfold(u))
         return g.func(*map(unfold, g.args))

@@ -18,7 +18,7 @@ from kernelcheck.formula.symbols import (
     T,
     X,
 )
-from kernelcheck.kernel.whole import RelaxedKernel, is_even_power, relaxed
+from kernelcheck.kernel.whole import is_even_power, relaxed
 from kernelcheck.numeric.exact import has, symbols_of, value_at
 from kernelcheck.proof.asymptotics.expansion import End
 from kernelcheck.proof.definedness import KERNEL_CALLS, in_turn, is_defined, operations
@@ -36,6 +36,7 @@ from kernelcheck.proof.statement import (
     positive,
 )
 from kernelcheck.proof.theorem import require, rule
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 from kernelcheck.theory.lemmas.subject import (
     POSITIVE,
     Subject,

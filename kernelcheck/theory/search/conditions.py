@@ -14,7 +14,7 @@ from kernelcheck.proof.tactics.region import part_before
 from kernelcheck.proof.tactics.samples import Point, as_float, samples, simple_near
 from kernelcheck.proof.tactics.search import Open, Result
 from kernelcheck.proof.tactics.witnesses import crossing, exact_sign_at, sign_at
-from kernelcheck.proof.theorem import Theorem
+from kernelcheck.proof.theorem import Rejected, Theorem
 from kernelcheck.results.findings import ConditionFindings, Finding
 from kernelcheck.results.read.witnesses import witness_of
 from kernelcheck.results.reasons import Reason
@@ -109,7 +109,10 @@ class Conditions:
         if name not in _ALONG_T or not isinstance(refutation, Theorem):
             return None
         (relation, span), goal = _ALONG_T[name], self.goal(name)
-        f = self.subject.meaning(gap(relation))
+        try:
+            f = self.subject.meaning(gap(relation))
+        except Rejected:  # the family of a whole number may have no one formula
+            return None
         for old, bad in zip(goal.domain, refutation.data["point"], strict=True):
             free = (
                 *(s.substitute(self.subject.values) for s in goal.domain if not s.is_point and s != old),

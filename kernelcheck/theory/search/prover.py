@@ -19,7 +19,6 @@ from kernelcheck.formula.symbols import (
     Relation,
     T,
 )
-from kernelcheck.kernel.whole import RelaxedKernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.exact import differentiate, has, put, symbols_of
 from kernelcheck.numeric.intervals import NotEnclosed, precision
@@ -45,12 +44,12 @@ from kernelcheck.proof.statement import (
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.tactics.samples import centre, middle, samples
 from kernelcheck.proof.tactics.search import Open, Result
-from kernelcheck.proof.tactics.stand_ins import powers_of_abs
 from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative
 from kernelcheck.proof.theorem import Rejected, Theorem
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory import lemmas
 from kernelcheck.theory.lemmas.conditions import AT_ONE, IMPLIED, INEQUALITIES, two_points
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 from kernelcheck.theory.lemmas.subject import ABOVE_ONE, Branch, Subject, branch, without_decrease
 
 _ = lemmas  # importing them makes them known
@@ -312,12 +311,12 @@ def _carried_back(
 
 def too_low(subject: Subject, derivative: sp.FunctionClass) -> Span | None:
     """A whole number at whose least value this derivative has a power such as |u|⁰, undefined at u = 0."""
-    kernel = subject.kernel
-    whole = kernel.whole if isinstance(kernel, RelaxedKernel) else frozenset()
-    for power in powers_of_abs(subject.meaning(derivative(T))) if whole else ():
-        for span in (s for s in subject.goal.domain if s.variable in whole and not s.is_point):
-            least = put(power.exp, {span.variable: span.lo})
-            is_rising = differentiate(power.exp, span.variable).is_positive
+    if not isinstance(kernel := subject.kernel, RelaxedKernel):
+        return None
+    for exponent in kernel.doubtful(derivative.__name__):
+        for span in (s for s in subject.parameters if s.variable in kernel.whole and not s.is_point):
+            least = put(exponent, {span.variable: span.lo})
+            is_rising = differentiate(exponent, span.variable).is_positive
             if span.lo.is_Integer and is_rising and least.is_Integer and _LOWEST <= least <= 0:
                 return span
     return None
