@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from kernelcheck.coq import intervals
 from kernelcheck.coq.explicit import TRANSLATIONS
+from kernelcheck.coq.levels import written_out
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import Claim, less
 from kernelcheck.coq.terms import ZERO, Untranslatable, difference
@@ -16,11 +16,7 @@ def at_numbers(scope: Reasoner, goal: Claim, proof: Proof) -> str | None:
     """ψ at a number, where SymPy has rewritten a power past recognition. Interval takes it."""
     if goal.small.variables or goal.large.variables or goal.op == "=":
         return None
-    scope.explicit = True
-    calls = [part for side in goal[::2] for part in side.parts() if part.op == "call"]
-    written_out = goal.put({call: formula for call in calls if (formula := scope.unfold(call)) is not None})
-    scope.have(written_out, intervals.ball(scope.book, written_out))
-    return scope.follows(goal, written_out)
+    return written_out(scope, goal)
 
 
 def end_apart(scope: Reasoner, goal: Claim, proof: Proof) -> str | None:

@@ -135,6 +135,22 @@ def ball(book: Book, claim: Claim) -> str:
     raise Untranslatable("balls do not decide the sign of a constant")
 
 
+def at_point(book: Book, f: Term, point: Mapping[Term, Term]) -> str:
+    """A proof of 0 < f, where each variable has its number.
+
+    Interval evaluates a repeated part only once if that holds a variable, so the numbers are not put in.
+    """
+    there = primitive(f.put(point))
+    bits = next((bits for bits in PRECISIONS if Samples(bits=bits).value(there) > 0), None)
+    if bits is None:
+        raise Untranslatable("balls do not decide the sign of a constant")
+    hypotheses = "".join(f"{value} <= {x} <= {value} -> " for x, value in point.items())
+    script = f"{_prepared(book, f, bits + _GUARD, '0 < {}')} {_at_once(bits + _GUARD)}"
+    lemma = book.add(f"forall {' '.join(map(str, point))} : R, {hypotheses}0 < {f.text}", script)
+    reasons = (f"(conj (Rle_refl {value}) (Rle_refl {value}))" for value in point.values())
+    return f"({lemma} {' '.join([*map(str, point.values()), *reasons])})"
+
+
 def on_boxes(book: Book, f: Term, box: Box, bits: int, method: Method, errors: Box | None = None) -> Lemma:
     """0 < f on a box, which Interval bisects by itself. It leaves the variables of `errors` whole."""
     bisected = listed(box) if method == "boxes" else " ".join(map(str, box))

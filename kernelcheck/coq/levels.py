@@ -8,7 +8,7 @@ By Theorem 4.9 the first two give ρ(2δ) ≤ t from the level Ψ on. By Lemma 4
 1/cost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -24,10 +24,12 @@ from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.intervals import Interval, NotEnclosed, precision
 from kernelcheck.numeric.rounding import round_down, round_up
+from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.lemmas.counts import decrease_of
 
 DIGITS = 6
-ROOM = 2e-6  # relative, which each inequality leaves for Interval's own rounding
+ROOM = 1e-5  # relative, which each inequality leaves for Interval's own rounding
+_Z, _T = Term("var", "z"), variable(T)
 
 
 class Level(NamedTuple):
@@ -76,10 +78,40 @@ def in_balls(bits: int = 128) -> Iterator[None]:
         raise Untranslatable("a number could not be enclosed") from None
 
 
-def in_numbers(scope: Reasoner, claim: Claim) -> str:
-    """An inequality between constants. For Coq it is the same if ψ is written out."""
-    has_integral = any(part.label == "integral" for side in claim[::2] for part in side.parts())
-    return scope.show(claim) if has_integral else intervals.ball(scope.book, claim)
+def in_numbers(scope: Reasoner, claim: Claim, point: Mapping[Term, Term] = FrozenMap()) -> str:
+    """An inequality a ≤ b between constants, or at a point. For Coq it is the same if ψ is written out."""
+    there, gap = claim.put(point), claim.large - claim.small
+    if any(part.label == "integral" for part in gap.parts()):
+        return scope.show(there)
+    if not point:
+        return intervals.ball(scope.book, there)
+    positive = intervals.at_point(
+        scope.book, gap, {x: value for x, value in point.items() if x in gap.variables}
+    )
+    return f"(at_most_by_gap {positive})"
+
+
+def written_out(scope: Reasoner, claim: Claim) -> str:
+    """An inequality between values of ψ and of its derivatives at numbers, by their formulas."""
+    explicit, scope.explicit = scope.explicit, True
+    calls = dict.fromkeys(part for side in claim[::2] for part in _calls(side))
+    rewritten = [(value, scope.unfold(value)) for value in calls]
+    scope.explicit = explicit
+    known = {value: written for value, written in rewritten if written is not None}
+    equations = [
+        scope.show(Claim(value, "=", written))
+        for value, written in known.items()
+        if value.label != scope.kernel.label
+    ]
+    rewrites = "".join(f"rewrite {equation}. " for equation in equations)
+    return scope.state(claim, f"{rewrites}exact {in_numbers(scope, claim.put(known))}.")
+
+
+def _calls(f: Term) -> Iterator[Term]:
+    if f.op == "call":
+        yield f
+    for part in f.args:
+        yield from _calls(part)
 
 
 def formula(scope: Reasoner, order: int, at: Term) -> Term:
@@ -92,8 +124,7 @@ def formula(scope: Reasoner, order: int, at: Term) -> Term:
 
 def gains_by_points(scope: Reasoner, kernel: str, rising: str) -> str:
     """The library's `gain_on_cell` for this kernel. `rising` proves (14-d) from a threshold on."""
-    t = variable(T)
-    functions = " ".join(str(function(t, formula(scope, order, t))) for order in (1, 2, 3))
+    functions = " ".join(str(function(_T, formula(scope, order, _T))) for order in (1, 2, 3))
     formulas = f"(proj2 {scope.applied(scope.source.formulas())})"
     return f"(@gain_on_cell _ {kernel} {functions} _ {formulas} {scope.holds('14-c')} {rising})"
 
@@ -101,11 +132,11 @@ def gains_by_points(scope: Reasoner, kernel: str, rising: str) -> str:
 def gain_from(scope: Reasoner, by_points: str, level: Level) -> str:
     """A proof of `descends`, with the gain 1/cost from this level on."""
     Psi, cost, z, t = map(from_sympy, level)
-    slope = formula(scope, 1, t)
+    slope = formula(scope, 1, _T)
     claims = (
-        less(formula(scope, 0, z), Psi, False),
-        less(-slope, number(2) * formula(scope, 1, z), False),
-        less(number(16) * formula(scope, 2, t), cost * slope**2, False),
+        less(formula(scope, 0, _Z), Psi, False),
+        less(-slope, number(2) * formula(scope, 1, _Z), False),
+        less(number(16) * formula(scope, 2, _T), cost * slope**2, False),
     )
-    reasons = " ".join(in_numbers(scope, claim) for claim in claims)
+    reasons = " ".join(in_numbers(scope, claim, {_Z: z, _T: t}) for claim in claims)
     return f"({by_points} {Psi} {cost} {z} {t} ltac:(clear; lra) {reasons})"

@@ -17,11 +17,20 @@ import sympy as sp
 from kernelcheck.coq.conditions import for_all
 from kernelcheck.coq.facts import OfFact, fact_of, is_kernel
 from kernelcheck.coq.identities import equal
-from kernelcheck.coq.levels import Level, Levels, below, gain_from, gains_by_points, in_balls, in_numbers
+from kernelcheck.coq.levels import (
+    Level,
+    Levels,
+    below,
+    gain_from,
+    gains_by_points,
+    in_balls,
+    in_numbers,
+    written_out,
+)
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import less
-from kernelcheck.coq.terms import ONE, Untranslatable, call, from_sympy, number, variable
-from kernelcheck.formula.symbols import D2PSI, DPSI, PSI, Relation, T
+from kernelcheck.coq.terms import ONE, Term, Untranslatable, call, from_sympy, number, variable
+from kernelcheck.formula.symbols import D2PSI, DPSI, Relation, T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.rounding import round_down
@@ -55,7 +64,9 @@ def _tail(kernel: Kernel, levels: Levels, kappa: sp.Rational, e: sp.Rational) ->
     tails, H, g = [], constant(sp.S.Zero), constant(sp.S.Zero)
     for level in (levels.at(1 + sp.Integer(2) ** i) for i in range(_FAR, -1, -1)):
         z, t = constant(level.z), constant(level.t)
-        H = H.max(functions.psi.ball(z) / (2 * functions.dpsi.ball(z)) ** constant(k))
+        slope = 2 * functions.dpsi.ball(z)
+        H = H.max(functions.psi.ball(z) / slope ** constant(k))
+        H = H.max(slope ** constant(2 - k) / (4 * constant(k) * functions.d2psi.ball(z)))
         g = g.max(functions.d2psi.ball(t) / (-functions.dpsi.ball(t)) ** constant(a))
         tails.append((level, H, g, float(1 / (16 * constant(kappa) * H ** constant(e) * g))))
     *_, most_slack = tails[0]
@@ -89,24 +100,29 @@ def _beyond(scope: Reasoner, kappa: sp.Rational, e: sp.Rational, tail: _Tail) ->
         return scope.source.proved(Statement(relation, domain, (), scope.source.definition))
 
     right, left = Span(T, level.z, sp.oo, True), Span(T, sp.S.Zero, level.t, False, True)
-    grows = asked(right, Relation(PSI(T), "<=", tail.H * (2 * DPSI(T)) ** tail.k))
+    steeper = 4 * tail.k * tail.H * (2 * DPSI(T)) ** (tail.k - 2) * D2PSI(T)  # than ψ′, as a ratio
+    grows = asked(right, Relation(sp.S.One, "<=", steeper))
     steep = asked(left, Relation(D2PSI(T), "<=", tail.g * (-DPSI(T)) ** tail.a))
 
     terms = [from_sympy(x) for x in (kappa, e, level.Psi, level.z, level.t, tail.H, tail.k, tail.g, tail.a)]
     kappa_, e_, b, z, t0, H, k, g, a = terms
-    psi, slope = call(str(f.label), *f.args, t), call("D1", f, t)
-    scope.explicit = True
+    j, slope, curvature = from_sympy(tail.k - 2), call("D1", f, t), call("D2", f, t)
+    psi, kernel = call(str(f.label), *f.args, z), is_kernel(scope)
+
+    def power_of_slope(at: Term, exponent: Term) -> Term:
+        return call("Rpower", number(2) * slope.put({t: at}), exponent)
+
+    at_start = written_out(scope, less(psi, H * power_of_slope(z, k), False))
+    ratio = less(ONE, number(4) * k * H * power_of_slope(t, j) * curvature, False)
+    further_out = for_all(scope, right, ratio, grows)
     reasons = [
-        scope.show(less(psi.put({t: z}), b, False)),
-        scope.show(less(-slope.put({t: t0}), number(2) * slope.put({t: z}), False)),
+        written_out(scope, less(psi, b, False)),
+        written_out(scope, less(-slope.put({t: t0}), number(2) * slope.put({t: z}), False)),
         in_numbers(scope, less(number(16) * kappa_ * call("Rpower", H, e_) * g, ONE, False)),
+        f"(below_power_of_slope {z} {H} {k} {j} {kernel} ltac:(clear; lra) {at_start} {further_out})",
+        for_all(scope, left, less(curvature, g * call("Rpower", -slope, a), False), steep),
     ]
-    scope.explicit = False
-    reasons += [
-        for_all(scope, right, less(psi, H * call("Rpower", number(2) * slope, k), False), grows),
-        for_all(scope, left, less(call("D2", f, t), g * call("Rpower", -slope, a), False), steep),
-    ]
-    conditions = f"{is_kernel(scope)} {scope.holds('14-c')} ltac:(clear; lra) ltac:(clear; lra)"
+    conditions = f"{kernel} {scope.holds('14-c')} ltac:(clear; lra) ltac:(clear; lra)"
     return f"(power_tail {' '.join(map(str, terms))} {conditions} {' '.join(reasons)})"
 
 

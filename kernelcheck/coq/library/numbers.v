@@ -1,5 +1,8 @@
 (** Bounds in numbers. The range of Psi is cut into cells, and the gain on each is bounded at two points. *)
 
+Lemma at_most_by_gap {a b} : 0 < b - a -> a <= b.
+Proof. lra. Qed.
+
 Section Points.
 Context {f : R -> R} (K : kernel f).
 Let Smooth : smooth f := proj1 K.
@@ -88,6 +91,21 @@ Lemma power_zero {f kappa a cost} : descends f 0 (1 / cost) a -> 0 < a /\ kappa 
   descends_from f kappa 0 a.
 Proof.
   intros Cell [A Enough] p P. rewrite Rpower_O by lra. apply (descends_at_least _ (descends_above p Cell P)). lra.
+Qed.
+
+(* f <= H (2 f')^k from z on, if it holds at z and the right side has the larger slope. *)
+Lemma below_power_of_slope {f} z H k j : kernel f -> 1 < z /\ k = j + 2 -> f z <= H * Rpower (2 * D1 f z) k ->
+  (forall u, z <= u -> 1 <= 4 * k * H * Rpower (2 * D1 f u) j * D2 f u) ->
+  forall u, z <= u -> f u <= H * Rpower (2 * D1 f u) k.
+Proof.
+  intros K [Z ->] Start Steeper w W. pose proof (proj1 K) as S. enough (H * Rpower (2 * D1 f z) (j + 2) - f z <=
+    H * Rpower (2 * D1 f w) (j + 2) - f w) by lra.
+  apply (least_at (fun u => H * Rpower (2 * D1 f u) (j + 2) - f u)
+                  (fun u => D1 f u * (4 * (j + 2) * H * Rpower (2 * D1 f u) j * D2 f u - 1)));
+    intros u U; [|specialize (Steeper u ltac:(lra))|lra]; pose proof (slope_above_one K u ltac:(lra)); [|nra].
+  replace (Rpower (2 * D1 f u) j) with (Rpower (2 * D1 f u) (j + 2) / (2 * D1 f u) ^ 2).
+  - unfold Rpower. slope_of.
+  - replace (j + 2) with (j + 1 + 1) by ring. rewrite !Rpower_next by lra. field. lra.
 Qed.
 
 (* Beyond the cells, let Y = 4 delta. Then Psi <= H Y^k and f''(rho(2 delta)) <= g Y^a, so the gain is a power of Y. *)
