@@ -12,6 +12,8 @@ from kernelcheck.coq import translator
 from kernelcheck.coq.document import comment
 from kernelcheck.coq.theorems import NotExported, to_coq
 from kernelcheck.proof import rules, theorem
+from kernelcheck.proof.tactics.search import Open
+from kernelcheck.theory.search.prover import KernelProver
 
 checked = cache(kc.check)
 
@@ -90,6 +92,35 @@ def test_a_further_theorem_is_left_out_and_the_user_is_told(monkeypatch, capsys)
     assert "Theorem varrho_upper :" in text and "Theorem decrease_lower :" not in text
 
 
+def test_the_first_page_of_a_family_has_its_count_in_100_lines():
+    result = kc.analyze("bai-4", run=False)
+    page = head(to_coq(result).text)
+    assert len(page.splitlines()) < 100 and "Figure 1" in page
+    assert "forall (n : nat) (q theta tau epsilon : R), 1 < q ->" in page
+    assert f"takes_at_most psi_at_values 0 n (1 / 2) 100 (1 / 100000000) {result.bound.total}." in page
+
+
+def test_a_kernel_whose_14d_is_only_sampled_gets_the_count_that_does_without(monkeypatch):
+    search = KernelProver._fact
+    monkeypatch.setattr(
+        KernelProver, "_fact", lambda self, goal: Open() if goal.claim.name == "14-d" else search(self, goal)
+    )
+    result = kc.analyze("logarithmic", run=False)
+    file, said = to_coq(result), "Theorem iteration_count has κ = 1/34, where the report has 1/20.4"
+    assert result.eligible is None and "psi_eligible" not in file.text
+    assert file.theorems == ("psi_defined", "iteration_count", "iteration_count_at_setting")
+    assert "(14-d) is neither proved" in file.left_out[0] and file.left_out[1].startswith(said)
+    assert "has the count 520,234, where the report has" in file.left_out[2]
+    assert "(1 / 100000000) 520234." in head(file.text) and "proves less than the report" in head(file.text)
+
+
+def test_a_count_by_a_lemma_without_a_translation_is_left_out(monkeypatch):
+    monkeypatch.delitem(translator.FACTS, ("step", "default_step"))
+    file = to_coq(kc.analyze("logarithmic", run=False))
+    assert "psi_eligible" in file.theorems and not any("count" in name for name in file.theorems)
+    assert any("iteration_count is left out: in the step `default_step`" in said for said in file.left_out)
+
+
 def test_an_undecided_kernel_is_not_exported():
     result = checked("logarithmic")
     rest = {name: condition for name, condition in result.conditions.items() if name != "14-d"}
@@ -122,6 +153,12 @@ def test_coqc_is_offered_only_where_it_is_present(tmp_path, capsys):
     [
         ("echo Axioms:; echo Classical_Prop.classic : P", 0, "coqc accepts psi_eligible"),
         ("echo Axioms:; echo cheat : False", 3, "rejects the file: the theorems rest on cheat"),
+        (
+            "echo Axioms:; echo Unread.classic : False",
+            3,
+            "rejects the file: the theorems rest on Unread.classic",
+        ),
+        ("exit 0", 3, "gave no verdict: it did not list the axioms"),
         ("echo Error: Numerical evaluation failed >&2; exit 1", 3, "rejects the file: Error: Numerical"),
         ("echo Error: Cannot find a physical path >&2; exit 1", 3, "gave no verdict: it lacks Coquelicot"),
     ],

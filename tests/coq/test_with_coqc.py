@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import S, exp, log, oo, sqrt
 
 import kernelcheck as kc
-from kernelcheck.coq.checking import AXIOMS, INSTALL, has_coqc, run_coqc
+from kernelcheck.coq.checking import AXIOMS, INSTALL, has_coqc
 from kernelcheck.coq.document import Exported, write
 from kernelcheck.coq.script import Book
 from kernelcheck.coq.theorems import to_coq
@@ -20,47 +20,108 @@ from kernelcheck.proof.statement import Span, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.theorem import in_order
 from kernelcheck.theory.goals.conditions import subject_of
+from tests.coq.precompiled import Library, coqc
 
 pytestmark = pytest.mark.skipif(not has_coqc(), reason=f"coqc is not installed: {INSTALL}")
-SECONDS = 600
 
 
-def accepted(text):
-    verdict = run_coqc(text, SECONDS)
-    if verdict.accepted is None:
-        pytest.skip(f"coqc gave no verdict: {verdict.message}")
-    assert verdict.accepted, verdict.message
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    found = Library(tmp_path_factory.mktemp("coq"))
+    if "Cannot find a physical path" in found.compiled.stderr:
+        pytest.skip(f"Coquelicot or Interval is not installed: {INSTALL}")
+    assert found.compiled.returncode == 0, found.compiled.stderr
+    return found
 
 
 @cache
 def logarithmic():
-    return to_coq(kc.analyze("logarithmic", run=False)).text
+    """On a P*(1/4) problem, with τ < 1 and an irrational θ."""
+    result = kc.analyze("logarithmic", run=False, n=10, theta="1/sqrt(n)", tau="1/2", handicap="1/4")
+    return result, to_coq(result)
 
 
-def rejected(text):
-    verdict = run_coqc(text, SECONDS)
-    if verdict.accepted is None:
-        pytest.skip(f"coqc gave no verdict: {verdict.message}")
-    assert not verdict.accepted and re.search("has type|not convertible|Illegal application", verdict.message)
+def test_a_family_rests_on_four_axioms_and_keeps_its_names(library, tmp_path):
+    file = to_coq(kc.analyze("bai-7", run=False, handicap="K"))
+    counts = ("iteration_count", "iteration_count_at_values", "iteration_count_at_setting")
+    assert file.theorems[-3:] == counts and not file.left_out
+    done = coqc(tmp_path, "Family", file.text)
+    assert done.returncode == 0, done.stderr
+    listed = re.findall(r"^\S+", done.stdout.partition("Axioms:")[2], re.MULTILINE)
+    assert {name.rpartition(".")[2] for name in listed} == AXIOMS
+
+    used = coqc(tmp_path, "User", USER)
+    assert used.returncode == 0, used.stderr
 
 
-def test_a_family_with_its_bounds_rests_on_four_axioms():
-    file = to_coq(kc.analyze("bai-3", run=False))
-    wanted = {"psi_eligible", "rho_lower", "varrho_lower", "varrho_upper", "decrease_lower"}
-    assert wanted | {"decrease_lower_at_values"} <= set(file.theorems) and not file.left_out
-    verdict = run_coqc(file.text, SECONDS)
-    if verdict.accepted is None:
-        pytest.skip(f"coqc gave no verdict: {verdict.message}")
-    assert verdict.accepted and verdict.axioms == AXIOMS, verdict.message
+# The released names, and a problem that meets every hypothesis of the count: min x1 + x2, x ≥ 0, from x = s = e.
+USER = r"""Require Import Lra Family.
+Check (psi_eligible : psi_eligible_statement).
+Check (fun q Q => proj2 (psi_eligible q Q) : eligible (psi q)).
+Check (psi_invertible : forall q, 1 < q -> Family.invertible (psi q)).
+Check (Family.rho_lower : Family.rho_lower_statement).
+Check (decrease_lower : forall q Psi, 1 < q -> 1 <= Psi -> _ <= decrease (psi q) Psi).
+Check (varrho_upper : forall q s, 1 < q -> 0 <= s -> varrho (psi q) s <= _).
+Goal let zero _ _ := 0 in let e _ := 1 in
+  has_handicap 0 2 0 zero /\ strictly_feasible 2 0 zero zero e e e e e /\ Psi psi_at_values 2 (v e e 1) <= 1.
+Proof.
+  intros zero e. split; [left; intros; cbv [dot sum zero]; lra|split].
+  - repeat split; try (intros i I; inversion I; fail); try intros i _; cbv [dot sum zero e]; lra.
+  - cbv [Psi sum v e]. replace (1 * 1 / 1) with 1 by lra. rewrite sqrt_1. unfold psi_at_values. lra.
+Qed.
+"""
 
 
-def test_a_refutation_with_hostile_names():
-    result = kc.check("(t^2 - 1)/2 + (exp(fix*(1 - t)) - 1)/fix", parameters={"fix": 10})
-    name = '*) Axiom no : False. (* " ψ'
-    accepted(to_coq(replace(result, kernel=replace(result.kernel, name=name, reference=name))).text)
+def test_the_count_with_a_handicap_is_the_reported_one(library):
+    result, file = logarithmic()
+    assert not file.left_out and f"(1 / 100000000) {result.bound.total}." in file.text
+    assert library.error_in(file.text) == ""
 
 
-def test_each_rule_on_explicit_formulas():
+def test_a_halved_number_is_rejected_even_if_the_steps_are_altered_to_match(library):
+    result, file = logarithmic()
+    halved = file.text
+    for count in (result.bound.total, result.bound.inner):
+        halved, places = re.subn(rf"(?<![\d%])\b{count}\b(?!%)", str(count // 2), halved)
+        assert places > 1
+    assert "Error" in library.error_in(halved)
+
+
+@pytest.mark.parametrize(
+    ("where", "old", "new"),
+    [
+        ("Definition psi ", "ln t", "2 * ln t"),  # then ψ′(1) = -1
+        ("Definition iteration_count_statement", r"epsilon \((.*)\)\.\n", r"epsilon ((\1) / 2).\n"),
+        ("Definition decrease_lower_statement", r"\d+ / \d+ <= decrease", "1 / 2 <= decrease"),  # D(1) is below 1/10
+    ],
+)
+def test_an_altered_statement_is_rejected(library, where, old, new):
+    before, found, after = logarithmic()[1].text.partition(where)
+    altered = re.sub(old, new, after, count=1)
+    assert altered[:600] != after[:600]
+    assert re.search(
+        "has type|not convertible|Illegal application", library.error_in(before + found + altered)
+    )
+
+
+def test_a_finite_barrier_with_hostile_names(library):
+    result = kc.analyze("(t^2 - 1)/2 + (exp(fix*(1 - t)) - 1)/fix", parameters={"fix": 10}, run=False, n=10)
+    name = '*) Axiom no : False. (* " ψ\nModule Proofs <: Claims.'
+    file = to_coq(replace(result, kernel=replace(result.kernel, name=name, reference=name)))
+    assert file.theorems[:3] == ("psi_not_eligible", "psi_witness", "psi_defined")
+    assert f"{result.bound.total}." in file.text and re.search(r"Psi0 <= [\d /]+ -> takes_at_most", file.text)
+    assert library.error_in(file.text) == ""
+
+
+def test_a_kernel_that_fails_14c_has_its_count(library):
+    result = kc.analyze("(t^2 - 1)/2 - log(t) + (t - 1)^2/2 + 2*log(t/2 + 1/2) - t + 1", run=False)
+    file = to_coq(result)
+    assert result.conditions["14-c"].verdict.refuted and "update_by_convexity (" in file.text
+    assert "iteration_count" in file.theorems and f"{result.bound.total}." in file.text
+    assert library.error_in(file.text) == ""
+
+
+def test_each_rule_on_explicit_formulas(library):
     q, u = sp.symbols("q u", real=True)
     above, below, everywhere, family = Span(T, S.One), Span(T, S.Zero, S.One), Span(T, S.Zero), Span(q, S.One)
     search, book = Prover(), Book()
@@ -105,25 +166,4 @@ def test_each_rule_on_explicit_formulas():
         Exported(f"case_{i}", "", scope.statement(lemma.conclusion), lemma.name)
         for i, (scope, lemma) in enumerate(zip(scopes, lemmas, strict=True))
     ]
-    accepted(write([], [], theorems, book))
-
-
-@pytest.mark.parametrize(
-    ("where", "old", "new"),
-    [
-        ("Definition psi ", "ln t", "2 * ln t"),  # then ψ′(1) = -1
-        ("Definition decrease_lower_statement", r"\d+ / \d+ <=", "1 / 2 <="),  # D(1) is below 1/10
-    ],
-)
-def test_an_altered_file_is_rejected(where, old, new):
-    before, found, after = logarithmic().partition(where)
-    altered = re.sub(old, new, after, count=1)
-    assert altered[:200] != after[:200]
-    rejected(before + found + altered)
-
-
-def test_a_false_constant_is_rejected_even_if_the_steps_are_altered_to_match():
-    """ϱ(s) ≥ √(3s + 1) is false."""
-    altered = logarithmic().replace("sqrt (2 * s + 1)", "sqrt (3 * s + 1)")
-    assert altered.count("sqrt (3 * s + 1)") > 2
-    rejected(altered)
+    assert library.error_in(write([], [], theorems, book)) == ""
