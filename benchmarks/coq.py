@@ -1,12 +1,12 @@
 """Exports kernels to Coq, and times `coqc` on each file.
 
     python benchmarks/coq.py              Touil's analysis: the report's own count, in 85 s of CPU for coqc
-    python benchmarks/coq.py counts       `analyze` of the eligible reference kernels, of Cho's, and with a handicap
+    python benchmarks/coq.py counts       `analyze` of the eligible reference kernels, Cho's, and a P*(K) case
     python benchmarks/coq.py all          `check` of the catalog and of the reference kernels
     python benchmarks/coq.py KERNEL...    `check` of these
 
-`counts` compiles the library once, and takes names to run only those. It exits 1 if a target is missed, or Coq
-rejects a file.
+`counts` compiles the library once, and takes names to run only those. It exits 1 if a target is missed, or
+Coq rejects a file.
 """
 
 import json
@@ -97,9 +97,8 @@ def counts(names):
                 families |= {name} if "iteration_count_at_values" in file.theorems else set()
                 as_reported |= set() if any("count" in said for said in file.left_out) else {name}
     reached = counted & set(eligible)
-    print(
-        f"iteration_count: {len(reached)} of {len(eligible)} eligible kernels, {len(families - {'handicap'})} families"
-    )
+    families -= {"handicap"}
+    print(f"iteration_count: {len(reached)} of {len(eligible)} eligible kernels, {len(families)} families")
     print(f"every count as the report has it: {len(as_reported & reached)}")
     missed = len(reached) < LEAST_SHARE * len(eligible) or len(families) < LEAST_FAMILIES
     return int(is_wrong or (not names and (missed or not counted >= {"cho", "handicap"})))

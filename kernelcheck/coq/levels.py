@@ -28,7 +28,6 @@ from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.lemmas.counts import decrease_of
 
 DIGITS = 6
-ROOM = 1e-5  # relative, which each inequality leaves for Interval's own rounding
 _Z, _T = Term("var", "z"), variable(T)
 
 
@@ -41,32 +40,31 @@ class Level(NamedTuple):
     t: sp.Rational
 
 
-def above(x: arb) -> sp.Rational:
-    """A short number a little above x > 0."""
-    return round_up(x * (1 + ROOM), DIGITS)
-
-
-def below(x: arb) -> sp.Rational:
-    return round_down(x * (1 - ROOM), DIGITS)
-
-
 class Levels:
     """Finds the points for a kernel without free parameters. Use it inside `in_balls`."""
 
-    def __init__(self, kernel: Kernel) -> None:
-        self.functions = decrease_of(kernel)
+    def __init__(self, kernel: Kernel, digits: int = DIGITS) -> None:
+        self.functions, self.digits = decrease_of(kernel), digits
+        self._room = arb(10) ** (1 - digits)  # relative, for Interval's own rounding
+
+    def above(self, x: arb) -> sp.Rational:
+        """A short number a little above x > 0."""
+        return round_up(x * (1 + self._room), self.digits)
+
+    def below(self, x: arb) -> sp.Rational:
+        return round_down(x * (1 - self._room), self.digits)
 
     def at(self, z: sp.Rational) -> Level:
         """The level just above ψ(z), for z > 1."""
         functions = self.functions
         root = functions.rho.inverse(Interval.around(functions.dpsi.ball(constant(z)).lower())).hi
-        t = above(root) if root < 0.5 else 1 - below(1 - root)
+        t = self.above(root) if root < 0.5 else 1 - self.below(1 - root)
         cost = 16 * functions.d2psi.ball(constant(t)) / functions.dpsi.ball(constant(t)) ** 2
-        return Level(above(functions.psi.ball(constant(z))), above(cost), z, t)
+        return Level(self.above(functions.psi.ball(constant(z))), self.above(cost), z, t)
 
     def starting_at(self, Psi: sp.Rational) -> Level:
         root = self.functions.varrho.at(Psi).lo
-        return self.at(1 + below(root - 1))._replace(Psi=Psi)
+        return self.at(1 + self.below(root - 1))._replace(Psi=Psi)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ The cuts are chosen anew, since each costs Coq time: cells are halved only until
 report's number.
 """
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,9 +14,9 @@ from kernelcheck.coq.conditions import inequality
 from kernelcheck.coq.explicit import relations
 from kernelcheck.coq.facts import from_threshold, good_up_to, is_kernel
 from kernelcheck.coq.levels import (
+    DIGITS,
     Level,
     Levels,
-    above,
     formula,
     gain_from,
     gains_by_points,
@@ -24,7 +25,7 @@ from kernelcheck.coq.levels import (
 )
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import less
-from kernelcheck.coq.terms import ONE, ZERO, from_sympy, variable
+from kernelcheck.coq.terms import ONE, ZERO, from_sympy, number, variable
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.balls import constant
 from kernelcheck.numeric.rounding import round_down
@@ -57,7 +58,7 @@ def _cuts(levels: Levels, tau: sp.Rational, Psi0: sp.Rational, wanted: sp.Expr) 
         foot, top = max(
             pairwise(cuts), key=lambda cell: (cell[1].Psi - cell[0].Psi) * (cell[0].cost - cell[1].cost)
         )
-        middle = levels.at(1 + round_down(constant((foot.z - 1) * (top.z - 1)).sqrt(), 5))
+        middle = levels.at(1 + round_down(constant((foot.z - 1) * (top.z - 1)).sqrt(), levels.digits))
         if not foot.Psi < middle.Psi < top.Psi:
             break
         cuts.insert(cuts.index(top), middle)
@@ -76,11 +77,13 @@ def riemann_sum(scope: Reasoner, proof: Proof, setting: Setting, handicap: sp.Ex
     by_points = gains_by_points(scope, kernel, rising)
 
     with in_balls(setting.bits):
-        levels = Levels(Subject(proof.statement).kernel)
-        z = 1 + above(levels.functions.varrho.at(setting.tau / setting.n).hi - 1)
-        y = 1 + above(constant(z / sp.sqrt(1 - setting.theta)) - 1)
-        Psi0 = above(setting.n * levels.functions.psi.ball(constant(y)))
-        lowest = setting.tau if setting.tau.is_Rational else round_down(constant(setting.tau), 8)
+        # Ψ₀ may be as little as θτ above τ, and the sum needs the digits of that difference.
+        digits = DIGITS + int(-math.log10(float(setting.theta)))
+        levels = Levels(Subject(proof.statement).kernel, digits)
+        z = 1 + levels.above(levels.functions.varrho.at(setting.tau / setting.n).hi - 1)
+        y = 1 + levels.above(constant(z / sp.sqrt(1 - setting.theta)) - 1)
+        Psi0 = levels.above(setting.n * levels.functions.psi.ball(constant(y)))
+        lowest = setting.tau if setting.tau.is_Rational else levels.below(constant(setting.tau))
         cuts = _cuts(levels, lowest, Psi0, wanted / factor)
     inner = max(wanted, sp.ceiling(factor * _area(cuts, Psi0)))
 
@@ -105,7 +108,7 @@ def riemann_sum(scope: Reasoner, proof: Proof, setting: Setting, handicap: sp.Ex
     needs = (
         less(ZERO, h, False),
         less(from_sympy(last), tau, False),
-        less((ONE + from_sympy(sp.Integer(2)) * h) * from_sympy(area), from_sympy(inner), False),
+        less((ONE + number(2) * h) * from_sympy(area), from_sympy(inner), False),
     )
     reasons = [good_up_to(scope, proof, top), known, *map(scope.show, needs)]
     pays = f"(riemann_sum {h} {tau} {inner} {' '.join(reasons)})"

@@ -7,7 +7,6 @@
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -19,10 +18,13 @@ from kernelcheck.coq.riemann import MOST_CELLS, Paid, riemann_sum
 from kernelcheck.coq.terms import Untranslatable
 from kernelcheck.coq.translator import Translator
 from kernelcheck.proof.statement import Domain, Fact
+from kernelcheck.proof.tactics.estimates import NoBound
 from kernelcheck.proof.theorem import Proof
 from kernelcheck.results.analysis import Request
 from kernelcheck.results.parts import Bound, Scheme
-from kernelcheck.theory.lemmas.counts import Setting, inner_of
+from kernelcheck.theory.lemmas.counts import Setting
+from kernelcheck.theory.search.scheme.step5_kappa import Descent
+from kernelcheck.theory.search.scheme.step7_total import bound_inner
 
 _FORMULA = "step 7, with the Psi0 of step 6."
 
@@ -79,13 +81,16 @@ class Route:
         if not sharper or reported.rule != "lemma_5_1":
             return None
         gain, Psi = first.data["terms"]
-        kappa, (_count, Psi0, least) = gain.xreplace({Psi: sp.S.One}), fact_of(reported).terms
+        kappa, shape = gain.as_independent(Psi, as_Add=False)
         if kappa == reported.data["kappa"]:
             return None
-        self.translator.learn([first])
-        claim = Fact("inner", (inner_of(Psi0, kappa, reported.data["gamma"]), Psi0, least))
-        data = {**reported.data, "kappa": kappa}
-        return self.translator.by("lemma_5_1", replace(reported.statement, claim=claim), **data)
+        *_, least = fact_of(reported).terms
+        (theorem,) = self.translator.learn([first])
+        descent = Descent(sp.S.Zero if shape == 1 else shape.as_base_exp()[1], 1 / kappa, least, theorem)
+        try:
+            return bound_inner(self.translator.groundwork(least), descent)
+        except NoBound:
+            return None
 
     def formula(self, name: str) -> Exported:
         inner, remark = self.inner, _FORMULA
@@ -112,7 +117,7 @@ class Route:
         if best.rule == "riemann_sum":
             try:
                 paid = riemann_sum(scope, best, setting, handicap, sp.Integer(bound.inner))
-                why = f"its sum of 1/D has at most {MOST_CELLS} cells"
+                why = f"its sum of 1/D is coarser, with at most {MOST_CELLS} cells"
             except Untranslatable as error:
                 why = f"it is from κ and γ, since {cause_of(error)}"
         if paid is None:

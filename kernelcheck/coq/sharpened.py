@@ -20,7 +20,6 @@ from kernelcheck.coq.identities import equal
 from kernelcheck.coq.levels import (
     Level,
     Levels,
-    below,
     gain_from,
     gains_by_points,
     in_balls,
@@ -85,7 +84,7 @@ def _cells(
     Psi = least
     while Psi < top:
         cells.append(level := levels.starting_at(Psi))
-        Psi = below((1 / constant(kappa * level.cost) * (1 - 1e-5)) ** constant(1 / e))
+        Psi = levels.below((1 / constant(kappa * level.cost) * (1 - 1e-5)) ** constant(1 / e))
         if Psi <= level.Psi or len(cells) > _MOST_CELLS:
             raise Untranslatable(f"κ is too close to the best one for {_MOST_CELLS} cells")
     return cells

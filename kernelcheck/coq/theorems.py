@@ -143,7 +143,7 @@ class _Export:
                 name = "iteration_count_at_values"
         route = self._route(member, scheme)
         self._counted(route, f"Theorem {name}", lambda: route.formula(name))
-        if (bound := result.bound) is not None:
+        if (bound := result.bound) is not None and bound.proofs:
             last = "iteration_count_at_setting"
             self._counted(route, f"Theorem {last}", lambda: route.number(last, bound))
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
+
+import sympy as sp
 
 from kernelcheck.coq import conditions, explicit, facts, sharpened, steps
 from kernelcheck.coq.derivatives import has_slope, slope
@@ -16,6 +17,7 @@ from kernelcheck.proof.tactics.resupply import Resupply
 from kernelcheck.proof.theorem import Proof, Theorem, replay
 from kernelcheck.theory.lemmas.subject import POSITIVE, Subject
 from kernelcheck.theory.search.prover import KernelProver
+from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 TRANSLATIONS = explicit.TRANSLATIONS | conditions.TRANSLATIONS | steps.TRANSLATIONS
 FACTS = facts.TRANSLATIONS | sharpened.TRANSLATIONS  # by the name of the fact, and of its rule
@@ -83,12 +85,9 @@ class Translator:
             raise Untranslatable(f"the side condition {name} is not proved")
         return found
 
-    def by(self, rule: str, statement: Statement, **data: Any) -> Proof:
-        """A step that the tree lacks, from those that were learnt."""
-        found = self._prover.fresh().by(rule, statement, **data)
-        if not isinstance(found, Theorem) or found.assumptions:
-            raise Untranslatable(f"a further step by `{rule}` is not proved")
-        return found
+    def groundwork(self, least: sp.Expr) -> Groundwork:
+        """For a step of the scheme that the result lacks. It knows the proofs that were learnt."""
+        return Groundwork(self._prover, self.definition, self.subject.parameters, least=least)
 
     def cite(self, proof: Proof) -> Lemma:
         if proof.statement in self._pending:

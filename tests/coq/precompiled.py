@@ -1,7 +1,7 @@
 """Checks exports against one compiled copy of the library, which spares each some 20 s of `coqc`.
 
-The library's text is cut out of the export and required instead. The statements, the kernel's own lemmas and the
-module types stay as they are. The closing lines, which name the theorems and list the axioms, are dropped.
+The library's text is cut out of the export and required instead. The statements, the kernel's own lemmas
+and the module types stay as they are. The closing lines, which list the axioms, are dropped.
 """
 
 import subprocess

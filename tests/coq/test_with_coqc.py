@@ -54,7 +54,7 @@ def test_a_family_rests_on_four_axioms_and_keeps_its_names(library, tmp_path):
     assert used.returncode == 0, used.stderr
 
 
-# The released names, and a problem that meets every hypothesis of the count: min x1 + x2, x ≥ 0, from x = s = e.
+# The released names, and a problem that meets every hypothesis of the count: min x1 + x2, x ≥ 0, from e.
 USER = r"""Require Import Lra Family.
 Check (psi_eligible : psi_eligible_statement).
 Check (fun q Q => proj2 (psi_eligible q Q) : eligible (psi q)).
@@ -92,7 +92,11 @@ def test_a_halved_number_is_rejected_even_if_the_steps_are_altered_to_match(libr
     [
         ("Definition psi ", "ln t", "2 * ln t"),  # then ψ′(1) = -1
         ("Definition iteration_count_statement", r"epsilon \((.*)\)\.\n", r"epsilon ((\1) / 2).\n"),
-        ("Definition decrease_lower_statement", r"\d+ / \d+ <= decrease", "1 / 2 <= decrease"),  # D(1) is below 1/10
+        (
+            "Definition decrease_lower_statement",
+            r"\d+ / \d+ <= decrease",
+            "1 / 2 <= decrease",
+        ),  # D(1) is below 1/10
     ],
 )
 def test_an_altered_statement_is_rejected(library, where, old, new):
