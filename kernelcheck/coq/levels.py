@@ -99,7 +99,7 @@ def written_out(scope: Reasoner, claim: Claim) -> str:
     equations = [
         scope.show(Claim(value, "=", written))
         for value, written in known.items()
-        if value.label != scope.kernel.label
+        if value.label != scope.source.kernel.label
     ]
     rewrites = "".join(f"rewrite {equation}. " for equation in equations)
     return scope.state(claim, f"{rewrites}exact {in_numbers(scope, claim.put(known))}.")

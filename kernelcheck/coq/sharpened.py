@@ -28,7 +28,7 @@ from kernelcheck.coq.levels import (
 )
 from kernelcheck.coq.reasoning import Reasoner
 from kernelcheck.coq.script import less
-from kernelcheck.coq.terms import ONE, Term, Untranslatable, call, from_sympy, number, variable
+from kernelcheck.coq.terms import ONE, ZERO, Term, Untranslatable, call, from_sympy, number, variable
 from kernelcheck.formula.symbols import D2PSI, DPSI, Relation, T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.numeric.balls import constant
@@ -50,10 +50,10 @@ class _Tail(NamedTuple):
     H: sp.Rational
     g: sp.Rational
     k: sp.Rational
-    a: sp.Rational
+    a: sp.Expr
 
 
-def _tail(kernel: Kernel, levels: Levels, kappa: sp.Rational, e: sp.Rational) -> _Tail:
+def _tail(kernel: Kernel, levels: Levels, kappa: sp.Rational, e: sp.Expr) -> _Tail:
     """By samples, the first tail that has half of the slack of the farthest."""
     powers = Growth.of(kernel).slope
     if powers is None or not (powers[0].is_Rational and powers[0] > 0):
@@ -77,7 +77,7 @@ def _tail(kernel: Kernel, levels: Levels, kappa: sp.Rational, e: sp.Rational) ->
 
 
 def _cells(
-    levels: Levels, kappa: sp.Rational, e: sp.Rational, least: sp.Rational, top: sp.Rational
+    levels: Levels, kappa: sp.Rational, e: sp.Expr, least: sp.Rational, top: sp.Rational
 ) -> list[Level]:
     """Each cell is as wide as the gain at its foot allows."""
     cells: list[Level] = []
@@ -90,7 +90,12 @@ def _cells(
     return cells
 
 
-def _beyond(scope: Reasoner, kappa: sp.Rational, e: sp.Rational, tail: _Tail) -> str:
+def _signs(scope: Reasoner, e: Term) -> str:
+    """A proof of the signs that a lemma asks for. They are of rational numbers, and of e."""
+    return f"ltac:(generalize {scope.show(less(ZERO, e, False))}; clear; lra)"
+
+
+def _beyond(scope: Reasoner, kappa: sp.Rational, e: sp.Expr, tail: _Tail) -> str:
     """A proof of `descends_from` the tail's level."""
     f, t, level = scope.source.kernel, variable(T), tail.level
 
@@ -121,7 +126,7 @@ def _beyond(scope: Reasoner, kappa: sp.Rational, e: sp.Rational, tail: _Tail) ->
         f"(below_power_of_slope {z} {H} {k} {j} {kernel} ltac:(clear; lra) {at_start} {further_out})",
         for_all(scope, left, less(curvature, g * call("Rpower", -slope, a), False), steep),
     ]
-    conditions = f"{kernel} {scope.holds('14-c')} ltac:(clear; lra) ltac:(clear; lra)"
+    conditions = f"{kernel} {scope.holds('14-c')} {_signs(scope, e_)} {equal(scope, k * e_ + a, number(2))}"
     return f"(power_tail {' '.join(map(str, terms))} {conditions} {' '.join(reasons)})"
 
 
@@ -130,7 +135,7 @@ def lemma_4_7(scope: Reasoner, proof: Proof) -> str:
     kernel, span = Subject(proof.statement).kernel, proof.statement.span(Psi)
     kappa, shape = gain.as_independent(Psi, as_Add=False)
     base, e = (Psi, sp.S.Zero) if shape == 1 else shape.as_base_exp()
-    if scope.source.kernel.args or base != Psi or not all(x.is_Rational for x in (kappa, e, span.lo)):
+    if scope.source.kernel.args or base != Psi or not (kappa.is_Rational and span.lo.is_Rational):
         raise Untranslatable("it uses a numerical inverse")
 
     rising = f"(c14d_everywhere 0 {scope.holds('14-d')})"
@@ -152,13 +157,12 @@ def lemma_4_7(scope: Reasoner, proof: Proof) -> str:
         known = scope.have(
             f"descends_from {f} {k} {power} {from_sympy(lowest)}", _beyond(scope, kappa, e, tail)
         )
+        signs = _signs(scope, power)
         for cell in reversed(cells):
             top = call("Rpower", from_sympy(lowest), power)
             enough = in_numbers(scope, less(k * top, ONE / from_sympy(cell.cost), False))
             lowest, terms = cell.Psi, f"{f} {k} {power} {from_sympy(cell.Psi)} {from_sympy(lowest)} _"
-            extended = (
-                f"@power_cell {terms} {gain_from(scope, by_points, cell)} ltac:(clear; lra) {enough} {known}"
-            )
+            extended = f"@power_cell {terms} {gain_from(scope, by_points, cell)} {signs} {enough} {known}"
             known = scope.have(f"descends_from {f} {k} {power} {from_sympy(lowest)}", extended)
 
     level = scope.term(Psi)
