@@ -62,7 +62,12 @@ def test_the_ratio_and_its_interval_are_scipys(grid_of):
         ([20, 41, 59], [10, 20, 30], "take fewer inner iterations than with a, by more than the noise"),
         ([10, 20], [10, 20], "every solved case is a tie"),
         ([10], [20], "one problem is too few"),
-        ([10, 30, 70], [11, 33, 77], "the ratios vary too little"),
+        ([10, 30, 70], [11, 33, 77], "does not vary, so its noise cannot be estimated"),
+        ([10, 20, 30], [10, 20, FAILS], "does not vary, so its noise cannot be estimated"),
+        ([20, 41, 59, 5], [10, 20, 30, FAILS], "the runs that are in the ratio take fewer inner iterations"),
+        ([10, 20, 0], [11, 24, 3], "A case with a figure of 0 is left out of the ratio."),
+        ([10000, 20000, 30000], [10005, 20011, 30016], "1.0004 to 1.001 For b, the runs take more"),
+        ([10005, 20011, 30016], [10000, 20000, 30000], "0.999 to 0.9996 For b, the runs take fewer"),
         ([10, FAILS], [FAILS, 20], "no case gives a ratio"),
         ([1, 10**9], [10**9, 1], "within the noise"),
     ],
@@ -77,6 +82,26 @@ def test_more_values_of_theta_are_not_more_problems(grid_of):
     twice = grid_of({"a": [10, 10, 20, 20, 30, 30], "b": [11, 11, 24, 24, 30, 30]}, thetas=(0.5, 0.9))
     assert twice.standings()[0].interval == pytest.approx(once.standings()[0].interval)
     assert twice.standings()[0].losses == 4
+    assert "averaged within each problem" in words(twice) and "averaged" not in words(once)
+
+
+def test_uneven_failures_at_several_theta_weigh_each_problem_once(grid_of):
+    counts = {"a": [10, 40, 20, FAILS, 0, 30], "b": [20, 20, 30, 7, 5, 10]}
+    [found] = grid_of(counts, thetas=(0.5, 0.9)).standings()
+    ratios = [1, 30 / 20, 10 / 30]
+    assert (found.wins, found.ties, found.losses, found.left_out) == (3, 0, 3, 2)
+    assert found.ratio == pytest.approx(stats.gmean(ratios))
+    assert found.interval == pytest.approx(np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval()))
+
+
+@pytest.mark.parametrize(
+    ("other", "said"),
+    [([50, 103, 148], "may be due to the machine's load"), ([102, 205, 307], "every solved case is a tie")],
+)
+def test_single_timings_are_never_called_more_than_noise(grid_of, other, said):
+    """Two copies of one kernel can get such times, if the load changes between them."""
+    text = words(grid_of({"a": [100, 200, 300], "b": other}), columns="seconds")
+    assert said in text and "more than the noise" not in text
 
 
 def test_a_failed_run_loses_its_case_and_is_left_out_of_the_ratio(grid_of):

@@ -45,10 +45,13 @@ def _is_moderate(ratio: float) -> bool:
 
 
 def _end(value: float, upper: bool) -> Line:
-    """An end of an interval, rounded outwards."""
+    """An end of an interval, rounded outwards. It gets more places rather than be rounded to 1."""
     if not _is_moderate(value):
         return line(decimal(value, 2, "up" if upper else "down"))
-    return line(str(Decimal(value).quantize(_PLACES, ROUND_CEILING if upper else ROUND_FLOOR)))
+    rounding, unit = ROUND_CEILING if upper else ROUND_FLOOR, _PLACES
+    while (rounded := Decimal(value).quantize(unit, rounding)) == 1 and value != 1:
+        unit /= 10
+    return line(str(rounded))
 
 
 def _findings(
@@ -71,14 +74,20 @@ def _finding(standing: Standing, measure: Measure, first: Line) -> Line:
         return line(f"no case gives a ratio of the {quantity}")
     if standing.within_noise:
         return line(f"the difference in {quantity} from ", first, " is within the noise")
-    if standing.interval is not None:
-        less = "less" if measure == "seconds" else "fewer"
-        amount = f"the runs take {less if standing.ratio < 1 else 'more'} {quantity} than with "
-        return line(amount, first, ", by more than the noise")
     if standing.wins == standing.losses == 0:
         return line(f"every solved case is a tie in {quantity} with ", first)
-    cause = "one problem is too few" if standing.problems == 1 else "the ratios vary too little"
-    return line(f"{cause} to estimate the noise in the {quantity}")
+    if standing.problems == 1:
+        return line(f"one problem is too few to estimate the noise in the {quantity}")
+    if standing.interval is None:
+        return line(f"the ratio of the {quantity} does not vary, so its noise cannot be estimated")
+    runs = "the runs that are in the ratio" if standing.left_out else "the runs"
+    if measure == "seconds":
+        # Kernels run one after the other, so a change in load moves all of one kernel's times together.
+        amount = "less" if standing.ratio < 1 else "more"
+        doubt = ", though that may be due to the machine's load"
+        return line(f"{runs} took {amount} time than with ", first, doubt)
+    amount = "fewer" if standing.ratio < 1 else "more"
+    return line(f"{runs} take {amount} {quantity} than with ", first, ", by more than the noise")
 
 
 def _method(grid: Grid, measures: Sequence[Measure]) -> Iterator[Line]:
@@ -88,6 +97,10 @@ def _method(grid: Grid, measures: Sequence[Measure]) -> Iterator[Line]:
         "Its interval is Student's, for the logarithms, and is not widened for the number of kernels. "
         "A difference is within the noise if the interval holds 1."
     )
+    if len(grid.thetas) > 1:
+        yield prose("The ratios at several θ are averaged within each problem first.")
+    if any(run.solved and getattr(run, measure) == 0 for run in grid for measure in measures):
+        yield line("A case with a figure of 0 is left out of the ratio.")
     if "seconds" in measures:
         yield line(
             f"Times within {SAME_TIME - 1:.0%} tie. Each was measured once, by the clock, so a change in the "
