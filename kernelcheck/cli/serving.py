@@ -1,6 +1,7 @@
 """The command that serves the page."""
 
 import re
+import socket
 import threading
 from importlib.util import find_spec
 from typing import Annotated
@@ -55,6 +56,8 @@ def serve(
 
     def ready(address: str) -> None:
         Destination(None, None).write(f"The page is at {address} until you press Ctrl-C.\n")
+        if host in ("0.0.0.0", "::"):
+            warn(f"From other machines, it is at {address.replace('localhost', socket.gethostname())}")
         if host not in ("127.0.0.1", "localhost", "::1"):
             warn("It has no accounts: whoever can reach this machine can use it.")
         if not LIMITS_MEMORY:

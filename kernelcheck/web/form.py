@@ -12,8 +12,9 @@ from kernelcheck.formula.parse.syntax import parser
 from kernelcheck.formula.work import SECONDS, bounded
 from kernelcheck.kernel.assemble import from_draft
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
-from kernelcheck.kernel.draft import Draft, Text
+from kernelcheck.kernel.draft import Draft, ParameterDraft, Text
 from kernelcheck.kernel.files import parse_draft, read_draft
+from kernelcheck.kernel.head import spelling_of
 from kernelcheck.kernel.load import UNNAMED
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.schema import PROBLEMS
@@ -25,6 +26,7 @@ _KEY_OF_A_FILE = re.compile(r"""(?m)^[ \t{]*["']?\w+['"]* *:(?!=)""")  # `psi:`,
 # Without brackets, powers or spaces, three letters in a row are a name; but `logt` is a formula.
 _LIKE_A_NAME = re.compile(r"(?=[\w./~-]{1,300}$)(?!.*\b(?:log|ln|exp|sqrt)[a-z]\b).*[A-Za-z]{3}.*")
 _COMMAND_LINE_ADVICE = re.compile(r"Add `--set (\w+)=2`.*|as in --set (\w+)=3")
+_WHOLE_NUMBERS = re.compile(r"Expected an interval of real numbers|\binteger` is not an inequality")
 _LONGEST_NAME = 100
 
 
@@ -44,6 +46,7 @@ class Form:
     epsilon: str = ""
     handicap: str = ""
     no_run: str = ""  # a checkbox: any text is a tick
+    integers: str = ""  # the names of the parameters that take only whole values
 
     @property
     def setting(self) -> dict[str, str]:
@@ -53,15 +56,18 @@ class Form:
 
 @certain()
 def kernel_of(form: Form) -> Kernel:
-    """Raises InputError, naming the cause and the place."""
-    draft = _described(_draft(form.kernel), form)
+    """The kernel that the form gives. Raises InputError, naming the cause and the place."""
+    draft = _with_integers(_described(_draft(form.kernel), form), form.integers)
     values, ranges, claims = _values(form.values), _lines(form.ranges), _lines(form.claims)
     parser()  # built outside the limit
     seconds = SECONDS * (1 + (len(draft.claims) + len(claims)) / 50)
     try:
         return bounded(lambda: from_draft(draft, values, ranges, claims), seconds)
     except InputError as error:
-        raise InputError(_COMMAND_LINE_ADVICE.sub(_advice_for_the_form, str(error))) from None
+        message = _COMMAND_LINE_ADVICE.sub(_advice_for_the_form, str(error))
+        if _WHOLE_NUMBERS.search(message):
+            message += " If it takes only whole values, name it under “Whole-number parameters”."
+        raise InputError(message) from None
 
 
 def place_of(message: str, text: str) -> int | None:
@@ -74,6 +80,7 @@ def place_of(message: str, text: str) -> int | None:
 
 
 def _draft(text: str) -> Draft:
+    """The text as a catalog name, as a kernel file, or else as a formula."""
     if not text.strip():
         raise InputError("Give a formula, the name of a catalog kernel, or the text of a kernel file.")
     if len(text.encode()) > MOST_BYTES:
@@ -94,6 +101,15 @@ def _described(draft: Draft, form: Form) -> Draft:
     if form.problem and problem is None:
         raise InputError(f"The class of problem must be one of {', '.join(PROBLEMS)}.")
     return replace(draft, name=name or draft.name, problem=problem or draft.problem)
+
+
+def _with_integers(draft: Draft, text: str) -> Draft:
+    """With `integer: true` for each parameter that the text names, as in `p, m`."""
+    declared = {spelling_of(parameter.name.text): parameter for parameter in draft.parameters}
+    for name in map(spelling_of, re.findall(r"[^\s,;]+", text)):
+        parameter = declared.get(name) or ParameterDraft(Text(name, "Whole numbers"), None, None)
+        declared[name] = replace(parameter, integer=True)
+    return replace(draft, parameters=tuple(declared.values())) if text.strip() else draft
 
 
 def _lines(text: str) -> list[str]:

@@ -54,6 +54,8 @@ def _is_number(name: str) -> bool:
 
 
 class Guard:
+    """Stands before the application. It refuses or passes on each request, and adds our headers."""
+
     def __init__(self, app: ASGIApp, hosts: Hosts, limits: Limits) -> None:
         self._app, self._hosts, self._limits = app, hosts, limits
 
@@ -79,7 +81,7 @@ class Guard:
 
 
 def _limited(receive: Receive, announced: int, most: int) -> Receive:
-    """A body may come in chunks, with no length announced, so it is counted too."""
+    """`receive`, but refusing a body of over `most` bytes. One that announces no length is counted."""
     received = 0
 
     async def limited() -> Message:

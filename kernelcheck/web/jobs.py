@@ -13,9 +13,10 @@ from typing import BinaryIO
 
 from kernelcheck.web import tasks
 from kernelcheck.web.form import Form
-from kernelcheck.web.lanes import Lane, Progress, answer_of
+from kernelcheck.web.lanes import Lane, answer_of
 from kernelcheck.web.limits import Failure, Limits
 from kernelcheck.web.tasks import Outcome
+from kernelcheck.web.worker import Progress
 
 # The second brings Matplotlib, whose first import on a machine looks through every font.
 _MODULES = ("kernelcheck.web.tasks", "kernelcheck.report.writers.html")
@@ -50,7 +51,7 @@ def _result(task: "asyncio.Task[object]") -> object:
 
 
 class Jobs:
-    """Forms and downloads have a lane each, so that neither waits behind the analyses."""
+    """All the jobs. Forms and downloads have a lane each, so that neither waits behind the analyses."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -75,7 +76,7 @@ class Jobs:
         self._analyses.check_room()
         if isinstance(read := await self.preview(form), Failure):
             return read
-        return self._start(Job(form), partial(tasks.analysis, form, self.limits.timeout))
+        return self._start(Job(form), partial(tasks.analysis, form, self.limits))
 
     async def verify(self, upload: BinaryIO) -> str:
         """The key of the new job. The upload waits on disk, under a name of ours. Raises Busy."""
@@ -85,7 +86,7 @@ class Jobs:
         try:
             with path.open("wb") as file:
                 await asyncio.to_thread(shutil.copyfileobj, upload, file)
-            key = self._start(job, partial(tasks.verification, path, self.limits.timeout))
+            key = self._start(job, partial(tasks.verification, path, self.limits))
         except BaseException:
             folder.cleanup()
             raise
@@ -95,7 +96,7 @@ class Jobs:
     async def download(self, job: Job, saved: bytes, suffix: str) -> bytes | Failure:
         """A file is made when it is first asked for, and then kept. Raises Busy."""
         if suffix not in job.downloads:
-            task = partial(tasks.download, saved, suffix, self.limits.timeout)
+            task = partial(tasks.download, saved, suffix, self.limits)
             job.downloads[suffix] = self._downloads.start(task)
         answer = await answer_of(job.downloads[suffix])
         if isinstance(answer, Failure) and answer.status >= 500:  # another try may succeed
@@ -108,12 +109,19 @@ class Jobs:
 
     def _start(self, job: Job, task: Callable[[Progress], Outcome | Failure]) -> str:
         job.running = self._analyses.start(task, partial(setattr, job, "progress"))
-        job.running.add_done_callback(lambda _: self._forget_the_oldest())
         key = secrets.token_hex(16)
         self._jobs[key] = job
+        job.running.add_done_callback(lambda _: self._keep_as_newest(key))
         return key
 
+    def _keep_as_newest(self, key: str) -> None:
+        """A result's age counts from its end, or a slow analysis could be dropped before anyone saw it."""
+        if key in self._jobs:
+            self._jobs[key] = self._jobs.pop(key)
+        self._forget_the_oldest()
+
     def _forget_the_oldest(self) -> None:
+        """Drops finished jobs until the rest are within the limits on their number and their size."""
         sizes = {key: job.size for key, job in self._jobs.items() if not job.is_working}
         while len(sizes) > self.limits.results or sum(sizes.values()) > self.limits.kept:
             oldest = next(iter(sizes))

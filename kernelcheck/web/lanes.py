@@ -10,10 +10,9 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from kernelcheck.web.limits import Busy, Failure
-from kernelcheck.web.worker import LENGTH, framed
+from kernelcheck.web.worker import LENGTH, Progress, framed
 
 Answer = TypeVar("Answer")
-Progress = Callable[[str], None]
 
 CANCELLED = Failure(410, "This was cancelled.")
 _START = 120  # seconds for a worker to import the library, on a machine that is very busy
@@ -22,9 +21,10 @@ _JUST_ONE = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "MALL
 
 
 class Lane:
-    """A worker is started when it is first needed, and imports the `modules`.
+    """Runs up to `workers` tasks at once, while up to `waiting` more stand in a queue.
 
-    After `lifetime` tasks it is replaced, so that its caches do not grow for ever.
+    A task may take `seconds`, and `memory` bytes. A worker is started when it is first needed, and imports
+    the `modules`. After `lifetime` tasks it is replaced, so that its caches do not grow for ever.
     """
 
     def __init__(
@@ -111,6 +111,8 @@ async def answer_of(running: "asyncio.Task[Answer | Failure]") -> Answer | Failu
 
 
 class _Worker:
+    """The server's end of the pipes to one process. worker.py has the other end."""
+
     def __init__(self, process: Process) -> None:
         assert process.stdin and process.stdout
         self._process, self._requests, self._answers = process, process.stdin, process.stdout

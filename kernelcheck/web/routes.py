@@ -3,6 +3,8 @@
 import asyncio
 import time
 import zlib
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -15,6 +17,8 @@ from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
 
 from kernelcheck.kernel.catalog import catalog_names, catalog_path
+from kernelcheck.kernel.text import decode
+from kernelcheck.support.errors import InputError
 from kernelcheck.web.form import Form
 from kernelcheck.web.guard import UPLOADS
 from kernelcheck.web.jobs import Job, Jobs
@@ -31,7 +35,7 @@ class Download(NamedTuple):
 
 DOWNLOADS = {
     "zip": Download("Overleaf project", "project.zip", "application/zip"),
-    "tex": Download("LaTeX", "analysis.tex", "application/x-tex"),
+    "tex": Download("LaTeX report", "report.tex", "application/x-tex"),
     "json": Download("JSON", "result.json", "application/json"),
     "v": Download("Coq", "proof.v", "text/plain"),
     "m": Download("MATLAB", "kernel.m", "text/plain"),
@@ -59,6 +63,8 @@ def application(jobs: Jobs) -> Starlette:
 
 
 class _Site:
+    """A method for each route."""
+
     def __init__(self, jobs: Jobs) -> None:
         self._jobs, self._pages = jobs, Pages()
 
@@ -85,27 +91,25 @@ class _Site:
         return Response(read, media_type="text/html")
 
     async def analyze(self, request: Request) -> Response:
-        """A refusal brings the form back as it was filled in."""
+        """Starts an analysis. A refusal brings the form back as it was filled in."""
         form = await _form_in(request)
         try:
             key = await self._jobs.analyze(form)
         except Busy:
             key = _BUSY
         if isinstance(key, Failure):
-            return _retried(self._pages.response("form.html", key.status, form=form, error=key.message))
+            refused = self._pages.response("form.html", key.status, form=form, error=key.message)
+            return _with_retry_after(refused)
         return RedirectResponse(f"/analyses/{key}", 303)
 
     async def upload_form(self, request: Request) -> Response:
         return self._pages.response("upload.html", limits=self._jobs.limits)
 
     async def verify(self, request: Request) -> Response:
-        data = await _data_in(request, files=1)
-        try:
+        async with _data_in(request) as data:
             if not isinstance(upload := data.get("result"), UploadFile):
                 raise HTTPException(400, "Choose a saved result, as the file of the field `result`.")
             key = await self._jobs.verify(upload.file)
-        finally:
-            await data.close()
         return RedirectResponse(f"/analyses/{key}", 303)
 
     async def result(self, request: Request) -> Response:
@@ -145,7 +149,7 @@ class _Site:
         failure = Failure(error.status_code, error.detail) if isinstance(error, HTTPException) else _BUSY
         response = self._pages.response("failure.html", failure.status, failure=failure, form=None)
         response.headers.update(getattr(error, "headers", None) or {})
-        return _retried(response)
+        return _with_retry_after(response)
 
     def _job(self, request: Request) -> Job:
         if (job := self._jobs.get(request.path_params["key"])) is None:
@@ -154,7 +158,7 @@ class _Site:
         return job
 
 
-def _retried(response: Response) -> Response:
+def _with_retry_after(response: Response) -> Response:
     if response.status_code == _BUSY.status:
         response.headers["Retry-After"] = "60"
     return response
@@ -164,19 +168,32 @@ async def _unpacked(content: bytes) -> bytes:
     return await asyncio.to_thread(zlib.decompress, content)
 
 
-async def _data_in(request: Request, files: int) -> FormData:
+@asynccontextmanager
+async def _data_in(request: Request) -> AsyncIterator[FormData]:
+    """The request's fields, of which one may be a file."""
     try:
-        return await request.form(max_files=files, max_fields=_MOST_FIELDS)
+        data = await request.form(max_files=1, max_fields=_MOST_FIELDS)
     except (ValueError, ClientDisconnect):
         raise HTTPException(400, "The request is not a form that can be read.") from None
+    try:
+        yield data
+    finally:
+        await data.close()
 
 
 async def _form_in(request: Request) -> Form:
-    data = await _data_in(request, files=0)
-    if "kernel" not in data:
-        raise HTTPException(400, "The request needs the form field `kernel`.")
-    typed = {field.name: str(data.get(field.name, "")) for field in fields(Form)}
-    # A browser sends CR LF. With a strange charset, a field may hold what no encoding can write.
-    return Form(
-        **{k: text.replace("\r\n", "\n").encode(errors="replace").decode() for k, text in typed.items()}
-    )
+    async with _data_in(request) as data:
+        if "kernel" not in data:
+            raise HTTPException(400, "The request needs the form field `kernel`.")
+        return Form(**{field.name: await _text_of(data.get(field.name, "")) for field in fields(Form)})
+
+
+async def _text_of(field: str | UploadFile) -> str:
+    """A field's text, with plain line ends. A program may send it as a file, whose name is not used."""
+    if isinstance(field, str):
+        text = field.replace("\r\n", "\n").removeprefix("\N{BYTE ORDER MARK}")
+        return text.encode(errors="replace").decode()  # a strange charset can give what UTF-8 cannot hold
+    try:
+        return decode(await field.read(), "The kernel file")
+    except InputError as error:
+        raise HTTPException(422, str(error)) from None

@@ -1,8 +1,8 @@
 """What workers do: calls of the library. Each takes, last, a function that it tells of its progress."""
 
 import json
+import zipfile
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,11 +15,8 @@ from kernelcheck.results.analysis import Analysis
 from kernelcheck.results.settings import handicap_of, setting_of
 from kernelcheck.support.errors import InputError
 from kernelcheck.web.form import Form, kernel_of
-from kernelcheck.web.limits import MEGABYTE, Failure
-
-Progress = Callable[[str], None]
-
-_LARGEST = 50 * MEGABYTE  # of one report or download
+from kernelcheck.web.limits import MEGABYTE, Failure, Limits
+from kernelcheck.web.worker import Progress
 
 
 @dataclass(frozen=True)
@@ -40,44 +37,50 @@ def preview(form: Form, progress: Progress) -> str:
     return _html(kernel)
 
 
-def analysis(form: Form, timeout: float, progress: Progress) -> Outcome:
+def analysis(form: Form, limits: Limits, progress: Progress) -> Outcome:
     given = form.setting
     result = analyze(
         kernel_of(form), n=given.get("n", 100), theta=given.get("theta"), tau=given.get("tau"),
         epsilon=given.get("epsilon"), handicap=given.get("handicap", 0), run=not form.no_run,
-        timeout=timeout, progress=progress,
+        timeout=limits.timeout, progress=progress,
     )  # fmt: skip
     progress("Drawing the plots")
-    return Outcome(result.kernel.name, _packed(_html(result)), _packed(render(result, "json")))
+    return _outcome(result, limits)
 
 
-def verification(path: Path, timeout: float, progress: Progress) -> Outcome | Failure:
+def verification(path: Path, limits: Limits, progress: Progress) -> Outcome | Failure:
     """The report on an uploaded file, only if `verify` accepts the file. The path is ours."""
+    if zipfile.is_zipfile(path):
+        return Failure(422, "The upload is a zip file. Unpack it, and upload the result.json that it holds.")
     progress("Replaying the proofs")
     try:
-        verdict = verify(path, timeout=timeout)
+        verdict = verify(path, timeout=limits.timeout)
     except InputError as error:
         return Failure(422, str(error).replace(str(path), "The upload"))
     if not verdict.holds:
         return Failure(422, str(verdict))
     progress("Drawing the plots")
-    result = load_result(path)
-    if not isinstance(result, Analysis):
-        return Outcome("Complexity table", _packed(_html(result)), None, str(verdict))
-    return Outcome(result.kernel.name, _packed(_html(result)), _packed(render(result, "json")), str(verdict))
+    return _outcome(load_result(path), limits, str(verdict))
 
 
-def download(saved: bytes, suffix: str, timeout: float, progress: Progress) -> bytes:
+def download(saved: bytes, suffix: str, limits: Limits, progress: Progress) -> bytes:
     """One of the files of an analysis, compressed."""
     result = from_data(json.loads(zlib.decompress(saved)), "The result")
     assert isinstance(result, Analysis)
     if suffix == "zip":
         from kernelcheck.report.project import to_project
 
-        return _packed(to_project(result, timeout).archive)
+        return _packed(to_project(result, limits.timeout).archive, limits)
     if suffix == "m":
-        return _packed(export_code(result.kernel, "matlab", n=result.settings.n, name="kernel"))
-    return _packed(render(result, "coq" if suffix == "v" else "latex"))
+        return _packed(export_code(result.kernel, "matlab", n=result.settings.n, name="kernel"), limits)
+    return _packed(render(result, "coq" if suffix == "v" else "latex"), limits)
+
+
+def _outcome(result: Shown, limits: Limits, verification: str = "") -> Outcome:
+    report = _packed(_html(result), limits)
+    if not isinstance(result, Analysis):
+        return Outcome("Complexity table", report, None, verification)
+    return Outcome(result.kernel.name, report, _packed(render(result, "json"), limits), verification)
 
 
 def _html(shown: Shown) -> str:
@@ -85,8 +88,9 @@ def _html(shown: Shown) -> str:
     return render(shown, "html").partition("</h1>")[2].rpartition("</main>")[0]
 
 
-def _packed(content: str | bytes) -> bytes:
+def _packed(content: str | bytes, limits: Limits) -> bytes:
     data = content.encode() if isinstance(content, str) else content
-    if len(data) > _LARGEST:
-        raise InputError(f"The result is past the limit of {_LARGEST // MEGABYTE} MB. Use the command line.")
+    if len(data) > limits.report:
+        most = f"{limits.report / MEGABYTE:g} MB"
+        raise InputError(f"The result is past the limit of {most}. Use the command line.")
     return zlib.compress(data)

@@ -20,6 +20,8 @@ from kernelcheck.support.errors import InputError
 from kernelcheck.support.processes import prepare_for_sympy
 from kernelcheck.web.limits import MEGABYTE, Failure
 
+Progress = Callable[[str], None]  # is told what a task is doing
+
 LENGTH = struct.Struct("!Q")
 LIMITS_MEMORY = sys.platform == "linux"  # Windows has no such limit, and macOS does not enforce it
 _LATE = 5  # seconds past its limit at which a task ends its own process, as the server must be gone
@@ -56,7 +58,7 @@ def main(memory: int, *modules: str) -> None:
         _alarm(0)
 
 
-def _answer(task: Callable[..., Any], progress: Callable[[str], None], memory: int) -> Any:
+def _answer(task: Callable[..., Any], progress: Progress, memory: int) -> Any:
     try:
         return task(progress)
     except InputError as error:

@@ -13,10 +13,14 @@ import psutil
 
 # The command, with limits that a test can reach.
 _PROGRAM = """
-import functools, sys
+import dataclasses, sys
 from kernelcheck.cli import main
-from kernelcheck.web import limits
-limits.Limits = functools.partial(limits.Limits, reading=120, **{})
+from kernelcheck.web import server
+
+def serve(host, port, names, limits, ready, serve=server.serve):
+    serve(host, port, names, dataclasses.replace(limits, reading=120, **{}), ready)
+
+server.serve = serve
 sys.exit(main())
 """
 
@@ -47,10 +51,10 @@ class Server:
         kind = {"Content-Type": "application/x-www-form-urlencoded"}
         return self.ask(path, urlencode(fields), kind | (headers or {}))
 
-    def upload(self, content):
-        head = b'--cut\r\nContent-Disposition: form-data; name="result"; filename="../<b>.json"\r\n\r\n'
+    def upload(self, content, path="/verifications", field=b"result"):
+        head = b'--cut\r\nContent-Disposition: form-data; name="%s"; filename="../<b>.json"\r\n\r\n' % field
         kind = {"Content-Type": "multipart/form-data; boundary=cut"}
-        return self.ask("/verifications", head + content + b"\r\n--cut--\r\n", kind)
+        return self.ask(path, head + content + b"\r\n--cut--\r\n", kind)
 
     def submit(self, kernel, **fields):
         reply = self.post("/analyses", kernel=kernel, **fields)

@@ -5,6 +5,7 @@ import pytest
 from kernelcheck import InputError, load_kernel
 from kernelcheck.kernel.catalog import catalog_path
 from kernelcheck.web.form import Form, kernel_of, place_of
+from kernelcheck.web.pages import CLAIM_EXAMPLES, Pages
 
 LOG = "(t^2 - 1)/2 - log(t)"
 FAMILY = "(t^(p + 1) - 1)/(p + 1) + (t^(1 - q) - 1)/(q - 1)"
@@ -27,6 +28,26 @@ def test_every_field_reaches_the_kernel():
     assert (kernel.name, kernel.problem) == ("My 1", "sdo")
 
 
+def test_a_parameter_can_be_made_whole_in_a_formula_and_in_a_file():
+    file = f"psi: {FAMILY}\nparameters:\n  p: {{range: p >= 1, integer: true}}\n  q: {{range: q > 1}}"
+    expected = kernel_of(Form(file)).parameters
+    assert [parameter.integer for parameter in expected] == [True, False]
+    assert kernel_of(Form(FAMILY, "p >= 1, q > 1", integers="p")).parameters == expected
+    assert kernel_of(Form(file.replace(", integer: true", ""), integers=" p,")).parameters == expected
+
+
+def test_the_examples_of_claims_can_be_pasted():
+    claims = "\n".join(example for example, _ in CLAIM_EXAMPLES)
+    assert len(kernel_of(Form(LOG, claims=claims)).claims) == len(CLAIM_EXAMPLES)
+
+
+@pytest.mark.parametrize("form", [Form(FAMILY, r"p > 0, q \gqe 1"), Form(LOG, claims="t > 0\n t \\gqe 1")])
+def test_an_error_in_a_range_or_a_claim_is_marked_too(form):
+    with pytest.raises(InputError) as error:
+        kernel_of(form)
+    assert r"<mark>\gqe</mark>" in Pages().text("error.html", form=form, error=str(error.value))
+
+
 @pytest.mark.parametrize(
     ("form", "cause"),
     [
@@ -38,6 +59,11 @@ def test_every_field_reaches_the_kernel():
         (Form(f"name: x\nformula: {LOG}"), "line 2: Unknown key"),
         (Form(LOG + " " * 64_000), "limit of 64,000 bytes"),
         (Form(LOG, name="x" * 101), "limit of 100"),
+        (Form(FAMILY, "p >= 1, q > 1", "p = 3/2", integers="p"), "whole"),
+        (Form(LOG, integers="p"), r"\bp\b"),
+        (Form(FAMILY, "p >= 1, q > 1", integers="p>1"), "Whole numbers: "),
+        (Form(FAMILY, r"q > 1, p \in \mathbb{N}"), "under “Whole-number parameters”"),
+        (Form(FAMILY, "q > 1, p integer"), "under “Whole-number parameters”"),
         (Form(LOG, problem="../lo"), "must be one of"),
     ],
 )

@@ -45,7 +45,7 @@ def test_a_hostile_label_stays_text(server, analysed):
         assert "&lt;script&gt;" in reply.text and "<script>" not in reply.text
         assert "script-src 'self';" in reply.headers["Content-Security-Policy"]
     assert r"\input{x}" not in analysed["tex"].text
-    assert analysed["tex"].headers["Content-Disposition"] == 'attachment; filename="analysis.tex"'
+    assert analysed["tex"].headers["Content-Disposition"] == 'attachment; filename="report.tex"'
 
 
 def test_nothing_is_loaded_from_elsewhere(server, analysed):
@@ -63,6 +63,7 @@ def test_a_referee_gets_the_report_only_if_the_file_holds(server, analysed):
     assert true.status == 200 and "Verified: the rules accept" in true.text and "<article>" in true.text
     assert false.status == 422 and "does not hold" in false.text and "<article>" not in false.text
     assert "The upload, line 1: This is not JSON" in verified(b"psi: t").text
+    assert "Unpack it" in verified(b"PK\5\6" + bytes(18)).text  # an empty zip file
     assert server.post("/verifications", result=str(server.folder / "private.yaml")).status == 400
 
 
@@ -71,6 +72,15 @@ def test_text_is_never_a_path(server):
         assert server.post("/analyses", kernel=text).status == 422
     assert server.ask("/?example=../catalog/touil").status == 404
     assert "log" in server.post("/preview", kernel="logarithmic").text  # and not the file of that name
+
+
+def test_a_kernel_file_is_read_however_it_was_saved_and_sent(server):
+    text = f"psi: {CHEAP}\r\nreference: Müller\r\n"
+    assert "M&#252;ller" in server.post("/preview", kernel="\ufeff" + text).text
+    for encoding in ("utf-8", "utf-16"):
+        assert "M&#252;ller" in server.upload(text.encode(encoding), "/preview", b"kernel").text
+    refused = server.upload(text.encode("latin-1"), "/analyses", b"kernel")
+    assert refused.status == 422 and "line 2: This is not UTF-8" in refused.text
 
 
 def test_bad_input_is_refused_with_its_cause_and_is_not_lost(server):
@@ -159,6 +169,14 @@ def test_ctrl_c_leaves_no_process_and_no_upload(tmp_path, monkeypatch):
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(120) == 130 and server.process.stderr.read() == ""
     assert all(map(is_gone, workers)) and not list(tmp_path.iterdir())
+
+
+def test_on_every_address_it_says_which_to_give_to_others(monkeypatch, capsys):
+    monkeypatch.setattr("kernelcheck.web.server.serve", lambda *given: given[-1]("http://localhost:8000/"))
+    monkeypatch.setattr(socket, "gethostname", lambda: "office")
+    assert main(["serve", "--no-browser", "--host=0.0.0.0"]) == 0
+    said = capsys.readouterr().err
+    assert "http://office:8000/" in said and "no accounts" in said
 
 
 def test_the_command_says_what_is_wrong(monkeypatch, capsys):
