@@ -222,7 +222,8 @@ class Count:
                 else ". "
             )
         plain = (sp.Mul(f.S, raised(f.Z, gamma)) for f in self.orders.values())
-        shortened = any(self._has_moving_power(f) for f in (*plain, self._decrease.Lambda))
+        constants = (put(self._decrease.Lambda, {self._Psi0: f.Z}) for f in self.orders.values())
+        shortened = any(self._has_moving_power(f) for f in (*plain, *constants))
         text += "Inserting these estimates in [[count]] gives the stated orders"
         return text + (
             sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". "
