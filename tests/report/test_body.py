@@ -13,6 +13,7 @@ from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Span
 from kernelcheck.proof.tactics.search import Open
 from kernelcheck.report.section import body as writer
+from kernelcheck.report.section.barrier import Grounds, Link
 from kernelcheck.report.section.basis import Basis
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.whole import without_moduli
@@ -163,6 +164,12 @@ def test_a_reference_within_a_display_is_filled_in():
     first = sheet.show(Relation(T, ">", 0 * T), label="first")
     second = sheet.together([replace(sheet.shown(Relation(T, "<", T**2)), after=r"\text{by [[first]]}")])
     assert r"\text{by \eqref{a:first}}" in sheet.finished(f"{first} {second}", "a", {}, {}, ["first"])
+
+
+def test_a_link_that_needs_a_fact_is_not_passed_over():
+    earlier, fact = Link([-T, "<=", p], Grounds()), (None, Relation(1 - T, "<=", 2 * T))
+    assert Link([p, "<=", T], Grounds([earlier])).only_rearranges()
+    assert not Link([p, "<=", T], Grounds([earlier], [fact])).only_rearranges()
 
 
 def test_our_letters_give_way_to_the_parameters():

@@ -13,5 +13,5 @@ follows from such theorems by a template whose hypotheses the code checks.
 | `kernel`, `algorithm`, `problems` | the conditions; the algorithm, for each class of problem |
 | `growth`, `barrier`, `decrease`, `count` | steps 3, 4 and 6; 1 and 2; 5; 7 and 8 |
 | `lower` | the lower bounds |
-| `steep`, `whole`, `shapes` | growth above t²; whole-number parameters; ways to write the bound of step 2 |
+| `steep`, `whole`, `shapes` | growth above t²; whole-number parameters; shorter ways to write a formula |
 """

@@ -59,6 +59,12 @@ class Link:
     chain: list[sp.Expr | str]
     grounds: Grounds
     label: str = ""  # once it is printed
+    factor: sp.Expr | None = None  # by which its one fact is multiplied, if that is a function of t
+
+    def only_rearranges(self) -> bool:
+        """Whether it is one earlier link, solved for t."""
+        needs_more = self.grounds.facts or self.grounds.logarithm or self.grounds.equation
+        return T in (self.chain[0], self.chain[-1]) and len(self.grounds.links) == 1 and not needs_more
 
 
 class Summand(NamedTuple):
@@ -136,16 +142,13 @@ class Barrier:
             return self._checked(
                 inner, Relation(1 / T, "<=", 1 / least) if is_reciprocal else Relation(T, ">=", least)
             )
-        if len(grounds.links) == 1 and not grounds.facts:
-            last = grounds.links[0]
-            if T in (last.chain[0], last.chain[-1]) and len(last.grounds.links) == 1 and len(last.chain) == 3:
-                grounds = (
-                    Grounds(last.grounds.links) if not last.grounds.logarithm else grounds
-                )  # it is the claim
+        if len(grounds.links) == 1 and not grounds.facts and grounds.links[0].only_rearranges():
+            grounds = grounds.links[0].grounds
         text = self._told(grounds)
-        return text + (
-            "The claim follows. " if len(grounds.links) == 1 else self._by(grounds) + " the claim follows. "
-        )
+        if len(grounds.links) == 1 and not grounds.facts:
+            return text + "The claim follows. "
+        text += "".join(self._writing.facts.show(*fact).sentences for fact in grounds.facts)
+        return f"{text}{self._by(grounds, 'Using')} the claim. "
 
     def step_size(self, proof: Proof, G: sp.Expr, descent: Proof) -> str:
         """Step 2, from the theorem ψ″(t) ≤ G(δ) for -ψ′(t) = 4δ, which is a premise of `descent`."""
@@ -259,7 +262,9 @@ class Barrier:
             rest = ZERO if is_same(large, x.weight * x.large) else rest
             if not self._varies(rest):
                 chain = [small, "<=", x.weight * x.small + rest, "<=", large]
-        return Link(chain, grounds)
+        scaled = [x.weight for x in summands if x.small.is_number and x.weight.has(T) and x.large.has(T)]
+        is_one_product = len(scaled) == len(grounds.facts) == len(grounds.links) == 1
+        return Link(chain, grounds, factor=scaled[0] if is_one_product else None)
 
     def _curvature(self, proof: Proof, G: sp.Expr) -> Link:
         """ψ″(t) = Σ B·piece ≤ Σ B·c/tʳ ≤ G(δ), where B is a term of the barrier, or 1."""
@@ -341,8 +346,14 @@ class Barrier:
             assert isinstance(first, sp.Expr) and isinstance(last, sp.Expr)
             sheet.relations.setdefault(Relation(first, "<=", last), link.label)
             display = sheet.show(sheet.chain(*members, local=self.local), label=link.label, loose=True)
-            text += f"{self._by(link.grounds, lead)} {display}. "
+            opening = self._by(link.grounds, lead) if link.factor is None else self._multiplying(link)
+            text += f"{opening} {display}. "
         return text
+
+    def _multiplying(self, link: Link) -> str:
+        fact, (earlier,) = self._writing.facts.show(*link.grounds.facts[0]).place, link.grounds.links
+        text = f"Multiplying «fact» by «factor» and using [[{earlier.label}]], we get"
+        return self._sheet.say(text, fact=fact, factor=link.factor)
 
     def _by(self, grounds: Grounds, lead: str = "") -> str:
         """The opening of the sentence that draws on these grounds."""

@@ -23,6 +23,7 @@ from kernelcheck.report.arguments.signs import Sight, Signs
 from kernelcheck.report.notation.arrange import varies
 from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.section.basis import Basis
+from kernelcheck.report.section.shapes import in_fewer_functions
 from kernelcheck.report.section.sheet import Sheet, listed
 from kernelcheck.report.section.standard import estimates
 from kernelcheck.report.writers.displays import Shown
@@ -60,7 +61,10 @@ class Facts:
         given = [r for span in spans for r in span.relations()]
         if further := self._basis.further_hypotheses(proof.statement):
             return Cited("", self.checked(claim, [*given, *further]))
-        found = self._by_hand(claim, spans, proof) or Cited("", self.checked(claim, given))
+        short = Relation(in_fewer_functions(claim.lhs), claim.op, in_fewer_functions(claim.rhs))
+        found = self._by_hand(short, spans, proof) or Cited("", self.checked(claim, given))
+        if short in self._sheet.relations:
+            self._sheet.relations.setdefault(claim, self._sheet.relations[short])
         self._places[claim, spans] = found.place
         return found
 
@@ -165,7 +169,9 @@ class Facts:
             op: Operator = ">=" if found.standard.side > 0 else "<="
             ending = () if found.form.is_number else (">" if strict else ">=", ZERO)
             chain = sheet.chain(large - small, ">=", found.form, *ending)
-            template = "Since " + found.standard.words + ", we have «bound». So «chain», and hence «claim»."
+            lead = "Since " + found.standard.words + ", we have «bound». So"
+            lead = "Since «bound», we have" if found.call.args == (T,) else lead
+            template = lead + " «chain», and hence «claim»."
             return sentence(template, bound=Relation(found.call, op, found.bound), chain=chain)
         if sight is not None and size(sight.form) <= _LONGEST_FORM and claim.rhs == 0:
             places = listed(self.checked(r, given) for r in sight.given)

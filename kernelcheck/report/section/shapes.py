@@ -1,11 +1,11 @@
-"""The shape of the bound G(δ) of step 2: whether it rises, and shorter ways to write it."""
+"""The shape of a formula, such as the G(δ) of step 2: whether it rises, and shorter ways to write it."""
 
 from collections import Counter
 from itertools import permutations
 
 import sympy as sp
 
-from kernelcheck.report.arguments.forms import is_same
+from kernelcheck.report.arguments.forms import is_same, size
 from kernelcheck.report.section.sizes import Sizes
 
 
@@ -50,3 +50,24 @@ def rises(f: sp.Expr, x: sp.Symbol, sizes: Sizes) -> bool:
     if f.is_Pow:
         return not f.exp.has(x) and sizes.at_least(f.exp) and rises(f.base, x, sizes)
     return isinstance(f, sp.log) and sizes.at_least(f) and rises(f.args[0], x, sizes)
+
+
+def in_fewer_functions(f: sp.Expr) -> sp.Expr:
+    """f with each product of hyperbolic functions made shorter, where that is possible."""
+    return f.replace(lambda g: g.is_Mul, _in_sinh_and_cosh) if f.has(sp.tanh, sp.coth) else f
+
+
+def _in_sinh_and_cosh(product: sp.Expr) -> sp.Expr:
+    """sinh²(t)·coth(t) as sinh(t)·cosh(t), if that is shorter."""
+    factors = []
+    for factor in product.args:
+        base, e = factor.as_base_exp()
+        if base.func in (sp.tanh, sp.coth) and e.is_Integer:
+            factor = (sp.sinh(*base.args) / sp.cosh(*base.args)) ** (e if base.func == sp.tanh else -e)
+        factors.append(factor)
+    shorter = sp.Mul(*factors)
+    return (
+        shorter
+        if len(shorter.atoms(sp.Function)) < len(product.atoms(sp.Function)) and size(shorter) < size(product)
+        else product
+    )

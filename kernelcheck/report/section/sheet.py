@@ -85,7 +85,8 @@ class Sheet:
                 part = replaced(part, meaning, earlier)
             known.append((head, part))
             f = replaced(f, part, head)
-        return formula(_with_common_denominators(tidy(f.replace(sp.exp, _without_logarithms))))
+        f = f.replace(sp.exp, _without_logarithms)
+        return formula(_with_common_denominators(tidy(f)))
 
     def chain(self, *links: sp.Expr | Node | str, local: Mapping[sp.Expr, sp.Expr] | None = None) -> Node:
         """a ≤ b = c from the members and the signs between them. A member that repeats is left out."""
