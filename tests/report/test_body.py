@@ -88,8 +88,8 @@ def test_sections_for_every_problem_go_into_one_paper_of_each_class(name, tmp_pa
 
 @cache
 def all_bodies():
-    problems = {"sdo": "finite", "cqsdo": "steep", "cqp": "not eligible", "socp": "finite", "lcp": "slow"}
-    bodies = [body_of("tangent")]
+    problems = {"sdo": "finite", "cqsdo": "steep", "cqp": "not eligible", "socp": "finite", "lcp": "finite"}
+    bodies = [body_of("exponential")]
     for problem, name in problems.items():
         analysis = analysed(name)
         kernel = replace(analysis.kernel, problem=problem, name=rf"{problem} \input{{x}} 5% & ψ")
