@@ -381,3 +381,9 @@ def test_a_table_gives_each_figure_its_own_setting_hypotheses_and_status(plain, 
     total = replace(total, verdict=verdict_of(infer("sampled", total.verdict.proofs[0].statement)))
     assumed = replace(plain, scheme=replace(plain.scheme, lemmas=(*steps, total)))
     assert "(sampled)" in render(ComplexityTable((assumed,)), columns="kappa")
+
+
+def test_a_replay_that_runs_out_of_time_refutes_nothing(tmp_path):
+    (path := tmp_path / "result.json").write_text(render(analyze("logarithmic", run=False), "json"))
+    found = verify(path, timeout=1e-6)
+    assert not found.holds and str(found).startswith("The result is neither confirmed nor refuted")

@@ -24,6 +24,7 @@ from kernelcheck.support.deadline import OutOfTime, time_limit
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.search.prover import KernelProver
 
+_UNFINISHED = "the replay was not finished"
 _MOST_FAULTS = 20
 
 
@@ -41,6 +42,8 @@ class Verification:
         return not self.faults
 
     def __str__(self) -> str:
+        if self.faults and self.faults[0].startswith(_UNFINISHED):
+            return f"The result is neither confirmed nor refuted: {self.faults[0]}."
         if self.faults:
             return "\n".join(["The result does not hold:", *(f"  {fault}" for fault in self.faults)])
         lines = [
@@ -66,7 +69,7 @@ def verify(path: str | os.PathLike[str], *, timeout: float | None = None) -> Ver
             rows = _rows(data, path)
             found = [_verified(row, entry, len(rows) > 1) for row, entry in rows]
     except OutOfTime:
-        return Verification((f"the replay was not finished within {timeout:g} s",))
+        return Verification((f"{_UNFINISHED} within {timeout:g} s",))
     return Verification(
         tuple(fault for one in found for fault in one.faults)[:_MOST_FAULTS],
         sum(one.steps for one in found),
