@@ -28,7 +28,7 @@ from kernelcheck.proof.exact.ranges import MINUS, Range, exactly
 Method = Literal["boxes", "slope_boxes", "taylor_boxes"]
 Box = Mapping[Term, tuple[Fraction, Fraction]]
 _GUARD = 10  # bits
-_DEPTH, _SHALLOW = 60, 10  # of a bisection
+_DEPTH, _SHALLOW = 60, 6  # of a bisection
 _DEGREE = 4  # of a Taylor model
 PRECISIONS = (20, 24, 30, 45, 60, 120, 250, 500, 1000, 2000)
 
@@ -166,11 +166,18 @@ def on_boxes(book: Book, f: Term, box: Box, bits: int, method: Method, errors: B
 def close_to_zero(
     book: Book, f: Term, x: Term, ends: tuple[Fraction, Fraction], error: Fraction, bits: int, degree: int
 ) -> str:
-    """A lemma that |f| is at most the error between the ends, by Taylor models of that degree."""
+    """A lemma that |f| is at most the error between the ends, by Taylor models of that degree.
+
+    Interval may lose more digits than Arb, so there is a second try with more. A steep term such as exp(-x²)
+    spoils a Taylor model even where it is negligible, so there is a third with slopes.
+    """
     (a, b), claim = map(number, ends), f"- {number(error)} <= {{}} <= {number(error)}"
-    script = (
-        f"{_prepared(book, f, bits, claim)} taylor_boxes {degree}%nat {x} {bits}%positive {_SHALLOW}%nat."
+    tries = (
+        f"taylor_boxes {degree}%nat {x} {bits}%positive {_SHALLOW}%nat",
+        f"taylor_boxes {degree}%nat {x} {bits + _GUARD}%positive {_SHALLOW}%nat",
+        f"slope_boxes {x} {bits + _GUARD}%positive {_DEPTH}%nat",
     )
+    script = f"{_prepared(book, f, bits, claim)} {' || '.join(tries)}."
     return book.add(f"forall {x} : R, {a} <= {x} -> {x} <= {b} -> {claim.format(f.text)}", script)
 
 

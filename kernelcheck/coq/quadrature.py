@@ -23,7 +23,7 @@ from kernelcheck.coq.samples import Samples
 from kernelcheck.coq.script import Claim, Scope, less, listed
 from kernelcheck.coq.terms import ZERO, Term, Untranslatable, Z, call, function, number, variable
 from kernelcheck.formula.symbols import X
-from kernelcheck.numeric.intervals import to_fraction
+from kernelcheck.numeric.intervals import precision, to_fraction
 from kernelcheck.proof.statement import ZERO as NOUGHT
 from kernelcheck.proof.statement import Span
 
@@ -109,8 +109,9 @@ def _lemma(scope: Scope, integrand: Term, cells: list[Cell], bits: int) -> str:
             known = f"(first_cell (f := {integrand}))"
         else:
             known = f"({name} {inner} ltac:(lra) ltac:(lra))"
+        working, degree = _precision(body, cell, bits), 2 + bits // 5
         close = intervals.close_to_zero(
-            scope.book, body - cell.slope(x), x, (cell.a, cell.b), cell.error, bits + _GUARD, 2 + bits // 5
+            scope.book, body - cell.slope(x), x, (cell.a, cell.b), cell.error, working, degree
         )
         a, b, lo, hi = map(number, (cell.a, cell.b, cell.lo, cell.hi))
         numbers = (
@@ -124,6 +125,20 @@ def _lemma(scope: Scope, integrand: Term, cells: list[Cell], bits: int) -> str:
         )
         previous = cell
     return name
+
+
+@lru_cache(maxsize=4096)
+def _precision(body: Term, cell: Cell, bits: int) -> int:
+    """The bits with which rounding stays far below the cell's error, though the integrand may cancel."""
+    for working in (bits + _GUARD + extra for extra in (0, 4, 8, 16, 32, 64, 128)):
+        samples, spreads = Samples(bits=working), []
+        for end in (cell.a, cell.b):
+            with precision(working):
+                samples.fix(variable(X), samples.value(number(end)) * (1 + arb(0, 1) / 2**working))
+            spreads.append(samples.value(body).rad())
+        if all(spread.is_finite() and 32 * to_fraction(spread) < cell.error for spread in spreads):
+            return working
+    raise Untranslatable("too many digits cancel in an integrand")
 
 
 def _cells_to(integrand: Term, a: Fraction, b: Fraction, bits: int) -> list[Cell]:

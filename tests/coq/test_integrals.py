@@ -1,5 +1,6 @@
 """Integrals and parameters inside boxes and dominant terms, as Coq gets them."""
 
+import re
 from fractions import Fraction
 
 import mpmath
@@ -56,6 +57,16 @@ def test_a_cell_holds_the_integral_closely(integrand, bits):
 def test_what_cannot_be_enclosed_is_named(integrand, t, cause):
     with pytest.raises(Untranslatable, match=cause):
         cell_at(integrand, Fraction(t), 10)
+
+
+def test_an_integrand_that_cancels_gets_more_bits():
+    def most_bits(integrand):
+        scope, t = translator().scope(), Fraction(1, 2**16)
+        r, _ = quadrature.expand(scope, from_sympy(integral(integrand, S(t))), t, t, 10)
+        lemma = scope.lemma("True", r.text)
+        return max(map(int, re.findall(r"(\d+)%positive", "".join(scope.book.needed_by(lemma.name)))))
+
+    assert most_bits(1 / (exp(X) - 1)) >= most_bits(1 / X) + 8
 
 
 def test_boxes_do_not_cover_a_false_inequality():
