@@ -11,7 +11,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from kernelcheck.coq import counts
+from kernelcheck.coq import counts, from_n
 from kernelcheck.coq.document import Exported
 from kernelcheck.coq.facts import fact_of, premise_named
 from kernelcheck.coq.riemann import MOST_CELLS, Paid, riemann_sum
@@ -104,6 +104,13 @@ class Route:
             cause = cause_of(self._why_not_sharpened)
             self.tell(f"Theorem {name} has κ = {first}, where the report has {reported}: {cause}.")
         return theorem
+
+    def from_n(self, name: str, order: Proof) -> Exported:
+        """The count behind an order that holds for τ ≥ n."""
+        self.translator.learn([order])
+        inner = from_n.inner_of(order)
+        updates = [premise_named(inner, "update")]
+        return counts.by_formula(self.translator, name, from_n.REMARK, inner, updates, self.request.handicap)
 
     def number(self, name: str, bound: Bound) -> Exported:
         """The count at the setting that was asked for. A handicap that is a symbol is 0, as in the report."""

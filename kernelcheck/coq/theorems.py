@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from kernelcheck.coq import statements
+from kernelcheck.coq import from_n, statements
 from kernelcheck.coq.document import Exported, write
 from kernelcheck.coq.routes import Route, cause_of
 from kernelcheck.coq.script import Book
@@ -139,7 +139,10 @@ class _Export:
         result, name = self.result, "iteration_count"
         if scheme.family is not None and family.kernel.args:
             route = self._route(family, scheme.family)
-            if self._counted(route, "The iteration count of the family", lambda: route.formula(name)):
+            order = from_n.order_in(result.complexity)  # its count is better than step 7's, and replaces it
+            if (
+                order and self._counted(route, "The count for τ ≥ n", lambda: route.from_n(name, order))
+            ) or self._counted(route, "The iteration count of the family", lambda: route.formula(name)):
                 name = "iteration_count_at_values"
         route = self._route(member, scheme)
         self._counted(route, f"Theorem {name}", lambda: route.formula(name))

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import sympy as sp
 
-from kernelcheck.coq import conditions, explicit, facts, sharpened, steps
+from kernelcheck.coq import conditions, explicit, facts, from_n, sharpened, steps
 from kernelcheck.coq.derivatives import has_slope, slope
 from kernelcheck.coq.detours import DETOURS
 from kernelcheck.coq.reasoning import Reasoner
@@ -20,7 +20,9 @@ from kernelcheck.theory.search.prover import KernelProver
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
 
 TRANSLATIONS = explicit.TRANSLATIONS | conditions.TRANSLATIONS | steps.TRANSLATIONS
-FACTS = facts.TRANSLATIONS | sharpened.TRANSLATIONS  # by the name of the fact, and of its rule
+FACTS = (
+    facts.TRANSLATIONS | sharpened.TRANSLATIONS | from_n.TRANSLATIONS
+)  # by the name of the fact, and of its rule
 
 
 class Translator:
@@ -48,8 +50,9 @@ class Translator:
         return Reasoner(self)
 
     def parameters(self, domain: Domain) -> Domain:
-        own = {span.variable for span in self.subject.parameters}
-        return tuple(span for span in domain if span.variable in own)
+        """Their spans in the domain. One that is tied to n gets the family's span, which must hold it."""
+        own = {span.variable: span for span in self.subject.parameters}
+        return tuple(s if s.depends_on <= set(own) else own[s.variable] for s in domain if s.variable in own)
 
     def formula_of(self, call: Term) -> Term | None:
         if call.label not in self._formulas or not call.args:
