@@ -248,14 +248,12 @@ class Ranges:
         scope.chain(*(outer, toward(way, there, value, False))[::way])
 
 
-def between_constants(scope: Scope, claim: Claim) -> str:
-    """A lemma for an inequality without variables. Interval takes it whole, unless it holds an integral."""
-    if not _has_integral(claim.large - claim.small):
-        return intervals.ball(scope.book, claim)
-    own = scope.blank()
-    if (proof := Ranges(own, ROUGH, asks=False).show(claim)) is None:
-        raise Untranslatable("the integrals are not enclosed closely enough")
-    return own.lemma(claim, proof).name
+def on_constant_integrals(scope: Scope, claim: Claim) -> str | None:
+    """A claim with integrals and no variables gets a lemma of its own, so that the scope stays small."""
+    gap, own = claim.large - claim.small, scope.blank()
+    if gap.variables or not _has_integral(gap) or not (proof := Ranges(own, ROUGH, asks=False).show(claim)):
+        return None
+    return scope.have(claim, own.lemma(claim, proof).name)
 
 
 def _has_integral(f: Term) -> bool:

@@ -13,7 +13,7 @@ import sympy as sp
 
 from kernelcheck.coq import intervals
 from kernelcheck.coq.identities import equal
-from kernelcheck.coq.ranges import FINE, ROUGH, SIGNS, Ranges
+from kernelcheck.coq.ranges import FINE, ROUGH, SIGNS, Ranges, on_constant_integrals
 from kernelcheck.coq.samples import is_nil, simple_ratio
 from kernelcheck.coq.script import Book, Claim, Lemma, Scope, conjunction, less, toward
 from kernelcheck.coq.terms import ONE, ZERO, Term, Untranslatable, difference, number, to_sympy
@@ -134,6 +134,8 @@ class Reasoner(Scope):
         if is_nil(self.sample(claim.large - claim.small)) and not claim.strict:
             with suppress(Untranslatable):
                 return self.have(claim, f"Req_le _ _ {equal(self, claim.small, claim.large)}")
+        if proof := on_constant_integrals(self, claim):
+            return proof
         if proof := Ranges(self, ROUGH).show(claim) or Ranges(self, FINE).show(claim):
             return proof
         if not (claim.large - claim.small).variables:
