@@ -95,39 +95,37 @@ def expand(scope: Scope, integral: Term, a: Fraction, b: Fraction, bits: int) ->
 
 
 def _lemma(scope: Scope, integrand: Term, cells: list[Cell], bits: int) -> str:
-    """One lemma for each cell, from 1 outwards. Returns the name of the last."""
+    """The name of the last cell's lemma, which rests on those of the cells before it."""
+    *before, cell = cells
+    if (written := scope.book.by_subject.get((integrand, cell))) is not None:
+        return written
+    inner = number(cell.a if cell.a >= 1 else cell.b)
+    known = f"(first_cell (f := {integrand}))"
+    if before:
+        known = f"({_lemma(scope, integrand, before, bits)} {inner} ltac:(lra) ltac:(lra))"
+
     x, body = variable(X), integrand.args[0]
     own = scope.blank().enter((Span(X, NOUGHT),))
     value, derived = derivative(own, body, x)
     smooth = (
         f"(f := {integrand}) (g := {function(x, value)}) {own.lemma(slope(body, x, value), derived).name}"
     )
-    name, previous = "", _AT_ONE
-    for cell in cells:
-        inner = number(cell.a if cell.a >= 1 else cell.b)
-        if previous is _AT_ONE:
-            known = f"(first_cell (f := {integrand}))"
-        else:
-            known = f"({name} {inner} ltac:(lra) ltac:(lra))"
-        working, degree = _precision(body, cell, bits), 2 + bits // 5
-        close = intervals.close_to_zero(
-            scope.book, body - cell.slope(x), x, (cell.a, cell.b), cell.error, working, degree
-        )
-        a, b, lo, hi = map(number, (cell.a, cell.b, cell.lo, cell.hi))
-        numbers = (
-            f"{listed(map(number, cell.coefficients))} {number(cell.middle)} {a} {b} {number(cell.error)}"
-        )
-        name = scope.book.add(
-            f"forall {Z} : R, {a} <= {Z} -> {Z} <= {b} -> "
-            f"up_to {call('integral', integrand, Z)} {cell.polynomial(Z)} {lo} {hi}",
-            f"refine (next_cell {smooth} {numbers} {lo} {hi} {inner} {known} {close} _). cell_numbers.",
-            "an integral on one cell",
-        )
-        previous = cell
+    working, degree = _precision(body, cell, bits), 2 + bits // 5
+    close = intervals.close_to_zero(
+        scope.book, body - cell.slope(x), x, (cell.a, cell.b), cell.error, working, degree
+    )
+
+    a, b, lo, hi, middle, error = map(number, (cell.a, cell.b, cell.lo, cell.hi, cell.middle, cell.error))
+    numbers = f"{listed(map(number, cell.coefficients))} {middle} {a} {b} {error} {lo} {hi} {inner}"
+    name = scope.book.by_subject[integrand, cell] = scope.book.add(
+        f"forall {Z} : R, {a} <= {Z} -> {Z} <= {b} -> "
+        f"up_to {call('integral', integrand, Z)} {cell.polynomial(Z)} {lo} {hi}",
+        f"refine (next_cell {smooth} {numbers} {known} {close} _). cell_numbers.",
+        "an integral on one cell",
+    )
     return name
 
 
-@lru_cache(maxsize=4096)
 def _precision(body: Term, cell: Cell, bits: int) -> int:
     """The bits with which rounding stays far below the cell's error, though the integrand may cancel."""
     for working in (bits + _GUARD + extra for extra in (0, 4, 8, 16, 32, 64, 128)):

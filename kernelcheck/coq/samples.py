@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from fractions import Fraction
+from functools import cache
 
 import sympy as sp
 from flint import arb
@@ -69,11 +70,21 @@ class Samples:
     def _integral(self, integrand: Term, upper: arb) -> arb:
         """By Gauss's rule in log x. The rule is fixed, so equal integrals get exactly equal values."""
         inside, width, total = copy(self), upper.log(), arb(0)
-        for k in range(_GAUSS_NODES):
-            node, weight = arb.legendre_p_root(_GAUSS_NODES, k, weight=True)
-            inside.fix(Term("var", integrand.label), x := (width * (node + 1) / 2).exp())
+        inside._known = {}
+        bound = Term("var", integrand.label)
+        for node, weight in _gauss_rule():
+            constants = {f: value for f, value in inside._known.items() if bound not in f.variables}
+            inside.fix(bound, x := (width * (node + 1) / 2).exp())
+            inside._known = constants
             total += weight * x * inside.value(integrand.args[0])
         return total * width / 2
+
+
+@cache
+def _gauss_rule() -> list[tuple[arb, arb]]:
+    """The nodes in [-1, 1], with their weights."""
+    with precision(BITS):
+        return [arb.legendre_p_root(_GAUSS_NODES, k, weight=True) for k in range(_GAUSS_NODES)]
 
 
 def is_nil(x: arb) -> bool:

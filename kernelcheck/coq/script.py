@@ -66,6 +66,7 @@ class Book:
     def __init__(self) -> None:
         self._names: dict[str, str] = {}  # by statement
         self._texts: dict[str, str] = {}  # by name
+        self.by_subject: dict[object, str] = {}  # the names of those whose statement is costly to write again
 
     def add(self, statement: str, script: str, comment: str = "") -> str:
         if statement not in self._names:
