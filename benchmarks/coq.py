@@ -1,7 +1,7 @@
 """Exports kernels to Coq, and times `coqc` on each file.
 
     python benchmarks/coq.py              Touil's analysis: the report's own count, in 85 s of CPU for coqc
-    python benchmarks/coq.py counts       `analyze` of the eligible reference kernels, Cho's, and a P*(K) case
+    python benchmarks/coq.py counts       `analyze` of the eligible reference kernels, cho, root-n and P*(K)
     python benchmarks/coq.py all          `check` of the catalog and of the reference kernels
     python benchmarks/coq.py KERNEL...    `check` of these
 
@@ -84,6 +84,7 @@ def kernels():
 def counts(names):
     eligible = {case["name"]: (reference_kernel(case), 0) for case in REFERENCE if case["eligible"]}
     cases = eligible | {"cho": (kc.load_kernel("cho"), 0), "handicap": (kc.load_kernel("bai-7"), "K")}
+    cases["root-n"] = (kc.load_kernel("root-n"), 0)
     counted, as_reported, families, is_wrong = set(), set(), set(), False
     with TemporaryDirectory() as folder:
         library = Library(Path(folder))
@@ -97,11 +98,11 @@ def counts(names):
                 families |= {name} if "iteration_count_at_values" in file.theorems else set()
                 as_reported |= set() if any("count" in said for said in file.left_out) else {name}
     reached = counted & set(eligible)
-    families -= {"handicap"}
+    families -= {"handicap", "root-n"}
     print(f"iteration_count: {len(reached)} of {len(eligible)} eligible kernels, {len(families)} families")
     print(f"every count as the report has it: {len(as_reported & reached)}")
     missed = len(reached) < LEAST_SHARE * len(eligible) or len(families) < LEAST_FAMILIES
-    return int(is_wrong or (not names and (missed or not counted >= {"cho", "handicap"})))
+    return int(is_wrong or (not names and (missed or not counted >= {"cho", "handicap", "root-n"})))
 
 
 def main():

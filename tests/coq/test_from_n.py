@@ -1,4 +1,4 @@
-"""The count behind an order that holds for τ ≥ n. `benchmarks/coq.py` has Coq check such a file."""
+"""The count behind an order that holds for τ ≥ n. `benchmarks/coq.py counts root-n` has Coq check it."""
 
 from dataclasses import replace
 
@@ -24,7 +24,4 @@ def test_root_n_gets_its_order_for_every_n_that_its_range_allows():
         "takes_at_most (psi q) 0 n theta tau epsilon (2 * Psi0 * (sqrt (INR n) * (4 * sqrt 2 + 2) ^ 2 + 1)"
         " * (ln (INR n / epsilon) / theta + 1) / INR n)"
     )
-
-
-def test_an_order_for_every_tau_is_left_to_step_7():
-    assert from_n.order_in(kc.analyze("logarithmic", run=False).complexity) is None
+    assert from_n.order_in(replace(result.complexity, verdict=result.complexity.family.verdict)) is None

@@ -20,18 +20,9 @@ from kernelcheck.proof.statement import Span, Statement, positive
 from kernelcheck.proof.tactics.prover import Prover
 from kernelcheck.proof.theorem import in_order
 from kernelcheck.theory.goals.conditions import subject_of
-from tests.coq.precompiled import Library, coqc
+from tests.coq.precompiled import coqc
 
 pytestmark = pytest.mark.skipif(not has_coqc(), reason=f"coqc is not installed: {INSTALL}")
-
-
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    found = Library(tmp_path_factory.mktemp("coq"))
-    if "Cannot find a physical path" in found.compiled.stderr:
-        pytest.skip(f"Coquelicot or Interval is not installed: {INSTALL}")
-    assert found.compiled.returncode == 0, found.compiled.stderr
-    return found
 
 
 @cache
