@@ -24,6 +24,7 @@ from kernelcheck.support.frozen import FrozenMap
 from kernelcheck.theory.lemmas.subject import Subject
 
 REMARK = "the large-update order, for tau >= n. Each step then gains a fixed amount."
+_SIZES = (1, 2, 3, 4, 8, 16, 32, 64, 128, 256, 512)
 
 
 def order_in(complexity: Complexity | None) -> Proof | None:
@@ -47,10 +48,10 @@ def inner_of(order: Proof) -> Proof:
 
 
 def _from_least_size(domain: Domain, ranges: Domain) -> Domain:
-    """An order is only for large n. The count holds as soon as the ties lie in the parameters' ranges."""
+    """An order is only for large n. The count holds from the first size at which the ties are in range."""
     size = next(span for span in domain if span.variable == N)
     needs = [relation for span in ranges if span.variable != N for relation in span.relations()]
-    for least in range(1, min(int(size.lo), 16)):
+    for least in (least for least in _SIZES if least < size.lo):
         wider = tuple(Span(N, sp.Integer(least), sp.oo, True) if span == size else span for span in domain)
         if all(Prover().prove(Statement(relation, wider)) for relation in needs):
             return wider
