@@ -93,7 +93,7 @@ def test_a_further_theorem_is_left_out_and_the_user_is_told(monkeypatch, capsys)
 
 
 def test_the_first_page_of_a_family_has_its_count_in_100_lines():
-    result = kc.analyze("bai-4", run=False)
+    result = kc.analyze("bai-7", run=False)
     page = head(to_coq(result).text)
     assert len(page.splitlines()) < 100 and "Figure 1" in page
     assert "forall (n : nat) (q theta tau epsilon : R), 1 < q ->" in page
