@@ -36,10 +36,10 @@ from kernelcheck.proof.statement import (
     substituted,
 )
 from kernelcheck.proof.tactics import subgoals
+from kernelcheck.proof.tactics.instances import as_instance, new_variable
 from kernelcheck.proof.tactics.prover import Prover, is_rational
 from kernelcheck.proof.tactics.samples import grid_of
 from kernelcheck.proof.tactics.search import Open, Result, Search
-from kernelcheck.proof.tactics.stand_ins import as_instance, new_variable
 
 _MOST_DERIVATIVES = 4  # enough for Taylor's bound with a cubic term
 _STEP = 40  # what a cut or a derivative takes off the budget

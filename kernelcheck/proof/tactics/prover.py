@@ -34,11 +34,13 @@ from kernelcheck.proof.statement import (
     positive,
     ranges_of,
 )
-from kernelcheck.proof.tactics import families, stand_ins, subgoals
+from kernelcheck.proof.tactics import even_powers, families, subgoals
 from kernelcheck.proof.tactics.abstraction import by_coefficients, from_table, has_functions
 from kernelcheck.proof.tactics.bisection import Touches, cover
+from kernelcheck.proof.tactics.instances import new_variable
 from kernelcheck.proof.tactics.samples import grid_of, has_interior, samples
 from kernelcheck.proof.tactics.search import Open, Result, Search
+from kernelcheck.proof.tactics.tangents import by_tangent
 from kernelcheck.proof.tactics.witnesses import exact_sign_at, first_negative, ladder, sign_at, under_integral
 
 DEEPEST = 4
@@ -171,9 +173,9 @@ class Prover(Search):
         if (bad := self._counterexample(goal)) is not None:
             return bad
         if isinstance(f, sp.Abs) and not is_strict(relation_of(goal)):
-            return stand_ins.by_abs(self, goal)
-        if (power := stand_ins.power_to_bound(goal)) is not None:
-            return stand_ins.by_power_of_abs(self, goal, power)
+            return even_powers.by_abs(self, goal)
+        if (power := even_powers.power_to_bound(goal)) is not None:
+            return even_powers.by_power_of_abs(self, goal, power)
         if isinstance(f, _CIRCULAR) and (found := from_table(self.deeper, goal, type(f).__name__, f.args[0])):
             return found
         if f.is_Pow and f.exp.is_Rational and f.exp > 0 and not f.exp.is_Integer:  # a root, as 0ᵉ ≤ uᵉ
@@ -196,7 +198,7 @@ class Prover(Search):
             return (
                 families.at_once(self, goal)
                 or families.by_scaling(self, goal)
-                or stand_ins.by_tangent(self.deeper, goal)
+                or by_tangent(self.deeper, goal)
                 or self._cut(goal, [c for c in (ZERO, ONE) if span.interior.contains(c)])
             )
         # Inequalities in this field are tight, or change character, at 1.
@@ -217,7 +219,7 @@ class Prover(Search):
         for wide in _hulls(goal, span):
             if self.doubt(goal.on(wide)) is None and (found := self.deeper.prove(goal.on(wide))):
                 return found if found.statement.implies(goal) else self.by("widen", goal, span=wide)
-        u = stand_ins.new_variable(goal)
+        u = new_variable(goal)
         found = self.by("shift", goal, variable=span.variable, by=u)
         if found or found.point is None or u not in found.point:
             return found or replace(found, unsettled=(goal.domain,), point=None)

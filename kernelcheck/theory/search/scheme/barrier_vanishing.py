@@ -21,14 +21,14 @@ from kernelcheck.proof.asymptotics.expansion import ORIGIN
 from kernelcheck.proof.statement import ONE, ZERO, Span, Statement, positive
 from kernelcheck.proof.tactics.best_constant import supremum
 from kernelcheck.proof.tactics.estimates import NoBound, raised, tidied
-from kernelcheck.proof.tactics.samples import as_float
-from kernelcheck.proof.tactics.stand_ins import (
+from kernelcheck.proof.tactics.even_powers import (
     as_instance,
     inside_of,
     joined_power,
     new_variable,
     powers_of_abs,
 )
+from kernelcheck.proof.tactics.samples import as_float
 from kernelcheck.theory.search.scheme.barrier import Barrier
 from kernelcheck.theory.search.scheme.barrier_curvature import bound_product, times
 from kernelcheck.theory.search.scheme.groundwork import Groundwork, needed

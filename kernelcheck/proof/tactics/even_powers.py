@@ -1,12 +1,11 @@
-"""Tactics that put a bounded variable in the place of a term that the other tactics cannot follow.
+"""Tactics for an f that is linear in W = |u|ᵉ, where e is free and u is 0 at t = 1.
 
-One such term is |u|ᵉ with a free exponent, which has no series where u = 0. The other is a tangent whose pole
-moves with a parameter.
+W has no series there, so the usual tactics cannot follow it. These use only that W ≥ 0, and that it is small
+where |u| < 1. Take u = 1/t - 1 and f = 2 + u·W/t. For t ≤ 1 the factor of W is not negative, so f ≥ 2. For
+t ≥ 1 we have W ≤ 1, so f lies between 2 and 2 + u/t, and neither holds W.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
 import sympy as sp
 
@@ -24,32 +23,16 @@ from kernelcheck.proof.statement import (
     positive,
     substituted,
 )
-from kernelcheck.proof.tactics.samples import grid_of
+from kernelcheck.proof.tactics.instances import as_instance, new_variable
 from kernelcheck.proof.tactics.search import Open, Result, Search
 
 _SHARE = sp.Rational(19, 20)
-# For 0 ≤ x < 1, tan(πx/2) lies between these two multiples of x/(1 - x²). The best are 4/π and π/2.
-_TANGENT = sp.Rational(5, 4), sp.Rational(8, 5)
-
-
-def new_variable(goal: Statement, letter: str = "u") -> sp.Symbol:
-    taken = {span.variable.name for span in goal.domain}
-    return sp.Symbol(next(name for k in count() if (name := f"{letter}{k or ''}") not in taken), real=True)
-
-
-def as_instance(search: Search, goal: Statement, general: Relation, span: Span, term: sp.Expr) -> Result:
-    """Proves the goal from a general claim on the span, by putting in the term."""
-    special = substituted(general, {span.variable: term})
-    found = search.by("instance", goal.that(special), general=general, spans=(span,), terms=(term,))
-    if not found or special == goal.claim:
-        return found
-    return search.by("combination", goal, shape=part(0), parts=(special,))
 
 
 def powers_of_abs(f: sp.Expr) -> list[sp.Pow]:
     """Each |u|ᵉ in f whose exponent is no number."""
-    found = (g for g in f.atoms(sp.Pow) if symbols_of(g.exp) and _is_abs(g.base))
-    return sorted(found, key=spelling) if has(f, sp.Abs) else []
+    powers = f.atoms(sp.Pow) if has(f, sp.Abs) else ()
+    return sorted((g for g in powers if symbols_of(g.exp) and _is_abs(g.base)), key=spelling)
 
 
 def _without_bars(size: sp.Expr) -> sp.Expr:
@@ -176,44 +159,3 @@ def _below_one(search: Search, goal: Statement, u: sp.Expr, e: sp.Expr, terms: i
         search.by("combination", context, shape=part(0) * part(1) + part(2) * part(3), parts=parts)
         as_instance(search, Statement(general, (*goal.domain, in_w)), bound, in_b, sp.Abs(w))
     return as_instance(search, goal.that(substituted(general, {w: u})), general, in_w, u)
-
-
-def by_tangent(search: Search, goal: Statement) -> Result:
-    """Proves f ≥ 0, where f holds one tan(πx/2) and x is a rational function with a parameter."""
-    f, main = function_of(goal), goal.domain[-1].variable
-    tangents = [g for g in f.atoms(sp.tan) if symbols_of(g) - {main}]
-    if len(tangents) != 1 or is_strict(relation_of(goal)) or has(f, sp.Integral, sp.Abs):
-        return Open()
-    (tangent,), b = tangents, new_variable(goal, "b")
-    x, shape = 2 * tangent.args[0] / sp.pi, f.xreplace({tangent: b})
-    side = grid_of(goal.domain).side(x)
-    if not side or has(x, type(sp.pi)) or not shape.is_rational_function(*symbols_of(shape)):
-        return Open()
-    for found in _tries(search, goal, shape.xreplace({b: side * b}), b, side * x):
-        if found:
-            return found
-    return Open()
-
-
-def _tries(search: Search, goal: Statement, shape: sp.Expr, b: sp.Symbol, x: sp.Expr) -> Iterator[Result]:
-    """With b = tan(πx/2) for x ≥ 0: first between 0 and 1, and then between its two rational bounds."""
-    z, tangent = new_variable(goal, "z"), sp.tan(sp.pi * x / 2)
-    general = sp.tan(sp.pi * z / 2)
-    lo, hi = (k * z / (1 - z**2) for k in _TANGENT)
-    for least, most, angles in (
-        (ZERO, ONE, Span(z, ZERO, ONE / 2, True, True)),
-        (lo, hi, Span(z, ZERO, ONE, True)),
-    ):
-        span = Span(b, sp.factor(put(least, {z: x})), sp.factor(put(most, {z: x})), True, True)
-        if search.doubt(goal.that(Relation(x, "<=", angles.hi))) is not None:
-            continue
-        if not search.prove(Statement(positive(shape, False), (*goal.domain, span))):
-            continue
-        for bound, wanted in zip(
-            (Relation(general, ">=", least), Relation(general, "<=", most)),
-            span.relations(tangent),
-            strict=True,
-        ):
-            search.fresh(0.3).prove(Statement(bound, (angles,)))
-            as_instance(search, goal.that(wanted), bound, angles, x)
-        yield as_instance(search, goal, positive(shape, False), span, tangent)
