@@ -65,11 +65,13 @@ def render(
         return to_coq(result).text
     if format == "csv":
         return records.write_csv(_records(result))
+    head = ""
     if format == "latex-body" and isinstance(result, Analysis) and not explain:
-        from kernelcheck.report.section.body import write_section
+        from kernelcheck.report.section.body import why_no_section, write_section
 
         if (section := write_section(result)) is not None:
             return section
+        head = why_no_section(result)
     document = document_of(result, format, explain, transpose, columns)
     if format == "html":
         from kernelcheck.report.writers import html
@@ -80,7 +82,7 @@ def render(
             return latex_grids.write(document)
         if not isinstance(result, Analysis | Run | Kernel):
             return latex.write_tables(document)
-        return latex.write(document) if format == "latex" else latex.write_body(document)
+        return latex.write(document) if format == "latex" else head + latex.write_body(document)
     return markdown.write(document) if format == "markdown" else terminal.write(document, width)
 
 

@@ -5,6 +5,8 @@ same result gives the same bytes.
 """
 
 import io
+import textwrap
+import unicodedata
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +23,7 @@ from kernelcheck.support.deadline import OutOfTime, time_limit
 from kernelcheck.support.errors import InputError
 
 _EARLIEST_DATE = (1980, 1, 1, 0, 0, 0)  # that a zip file can hold
+_LONGEST_WORD, _SYLLABLE = 24, 8  # characters
 _UNIX, _PLAIN_FILE = 3, 0o100644 << 16
 
 
@@ -77,8 +80,18 @@ def _filled(template: str, **values: object) -> str:
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["tex"] = tex_text
+    environment.filters |= {"tex": tex_text, "breakable": _breakable}
     return environment.get_template(template).render(values)
+
+
+def _breakable(text: str) -> str:
+    """The text for TeX, with places to break a word that is too long for a line of the title."""
+
+    def of_word(word: str) -> str:
+        parts = textwrap.wrap(word, _SYLLABLE) if len(word) > _LONGEST_WORD else [word]
+        return r"\linebreak[0]".join(map(tex_text, parts))
+
+    return " ".join(map(of_word, unicodedata.normalize("NFC", text).split(" ")))
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:

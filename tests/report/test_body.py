@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cache
+from importlib.resources import files
 
 import pytest
 import sympy as sp
@@ -15,6 +16,9 @@ from kernelcheck.proof.tactics.search import Open
 from kernelcheck.report.section import body as writer
 from kernelcheck.report.section.barrier import Grounds, Link
 from kernelcheck.report.section.basis import Basis
+from kernelcheck.report.section.bibliography import ENTRIES
+from kernelcheck.report.section.cap import when_it_is_met
+from kernelcheck.report.section.members import is_standing
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.whole import without_moduli
 from kernelcheck.report.section.writing import Writing
@@ -110,6 +114,33 @@ def test_each_class_has_its_own_text_and_a_name_stays_text():
     assert r"$P_*(\kappa)$-matrix" in text and r"(1 + 2\kappa)\," in text and r"\input{" not in text
 
 
+def test_a_section_asks_for_the_works_that_it_cites_and_the_project_has_them():
+    for body in (body_of("finite"), all_bodies()):
+        cited = set(re.findall(r"\\cite(?:\[.*?\])?\{(\w+)\}", body))
+        assert cited == set(re.findall(r"^% \\bibitem\{(\w+)\}", body, re.M))
+    bib = files("kernelcheck.report").joinpath("templates/project/references.bib").read_text()
+    assert cited == set(ENTRIES) == set(re.findall(r"@\w+\{(\w+),", bib))
+
+
+@certain()
+def test_a_constant_factor_is_dropped_only_where_it_keeps_the_order():
+    sizes = Sizes((Span(p, sp.S.One),))
+    assert sizes.grows_slowly(p * (1 + sp.log(1 + sp.sqrt(w)) / p) ** 2 + w ** (1 / p), w)
+    assert not any(sizes.grows_slowly(f, w) for f in (w**p, 2**w, sp.log(w), w - p, sp.exp(w)))
+
+
+@certain()
+def test_a_cap_that_no_threshold_meets_is_pointed_out():
+    writing = Writing(analysed("tangent"))
+    (span,) = writing.basis.free
+    x = span.variable
+    assert r"That is so for $p \ge 5$" in when_it_is_met(writing, sp.exp(x) / (25 * x))
+    assert "only if" not in when_it_is_met(writing, 2 + x)
+    assert is_standing(writing.basis, {"p": span.lo + 1}) and not is_standing(
+        writing.basis, {"p": span.lo - 1}
+    )
+
+
 def test_the_author_names_the_environments(tmp_path):
     if not paper.has_class("article"):
         pytest.skip("pdflatex is not installed")
@@ -182,7 +213,8 @@ def test_only_an_order_that_is_attained_gets_a_theta():
     family = replace(analysis.complexity.family, tight=Tight(large_update=False, small_update=True))
     analysis = replace(analysis, complexity=replace(analysis.complexity, family=family))
     ending = text_of(render(analysis, "latex-body")).split("Together with")[1]
-    assert ending.count(r"\Theta") == 1 and "For large updates we do not know" in ending
+    assert ending.count(r"\Theta") == 1 and "for large updates is attained" in ending
+    assert "We do not consider here whether" in ending and "not know" not in ending
     assert text_of(body_of("exponential")).split("Together with")[1].count(r"\Theta") == 2
     assert "matching upper bound for small updates." in text_of(render(analysis, "latex"))
 
@@ -190,7 +222,9 @@ def test_only_an_order_that_is_attained_gets_a_theta():
 def test_a_proof_that_fits_no_template_gives_the_body_of_the_report(monkeypatch, saved):
     monkeypatch.setattr(writer, "decrease", lambda *_: {}["no such premise"])
     for analysis in (analysed("finite"), saved["analysis"]):
-        assert "The eight steps" in render(analysis, "latex-body")
+        body = render(analysis, "latex-body")
+        assert "The eight steps" in body
+        assert body.startswith("% A proof of this result fits none") == (analysis is not saved["analysis"])
 
 
 @pytest.mark.parametrize(
@@ -204,6 +238,8 @@ def test_a_proof_that_fits_no_template_gives_the_body_of_the_report(monkeypatch,
         (3 / (1 - w) + 1, 1 / (1 - w)),
         (w * p + 1, w * p + 1),  # w may be 0
         (q - 1, q - 1),
+        (1 + sp.log(1 + 3 * sp.sqrt(N)) / sp.log(q), 1 + sp.log(N) / sp.log(q)),  # log q may be near 0
+        (1 + sp.log(1 + sp.log(q)) / sp.log(q), 1),
     ],
     ids=str,
 )

@@ -10,6 +10,7 @@ from kernelcheck import check, load_result, render, verify
 from kernelcheck.cli import main
 from kernelcheck.report import project
 from kernelcheck.report.plots import plots_of
+from kernelcheck.report.project import _filled
 from kernelcheck.support.deadline import OutOfTime
 from tests.latex import compile_project
 from tests.report.conftest import SAVED
@@ -70,3 +71,8 @@ def test_a_slow_export_to_coq_costs_only_that_file(saved, monkeypatch):
 def test_only_an_analysis_is_a_project(command, tmp_path, capsys):
     assert main([*command, "-o", str(tmp_path / "paper.zip")]) == 2
     assert "LaTeX project" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_long_name_can_break_in_the_title():
+    title = _filled("main.tex", title="a short name " + "x_" * 40, captions={})
+    assert r"a short name x\_x\_x\_x\_\linebreak[0]x" in title and title.count(r"\linebreak") == 9

@@ -1,10 +1,11 @@
 """The kernel's derivatives, and the proof of its conditions."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, T
+from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, Relation, T
 from kernelcheck.kernel.model import Kernel, label
 from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.statement import Statement
@@ -51,10 +52,27 @@ def definition(head: sp.Expr, f: sp.Expr) -> Node:
     return node if f.free_symbols else equation(node, numeral(f"{float(f.evalf(20)):.6g}"), "≈")
 
 
+class CircularFact(NamedTuple):
+    """The sign of a tangent, or the like, and the words for the two ends between which its angle lies."""
+
+    claim: Relation
+    angle: sp.Expr
+    interval: str
+
+
 def circular_signs(
     narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
 ) -> Iterator[Span | Display]:
     """Sentences that say, once and for all, that a tangent is positive, and the like."""
+    for claim, angle, interval in circular_facts(narrator, context, proofs, within):
+        text = "Here {sign}, as {angle} lies between " + interval + ". "
+        yield from narrator.names.say(text, sign=claim, angle=angle)
+
+
+def circular_facts(
+    narrator: Narrator, context: Statement, proofs: Iterable[Proof], within: sp.Expr
+) -> Iterator[CircularFact]:
+    """The signs of the circular functions in `within`. The narrator knows each from then on."""
     entries = (
         p for p in in_order(proofs, guards=False) if p.rule == "table" and p.data.get("name") in _QUADRANTS
     )
@@ -64,8 +82,7 @@ def circular_signs(
     for claim, step in found.items():
         if within.has(claim.lhs) and not step.assumptions:
             narrator.known.append(step.statement)
-            text = "Here {sign}, as {angle} lies between " + _QUADRANTS[step.data["name"]] + ". "
-            yield from narrator.names.say(text, sign=claim, angle=step.data["z"])
+            yield CircularFact(claim, step.data["z"], _QUADRANTS[step.data["name"]])
 
 
 def plainest(narrator: Narrator, context: Statement, f: sp.Expr) -> sp.Expr:

@@ -12,6 +12,9 @@ follows from such theorems by a template whose hypotheses the code checks.
 | `sizes` | evident bounds, and orders of magnitude |
 | `kernel`, `algorithm`, `problems` | the conditions; the algorithm, for each class of problem |
 | `growth`, `barrier`, `decrease`, `count` | steps 3, 4 and 6; 1 and 2; 5; 7 and 8 |
+| `members` | a member of the standing range at which a condition fails |
+| `cap` | what the hypothesis of a finite barrier asks for |
 | `lower` | the lower bounds |
+| `bibliography` | the works that are cited |
 | `steep`, `whole`, `shapes` | growth above t²; whole-number parameters; shorter ways to write a formula |
 """

@@ -20,8 +20,13 @@ _ALGORITHM = r"""
 The algorithm takes an accuracy $\varepsilon > 0$, a threshold $\tau \ge 1$, an update parameter
 $0 < \theta < 1$, and a strictly feasible point $%(iterate)s$ with $\Psi(v) \le \tau$ at $\mu = 1$. «listing»
 A pass through the outer loop is an \emph{outer iteration}, and a pass through the inner loop is an
-\emph{inner iteration}. Let $\varrho$ be the inverse of $\psi$ on $[1, \infty)$, and let $\rho$ be the inverse
-of $-\psi'/2$ on $(0, 1]$. With $\delta = \delta(v)$, the \emph{default step size} is «step»."""
+\emph{inner iteration}. The stopping rule is the usual one: the %(gap)s on the central path. We speak of
+\emph{large updates}, or the large-update method, if $\theta$ is fixed and $\tau = O(n)$, and of \emph{small
+updates} if $\theta = \Theta(1/\sqrt{n})$ and $\tau = O(1)$. We write $v_+$ for the vector $v$ after a step.
+
+Two inverse functions are needed: $\varrho$ is that of $\psi$ on $[1, \infty)$, and $\rho$ is that of
+$-\psi'/2$ on $(0, 1]$. So $\rho \le 1 \le \varrho$. Their argument, often called $s$, is a real number. With
+$\delta = \delta(v)$, the \emph{default step size} is «step»."""
 
 _LISTING = (
     r"\begin{quote}",
@@ -68,20 +73,24 @@ _WHY_TWO_SIDED = r"""Here $K(\delta)$ is the largest value of $\psi''$ on the in
 $|\psi'| \le 4\delta$. For a decreasing $\psi''$ this is the usual $\psi''(\rho(2\delta))$, but we do not
 assume that $\psi''$ decreases."""
 
-_DIVIDED = r"""Here we used the Daleckii--Krein formula: along a direction of unit norm, the second derivative
-of $\Psi$ is a weighted mean of divided differences of $\psi'$ at the eigenvalues."""
+_CREDIT_FOR_LCP = r"For $\kappa = 0$ this is the step of «source»."
+
+_DIVIDED = r"""Here we used (c): each divided difference is a value of $\psi''$ between two eigenvalues."""
 
 
 def algorithm(writing: Writing) -> str:
     sheet, problem = writing.sheet, CLASSES[writing.problem]
-    notation = {"iterate": problem.iterate, "direction": problem.direction}
+    notation = {"iterate": problem.iterate, "direction": problem.direction, "gap": problem.gap}
     listing = "".join("\n" + sheet.say(line % notation) for line in _LISTING) + "\n"
     alpha = writing.say(r"$\tilde\alpha$").strip("$ ")
     step = 1 / (writing.slowdown * writing.curvature)
     display = sheet.say("$$[alpha] «alpha» = «step»$$", alpha=alpha, step=step)
     text = sheet.say(problem.setting, barrier=sheet.say(_BARRIER))
     text += sheet.say(_ALGORITHM % notation, listing=listing, step=display)
-    return "\\subsection{The algorithm}\n\n" + text + sheet.say(_WHY_TWO_SIDED) * writing.is_two_sided
+    text += sheet.say(_WHY_TWO_SIDED) * writing.is_two_sided
+    credit = "This is the step of «source»." if writing.problem != "lcp" else _CREDIT_FOR_LCP
+    text += sheet.say(credit, source=borrowed("(28)")) * (not writing.is_two_sided)
+    return "\\subsection{The algorithm}\n\n" + text
 
 
 def default_step(writing: Writing) -> str:
@@ -120,7 +129,7 @@ def _proof_of_step(writing: Writing, proof: Proof) -> str:
     on_eigenvalues = problem.entries == "eigenvalues"
     notation = {
         "v": v, "dx": dx, "ds": ds, "entries": problem.entries, "mean": problem.mean,
-        "weyl": ", by Weyl's inequality" * on_eigenvalues, "divided": _DIVIDED * on_eigenvalues,
+        "weyl": ", by (a)" * on_eigenvalues, "divided": _DIVIDED * on_eigenvalues,
     }  # fmt: skip
     on = writing.say(r"for $\exp \xi \ge t_*$").rstrip() if proof.rule == "finite_barrier" else ""
     convex, norms = _convexity(writing, proof), writing.say(problem.norms)

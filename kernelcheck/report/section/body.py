@@ -5,28 +5,36 @@ from kernelcheck.proof.theorem import MISFITS, in_order
 from kernelcheck.report.pages.analysis import report_with_inequalities
 from kernelcheck.report.section import algorithm, growth, steep
 from kernelcheck.report.section.barrier import Barrier
+from kernelcheck.report.section.bibliography import cited_in
 from kernelcheck.report.section.count import Count
 from kernelcheck.report.section.decrease import decrease
 from kernelcheck.report.section.kernel import Opening
 from kernelcheck.report.section.labels import labels
 from kernelcheck.report.section.lower import LowerBounds
-from kernelcheck.report.section.writing import JOURNAL, PREPRINT, Untold, Writing
+from kernelcheck.report.section.writing import Untold, Writing
 from kernelcheck.report.writers.latex import label_prefix, pasted
 from kernelcheck.results.analysis import Analysis
 
-_BIBLIOGRAPHY = {
-    JOURNAL: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of kernel functions for primal-dual "
-    "interior-point algorithms in linear optimization, SIAM J. Optim. 15 (2004), 101--128.",
-    PREPRINT: "Y. Q. Bai, M. El Ghami and C. Roos, A comparative study of new barrier functions for "
-    "primal-dual interior-point algorithms in linear optimization, preprint, Delft University of Technology, "
-    "revision of 1 September 2003.",
-}
 _TIMED_OUT = "% The analysis ran out of time, so this section may be incomplete.\n"
+_RENAMED = "% A parameter named {0} is printed as \\{0}_0, since the algorithm has a \\{0} of its own.\n"
+_NO_TEMPLATE = (
+    "% A proof of this result fits none of the templates for a paper's section.\n"
+    "% What follows is the body of the report (--format latex) instead.\n"
+)
+
+
+def _has_proofs(analysis: Analysis) -> bool:
+    return any(condition.verdict.proofs for condition in analysis.conditions.values())
+
+
+def why_no_section(analysis: Analysis) -> str:
+    """The comment for the head of the report's body, where that stands in for a section."""
+    return _NO_TEMPLATE * _has_proofs(analysis)
 
 
 def write_section(analysis: Analysis) -> str | None:
     """The LaTeX. None if the result holds no proofs, as one of 0.1.0, or if they fit no template."""
-    if not any(condition.verdict.proofs for condition in analysis.conditions.values()):
+    if not _has_proofs(analysis):
         return None
     try:
         return _section(analysis)
@@ -48,8 +56,10 @@ def _section(analysis: Analysis) -> str:
     source = writing.sheet.finished(
         text, label_prefix(analysis.kernel.name), renamed, also, writing.facts.labels
     )
-    source = _TIMED_OUT * analysis.timed_out + source
-    return pasted(source, dict.fromkeys(writing.sheet.statements.values()), _BIBLIOGRAPHY)
+    names = {p.name for p in analysis.kernel.parameters}
+    notes = (_RENAMED.format(x) for x in ("theta", "tau") if f"{x}_0" in names)
+    source = "".join([_TIMED_OUT * analysis.timed_out, *notes, source])
+    return pasted(source, dict.fromkeys(writing.sheet.statements.values()), cited_in(source))
 
 
 def _analysis(writing: Writing) -> str:
@@ -75,5 +85,5 @@ def _analysis(writing: Writing) -> str:
     )
     text += barrier.rho() + barrier.step_size(curvature, G, descent)
     gain = decrease(writing, barrier, descent, proximity.d)
-    count = Count(writing, gain, update, G, proximity.d)
+    count = Count(writing, gain, update, G, proximity.d, barrier.brackets)
     return "\n\n".join([text + gain.text, count.text(), LowerBounds(writing, count).text()])

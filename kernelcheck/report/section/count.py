@@ -4,6 +4,7 @@ The orders are derived here from the count as it is printed, with `Sizes`. They 
 of the result. One that is sharper there is quoted in a remark.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,6 +20,7 @@ from kernelcheck.report.arguments.steps import terms
 from kernelcheck.report.notation.arrange import equation, formula, order
 from kernelcheck.report.notation.tree import SPACE, Call, Fraction, Group, Node, row
 from kernelcheck.report.notation.tree import sign as plus
+from kernelcheck.report.section.cap import when_it_is_met
 from kernelcheck.report.section.decrease import Decrease
 from kernelcheck.report.section.growth import Update
 from kernelcheck.report.section.sheet import listed
@@ -32,6 +34,12 @@ _SETTINGS = {
     "large_update": r"large updates, with $\theta$ fixed and $\tau = O(n)$",
     "small_update": r"small updates, with $\theta = \Theta(1/\sqrt{n})$ and $\tau = O(1)$",
 }
+
+_CONSTANTS = {
+    "large_update": r"on $\theta$ and the bound on $\tau/n$",
+    "small_update": r"on the bounds on $\theta\sqrt{n}$ and $\tau$",
+}
+_MOVING_POWER = r", as $z^{1/z}$ is bounded for $z \ge 1$"
 
 _INNER = r"""By [[step6]], an outer iteration starts with $\Psi \le \Psi_0$, and its steps are taken
 only while $\Psi > \tau \ge 1$. By [[step5]]«bernoulli», each
@@ -63,9 +71,17 @@ class Best(NamedTuple):
 
 
 class Count:
-    def __init__(self, writing: Writing, decrease: Decrease, update: Update, G: sp.Expr, d: sp.Expr) -> None:
-        """G is the bound of step 2, and d that of step 4."""
-        self._G, self._d = G, d
+    def __init__(
+        self,
+        writing: Writing,
+        decrease: Decrease,
+        update: Update,
+        G: sp.Expr,
+        d: sp.Expr,
+        brackets: Mapping[sp.Expr, sp.Expr],
+    ) -> None:
+        """G is the bound of step 2, and d that of step 4. `brackets` defines the functions L(s) in G."""
+        self._G, self._d, self._brackets = G, d, brackets
         self._writing, self._sheet, self._decrease, self._update = writing, writing.sheet, decrease, update
         self._Psi0 = writing.basis.subject.Psi0
         self._cap = next((writing.valued(terms(p)[0]) for p in writing.basis.by_rule("finite_barrier")), None)
@@ -83,21 +99,31 @@ class Count:
         )
 
     def _derived(self, name: str) -> Derived | None:
-        """Ψ₀ ≤ c·A·n or c·A, with A = a + b. The order must not depend on the constant c."""
+        """From Ψ₀ = O(A·n) or O(A), with A = a + b."""
         bounds, is_large = self._update.bounds, name == "large_update"
         is_fixed_cap = self._cap is not None and not symbols_of(self._cap)
         if (not is_large and 2 not in bounds) or (is_large and is_fixed_cap):
             return None
         if not all(self._sizes.is_bounded(bound.p) for bound in bounds.values()):
             return None  # then the factor (1 - θ)^(-(p+1)/2) in Ψ₀ is not O(1)
-        c = sp.Symbol("_c", real=True)
-        sizes = self._sizes.within(Span(c, ONE, sp.Integer(2), True, True))
+        sizes, gamma = self._sizes, self._decrease.gamma
         A = sizes.order(bounds[min(bounds) if is_large else 2].A)
         Z = A * N if is_large else A
-        largest = c * Z if sizes.at_least(Z, ONE) else c * (1 + Z)
-        gamma, S = self._decrease.gamma, sizes.order(put(self._decrease.Lambda, {self._Psi0: largest}))
-        F = sizes.order(sp.Mul(S, raised(Z, gamma), 1 / gamma, 1 if is_large else sp.sqrt(N)))
-        return None if (S * F).has(c) else Derived(Z, S, F)
+        if (S := self._order_at(self._decrease.Lambda, Z)) is None:
+            return None
+        return Derived(
+            Z, S, sizes.order(sp.Mul(S, raised(Z, gamma), 1 / gamma, 1 if is_large else sp.sqrt(N)))
+        )
+
+    def _order_at(self, f: sp.Expr, Z: sp.Expr) -> sp.Expr | None:
+        """The order of f, which rises with Ψ₀, for Ψ₀ ≤ c·Z. It must not depend on the constant c."""
+        largest = Z if self._sizes.at_least(Z, ONE) else 1 + Z
+        if self._sizes.grows_slowly(f, self._Psi0):
+            return self._sizes.order(put(f, {self._Psi0: largest}))
+        c = sp.Symbol("_c", real=True)
+        sizes = self._sizes.within(Span(c, ONE, sp.Integer(2), True, True))
+        found = sizes.order(put(f, {self._Psi0: c * largest}))
+        return None if found.has(c) else found
 
     def _inner(self) -> sp.Expr:
         gamma = ONE if self._decrease.gamma == 1 else self._writing.names.letter("gamma")
@@ -180,18 +206,18 @@ class Count:
             does, such as an exact line search."""
         )
         if self._cap is not None:
-            after += sheet.say(
-                r"""For large updates $\Psi_0$ grows with $n$, so the hypothesis $\Psi_0 \le \bar\Psi$
-                restricts $n$"""
-                + (", unless the parameters grow with it." if symbols_of(self._cap) else ".")
-            )
+            after += when_it_is_met(writing, self._cap)
         return sheet.statement("theorem", "step8", text, proof) + after
 
     def _uniformity(self) -> str:
         letters = [span.variable for span in self._writing.basis.free]
         letters += sorted(symbols_of(self._writing.slowdown), key=str)
-        names = listed(map(self._sheet.inline, letters), " or ")
-        return f"The implied constants do not depend on {names}. " if names else ""
+        names = listed(map(self._sheet.inline, letters))
+        both = len(self.orders) > 1
+        subject = "constants depend" if both else "constant depends"
+        on = ", and ".join(_CONSTANTS[name] for name in self.orders) + ", respectively" * both
+        independent = f"So {'they are' if both else 'it is'} independent of {names}. " * bool(names)
+        return self._sheet.say(f"The implied {subject} only {on}.") + independent
 
     def _proof_of_orders(self) -> str:
         sheet, gamma, sizes = self._sheet, self._decrease.gamma, self._sizes
@@ -205,7 +231,8 @@ class Count:
             )
         if not varies and symbols_of(self._decrease.Lambda):
             S = next(iter(self.orders.values())).S
-            text += sheet.say("By [[Lambda]], «size».", size=equation(formula(Lambda), order(S)))
+            reason = _MOVING_POWER * self._has_moving_power(self._decrease.Lambda)
+            text += sheet.say(f"By [[Lambda]], «size»{reason}.", size=equation(formula(Lambda), order(S)))
         for name, found in self.orders.items():
             is_large = name == "large_update"
             j = min(self._update.bounds) if is_large else 2
@@ -216,17 +243,31 @@ class Count:
                 kind="large" if is_large else "small", outer=order(Order.of(outer) or outer),
                 Psi0=equation(formula(self._Psi0), order(found.Z)), place=place,
             )  # fmt: skip
-            text += (
-                sheet.say(", so that «size».", size=equation(formula(Lambda), order(found.S)))
-                if varies
-                else ". "
-            )
-        plain = (sp.Mul(f.S, raised(f.Z, gamma)) for f in self.orders.values())
-        constants = (put(self._decrease.Lambda, {self._Psi0: f.Z}) for f in self.orders.values())
-        shortened = any(self._has_moving_power(f) for f in (*plain, *constants))
-        text += "Inserting these estimates in [[count]] gives the stated orders"
-        return text + (
-            sheet.say(r", where we used that $z^{1/z}$ is bounded for $z \ge 1$.") if shortened else ". "
+            text += ". " + (self._size_of_Lambda(found) if varies else "")
+            if self._has_moving_power(power := raised(found.Z, gamma)):
+                shorter = sizes.order(power)
+                size = equation(formula(self._Psi0 ** self._writing.names.letter("gamma")), order(shorter))
+                text += sheet.say("Hence «size»" + _MOVING_POWER * (shorter != power) + ".", size=size)
+        return text + "Inserting these estimates in [[count]] gives the stated orders. "
+
+    def _size_of_Lambda(self, found: Derived) -> str:
+        """The sentence that leads from the order of Ψ₀ to that of Λ, through the logarithms in Λ."""
+        sheet, subject, Lambda = self._sheet, self._writing.basis.subject, self._decrease.Lambda
+        s = 2 * put(self._d, {subject.Psi: self._Psi0})
+        clauses = []
+        for head, bracket in self._brackets.items():
+            value = put(bracket, {subject.s: s})
+            if value.atoms(sp.log) <= Lambda.atoms(sp.log) and (size := self._order_at(value, found.Z)):
+                loses_logarithm = symbols_of(found.Z) and not size.has(sp.log)
+                clause = "«size»" + r" (as $\log z \le z$)" * bool(loses_logarithm)
+                clauses.append(
+                    sheet.say(clause, size=equation(sheet.node(head.func(s)), order(size))).strip()
+                )
+        name = formula(self._writing.names.letter("Lambda"))
+        lead = "Then «logarithms», so [[Lambda]] gives" if clauses else "Then [[Lambda]] gives"
+        reason = _MOVING_POWER * self._has_moving_power(Lambda)
+        return sheet.say(
+            f"{lead} «size»{reason}.", logarithms=listed(clauses), size=equation(name, order(found.S))
         )
 
     def _has_moving_power(self, f: sp.Expr) -> bool:
@@ -262,6 +303,14 @@ class Count:
                     return Best(found, ties, better, True)
         return None
 
+    def needless(self) -> dict[sp.Expr, sp.Expr]:
+        """The constants of the choice that the corollary leaves out, as its order holds without them."""
+        if self.choice is None or self.choice.from_n or any(s.depends_on for s in self._writing.basis.free):
+            return {}
+        ties = self.choice.ties
+        used = (self.orders["large_update"].F, self._cap or ONE, *ties.values())
+        return {x: v for x, v in ties.items() if not v.has(N) and not any(f.has(x) for f in used)}
+
     def _Z_at(self, ties: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         """The order of Ψ₀ for large updates, with these parameters."""
         return self._sizes.order(put(self.orders["large_update"].Z, ties))
@@ -285,7 +334,7 @@ class Count:
         sheet, (_, ties, derived, from_n) = self._sheet, self.choice
         whole = {r.lhs for r in self.choice.found.given if r.op == ">="}
         printed = {x: sp.ceiling(v, evaluate=False) if x in whole else v for x, v in ties.items()}
-        values = [sheet.inline(Relation(x, "==", v)) for x, v in printed.items()]
+        values = [sheet.inline(Relation(x, "==", v)) for x, v in printed.items() if x not in self.needless()]
         text = sheet.say(
             "With «values», the large-update method takes «order» inner iterations.",
             values=listed([*values, *[r"$n \le \tau = O(n)$"] * from_n]),
@@ -294,7 +343,9 @@ class Count:
         if from_n:
             return sheet.statement("corollary", "best", text, self._proof_from_n(ties, derived))
         proof = sheet.say(
-            "For large $n$ this choice is admissible in [[step8]], whose constant does not depend on it."
+            """For large $n$ this choice is admissible in [[step8]], whose implied constant is independent of
+            «letters».""",
+            letters=listed(map(sheet.inline, ties)),
         )
         if self._cap is not None:
             growth = Order.of(put(self._cap, ties) * OUTER)
@@ -305,8 +356,15 @@ class Count:
                 power=growth.formula / OUTER,
             )
         F = self.orders["large_update"].F
-        has_root = any(g.base == N and symbols_of(put(g.exp, ties)) for g in F.atoms(sp.Pow))
-        proof += sheet.say("Now substitute" + r", and note that $n^{1/\log n}$ is constant" * has_root + ".")
+        exponents = [put(g.exp, ties) for g in F.atoms(sp.Pow) if g.base.has(N)]
+        roots = [
+            r"$(\log n)^{1/\log\log n}$" if e.has(sp.log(sp.log(N))) else r"$n^{1/\log n}$"
+            for e in exponents
+            if e.has(sp.log(N))
+        ]
+        verb = "are" if len(set(roots)) > 1 else "is"
+        note = f", and note that {listed(sorted(roots))} {verb} constant" * bool(roots)
+        proof += sheet.say(f"Now substitute{note}.")
         return sheet.statement("corollary", "best", text, proof)
 
     def _proof_from_n(self, ties: dict[sp.Expr, sp.Expr], derived: Order) -> str:
@@ -353,9 +411,10 @@ class Count:
             if (proof := self._proof_of(name)) is not None and not (self.is_best(name) or is_told):
                 F, least, *_ = map(self._writing.valued, terms(proof))
                 provided = self._sheet.say("when «least»", least=Relation(TAU, ">=", least)) * (least != 1)
-                clause = f"«order» for {name.replace('_', ' ')}s «provided»"
+                clause = f"«order» inner iterations for {name.replace('_', ' ')}s «provided»"
                 clauses.append(self._sheet.say(clause, order=self.as_order(F), provided=provided).strip())
         text = """
 
-        A finer analysis, which was carried out by computer and which we do not reproduce, gives «orders»."""
+        We mention without proof that an analysis by computer gives «orders». Nothing in this section rests
+        on this remark."""
         return self._sheet.say(text, orders=listed(clauses)) if clauses else ""

@@ -5,33 +5,38 @@ import sympy as sp
 from kernelcheck.formula.symbols import D2PSI, D3PSI, DPSI, PSI, Relation, T
 from kernelcheck.kernel.model import CONDITIONS
 from kernelcheck.proof.rules.algebra import relation_of
-from kernelcheck.proof.statement import ONE, Fact, Statement, positive
+from kernelcheck.proof.statement import ONE, ZERO, Fact, Statement, positive
 from kernelcheck.proof.theorem import Proof
-from kernelcheck.report.arguments.conditions import circular_signs, definition, plainest
+from kernelcheck.report.arguments.conditions import circular_facts, definition, plainest
 from kernelcheck.report.arguments.forms import size
 from kernelcheck.report.arguments.steps import conclusive
 from kernelcheck.report.document import Ref
 from kernelcheck.report.notation.arrange import equation, formula, varies
 from kernelcheck.report.pages.kernel import ranges
 from kernelcheck.report.pages.phrases import assigned
+from kernelcheck.report.section.bibliography import JOURNAL, PREPRINT
+from kernelcheck.report.section.members import fails_at, first_member, is_bounded_near_zero, is_standing
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.whole import as_typed
-from kernelcheck.report.section.writing import JOURNAL, PREPRINT, Writing, borrowed
+from kernelcheck.report.section.writing import Writing, borrowed
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED, two_points
 from kernelcheck.theory.lemmas.subject import POSITIVE
 
 _LONGEST_THIRD_DERIVATIVE = 110  # characters, unless a proof refers to it
+_COST_OF_A_TERM = 3  # characters
 _NORMALISED = {"psi": "", "dpsi": r"$\psi(1) = 0$ and", "d2psi": r"$\psi(1) = \psi'(1) = 0$ and"}
 
 _FRAMEWORK = (
     rf"""We follow the framework of Bai, El~Ghami and Roos~\cite{{{JOURNAL}}}. Each result that we take from
-    it is stated where it is used; the numbers that we quote are those of its preprint~\cite{{{PREPRINT}}}.
+    it is stated where it is used; lemma and theorem numbers refer to the preprint~\cite{{{PREPRINT}}}.
     """
-    + r"""In that framework a kernel function satisfies $$[11] \psi(1) = \psi'(1) = 0, \qquad \psi''(t) > 0
-    \quad \text{for } t > 0.$$ It is called \emph{eligible} if, moreover, $\psi(t) \to \infty$ both as $t \to
-    0$ and as $t \to \infty$, and «conditions»."""
+    + r"""We call $\psi$ a \emph{kernel function} if $$[11] \psi(1) = \psi'(1) = 0, \qquad \psi''(t) > 0
+    \quad \text{for } t > 0.$$ Unlike these authors, we do not include in this definition that $\psi(t) \to
+    \infty$ both as $t \to 0$ and as $t \to \infty$. A kernel function that has these two limits is called
+    \emph{eligible} if «conditions»."""
 )
+_ONLY_TO_PLACE = r"Our analysis does not use the last two conditions; they only place $\psi$ in this class."
 
 _BARRIER = r"""Finally, $\psi(t) \to \infty$ as $t \to \infty$, since $\psi$ is convex and $\psi'(2) > 0$. By
 [[14-a]], $t\psi'(t)$ is increasing on $(0, 1)$. So $\psi'(t) \le \psi'(1/2)/(2t) < 0$ for $t \le 1/2$, and
@@ -55,7 +60,7 @@ class Opening:
         self._writing, self._sheet, self._say = writing, writing.sheet, writing.say
         basis, narrator, kernel = writing.basis, writing.narrator, as_typed(writing.basis.subject.kernel)
         context = Statement(Fact("smooth"), (*basis.free, POSITIVE))
-        self._signs = list(circular_signs(narrator, context, basis.theorems, kernel.d3psi))
+        self._signs = list(circular_facts(narrator, context, basis.theorems, kernel.d3psi))
         derivatives = {DPSI: kernel.dpsi, D2PSI: kernel.d2psi, D3PSI: kernel.d3psi}
         for i, (function, f) in enumerate(derivatives.items(), 1):
             narrator.derivatives[function(T)] = plainest(narrator, context, f), Ref(f"e{i}")
@@ -68,7 +73,10 @@ class Opening:
         """The whole subsection. `later` is the text that follows it."""
         standing = f"For {self._writing.standing}" if self._writing.standing else ""
         derivatives = self._derivatives(third="[[e3]]" in self._conditions + later)
-        framework = self._say(_FRAMEWORK, conditions=self._eligibility()) + self._assumptions()
+        framework = self._say(_FRAMEWORK, conditions=self._eligibility())
+        if "step8" in self._sheet.statements and "[[14-d]]" not in later and "[[14-e]]" not in later:
+            framework += self._say(_ONLY_TO_PLACE) * ({"14-d", "14-e"} <= self._established)
+        framework += self._assumptions()
         parts = (r"\subsection{The kernel function}", self._definition() + derivatives, framework)
         return "\n\n".join(parts) + self._writing.facts.lemma(standing) + self._conditions
 
@@ -88,19 +96,25 @@ class Opening:
         if not assumed:
             return text + ". "
         family = subject_of(kernel, writing.analysis.settings.n, ranged=True).goal
-        if writing.basis.subject.goal.implies(family) or not any(p.range for p in kernel.parameters):
+        ranged = {p.symbol for p in kernel.parameters if p.range}
+        is_ours = any(span.variable not in ranged for span in writing.basis.free)
+        if not is_ours and (writing.basis.subject.goal.implies(family) or not ranged):
             return f"{text}, where {assumed}. "
+        if not ranged:
+            return f"{text}. Throughout we assume that {assumed}; we do not claim that this is necessary. "
         typed = sheet.words(ranges(kernel))
-        return f"{text}, where {typed}. Our results cover a part of this family: throughout, {assumed}. "
+        return f"{text}, where {typed}. We treat only a part of this family: throughout, {assumed}. "
 
     def _derivatives(self, third: bool) -> str:
         sheet, names = self._sheet, self._writing.names
         definitions = (sheet.inline(definition(head, f)) for head, f in names.parts.items())
         text = f"We abbreviate {listed(definitions)}. " if names.parts else ""
-        text += sheet.words(self._signs)
+        text += self._signs_of_parts()
+        letters = [head for head, part in names.parts.items() if names.plain(part).has(T)]
         shown = [
             sheet.shown(
-                equation(formula(call), formula(_with_factored_coefficients(form))), label=place.label
+                equation(formula(call), formula(_with_factored_coefficients(_by_powers(form, letters)))),
+                label=place.label,
             )
             for call, (form, place) in self._writing.narrator.derivatives.items()
             if call.func != D3PSI or third or size(form) <= _LONGEST_THIRD_DERIVATIVE
@@ -109,6 +123,17 @@ class Opening:
         return text + self._say(
             rf"The first {count} derivatives of $\psi$ are «all».", all=sheet.together(shown)
         )
+
+    def _signs_of_parts(self) -> str:
+        """That a tangent is positive, and the like: one sentence for all the angles in one interval."""
+        sheet, text = self._sheet, ""
+        for interval in dict.fromkeys(fact.interval for fact in self._signs):
+            facts = [fact for fact in self._signs if fact.interval == interval]
+            angles = list(dict.fromkeys(sheet.inline(fact.angle) for fact in facts))
+            claims = listed(sheet.inline(fact.claim) for fact in facts)
+            ends = sheet.words(self._writing.names.say(interval))
+            text += f"Here {claims}, as {listed(angles)} {'lie' if angles[1:] else 'lies'} between {ends}. "
+        return text
 
     def _eligibility(self) -> str:
         """The four conditions, in one display."""
@@ -202,7 +227,9 @@ class Opening:
             (second,) = (p for p in proof.premises if p.statement.claim == Fact("14-b"))
             if second.rule == "condition":
                 sentences, place = facts.show(conclusive(second))
-                return sentences + self._say(_BY_LEMMA_2_4, place=place)
+                has_limits = "14-a" in self._proved or "11-c" in self._proved
+                note = "The proof of that lemma does not use the two limits. " * (not has_limits)
+                return sentences + self._say(_BY_LEMMA_2_4, place=place) + note
         if (
             proof.rule == "falling_ratio"
             and proof.data["at"] is None
@@ -250,6 +277,8 @@ class Opening:
         point = dict(verdict.witness or {})
         if verdict is condition.verdict and basis.free:
             point |= analysis.parameters
+        if not is_standing(basis, point):
+            return self._failure_in_range(name, point)
         if name == "11-c":
             convex = all(analysis.conditions[n].verdict.proved for n in ("11-a", "11-b"))
             if point.pop("t", None) == 0 and convex and verdict is condition.verdict:
@@ -260,6 +289,42 @@ class Opening:
         return f"{self._place(name)} fails" + (
             " at " + self._sheet.words(assigned(point, True)) if point else ""
         )
+
+    def _failure_in_range(self, name: str, point: dict[str, sp.Expr]) -> str | None:
+        """For a point of failure outside the standing range: a member inside it that fails too."""
+        basis = self._writing.basis
+        if (member := first_member(basis)) is None:
+            return None
+        values = self._sheet.words(assigned({x.name: v for x, v in member.items()}, True))
+        if name in ("11-c", "14-a") and is_bounded_near_zero(basis, member):
+            if name == "11-c":
+                return self._say(r"it stays bounded as $t \to 0$ for «values»", values=values).strip()
+            if {"11-a", "11-b"} <= self._established:
+                return f"[[14-a]] fails for {values}, as it would make $\\psi$ unbounded near $0$"
+        if name in INEQUALITIES and "t" in point and fails_at(basis, member, name, point["t"]):
+            at = self._sheet.words(assigned({"t": point["t"]}, True))
+            return f"{self._place(name)} fails at {at}, {values}"
+        return None
+
+
+def _by_powers(f: sp.Expr, letters: list[sp.Expr]) -> sp.Expr:
+    """f with each sum such as 2tT + 2T + πp - π written as 2(t + 1)T + π(p - 1), where that is shorter."""
+    if not (f.is_Add or f.is_Mul):
+        return f
+    whole = f.func(*parts) if (parts := tuple(_by_powers(g, letters) for g in f.args)) != f.args else f
+    if whole.is_Mul:
+        return whole
+    coefficients: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(whole):
+        k, power = term.as_independent(*letters, as_Add=False) if letters else (term, ONE)
+        coefficients[power] = coefficients.get(power, 0) + k
+    factored = {power: sp.factor(k) if k.is_polynomial() else k for power, k in coefficients.items()}
+    terms = (k if power == 1 else sp.Mul(*sp.Mul.make_args(k), power) for power, k in factored.items())
+    forms = [whole, sp.Add(*terms)]
+    constant, rest = whole.as_independent(*letters, as_Add=True) if letters else (whole, ZERO)
+    if rest.is_Add and any(g.is_Add for g in sp.Mul.make_args(rest.args[0])):
+        forms.append(constant + sp.factor_terms(rest))  # a bracket that all the terms share
+    return min(forms, key=lambda g: size(g) + _COST_OF_A_TERM * len(sp.Add.make_args(g)))
 
 
 def _with_factored_coefficients(f: sp.Expr) -> sp.Expr:

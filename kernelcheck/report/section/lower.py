@@ -9,9 +9,11 @@ import sympy as sp
 from kernelcheck.formula.symbols import D2PSI, DPSI, N, Relation, T
 from kernelcheck.numeric.exact import put
 from kernelcheck.proof.asymptotics.scales import Scale
+from kernelcheck.proof.rules.algebra import relation_of
 from kernelcheck.proof.theorem import Proof, in_order
 from kernelcheck.report.arguments.steps import bound_on, terms
 from kernelcheck.report.notation.arrange import equation, formula, order
+from kernelcheck.report.notation.tree import Group
 from kernelcheck.report.section.count import Count
 from kernelcheck.report.section.facts import Cited
 from kernelcheck.report.section.problems import CLASSES
@@ -23,38 +25,54 @@ _INTRODUCTION = r"""We now bound the number of iterations from below. This conce
 only; a line search may do much better. Consider «example». The point with $x = s = (1, \dots, 1)$ is the
 centre for $\mu = 1$."""
 
-_RECURSION = r"""On this problem $s$ does not change, so a step multiplies $v_i^2$ by $1 - r_i$, where $r_i =
-\tilde\alpha\psi'(v_i)/v_i$. By [[falls]] we have $\tilde\alpha\psi'(v_i) \le v_i - 1$ for $v_i \ge 1$, so
-entries that start at or above $1$ stay there. Also, with $t = \rho(2\delta)$, $$[short] 4\delta = -\psi'(t)
-\le (1 - t)\,\psi''(t) \le 1/\tilde\alpha,$$ and so $r_i \le \psi'(v_i)/(4\delta) \le 1/2$. Call $\log v_i^2$
-the \emph{height} of $v_i$. A step lowers it by at least $r_i$ and at most $2r_i$. An update of $\mu$ raises
-it by $\ell = -\log(1 - \theta)$, and all updates together raise it by at least $\log(n/\varepsilon)$. When we
-start at the centre, all $v_i$ stay equal to one number $u$, and $2\delta = \sqrt{n}\,\psi'(u)$. An outer
-iteration then ends as soon as the height is at most $h = 2\log\varrho(\tau/n)$."""
+_OPENING = r"""Let $\varepsilon \le 1$, and let every step have the default size. On this problem, the
+following holds as $n \to \infty$."""
 
-_FOR_ALL = r"""Here $r_i \le 1/(2\sqrt{n})$, so a step lowers the height by at most $1/\sqrt{n}$. As
-$h = O(1)$, there are at least $\sqrt{n}\,(\log(n/\varepsilon) - O(1))$ steps."""
+_RECURSION = r"""As $\Delta s = 0$, a step multiplies $v_i^2$ by $1 - r_i$, where $r_i =
+\tilde\alpha\psi'(v_i)/v_i$. Put $t = \rho(2\delta)$, so that $t \le 1$. By [[falls]], $$[short] 4\delta =
+-\psi'(t) \le (1 - t)\,\psi''(t) \le 1/\tilde\alpha,$$ and $\tilde\alpha\psi'(v_i) \le v_i - 1$ if
+$v_i \ge 1$. So an entry that is at least $1$ stays so. Our runs start with all $v_i \ge 1$, and hence
+$0 \le r_i \le \psi'(v_i)/(4\delta) \le 1/2$ throughout. Call $\log v_i^2$ the \emph{height} of $v_i$. A step
+lowers it by $-\log(1 - r_i) \le 2r_i$. An update of $\mu$ raises it by $\ell = -\log(1 - \theta)$, and all
+updates together raise it by at least $\log(n/\varepsilon)$.
 
-_UNIFORM = r"""There are $\Theta(\log(n/\varepsilon))$ outer iterations. As a step lowers the height by at
-most $1/\sqrt{n}$, all but $O(1)$ of them bring it from above $h + 3\ell/4$ down to $h$ or just below. While
-it exceeds $h + \ell/4$, both $u$ and $\psi'(u)$ are $\Theta(1)$, so that
+In the run from the centre, all $v_i$ equal one number $u$, by symmetry. Then $2\delta = \sqrt{n}\,\psi'(u)$,
+so a step lowers the height by at most $1/\sqrt{n}$. The height starts at $0$, and an outer iteration ends as
+soon as it is at most $h = 2\log\varrho(\tau/n)$."""
+
+_FOR_ALL = r"""As $\tau/n$ is bounded and $\varrho$ is increasing, $h = O(1)$. The steps must lower the height
+by at least $\log(n/\varepsilon) - h$, so there are at least $\sqrt{n}\,(\log(n/\varepsilon) - h)$ of them."""
+
+_UNIFORM = r"""There are $\Theta(\log(n/\varepsilon))$ outer iterations, and the first $\lfloor h/\ell
+\rfloor = O(1)$ of them need no step. From then on, for $n \ge 16/\ell^2$, each ends at a height in
+$(h - 1/\sqrt{n}, h]$, and so the next starts in $(h + 3\ell/4, h + \ell]$. While the height exceeds
+$h + \ell/4$, we have $\exp(\ell/8) \le u \le \exp((h + \ell)/2)$. So $\psi'(u) = \Theta(1)$ and
 $-\psi'(t) = 4\delta = \Theta(\sqrt{n})$. By «place», a step then lowers the height by only
-$O(\tilde\alpha) = «gain»$. So each of these outer iterations has «inner» steps."""
+$O(\tilde\alpha) = «gain»$. Crossing this band of width $\ell/2$ takes «inner» steps, in all but $O(1)$ of the
+outer iterations."""
 
 _LOPSIDED = r"""«sentences» By «slopes», $\psi'(z) = \Theta(«slope»)$ as $z \to \infty$, so that
-$w = \varrho(\tau)$ is $\Theta(«size»)$. Start with $v_1 = w$ and all other entries equal to $1$. These stay
-equal to one number $u = O(1)$, and $v_1 = O(w)$ throughout. Call a step \emph{light} if $\psi(v_1) < \tau/2$,
-and \emph{heavy} otherwise. In a light step $(n - 1)\psi(u) > \tau/2$, so the height of $u$ drops by
-$\Omega(\tilde\alpha)$. Hence the sizes of the light steps in one outer iteration add up to $O(1)$, and
-together they lower $v_1$ by $O(\psi'(w)) = o(w)$. A heavy step leaves $v_1 \ge \varrho(\tau/2)/\sqrt{2}$, and
-an update of $\mu$ makes up for the light steps before it. So $v_1 = \Theta(w)$ throughout, and the light
-steps lower its height by $o(1)$ in each outer iteration. As $v_1 \le w$ at the end, the heavy steps must
-lower its height by $\Omega(\log(n/\varepsilon))$ in all. Each lowers it by $O(\tilde\alpha\psi'(w)/w)$, where
-«step». This gives the claim."""
+$w = \varrho(\tau)$ and $\varrho(\tau/2)$ are $\Theta(«size»)$. Start at $x = (w^2, 1, \dots, 1)$ and
+$s = (1, \dots, 1)$, where $\Psi(v) = \tau$. The entries $v_2, \dots, v_n$ stay equal to one number $u$. As
+every outer iteration ends with $\Psi(v) \le \tau$, we have $u = O(1)$ and $v_1 = O(w)$ throughout.
+
+Call a step \emph{light} if $\psi(v_1) < \tau/2$, and \emph{heavy} otherwise. In a light step
+$(n - 1)\psi(u) > \tau/2$, so the height of $u$ drops by at least $r_2 = \Omega(\tilde\alpha)$. Hence the
+sizes of the light steps in one outer iteration add up to $O(1)$, and together they lower $v_1$ by
+$O(\psi'(w)) = o(w)$. By induction, every outer iteration starts with $v_1 \ge \varrho(\tau/2)/\sqrt{2}$.
+Indeed, a heavy step leaves $v_1$ at least that large, as $r_1 \le 1/2$. The light steps after it take off
+$o(w)$, and the next update multiplies $v_1$ by a fixed factor above $1$.
+
+So $v_1 = \Theta(w)$ throughout, and the light steps lower its height by $o(1)$ in each outer iteration. As
+$v_1 \le w$ at the end, the heavy steps must lower its height by $\Omega(\log(n/\varepsilon))$ in all. «step»
+So a heavy step lowers it by $O(\tilde\alpha\psi'(w)/w) = «gain»$, which gives the claim."""
+
+_FLAT = r"$1/\tilde\alpha \ge \psi''(1)$ by [[falls]]"
+_STEEP = r"$-\psi'(t) = 4\delta \ge 2\psi'(v_1) = \Omega(«slope»)$, and «place» gives «bound»"
 
 _TIED = r"""«sentences» By «steep», $1/\tilde\alpha \ge «bound»$, so a step lowers the height by at most
-«gain». By «slope» and convexity, «varrho», so $h = O(1)$ with a constant that does not depend on the
-parameters. The claim follows."""
+«gain». «varrho», so $h = O(1)$ uniformly in the parameters. Hence there are at least
+$(\log(n/\varepsilon) - h) \cdot «rate»$ steps, and substituting the parameters gives the claim."""
 
 _NUMERALS = ("(i)", "(ii)", "(iii)", "(iv)")
 
@@ -83,9 +101,7 @@ class LowerBounds:
         is_tied = self._tied()
         if not self._parts:
             return ""
-        opening = r"Let $n \to \infty$ with $\varepsilon \le 1$, and let every step have the default size."
-        proof = sheet.say(_RECURSION)
-        text = sheet.say(opening)
+        text, proof = sheet.say(_OPENING), sheet.say(_RECURSION)
         for numeral, (claim, argument) in zip(_NUMERALS, self._parts, strict=False):
             mark = numeral * (len(self._parts) > 1)
             text += f"\n\n\\textup{{{mark}}} {claim}" if mark else claim
@@ -140,14 +156,11 @@ class LowerBounds:
             $\Psi(v) \le \tau$ takes «order» inner iterations."""
         text = sheet.say(claim, scope=self._scope(proof), order=order(self._order_of(proof), "Ω"))
         slopes = [writing.facts.show(bound_on(proof, DPSI(T), op)) for op in "><"]
-        flat = r"$\tilde\alpha \le 1/\psi''(1)$"
-        steep = r"$\tilde\alpha$ is bounded by «place» and $4\delta \ge 2\psi'(v_1) = \Omega(\psi'(w))$"
-        if p != 0 and not writing.basis.sizes.range(p).above_zero():
-            steep += r" if «p» is positive, and " + flat + " otherwise"
-        step = sheet.say(flat) if p == 0 else sheet.say(steep, place=self._curvature(proof), p=p)
+        F, size = self._order_of(proof).formula / OUTER, N ** (1 / (p + 1))
         argument = sheet.say(
             _LOPSIDED, sentences="".join(c.sentences for c in slopes), slopes=listed(c.place for c in slopes),
-            slope=writing.names.letter("z") ** p, size=N ** (1 / (p + 1)), step=step,
+            slope=writing.names.letter("z") ** p, size=size, step=self._heavy_step(proof, p),
+            gain=order(1 / F),
         )  # fmt: skip
         if not writing.basis.sizes.range(1 - p).above_zero():
             argument = (
@@ -160,6 +173,38 @@ class LowerBounds:
             )
         self._parts.append((text, argument))
 
+    def _heavy_step(self, proof: Proof, p: sp.Expr) -> str:
+        """The bound on 1/α̃ while ψ′(v₁) = Θ(n^(p/(p+1)))."""
+        sheet = self._sheet
+        if p == 0:
+            return sheet.say(f"We have {_FLAT}.")
+        a, *logarithms = map(self._writing.valued, proof.data["curvature"])
+        least = Order((sp.factor(a * p / (p + 1)), *logarithms)).formula / OUTER
+        text = f"In such a step {_STEEP}."
+        if not self._writing.basis.sizes.range(p).above_zero():
+            text = f"If «p» is positive, such a step has {_STEEP}. Otherwise {_FLAT}."
+        bound = sheet.say(r"$1/\tilde\alpha = «order»$", order=order(least, "Ω")).strip()
+        return sheet.say(text, p=p, slope=N ** (p / (p + 1)), place=self._curvature(proof), bound=bound)
+
+    def _final_height(self, proof: Proof) -> str:
+        """Why ϱ(τ/n) is bounded uniformly in the parameters: by step 3 if that shows it, or else by ψ′(2)."""
+        writing, sizes = self._writing, self._writing.basis.sizes
+        s, ratio = writing.basis.subject.s, writing.names.letter("tau") / N
+        for claim in (relation_of(p.statement) for p in writing.basis.step(3)):
+            above = writing.valued(claim.rhs)
+            is_uniform = sizes.grows_slowly(above, s) and sizes.is_bounded(put(above, {s: sp.S.One}))
+            if claim.op in ("<=", "==") and is_uniform and "step3" in self._sheet.statements:
+                return writing.say(
+                    r"By [[step3]], $\varrho(\tau/n) \le «bound»$", bound=put(above, {s: ratio})
+                )
+        sentences, place = writing.facts.show(bound_on(proof, DPSI(2), ">"))
+        text = r"By «place» and convexity, $\varrho(\tau/n) \le 2 + «rest»$"
+        return sentences + writing.say(text, place=place, rest=ratio / proof.data["c"])
+
+    def _further_ties(self) -> str:
+        """The values that the lower bound needs and the corollary does not."""
+        return listed(self._sheet.inline(Relation(x, "==", v)) for x, v in self._count.needless().items())
+
     def _tied(self) -> bool:
         """Adds the claim on the parameters of the corollary, if there is one."""
         writing, sheet = self._writing, self._sheet
@@ -171,22 +216,23 @@ class LowerBounds:
         )
         if proof is None:
             return False
-        B, c = proof.data["B"], proof.data["c"]
+        B = proof.data["B"]
         if B == 1 and self._count.choice.order != ROOT_N:  # that says no more than the first claim
             return False
         found = Order.of(put(writing.valued(B), self._count.choice.ties) * sp.sqrt(N) * OUTER)
         if found is None or found != lower.large_update:
             return False
         steep = Cited("", "[[short]]") if B == 1 else writing.facts.show(bound_on(proof, D2PSI(T), ">"))
-        slope = writing.facts.show(bound_on(proof, DPSI(2), ">"))
-        claim = """With the parameters of [[best]], the large-update method takes «order» inner iterations
-            from the centre."""
+        further = f" and {self._further_ties()}" * bool(self._count.needless())
+        claim = """With the parameters of [[best]]«further», the large-update method takes «order» inner
+            iterations from the centre."""
+        factor = Group(sheet.node(B)) if B.is_Add else B
+        bound = sheet.say(r"$4\delta$" if B == 1 else r"$4\delta \cdot «B»$", B=factor).strip("$ ")
         argument = sheet.say(
-            _TIED, sentences=steep.sentences + slope.sentences, steep=steep.place, slope=slope.place,
-            bound=4 * B * writing.basis.subject.delta, gain=1 / (B * sp.sqrt(N)),
-            varrho=sheet.say(r"$\varrho(\tau/n) \le 2 + «rest»$", rest=writing.names.letter("tau") / (c * N)),
+            _TIED, sentences=steep.sentences, steep=steep.place, varrho=self._final_height(proof),
+            bound=bound, gain=1 / (B * sp.sqrt(N)), rate=B * sp.sqrt(N),
         )  # fmt: skip
-        self._parts.append((sheet.say(claim, order=order(found, "Ω")), argument))
+        self._parts.append((sheet.say(claim, further=further, order=order(found, "Ω")), argument))
         return True
 
     def _conclusion(self, is_tied: bool) -> str:
@@ -212,25 +258,24 @@ class LowerBounds:
                 open_.append(kind)
         scope = f"for fixed {listed(fixed)}, " if fixed else ""
         text = (
-            f"Together with [[step8]], this shows that {scope}the worst case of the default step is "
-            f"{listed(exact, ', and ')}. "
+            f"Together with [[step8]], this shows that {scope}the worst-case number of inner iterations "
+            f"with the default step is {listed(exact, ', and ')}. "
             if exact
-            else ""
-        )
-        text += (
-            f"For {listed(open_)} we do not know whether the order in [[step8]] is attained. "
-            if open_
             else ""
         )
         if count.choice is not None and is_tied:
             choice, derived = count.choice.found, count.choice.order
             assert choice.lower is not None
             if derived == choice.lower.large_update:
-                text += sheet.say(
-                    "The order in [[best]] is attained"
-                    + r" for fixed $\kappa$" * (self._writing.problem == "lcp")
-                    + "."
-                )
+                kappa = sheet.say(r"fixed $\kappa$").strip() * (self._writing.problem == "lcp")
+                given = listed(filter(None, (self._further_ties(), kappa)))
+                text += f"The order in [[best]] is attained{f' for {given}' * bool(given)}. "
             else:
                 text += "A gap remains between this lower bound and [[best]]. "
+        if open_:
+            others = " when the parameters are fixed" * is_tied
+            text += (
+                f"We do not consider here whether the order in [[step8]] for {listed(open_)} is "
+                f"attained{others}. "
+            )
         return text

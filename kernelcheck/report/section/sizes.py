@@ -118,7 +118,10 @@ class Sizes:
         return self.is_bounded(f) and (self.range(f).lo > 0 or self.range(f).hi < 0)
 
     def is_dominated(self, small: sp.Expr, large: sp.Expr) -> bool:
-        """Whether small = O(large) is evident, if need be by log u ≤ u. Both are as `order` gives them."""
+        """Whether small = O(large) is evident, if need be by log u ≤ u - 1.
+
+        Both are as `order` gives them.
+        """
         if small.is_Add and all(self.at_least(g) and self.is_dominated(g, large) for g in small.args):
             return True
         if large.is_Add and any(self.is_dominated(small, g) for g in self._summands(large) if g != large):
@@ -129,8 +132,26 @@ class Sizes:
         logs = [
             g for g, e in powers.items() if isinstance(g, sp.log) and self.at_least(g) and self.at_least(e)
         ]
-        larger = sp.Mul(*((g.args[0] if g in logs else g) ** e for g, e in powers.items()))
-        return bool(logs) and self.is_dominated(larger, large)
+        larger = (
+            sp.Mul(*((g.args[0] - less if g in logs else g) ** e for g, e in powers.items()))
+            for less in (0, 1)
+        )
+        return bool(logs) and any(self.is_dominated(g, large) for g in larger)
+
+    def grows_slowly(self, f: sp.Expr, x: sp.Symbol) -> bool:
+        """Whether f(cx) = O(f(x)) for x ≥ 0 and each constant c ≥ 1 is evident.
+
+        Sums, products and bounded powers keep this. So does log(k + g) for k ≥ 1, as k + cg ≤ (k + g)ᶜ.
+        """
+        if not f.has(x):
+            return self.at_least(f)
+        if f.is_Pow:
+            is_bounded = not f.exp.has(x) and self.is_bounded(f.exp) and self.at_least(f.exp)
+            return is_bounded and self.grows_slowly(f.base, x)
+        if isinstance(f, sp.log):
+            k, g = f.args[0].as_independent(x, as_Add=True)
+            return self.at_least(k, ONE) and self.grows_slowly(g, x)
+        return f == x or ((f.is_Add or f.is_Mul) and all(self.grows_slowly(g, x) for g in f.args))
 
     def order(self, f: sp.Expr) -> sp.Expr:
         """A short S ≥ 0 with |f| = Θ(S). At worst S is f itself, which must then be known to be positive."""
@@ -202,14 +223,16 @@ class Sizes:
         return next((g for g in logs if self.at_least(g.args[0], ONE)), None)
 
     def _of_logarithm(self, term: sp.Expr, others: list[sp.Expr]) -> list[sp.Expr]:
-        """Terms for k·log u. If u = Θ(U), then log u = log U + O(1), and another term may take up the
-        O(k)."""
+        """Terms for k·log u. If u = Θ(U), then log u = log U + O(1).
+
+        Another term may take up the O(k). If u keeps away from 1, then k·log u itself does.
+        """
         logarithm = self._logarithm_in(term)
         assert logarithm is not None
         k, powers = self.order(term / logarithm), _powers([self.order(logarithm.args[0])])
-        if not any(self.is_dominated(k, other) for other in others):
+        parts = [] if any(self.is_dominated(k, other) for other in others) else [k]
+        if parts and not self.range(logarithm.args[0]).lo > 1:
             return [k * logarithm]
-        parts = []
         for base, e in powers.items():
             base, e = (1 / base, -e) if self.at_least(-e) else (base, e)
             if not (self.range(base).lo > 0 and self.at_least(e)):

@@ -7,12 +7,13 @@ from kernelcheck.numeric.exact import put
 from kernelcheck.report.arguments.inequalities import Narrator
 from kernelcheck.report.arguments.names import Names
 from kernelcheck.report.section.basis import Basis
+from kernelcheck.report.section.bibliography import PREPRINT
 from kernelcheck.report.section.facts import Facts
 from kernelcheck.report.section.sheet import Sheet, listed
 from kernelcheck.report.section.whole import as_typed
 from kernelcheck.results.analysis import Analysis
 
-JOURNAL, PREPRINT = "BaiElGhamiRoos2004", "BaiElGhamiRoos2003"
+_STEMS = ("eta", "zeta", "nu", "chi")  # for the constants of a kernel: letters that no class of problem uses
 
 
 def borrowed(place: str) -> str:
@@ -28,9 +29,9 @@ class Writing:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.basis = analysis, Basis(analysis)
         taken = [p.name for p in analysis.kernel.parameters]
-        self.names = Names(
-            as_typed(self.basis.subject.kernel), True, taken, constants=("c1", "c2", "c3", "c4")
-        )
+        stem = next((x for x in _STEMS if not any(name.startswith(x) for name in taken)), None)
+        constants = [f"{stem}{i}" for i in range(1, 5)] if stem else []
+        self.names = Names(as_typed(self.basis.subject.kernel), True, taken, constants)
         self.sheet = Sheet(self.names, taken, self.basis.subject)
         self.narrator = Narrator(self.names)
         self.facts = Facts(self.basis, self.sheet, self.narrator)
