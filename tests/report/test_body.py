@@ -219,6 +219,13 @@ def test_only_an_order_that_is_attained_gets_a_theta():
     assert "matching upper bound for small updates." in text_of(render(analysis, "latex"))
 
 
+def test_an_order_without_a_proof_by_hand_is_called_so(monkeypatch):
+    monkeypatch.setattr(writer.Count, "_derived", lambda *_: None)
+    before, remark = text_of(render(analysed("not eligible"), "latex-body")).split("We mention without proof")
+    assert "this number is" not in before and r"\emph{large updates}" in before
+    assert "inner iterations for large updates" in remark and "finer" not in remark
+
+
 def test_a_proof_that_fits_no_template_gives_the_body_of_the_report(monkeypatch, saved):
     monkeypatch.setattr(writer, "decrease", lambda *_: {}["no such premise"])
     for analysis in (analysed("finite"), saved["analysis"]):
