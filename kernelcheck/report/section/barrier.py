@@ -7,9 +7,14 @@ Both are proved at a point t ≤ 1 with -ψ′(t) = 2s. Their proofs mix two kin
 
 A link follows from an earlier one and from facts, and is printed as a chain: 1/t ≤ 2T ≤ 2 + 2 log(1 + 2s)/p.
 Step 2 is the same with s = 2δ, and reuses the links of step 1.
+
+A proof with a fitted constant has no such links. `termwise.py` then gives another.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy as sp
@@ -23,10 +28,14 @@ from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import is_same, size, tidy
 from kernelcheck.report.arguments.plan import weights_of
 from kernelcheck.report.arguments.steps import conclusive
-from kernelcheck.report.section.shapes import collected, merged, rises
+from kernelcheck.report.notation.tree import Node
+from kernelcheck.report.section.growth import least_delta
+from kernelcheck.report.section.shapes import as_power, collected, merged, rises
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.steep import beyond_one
+from kernelcheck.report.section.termwise import Termwise
 from kernelcheck.report.section.writing import Untold, Writing
+from kernelcheck.theory.lemmas.steep import curvature_beyond_one
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE
 
 _LEFT_HALF = r"""Let $|\psi'(t)| \le 4\delta$; we show that $\psi''(t) \le G(\delta)$. First let $t \le 1$. As
@@ -78,7 +87,10 @@ class Summand(NamedTuple):
 
 class Barrier:
     def __init__(self, writing: Writing, G: sp.Expr | None) -> None:
-        """G is the bound of step 2. Each bracket with a logarithm in it gets a letter."""
+        """G is the result's bound of step 2, and `self.G` the one that is printed.
+
+        Each bracket with a logarithm in it gets a letter.
+        """
         self._writing, self._sheet, subject = writing, writing.sheet, writing.basis.subject
         self._s, self._delta, self._slope = subject.s, subject.delta, -subject.kernel.dpsi
         self._sizes = writing.basis.sizes.within(Span(self._delta, ZERO, lo_closed=True))
@@ -89,6 +101,8 @@ class Barrier:
         self._links: dict[sp.Expr, Link] = {}
         self._term: sp.Expr | None = None  # the barrier term, if it is called B
         self._is_defined = False
+        self.termwise = None if G is None else self._in_place_of(G)
+        self.G = G = G if self.termwise is None else self.termwise.G
         self.brackets = _brackets(writing, put(G, {self._delta: self._s / 2})) if G is not None else {}
         self.local: dict[sp.Expr, sp.Expr] = {}
         for head, bracket in self.brackets.items():
@@ -96,6 +110,35 @@ class Barrier:
                 head: bracket,
                 head.func(2 * self._delta): put(bracket, {self._s: 2 * self._delta}),
             }
+
+    def _in_place_of(self, G: sp.Expr) -> Termwise | None:
+        """A proof by hand, if the result's has no links, and if the other lemmas hold for any such G."""
+        writing, basis = self._writing, self._writing.basis
+        descents = basis.by_rule("descent", "two_sided_step")
+        descent = next(p for p in descents if writing.valued(p.data["G"]) == G)
+        d = writing.valued(least_delta(writing))
+        if basis.free or as_power(d, basis.subject.Psi, self._sizes) is None or self._has_links(descent, G):
+            return None
+        beyond = ZERO
+        if writing.is_two_sided:
+            beyond = curvature_beyond_one(self._delta, *(writing.valued(descent.data[key]) for key in "bmp"))
+        with suppress(Untold):
+            found = Termwise(writing, G, beyond)
+            if self._sizes.at_least(found.G - beyond):
+                return found
+        return None
+
+    def _has_links(self, descent: Proof, G: sp.Expr) -> bool:
+        """Whether the result's proofs of both steps can be told. It only plans them."""
+        try:
+            for proof in (p for p in self._writing.basis.step(1)[:1] if p.rule == "inverse"):
+                self._grounds(conclusive(proof), Relation(T, ">=", relation_of(proof.statement).rhs))
+            self._curvature(next(p for p in descent.premises if isinstance(p.statement.claim, Relation)), G)
+        except Untold:
+            return False
+        finally:
+            self._links, self._term = {}, None
+        return True
 
     def definitions(self) -> str:
         """The sentence that defines L(s), the first time that it is asked for."""
@@ -112,6 +155,8 @@ class Barrier:
     def rho(self) -> str:
         """Step 1."""
         writing, sheet = self._writing, self._sheet
+        if self.termwise is not None and self.termwise.has_rho:
+            return self.definitions() + self.termwise.rho(self.local)
         if not (proofs := writing.basis.step(1)):
             return ""
         proof, claim = proofs[0], relation_of(proofs[0].statement)
@@ -146,6 +191,9 @@ class Barrier:
             grounds = grounds.links[0].grounds
         text = self._told(grounds)
         if len(grounds.links) == 1 and not grounds.facts:
+            (link,) = grounds.links
+            if link.chain[0] == 1 / T and is_same(link.chain[-1] * claim.rhs, sp.S.One):
+                link.label = "step1"  # it is the lemma, which step 2 can cite
             return text + "The claim follows. "
         text += "".join(self._writing.facts.show(*fact).sentences for fact in grounds.facts)
         return f"{text}{self._by(grounds, 'Using')} the claim. "
@@ -154,7 +202,7 @@ class Barrier:
         """Step 2, from the theorem ψ″(t) ≤ G(δ) for -ψ′(t) = 4δ, which is a premise of `descent`."""
         writing, sheet = self._writing, self._sheet
         name = writing.names.function("G", self._delta)
-        lead = self.definitions()
+        lead, G = self.definitions(), G if self.termwise is None else self.termwise.G
         definition = sheet.show(
             sheet.chain(name, "==", collected(merged(G, self._delta)), local=self.local), label="G"
         )
@@ -170,20 +218,26 @@ class Barrier:
         argument = sheet.say(r"Let $t = \rho(2\delta)$, so that «on» and $-\psi'(t) = 4\delta$.", on=on)
         if writing.is_two_sided:
             argument = sheet.say(_LEFT_HALF)
-        try:
-            link = self._curvature(proof, G)
-        except Untold:
-            argument += self._checked(proof, Relation(D2PSI(T), "<=", put(G, {self._delta: -DPSI(T) / 4})))
+        if self.termwise is not None:
+            argument += self.termwise.curvature()
         else:
-            if any(earlier.label for earlier in self._links.values()):
-                argument += sheet.say(
-                    r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$."
-                )
-            argument += self._told(Grounds([link]), "Using").removesuffix(". ") + ", as claimed."
+            argument += self._proof_of_step_size(proof, G)
         if writing.is_two_sided:
             argument = argument.replace(", as claimed.", ".").replace("The claim", "The bound")
             argument += beyond_one(writing, descent, G)
         return lead + sheet.statement("lemma", "step2", text, argument)
+
+    def _proof_of_step_size(self, proof: Proof, G: sp.Expr) -> str:
+        try:
+            link = self._curvature(proof, G)
+        except Untold:
+            return self._checked(proof, Relation(D2PSI(T), "<=", put(G, {self._delta: -DPSI(T) / 4})))
+        opening = ""
+        if any(earlier.label for earlier in self._links.values()):
+            opening = self._sheet.say(
+                r"We use the notation and the estimates from the proof of [[step1]], with $s = 2\delta$."
+            )
+        return opening + self._told(Grounds([link]), "Using").removesuffix(". ") + ", as claimed."
 
     def _checked(self, proof: Proof, claim: Relation) -> str:
         """The whole lemma as one inequality in t."""
@@ -342,6 +396,8 @@ class Barrier:
             text += "".join(self._writing.facts.show(*fact).sentences for fact in link.grounds.facts)
             link.label = sheet.label()
             members = [x if isinstance(x, str) else self._with_term(x) for x in link.chain]
+            if members[0] == -T:
+                members = [{"<=": ">="}.get(x, x) if isinstance(x, str) else -x for x in members]
             first, last = link.chain[0], link.chain[-1]
             assert isinstance(first, sp.Expr) and isinstance(last, sp.Expr)
             sheet.relations.setdefault(Relation(first, "<=", last), link.label)
@@ -352,14 +408,22 @@ class Barrier:
 
     def _multiplying(self, link: Link) -> str:
         fact, (earlier,) = self._writing.facts.show(*link.grounds.facts[0]).place, link.grounds.links
-        text = f"Multiplying «fact» by «factor» and using [[{earlier.label}]], we get"
-        return self._sheet.say(text, fact=fact, factor=link.factor)
+        used = listed([f"[[{earlier.label}]]", *map(self._sheet.inline, self._reciprocals())])
+        text = "Multiplying «fact» by «factor» and using «used», we get"
+        return self._sheet.say(text, fact=fact, factor=link.factor, used=used)
+
+    def _reciprocals(self) -> Iterator[Node]:
+        """c₁ = 1/c₂, for letters that stand for a tangent and its cotangent, say."""
+        names = self._writing.names
+        for a, b in combinations(names.parts, 2):
+            if is_same(names.plain(a) * names.plain(b), sp.S.One):
+                yield self._sheet.chain(a, "==", 1 / b)
 
     def _by(self, grounds: Grounds, lead: str = "") -> str:
         """The opening of the sentence that draws on these grounds."""
         facts = [place for fact in grounds.facts if (place := self._writing.facts.show(*fact).place)]
         links = [f"[[{link.label}]]" for link in grounds.links]
-        places = listed([*facts, *links])
+        places = listed(["[[e1]]"] * (grounds.equation and not lead) + [*facts, *links])
         if lead:
             return self._sheet.say(f"{lead} «places», we obtain", places=places) if places else "Then"
         if grounds.logarithm and len(links) == 1:

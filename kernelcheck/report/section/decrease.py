@@ -19,9 +19,9 @@ from kernelcheck.proof.theorem import Proof
 from kernelcheck.report.arguments.forms import tidy
 from kernelcheck.report.arguments.steps import terms
 from kernelcheck.report.notation.arrange import formula
-from kernelcheck.report.notation.tree import Group, Node, Root, row
+from kernelcheck.report.notation.tree import Fraction, Group, Node, Root, row
 from kernelcheck.report.section.barrier import Barrier
-from kernelcheck.report.section.shapes import collected, is_linear, merged, rises
+from kernelcheck.report.section.shapes import as_power, collected, is_linear, merged, rises
 from kernelcheck.report.section.sheet import listed
 from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.writing import Untold, Writing
@@ -29,16 +29,15 @@ from kernelcheck.report.section.writing import Untold, Writing
 _WITH_G = r", \text{ in the notation of [[G]]}"
 _START = r"By [[decrease]] and [[step2]], the decrease is at least «gain»."
 
-_POWERS = r"""By [[step4]], «delta». For $\delta \ge \delta_0$, each linear factor in [[G]] is at most
-$\delta/\delta_0$ times its value at $\delta_0$, and in each term the exponents of these factors add up to at
-most «a». Hence «scaled», and «chain», as claimed."""
+_POWERS = r"""By [[step4]], «delta». By [[G]], «quotient» does not increase with $\delta$. Hence
+«scaled», and«limit» «chain», «ending»."""
 
-_LOGARITHMS = r"""«rises» Therefore, by [[step4]], we may replace $\delta$ by «d». As $1 \le \Psi \le \Psi_0$,
-each linear factor in [[G]] is then at most «ratio» times its value at $\delta_0$, and «logarithms». In each
-term the exponents of the linear factors add up to at most «a». Hence «chain», as claimed."""
+_LOGARITHMS = r"""«rises» Therefore, by [[step4]], we may replace $\delta$ by «d». As $\Psi \le \Psi_0$, we
+then have «logarithms». With «held» held fixed in [[G]], «quotient» does not increase with $\delta$. As
+$\Psi \ge 1$, it follows that «chain», as claimed."""
 
-_RISES_BY_HAND = r"""This increases with $\delta$. Indeed, $\log(1 + z) \ge z/(1 + z)$ shows that «slope», so
-$\delta G'(\delta) \le 2G(\delta)$ holds term by term."""
+_RISES_BY_HAND = r"""This increases with $\delta$. Indeed, $\log(1 + z) \ge z/(1 + z)$ shows that «slope».
+Taking the logarithmic derivative of each term of [[G]], we get «total»."""
 
 
 class Decrease(NamedTuple):
@@ -62,6 +61,8 @@ def decrease(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> 
     try:
         return _by_degrees(writing, barrier, descent, d)
     except Untold:
+        if barrier.termwise is not None:  # the result says nothing of that G
+            raise
         return _as_checked(writing, descent, d)
 
 
@@ -79,25 +80,15 @@ def _taken_apart(term: sp.Expr, delta: sp.Symbol, sizes: Sizes) -> _Term:
     return found
 
 
-def _as_power(d: sp.Expr, Psi: sp.Symbol, sizes: Sizes) -> tuple[sp.Expr, sp.Expr]:
-    """δ₀ and r with d ≥ δ₀Ψʳ for Ψ ≥ 1. Any other factor of d must rise, and is taken at 1."""
-    powers = [g for g in sp.Mul.make_args(d) if g.as_base_exp()[0] == Psi]
-    rest = sp.Mul(*(g for g in sp.Mul.make_args(d) if g not in powers))
-    if rest.has(Psi) and not rises(rest, Psi, sizes.within(Span(Psi, ONE, lo_closed=True))):
-        raise Untold
-    return put(rest, {Psi: ONE}), sp.Add(*(g.as_base_exp()[1] for g in powers))
-
-
 def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
     subject, sheet, names = writing.basis.subject, writing.sheet, writing.names
-    delta, Psi, Psi0, G = (
-        subject.delta,
-        subject.Psi,
-        subject.Psi0,
-        merged(writing.valued(descent.data["G"]), subject.delta),
-    )
+    delta, Psi, Psi0 = subject.delta, subject.Psi, subject.Psi0
+    assert barrier.G is not None
+    G = merged(barrier.G, delta)
     sizes = writing.basis.sizes.within(Span(delta, ZERO, lo_closed=True))
-    least, r = _as_power(d, Psi, sizes)
+    if (below := as_power(d, Psi, sizes)) is None:
+        raise Untold
+    least, r = below
     power = Psi**r
     parts = [_taken_apart(term, delta, sizes) for term in sp.Add.make_args(G)]
     degrees = [sp.factor(sp.Add(*part.linear.values())) for part in parts]
@@ -122,7 +113,7 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
         Psi ** sp.factor(1 - gamma) / name,
         sheet.say(_START, gain=delta**2 / (writing.slowdown * G_of(delta))),
     )
-    lowest = delta0 * power
+    lowest, quotient = delta0 * power, Fraction(sheet.node(G_of(delta)), sheet.node(delta**a))
     local: dict[sp.Expr, sp.Expr] = {}
     if any(part.logarithms for part in parts):
         for head, bracket in barrier.brackets.items():
@@ -132,26 +123,35 @@ def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) 
             sheet.chain(sheet.node(w), "==", sheet.node(head.func(2 * largest)))
             for w, head in zip(local, barrier.brackets, strict=True)
         ]
+        heads = [head.func(2 * delta) for head in barrier.brackets]
+        at_most = [
+            sheet.inline(sheet.chain(head.func(2 * lowest), "<=", w))
+            for w, head in zip(local, barrier.brackets, strict=True)
+        ]
         argument += sheet.say(
-            _LOGARITHMS, rises=_why_it_rises(writing, barrier, descent, parts, sizes), ratio=power, a=a,
+            _LOGARITHMS, rises=_why_it_rises(writing, barrier, parts, sizes), quotient=quotient,
             d=sheet.say(r"$«d»$, where $\delta_0 = «least»$", d=lowest, least=_as_root(least)),
-            logarithms=sheet.say("each logarithm is at most its value for $\\Psi = \\Psi_0$"),
+            logarithms=listed(at_most) or sheet.say(r"no logarithm above its value for $\Psi = \Psi_0$"),
+            held=listed(map(sheet.inline, heads)) or "the logarithms",
             chain=sheet.show(sheet.chain(
                 delta**2 / G_of(delta), ">=", lowest**2 / G_of(lowest), ">=", gain
             )),
         )  # fmt: skip
         where = " with " + listed(map(sheet.inline, values)) if values else ""
     else:
-        where, op = "", "=="
+        where, op, ending = "", "==", "as claimed"
         if not symbols_of(Lambda):
             with precision():
-                rounded = round_up(constant(Lambda), 3)
+                rounded, closer = (round_up(constant(Lambda), digits) for digits in (3, 5))
+            if rounded != Lambda:
+                ending = sheet.say(r"since $G(\delta_0)/\delta_0^2 \approx «value»$", value=closer)
             op, Lambda = "==" if rounded == Lambda else ">=", rounded
         at_delta0 = delta0**2 / G_of(delta0)
         bound = sheet.say(r"$\delta \ge «d»$, where $\delta_0 = «least»$", d=lowest, least=_as_root(least))
         links = [delta**2 / G_of(delta), ">=", _ratio_power(delta, delta0, 2 - a) * at_delta0, ">="]
         argument += sheet.say(
-            _POWERS, delta=bound, a=sheet.chain(a, "<=", sp.Integer(2)) if symbols_of(a) else a,
+            _POWERS, delta=bound, quotient=quotient, ending=ending,
+            limit=sheet.say(", as «a»,", a=sheet.chain(a, "<=", sp.Integer(2))) if symbols_of(a) else "",
             scaled=Relation(G_of(delta), "<=", _ratio_power(delta, delta0, a) * G_of(delta0)),
             chain=sheet.show(sheet.chain(*links, Psi ** sp.factor(1 - gamma) * at_delta0, op, gain)),
         )  # fmt: skip
@@ -188,9 +188,7 @@ def _lemma(writing: Writing, gain: sp.Expr, Lambda: sp.Expr, definition: str, ar
     return sheet.statement("lemma", "step5", text, argument)
 
 
-def _why_it_rises(
-    writing: Writing, barrier: Barrier, descent: Proof, parts: list[_Term], sizes: Sizes
-) -> str:
+def _why_it_rises(writing: Writing, barrier: Barrier, parts: list[_Term], sizes: Sizes) -> str:
     """Why δ²/G(δ) increases.
 
     For L = 1 + k·log(w) with w linear in δ and w ≥ 1, put u = δw′/w. Then u ≤ 1 and u ≤ log w, so
@@ -202,12 +200,18 @@ def _why_it_rises(
         k, logarithm = (bracket - 1).as_independent(s, as_Add=False)
         is_plain = isinstance(logarithm, sp.log) and not sp.diff(logarithm.args[0], s).has(s)
         share = sp.factor(k / (1 + k))
-        degrees = (sp.Add(*p.linear.values()) + share * sp.Add(*p.logarithms.values()) for p in parts)
+        degrees = [sp.Add(*p.linear.values()) + share * sp.Add(*p.logarithms.values()) for p in parts]
         own = put(bracket, {s: 2 * delta})
         is_all = all(not tidy(sp.factor(g / own)).has(delta) for p in parts for g in p.logarithms)
         if is_plain and is_all and all(sizes.at_least(sp.factor(2 - degree)) for degree in degrees):
             slope = sp.Function(head.func.__name__ + "′")(s)
-            return writing.say(_RISES_BY_HAND, slope=Relation(s * slope, "<=", share * head))
+            largest = (x for x in degrees if all(sizes.at_least(sp.factor(x - y)) for y in degrees))
+            G, dG = (sp.Function(writing.names.letter("G").name + mark)(delta) for mark in ("", "′"))
+            two = sp.Integer(2)
+            total = writing.sheet.chain(delta * dG / G, "<=", next(largest, two), "<=", two)
+            return writing.say(_RISES_BY_HAND, slope=Relation(s * slope, "<=", share * head), total=total)
+    if barrier.termwise is not None:
+        raise Untold
     return writing.say(r"This increases with $\delta$ by «place».", place=_rises_as_checked(writing))
 
 

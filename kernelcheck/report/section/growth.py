@@ -24,16 +24,19 @@ _SLOW_GROWTH = r"""«sentences» As «power» does not increase, integrating «p
 $t \ge 1$. So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u \ge \sqrt{z}$, then «explicit»."""
 
 _STRONGLY_CONVEX = r"""«sentences» By «place», the derivative «slope» of «difference» is at most $0$ for
-$t < 1$ and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Now
-add up over $t = v_1, \dots, v_n$."""
+$t < 1$ and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Summing
+over $t = v_1, \dots, v_n$ gives the claim."""
 
 _THEOREM_4_9 = (
-    r"Every kernel function with [[14-c]] satisfies $\delta(v) \ge \psi'(\varrho(\Psi(v)))/2$ "
+    r"""The function $2\psi\psi'' - (\psi')^2$ vanishes at $1$, and by [[14-c]] it decreases. So
+    $(\psi')^2/\psi$ decreases too. Every $v_i$ is at most $t = \varrho(\Psi(v))$, and hence
+    $$4\delta(v)^2 = \sum_{i=1}^n \psi'(v_i)^2 \ge \frac{\psi'(t)^2}{\psi(t)} \sum_{i=1}^n \psi(v_i)
+    = \psi'(t)^2.$$ Compare """
     + borrowed("Theorem 4.9")
     + "."
 )
 
-_BY_SLOPE = r"""«sentences» Let $t = \varrho(\Psi(v))$. Integrating «upper» gives «integral», and so «large».
+_BY_SLOPE = r"""«sentences» Integrating «upper» gives «integral», and so «large».
 Moreover, as $\Psi(v) \ge 1$«falls», we have «least», and so «share». Therefore «lower» gives «chain», as
 claimed."""
 
@@ -41,7 +44,8 @@ _UPDATE = r"""Let $\beta = 1/\sqrt{1 - \theta}$, so that $\beta^2 - 1 = \theta\b
 $\beta - 1 \le \theta\beta$."""
 
 _BY_MINKOWSKI = (
-    r"By [[14-c]], $2\psi(t) > (t - 1)\psi'(t)$ for $t > 1$ "
+    r"""The function $2\psi(t) - (t - 1)\psi'(t)$ and its derivative vanish at $1$, and by [[14-c]] it is
+    convex for $t > 1$. So $2\psi(t) > (t - 1)\psi'(t)$ for $t > 1$, as in """
     + borrowed("Lemma 2.5")
     + r""", which means that $\sqrt{\psi(t)}/(t - 1)$ is decreasing there. Since $\beta t - 1 = \beta(t - 1) +
     (\beta - 1)$, it follows that $$\sqrt{\psi(\beta t)} \le \beta\sqrt{\psi(t)} + \sqrt{\psi(\beta)}$$ for $t
@@ -65,11 +69,20 @@ def inverse_of_psi(writing: Writing) -> str:
     if not (proofs := writing.basis.step(3)):
         return ""
     sheet, claims = writing.sheet, [relation_of(proof.statement) for proof in proofs]
-    links: list[sp.Expr | str] = [claims[0].lhs, claims[0].op, claims[0].rhs]
+    links: list[sp.Expr | Node | str] = [claims[0].lhs, claims[0].op, claims[0].rhs]
     if [claim.op for claim in claims] == [">=", "<="]:
-        links = [claims[0].rhs, "<=", claims[0].lhs, "<=", claims[1].rhs]
+        links = [claims[0].rhs, "<=", claims[0].lhs, "<=", _with_decimals(writing, claims[1].rhs)]
     text = sheet.say(r"For all $s \ge 0$, «bounds».", bounds=sheet.show(sheet.chain(*links)))
     return sheet.statement("lemma", "step3", text, "".join(_bound_on_varrho(writing, p) for p in proofs))
+
+
+def _with_decimals(writing: Writing, f: sp.Expr) -> sp.Expr | Node:
+    """1 + √(20s/29) as 1 + √(s/1.45), which is how the proof has it."""
+    s = writing.basis.subject.s
+    k = s / (writing.valued(f) - 1) ** 2
+    if not (k.is_Rational and k.q > 9 and 10**6 % k.q == 0):
+        return f
+    return row(formula(ONE), sign("+"), Root(Fraction(formula(s), formula(k))))
 
 
 def _bound_on_varrho(writing: Writing, proof: Proof) -> str:
@@ -120,14 +133,24 @@ class Proximity(NamedTuple):
     text: str
 
 
+def least_delta(writing: Writing) -> sp.Expr:
+    """The bound of step 4."""
+    basis = writing.basis
+    if convex := basis.by_rule("strong_convexity"):
+        return terms(convex[0])[0]
+    if proofs := basis.by_rule("slope_at_varrho") or (basis.facts("14-c") and basis.step(4)):
+        return relation_of(proofs[0].statement).rhs
+    return DPSI(VARRHO(basis.subject.Psi)) / 2
+
+
 def proximity(writing: Writing) -> Proximity:
     """Step 4."""
     basis, sheet, Psi = writing.basis, writing.sheet, writing.basis.subject.Psi
     at_v = {Psi: writing.names.function("Psi", writing.names.letter("v"))}
     delta_of_v = writing.names.function("delta", writing.names.letter("v"))
-    hypothesis = r"If $\Psi(v) \ge 1$, then"
+    d, hypothesis = least_delta(writing), r"If $\Psi(v) \ge 1$, then"
     if convex := basis.by_rule("strong_convexity"):
-        m, d = convex[0].data["m"], terms(convex[0])[0]
+        m = convex[0].data["m"]
         sentences, place = writing.facts.show(bound_on(convex[0], D2PSI(T), ">"))
         hypothesis = "For every positive vector $v$,"
         proof = sheet.say(
@@ -135,13 +158,11 @@ def proximity(writing: Writing) -> Proximity:
             difference=DPSI(T) ** 2 - 2 * m * PSI(T), bound=Relation(DPSI(T) ** 2, ">=", 2 * m * PSI(T)),
         )  # fmt: skip
     elif by_slope := basis.by_rule("slope_at_varrho"):
-        d = relation_of(by_slope[0].statement).rhs
         proof = sheet.say(_THEOREM_4_9) + _by_slope(writing, by_slope[0], at_v[Psi])
     elif (fitted := basis.step(4)) and basis.facts("14-c"):
-        d = relation_of(fitted[0].statement).rhs
         proof = sheet.say(_THEOREM_4_9) + f"Now apply {writing.facts.show(fitted[0]).place}."
     elif basis.by_rule("theorem_4_9"):
-        d, proof = DPSI(VARRHO(Psi)) / 2, sheet.say(_THEOREM_4_9)
+        proof = sheet.say(_THEOREM_4_9)
     else:
         raise Untold
     bound = sheet.show(Relation(delta_of_v, ">=", d.xreplace(at_v)))
@@ -156,14 +177,17 @@ def _by_slope(writing: Writing, proof: Proof, Psi: sp.Expr) -> str:
     chain = writing.sheet.chain
     middle = m * T**p * (1 - 1 / T) / 2 if p != 0 else _times(m / 2, 1 - 1 / T)
     falls = writing.say(
-        r"and «f» decreases with $k$", f=(1 + (k := writing.names.letter("k")) / M) ** (1 / k)
+        r"and «f» decreases with $k$, which here is «k»",
+        f=(1 + (k := writing.names.letter("k")) / M) ** (1 / k),
+        k=chain(p + 1, "<=", sp.Integer(2)) if p.free_symbols else p + 1,
     )
     return writing.say(
         _BY_SLOPE if p != 0 else _BY_SLOPE.replace(", and so «large»", ""),
         sentences=lower.sentences + upper.sentences, lower=lower.place, upper=upper.place,
         integral=Relation(T ** (p + 1), ">=", 1 + (p + 1) * Psi / M),
         large=Relation(T**p, ">=", (Psi / M) ** (p / (p + 1))),
-        falls=" " + falls if p != 1 else "", least=Relation(T, ">=", sp.sqrt(1 + 2 / M)),
+        falls=" " + falls if p not in (0, 1) else "",
+        least=Relation(T, ">=", sp.sqrt(1 + 2 / M) if p != 0 else 1 + 1 / M),
         share=Relation(1 - 1 / T, ">=", c),
         chain=writing.sheet.show(chain(DPSI(T) / 2, ">=", middle, ">=", d)),
     )  # fmt: skip
@@ -219,8 +243,10 @@ def update(writing: Writing) -> Update:
 def _bound_after(writing: Writing, bound: UpdateBound) -> Node:
     """(√(aτ) + √(bθʲn/2))²/(1 - θ), as a paper would lay it out."""
     node = writing.sheet.node
-    growth = THETA**bound.j * N / 2
-    roots = row(Root(node(bound.a * TAU)), sign("+"), Root(node(bound.b * growth)))
+    growth: Node = Root(node(bound.b * (THETA * N / 2)))
+    if bound.j == 2:
+        growth = row(node(THETA), Root(node(bound.b * (N / 2))))
+    roots = row(Root(node(bound.a * TAU)), sign("+"), growth)
     return row(
         Fraction(node(ONE), node((1 - THETA) ** ((bound.p + 1) / 2))),
         Power(Group(roots), Atom("2", "number")),
@@ -236,6 +262,7 @@ def _at_beta(writing: Writing, proof: Proof, bound: UpdateBound, name: sp.Expr) 
         text = "«sentences» Integrating «place» gives «steps», which yields the bound «name»."
         return writing.say(text, sentences=sentences, place=place, steps=steps, name=name)
     sentences, place = _curvature_at_one(writing, conclusive(proof), b)
+    b = b if b.is_Atom else D2PSI(1)
     steps = chain(PSI(beta), "<=", b * (beta - 1) ** 2 / 2, "<=", b * THETA**2 * beta**2 / 2)
     text = r"""«sentences» As $\psi''$ is decreasing and «place», Taylor's theorem gives «steps», which yields
     the bound «name»."""

@@ -5,6 +5,8 @@ from itertools import permutations
 
 import sympy as sp
 
+from kernelcheck.numeric.exact import put
+from kernelcheck.proof.statement import ONE, Span
 from kernelcheck.report.arguments.forms import is_same, size
 from kernelcheck.report.section.sizes import Sizes
 
@@ -50,6 +52,28 @@ def rises(f: sp.Expr, x: sp.Symbol, sizes: Sizes) -> bool:
     if f.is_Pow:
         return not f.exp.has(x) and sizes.at_least(f.exp) and rises(f.base, x, sizes)
     return isinstance(f, sp.log) and sizes.at_least(f) and rises(f.args[0], x, sizes)
+
+
+def as_power(d: sp.Expr, Psi: sp.Symbol, sizes: Sizes) -> tuple[sp.Expr, sp.Expr] | None:
+    """δ₀ and r with d ≥ δ₀Ψʳ for Ψ ≥ 1. Any other factor of d must rise, and is taken at 1."""
+    powers = [g for g in sp.Mul.make_args(d) if g.as_base_exp()[0] == Psi]
+    rest = sp.Mul(*(g for g in sp.Mul.make_args(d) if g not in powers))
+    if rest.has(Psi) and not rises(rest, Psi, sizes.within(Span(Psi, ONE, lo_closed=True))):
+        return None
+    return put(rest, {Psi: ONE}), sp.Add(*(g.as_base_exp()[1] for g in powers))
+
+
+def degrees(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """a and b with f = O(xᵃ·logᵇ x) as x grows, for an f that is made of powers and logarithms."""
+    if f == x or not f.has(x):
+        return sp.Integer(int(f == x)), sp.S.Zero
+    if isinstance(f, sp.log):
+        return sp.S.Zero, sp.S.One
+    if f.is_Pow:
+        a, b = degrees(f.base, x)
+        return a * f.exp, b * f.exp
+    parts = [degrees(g, x) for g in f.args]
+    return max(parts) if f.is_Add else (sp.Add(*(a for a, _ in parts)), sp.Add(*(b for _, b in parts)))
 
 
 def in_fewer_functions(f: sp.Expr) -> sp.Expr:

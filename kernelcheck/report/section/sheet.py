@@ -46,6 +46,7 @@ _DISPLAY = re.compile(r" *\0(\d+)\0([.,;]?) *")
 _BARE_LOGARITHM = re.compile(
     r"\\log\(([a-z])\)(?=$|[)}]|\\right| [-+] | ?(?:\\,)?\\log)"
 )  # where log n is clear
+_POWER_OF_LOGARITHM = re.compile(r"\\log\^\{(\d+)\}\(([a-z])\)")
 _REFERENCE = re.compile(r"\[\[([\w-]+)\]\]")
 
 
@@ -65,6 +66,7 @@ class Sheet:
         self._displays: list[Sequence[Shown] | tuple[str, str]] = []
         self._loose: dict[int, str] = {}
         self._kinds: dict[str, str] = {}
+        self._aliases: dict[str, str] = {}
         self._serial = count(1)
         self.relations: dict[Relation, str] = {}  # the label of the display that ends in each
         self._hats = {
@@ -104,6 +106,7 @@ class Sheet:
         if isinstance(value, str):
             return value
         text = _BARE_LOGARITHM.sub(r"\\log \1", emit.tex(self._as_node(value), flat))
+        text = _POWER_OF_LOGARITHM.sub(r"(\\log \2)^{\1}", text)
         for numbered, hatted in self._hats.items():
             pattern = r"(?<![A-Za-z])" * numbered[0].isalpha() + re.escape(numbered)
             text = re.sub(pattern, hatted.replace("\\", "\\\\"), text)
@@ -210,6 +213,15 @@ class Sheet:
         """The kind of the statement with each label."""
         return self._kinds
 
+    def repeats(self, shown: Shown, labels: Iterable[str]) -> str | None:
+        """The one of these labels whose display says the same. References to `shown` then go there."""
+        wanted = set(labels)
+        for x in (x for content in self._displays for x in content if isinstance(x, Shown)):
+            if x.label in wanted and (x.formula, x.after) == (shown.formula, shown.after):
+                self._aliases[shown.label] = x.label
+                return x.label
+        return None
+
     def labels_in(self, text: str) -> set[str]:
         """Those of the displays in this text."""
         found = (self._displays[int(match[1])] for match in _DISPLAY.finditer(text))
@@ -227,6 +239,7 @@ class Sheet:
 
         A display has a number if something refers to it, or if it is `renamed` or `numbered`.
         """
+        text = _REFERENCE.sub(lambda found: f"[[{self._aliases.get(found[1], found[1])}]]", text)
         wanted = {*_REFERENCE.findall(text), *renamed, *numbered}
 
         def full(label: str) -> str:
