@@ -108,7 +108,9 @@ class Facts:
         lead = "The estimates that we do not derive by hand are collected in the next lemma."
         if not several:
             lead = "We need one estimate that we do not derive by hand."
-        text = (f"{standing}, " if standing else "") + "the function " * bool(repeated) + ", and ".join(claims)
+        text = (
+            (f"{standing}, " if standing else "") + "the function " * bool(repeated) + ", and ".join(claims)
+        )
         text = text[0].upper() + text[1:]
         return "\n\n" + lead + sheet.statement("lemma", TECHNICAL, f"{text}.", sheet.say(how))
 
@@ -135,7 +137,10 @@ class Facts:
             return None
         narrower = {span.variable: span for span in self._basis.narrower(proof.statement)}
         free = tuple(narrower.get(span.variable, span) for span in self._basis.free)
-        if any(span not in free or not span.depends_on <= {s.variable for s in free} for span in narrower.values()):
+        if any(
+            span not in free or not span.depends_on <= {s.variable for s in free}
+            for span in narrower.values()
+        ):
             return None
         context, strict = Statement(claim, (*free, *spans)), is_strict(claim)
         signs, is_explicit = narrator.signs(context), not gap(claim).has(*KERNEL_FUNCTIONS)
@@ -207,7 +212,9 @@ class Facts:
         forms = {call: form for call, (form, _) in self._narrator.derivatives.items()}
         terms = (
             k * g
-            for k, call in (term.as_independent(*forms, as_Add=False) for term in sp.Add.make_args(gap(claim)))
+            for k, call in (
+                term.as_independent(*forms, as_Add=False) for term in sp.Add.make_args(gap(claim))
+            )
             for g in sp.Add.make_args(call.xreplace(forms))
         )
         return put(self._sheet.names.named(sp.Add(*terms)), self._basis.subject.values)

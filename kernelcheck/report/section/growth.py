@@ -24,8 +24,8 @@ _SLOW_GROWTH = r"""«sentences» As «power» does not increase, integrating «p
 $t \ge 1$. So $u = \varrho(s) - 1$ and $z = «z»$ satisfy «implicit». If $u \ge \sqrt{z}$, then «explicit»."""
 
 _STRONGLY_CONVEX = r"""«sentences» By «place», the derivative «slope» of «difference» is at most $0$ for
-$t < 1$ and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$. Summing
-over $t = v_1, \dots, v_n$ gives the claim."""
+$t < 1$ and at least $0$ for $t > 1$. As this function vanishes at $1$, we get «bound» for all $t > 0$.
+Summing over $t = v_1, \dots, v_n$ gives the claim."""
 
 _THEOREM_4_9 = (
     r"""The function $2\psi\psi'' - (\psi')^2$ vanishes at $1$, and by [[14-c]] it decreases. So

@@ -123,7 +123,9 @@ def estimates(f: sp.Expr, strict: bool, sizes: Sizes, signs: Signs) -> Iterator[
                     continue
                 rest = sp.factor(in_w / divisor - k * u)
                 if (sight := signs.sight(k * bound + rest, strict)) is not None:
-                    yield Estimate(standard, u.xreplace({w: call}), bound, sight.form, divisor.xreplace({w: call}))
+                    yield Estimate(
+                        standard, u.xreplace({w: call}), bound, sight.form, divisor.xreplace({w: call})
+                    )
         elif with_w.at_least(standard.side * slope):
             is_defined = sizes.range(bound).above_zero() or in_w.is_polynomial(w)
             if is_defined and (sight := signs.sight(in_w.xreplace({w: bound}), strict)) is not None:

@@ -49,7 +49,7 @@ class _Estimate(NamedTuple):
 def _slope(dpsi: sp.Expr, E: sp.Expr) -> tuple[Monomial, sp.Expr, _Estimate]:
     """A leading term and a number b with -ψ′(t) ≥ term - b on (0, 1], and why.
 
-    A barrier term that vanishes at 1 is bounded on (0, 1/2] only. Then b is so large that the rest is trivial.
+    A barrier term that vanishes at 1 is bounded on (0, 1/2] only. With a large b the rest is trivial.
     """
     for end in (ONE, ONE / 2) if E == 1 else (ONE,):
         with suppress(Untold):
@@ -101,7 +101,9 @@ class Termwise:
             self._scale, self._base, self._r = ONE, self._w, self._main.k
         else:
             claims.append(self._by_logarithm(with_E, without_E))
-        bound = self._above(without_E.c, without_E.k) + self._above(with_E.c, with_E.k - self._main.k, self._w)
+        bound = self._above(without_E.c, without_E.k) + self._above(
+            with_E.c, with_E.k - self._main.k, self._w
+        )
         self.G = put(bound, {subject.s: 2 * subject.delta}) + beyond
         if degrees(self.G, subject.delta) > min(degrees(fitted, subject.delta), (2 * ONE, ZERO)):
             raise Untold
@@ -126,8 +128,7 @@ class Termwise:
         e = k / self._r
         return sp.Mul(rounded(c * self._scale**e, ABOVE, 3), factor, self._base**e) if c != 0 else c
 
-    def _told(self, f: sp.Expr, op: str, estimate: _Estimate, source: str
-) -> str:
+    def _told(self, f: sp.Expr, op: str, estimate: _Estimate, source: str) -> str:
         sheet = self._sheet
         on = [Relation(T, ">", ZERO), Relation(T, "<=", estimate.up_to)] * (estimate.up_to != 1)
         comparisons = listed(
@@ -137,14 +138,19 @@ class Termwise:
         chain = sheet.show(sheet.chain(f, op, estimate.middle, op, estimate.end), on)
         text = "We have «comparisons». Bounding" if comparisons else "Bounding"
         return sheet.say(
-            text + " each term of «source», we get «chain».", comparisons=comparisons, source=source, chain=chain
+            text + " each term of «source», we get «chain».",
+            comparisons=comparisons,
+            source=source,
+            chain=chain,
         )
 
     def rho(self, local: dict[sp.Expr, sp.Expr]) -> str:
         """Step 1. `local` defines the letter for the logarithm."""
         sheet, s = self._sheet, self._writing.basis.subject.s
         least = (self._scale * self._base) ** (-1 / self._r)
-        text = sheet.say(r"For $s \ge 0$, «bound».", bound=sheet.show(sheet.chain(RHO(s), ">=", least, local=local)))
+        text = sheet.say(
+            r"For $s \ge 0$, «bound».", bound=sheet.show(sheet.chain(RHO(s), ">=", least, local=local))
+        )
         argument = sheet.say(r"Let $t = \rho(s)$, so that $0 < t \le 1$ and $-\psi'(t) = 2s$.")
         argument += self._told(-DPSI(T), ">=", self._slope, "[[e1]]")
         if self._slope.up_to != 1:
