@@ -86,7 +86,7 @@ class Summand(NamedTuple):
 
 
 class Barrier:
-    def __init__(self, writing: Writing, G: sp.Expr | None) -> None:
+    def __init__(self, writing: Writing, G: sp.Expr) -> None:
         """G is the result's bound of step 2, and `self.G` the one that is printed.
 
         Each bracket with a logarithm in it gets a letter.
@@ -101,9 +101,9 @@ class Barrier:
         self._links: dict[sp.Expr, Link] = {}
         self._term: sp.Expr | None = None  # the barrier term, if it is called B
         self._is_defined = False
-        self.termwise = None if G is None else self._in_place_of(G)
+        self.termwise = self._in_place_of(G)
         self.G = G = G if self.termwise is None else self.termwise.G
-        self.brackets = _brackets(writing, put(G, {self._delta: self._s / 2})) if G is not None else {}
+        self.brackets = _brackets(writing, put(G, {self._delta: self._s / 2}))
         self.local: dict[sp.Expr, sp.Expr] = {}
         for head, bracket in self.brackets.items():
             self.local |= {

@@ -85,5 +85,5 @@ def _analysis(writing: Writing) -> str:
     )
     text += barrier.rho() + barrier.step_size(curvature, G, descent)
     gain = decrease(writing, barrier, descent, proximity.d)
-    count = Count(writing, gain, update, G, proximity.d, barrier.brackets)
+    count = Count(writing, gain, update, barrier.G, proximity.d, barrier.brackets)
     return "\n\n".join([text + gain.text, count.text(), LowerBounds(writing, count).text()])

@@ -83,7 +83,6 @@ def _taken_apart(term: sp.Expr, delta: sp.Symbol, sizes: Sizes) -> _Term:
 def _by_degrees(writing: Writing, barrier: Barrier, descent: Proof, d: sp.Expr) -> Decrease:
     subject, sheet, names = writing.basis.subject, writing.sheet, writing.names
     delta, Psi, Psi0 = subject.delta, subject.Psi, subject.Psi0
-    assert barrier.G is not None
     G = merged(barrier.G, delta)
     sizes = writing.basis.sizes.within(Span(delta, ZERO, lo_closed=True))
     if (below := as_power(d, Psi, sizes)) is None:

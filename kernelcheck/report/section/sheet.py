@@ -21,7 +21,7 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.formula.symbols import Relation
+from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.numeric.exact import put
 from kernelcheck.report.arguments.forms import tidy
 from kernelcheck.report.arguments.names import Names, replaced
@@ -295,9 +295,16 @@ def _is_short(node: Node) -> bool:
 
 
 def _with_common_denominators(f: sp.Expr) -> sp.Expr:
-    """t^(p/2 + 1/2) as t^((p + 1)/2), which SymPy would multiply out again."""
+    """t^(p/2 + 1/2) as t^((p + 1)/2), and a/(1 - w) + b/(1 - w) as one fraction.
+
+    SymPy would multiply them out again.
+    """
     if not f.has(sp.Pow) or isinstance(f, sp.Integral):
         return f
+    if f.is_Add and (below := {sp.denom(g) for g in f.args}) == {sp.denom(f.args[0])}:
+        (common,) = below
+        if common.is_Add and not common.has(T):
+            return sp.Mul(sp.Add(*map(sp.numer, f.args)), 1 / common, evaluate=False)
     if f.is_Pow and f.exp.is_Add and (content := f.exp.primitive()[0]).q > 1 and content.p == 1:
         return sp.Pow(f.base, sp.Mul(*f.exp.primitive(), evaluate=False), evaluate=False)
     parts = tuple(map(_with_common_denominators, f.args))
