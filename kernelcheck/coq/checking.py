@@ -3,7 +3,7 @@
 The check is the one that the file's first page describes, and trusts nothing after that page:
 
 1. the first page is compiled alone, as the library `Read`;
-2. the rest is compiled on top of it, as `Unread`;
+2. the rest must turn off none of Coq's checks, and is compiled on top of it, as `Unread`;
 3. a third file loads both and imports neither. It takes Unread's proof for one of Read's claims, and lists
    the axioms. No name or notation of Unread is in force there, and an axiom of its own bears its name.
 """
@@ -19,6 +19,10 @@ from tempfile import TemporaryDirectory
 INSTALL = "apt-get install --no-install-recommends coq libcoq-coquelicot libcoq-interval"
 END_OF_FIRST_PAGE = "Module Proofs <: Claims."
 LIST_AXIOMS = "Print Assumptions theorems."
+# A check that was turned off is not always listed: a functor with `Parameter Inline` loses the mark.
+# So the rest may not have the words that turn one off, nor load text from elsewhere.
+UNSAFE_WORDS = "Checking|bypass_check|Load"
+PRINT_IN_FULL = "Set Printing Depth 50."  # the rest could lower it, and have the axioms printed as "..."
 # Those of Coq's own real numbers, and the excluded middle.
 _IN_FULL = frozenset(
     {
@@ -29,7 +33,7 @@ _IN_FULL = frozenset(
     }
 )
 AXIOMS = frozenset(name.rpartition(".")[2] for name in _IN_FULL)
-_LAST = """Require Read Unread.
+_LAST = f"""Require Read Unread. {PRINT_IN_FULL}
 Definition checked : Read.claims := Unread.Proofs.proof.
 Definition everything := (checked, Unread.theorems).
 Print Assumptions everything.
@@ -51,6 +55,8 @@ def has_coqc() -> bool:
 
 def run_coqc(text: str, timeout: float | None = None) -> CoqVerdict:
     read, cut, unread = text.partition(f"\n{END_OF_FIRST_PAGE}")
+    if unsafe := re.search(UNSAFE_WORDS, unread):
+        return CoqVerdict(False, f"the proofs have the word {unsafe[0]}, which can turn off a check")
     # Listing the axioms takes seconds, so only the last file does it.
     files = {"Read": read, "Unread": cut + unread.replace(LIST_AXIOMS, ""), "Last": _LAST}
     began = time.monotonic()
@@ -81,7 +87,7 @@ def _failure(said: str, code: int) -> CoqVerdict:
 
 
 def _by_axioms(printed: str) -> CoqVerdict:
-    """From what `Print Assumptions` says. It also names each definition for which a check was turned off."""
+    """From what `Print Assumptions` says."""
     _, heading, listed = printed.partition("Axioms:")
     if not heading:  # every statement is on real numbers, so there are some
         return CoqVerdict(None, "it did not list the axioms")

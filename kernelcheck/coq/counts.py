@@ -49,6 +49,12 @@ def _after_update(scope: Reasoner, update: Proof, at: dict[sp.Symbol, sp.Expr], 
     return f"(after_update_at_most {Psi0} {exact} {ordered})"
 
 
+def _in_range(handicap: Term, n: Term, theta: Term, epsilon: Term) -> tuple[Claim, ...]:
+    """What both totals of the library ask of the setting, in their order."""
+    on_theta = (less(ZERO, theta), less(theta, ONE))
+    return less(ZERO, handicap, False), *on_theta, less(ZERO, epsilon), less(epsilon, n, False)
+
+
 def domain_of(translator: Translator, inner: Proof) -> Domain:
     """The spans of the parameters, which may include that of n. A value that ψ has put in is a point."""
     values, Psi0 = translator.subject.values, fact_of(inner).terms[1]
@@ -78,13 +84,7 @@ def by_formula(
     scope = translator.scope().enter((*setting, Span(EPSILON, zero, N, False, True), *free, levels))
     total = scope.term((1 + 2 * handicap) * count * (1 + sp.log(N / EPSILON) / THETA))
     each = (ONE + number(2) * h) * scope.term(count)
-    signs = (
-        less(ZERO, h, False),
-        less(ZERO, theta),
-        less(theta, ONE),
-        less(ZERO, epsilon),
-        less(epsilon, n, False),
-    )
+    signs = _in_range(h, n, theta, epsilon)
     covered = (less(ZERO, h, False), less(scope.term(least), tau, False))
     pays = f"({cited(scope, inner)} {h} {tau} {' '.join(map(scope.show, covered))})"
     same = equal(scope, each * (ONE + ln(n / epsilon) / theta), total)
@@ -184,13 +184,7 @@ def at_setting(
     )
     h, n, theta, tau, epsilon, Psi0, inner, outer = terms = [from_sympy(x) for x in exact]
     f, total = translator.kernel, from_sympy(paid.inner * setting.outer())
-    signs = (
-        less(ZERO, h, False),
-        less(ZERO, theta),
-        less(theta, ONE),
-        less(ZERO, epsilon),
-        less(epsilon, n, False),
-    )
+    signs = _in_range(h, n, theta, epsilon)
     enough = (less(ln(n / epsilon), outer * -ln(ONE - theta)), less(inner * outer, total, False))
     reasons = [
         is_kernel(scope),

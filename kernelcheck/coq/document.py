@@ -11,7 +11,7 @@
 
 Coq fixes the meaning of a module's type where the module opens, and holds the module against it where it
 ends. So no name, notation or scope in between can change what must be proved. Text in between could still
-assume an axiom and hide that, or make Coq forget the first page. `checking` rules that out too.
+hide an axiom, turn off a check, or make Coq forget the first page. `checking` rules that out too.
 """
 
 import re
@@ -20,7 +20,7 @@ from importlib.resources import files
 from textwrap import fill
 from typing import NamedTuple
 
-from kernelcheck.coq.checking import END_OF_FIRST_PAGE, LIST_AXIOMS
+from kernelcheck.coq.checking import END_OF_FIRST_PAGE, LIST_AXIOMS, PRINT_IN_FULL, UNSAFE_WORDS
 from kernelcheck.coq.script import Book, conjunction
 from kernelcheck.coq.terms import OURS, Term
 
@@ -29,11 +29,13 @@ From Coq Require Export Reals.  From Coquelicot Require Export Coquelicot.
 {loaded}Open Scope R_scope.
 """
 _REQUIRE = re.compile(r"^From (\w+) Require (.*)\.\n", re.MULTILINE)  # which Coq wants outside a module
-_PROMISE = r"""(* The reading ends where the module below opens: Coq closes it only on a proof of [claims].
-   A dishonest rest could still hide an axiom, or have Coq forget this page by Reset. These commands rule that
-   out, whatever the rest holds. They must succeed, and list no name that starts with Unread.
+_PROMISE = rf"""(* The reading ends where the module below opens: Coq closes it only on a proof of [claims].
+   A dishonest rest could still hide an axiom, turn off a check, or Reset this page. Short of a fault in Coq,
+   these commands rule that out. They must succeed, and list no name that starts with Unread, and no axiom
+   but sig_not_dec, sig_forall_dec, functional_extensionality_dep and classic.
      sed '/^Module Proofs/,$d' FILE.v > Read.v && sed -n '/^Module Proofs/,$p' FILE.v > Unread.v &&
-     coqc Read.v && coqc -ri Read Unread.v && echo 'Require Read Unread.
+     ! grep -E '{UNSAFE_WORDS}' Unread.v && coqc Read.v && coqc -ri Read Unread.v &&
+     echo 'Require Read Unread. {PRINT_IN_FULL}
      Definition c : Read.claims := Unread.Proofs.proof. Print Assumptions c.' > Last.v && coqc Last.v *)"""
 _INTEGRAL = "Definition integral (f : R -> R) (t : R) : R := RInt f 1 t.  (* from 1 to t *)"
 _ON_INVERSES = "rho|varrho|decrease|invertible"
@@ -69,6 +71,8 @@ def comment(text: str) -> str:
     """Any text as one comment. Coq reads brackets with stars, and even strings, inside a comment."""
     plain = "".join(c if c.isprintable() else " " for c in text).replace('"', "'")
     plain = plain.replace("(*", "( *").replace("*)", "* )")
+    # The check for these words reads comments too.
+    plain = re.sub(UNSAFE_WORDS, lambda word: word[0].lower().replace("_", " "), plain)
     return fill(
         f"(* {plain} *)", 110, subsequent_indent="   ", break_long_words=False, break_on_hyphens=False
     )
@@ -155,8 +159,10 @@ def write(
     main = [theorem for theorem in theorems if theorem not in on_steps]
     first_page = [
         *map(comment, remarks),
-        _OPENING.format(loaded=_loaded(library)),
-        "\n".join([*ours, *[_INTEGRAL] * _mentions(used, "integral"), *definitions]) + "\n",
+        _OPENING.format(loaded=_loaded(library)).rstrip(),
+        *ours,
+        *[_INTEGRAL] * _mentions(used, "integral"),
+        *definitions,
         _library("eligible"),
         *[_library("algorithm")] * _mentions(everything, _ON_ALGORITHM),
         *map(_stated, main),

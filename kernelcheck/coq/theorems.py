@@ -7,11 +7,7 @@ from kernelcheck.coq import from_n, statements
 from kernelcheck.coq.document import Exported, write
 from kernelcheck.coq.routes import Route, cause_of
 from kernelcheck.coq.script import Book
-from kernelcheck.coq.terms import (
-    Untranslatable,
-    from_sympy,
-    variable,
-)
+from kernelcheck.coq.terms import Untranslatable, from_sympy, variable
 from kernelcheck.coq.translator import Translator
 from kernelcheck.formula.symbols import T
 from kernelcheck.numeric.certain import certain
@@ -66,17 +62,17 @@ class _Export:
             member = self._translator(suffix, ranged=False)
             failure = self._member(member, suffix)
             if scheme is not None:
-                self._counts(family or self._translator("_family", ranged=True), member, scheme)
+                self._counts(family, member, scheme)
             if failure is not None and not self.theorems:
                 raise NotExported(f"The proof cannot be exported to Coq: {cause_of(failure)}.")
         remarks = [
             f"{result.kernel.name}: written by kernelcheck {result.versions['kernelcheck']}. "
             "Check it with coqc, which needs Coquelicot and Interval.",
-            *[result.kernel.reference] * bool(result.kernel.reference),
         ]
         if self.left_out:
             remarks.append("This file proves less than the report says. The page after this one says where.")
-        text = write(remarks, list(self.definitions.values()), self.theorems, self.book, self.left_out)
+        details = [*[result.kernel.reference] * bool(result.kernel.reference), *self.left_out]
+        text = write(remarks, list(self.definitions.values()), self.theorems, self.book, details)
         return CoqFile(text, tuple(theorem.name for theorem in self.theorems), tuple(self.left_out))
 
     def _why_undecided(self) -> str:
@@ -106,8 +102,8 @@ class _Export:
         verdicts = [verdict for verdict in found if verdict is not None and verdict.proved]
         if len(verdicts) < len(REQUIRED):
             return None
-        translator = self._translator("", ranged=True)
         try:
+            translator = self._translator("", ranged=True)
             self.theorems.append(statements.eligibility(translator, verdicts))
         except Untranslatable as error:
             self._leave_out("Eligibility of the whole family", error)
@@ -134,21 +130,32 @@ class _Export:
         self._bounds(translator, result.scheme, suffix)
         return None
 
-    def _counts(self, family: Translator, member: Translator, scheme: Scheme) -> None:
+    def _counts(self, family: Translator | None, member: Translator, scheme: Scheme) -> None:
         """The first count that can be exported is `iteration_count`."""
         result, name = self.result, "iteration_count"
-        if scheme.family is not None and family.kernel.args:
-            route = self._route(family, scheme.family)
-            order = from_n.order_in(result.complexity)  # its count is better than step 7's, and replaces it
-            if (
-                order and self._counted(route, "The count for τ ≥ n", lambda: route.from_n(name, order))
-            ) or self._counted(route, "The iteration count of the family", lambda: route.formula(name)):
-                name = "iteration_count_at_values"
+        if scheme.family is not None and self._family_count(family, scheme.family, name):
+            name = "iteration_count_at_values"
         route = self._route(member, scheme)
         self._counted(route, f"Theorem {name}", lambda: route.formula(name))
         if (bound := result.bound) is not None and bound.proofs:
             last = "iteration_count_at_setting"
             self._counted(route, f"Theorem {last}", lambda: route.number(last, bound))
+
+    def _family_count(self, family: Translator | None, scheme: Scheme, name: str) -> bool:
+        """Adds it, if it can be exported. `family` is None where there is no theorem on its eligibility."""
+        what = "The iteration count of the family"
+        try:
+            family = family or self._translator("_family", ranged=True)
+        except Untranslatable as error:
+            self._leave_out(what, error)
+            return False
+        if not family.kernel.args:
+            return False
+        route = self._route(family, scheme)
+        order = from_n.order_in(self.result.complexity)  # its count is better than step 7's, and replaces it
+        if order and self._counted(route, "The count for τ ≥ n", lambda: route.from_n(name, order)):
+            return True
+        return self._counted(route, what, lambda: route.formula(name))
 
     def _route(self, translator: Translator, scheme: Scheme) -> Route:
         conditions = self.result.conditions.values()

@@ -15,6 +15,7 @@ from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.proof.statement import Domain, Fact, Span, Statement
 from kernelcheck.proof.tactics.resupply import Resupply
 from kernelcheck.proof.theorem import Proof, Theorem, replay
+from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 from kernelcheck.theory.lemmas.subject import POSITIVE, Subject
 from kernelcheck.theory.search.prover import KernelProver
 from kernelcheck.theory.search.scheme.groundwork import Groundwork
@@ -29,6 +30,8 @@ class Translator:
     """For a kernel whose parameters are free, or have their values put in. `name` is that of ψ in Coq."""
 
     def __init__(self, book: Book, subject: Subject, name: str) -> None:
+        if isinstance(subject.kernel, RelaxedKernel):  # its formulas have |u|ᵉ, and Rpower 0 e is 1
+            raise Untranslatable("an even power with a whole-number parameter has no translation")
         self.book, self.subject, self.definition = book, subject, subject.definition
         free = (variable(span.variable) for span in subject.parameters if span.variable not in subject.values)
         self.kernel = call(name, *free)

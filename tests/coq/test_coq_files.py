@@ -10,7 +10,7 @@ import kernelcheck as kc
 from kernelcheck.cli import main
 from kernelcheck.coq import translator
 from kernelcheck.coq.document import comment
-from kernelcheck.coq.theorems import NotExported, to_coq
+from kernelcheck.coq.theorems import NotExported, _Export, to_coq
 from kernelcheck.proof import rules, theorem
 from kernelcheck.proof.tactics.search import Open
 from kernelcheck.theory.search.prover import KernelProver
@@ -67,6 +67,10 @@ def test_any_text_stays_one_comment(text):
     assert not re.search(r'\(\*|\*\)|"|\x00', inside)
 
 
+def test_a_reference_is_not_taken_for_a_command():
+    assert comment("Load, Model Checking, bypass_check") == "(* load, Model checking, bypass check *)"
+
+
 def test_a_square_that_is_zero_at_a_cut_asks_for_no_more_digits():
     text = to_coq(kc.check("t*log(t) - t + 1 + (t - 1)^2/t")).text
     assert max(map(int, re.findall(r"boxes \S+ (\d+)%positive 60", text))) <= 30
@@ -119,6 +123,38 @@ def test_a_count_by_a_lemma_without_a_translation_is_left_out(monkeypatch):
     file = to_coq(kc.analyze("logarithmic", run=False))
     assert "psi_eligible" in file.theorems and not any("count" in name for name in file.theorems)
     assert any("iteration_count is left out: in the step `default_step`" in said for said in file.left_out)
+
+
+def with_whole_p(psi, folder):
+    path = folder / "kernel.yaml"
+    parameter = "{integer: true, range: p >= 2, value: 2}"
+    path.write_text(f"name: whole\npsi: {psi}\nparameters:\n  p: {parameter}\n", encoding="utf-8")
+    return kc.load_kernel(path)
+
+
+def test_a_family_with_an_even_power_of_a_whole_parameter_falls_back_to_its_values(tmp_path):
+    result = kc.check(with_whole_p("(t^2 - 1)/2 - log(t) + (1/t - 1)^(2*p)/(8*p)", tmp_path))
+    # The search for a family's proofs is slow, and the export stops before it reads them.
+    conditions = {name: replace(c, family=c.verdict) for name, c in result.conditions.items()}
+    file = to_coq(replace(result, conditions=conditions))
+    assert "(* with p = 2 *)" in head(file.text) and "eligible psi." in head(file.text)
+    cause = "is left out: an even power with a whole-number parameter has no translation."
+    assert file.left_out == (f"Eligibility of the whole family {cause}",)
+
+    export = _Export(result)
+    assert not export._family_count(None, None, "iteration_count")
+    assert export.left_out == [f"The iteration count of the family {cause}"]
+
+
+def test_a_whole_parameter_without_such_a_power_is_any_real_number_in_its_range(tmp_path):
+    file = to_coq(kc.check(with_whole_p("(t^2 - 1)/2 + (t^(-p) - 1)/p", tmp_path)))
+    assert "forall p : R, 2 <= p ->" in head(file.text) and not file.left_out
+
+
+def test_a_long_reference_is_not_on_the_first_page():
+    result = checked("logarithmic")
+    text = to_coq(replace(result, kernel=replace(result.kernel, reference="Journal " * 200))).text
+    assert "Journal" in text and "Journal" not in head(text)
 
 
 def test_an_undecided_kernel_is_not_exported():

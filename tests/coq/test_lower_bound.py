@@ -36,6 +36,6 @@ def test_it_rests_on_the_four_axioms(source):
 def test_a_bound_that_ignores_the_last_height_is_rejected(source):
     """With a large τ no step is needed at all."""
     text, bound = source.read_text("utf-8"), "(ln (INR n / epsilon) - 2 * ln z) <= INR inner."
-    assert text.count(bound) == 1
+    assert text.count(bound) == 1 and bound in text.partition("\nModule Proofs <: Claims.")[0]
     source.write_text(text.replace(bound, "ln (INR n / epsilon) <= INR inner."), "utf-8")
     assert "Cannot find witness" in coqc(source).stderr

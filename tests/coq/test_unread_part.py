@@ -71,16 +71,21 @@ def test_shadowing_gains_nothing_with_coqc_alone(rest, error, tmp_path):
 # The real module is closed on something false. The closing lines then speak of a harmless one.
 DECOY = f"End Proofs. Module Decoy. {TRIVIAL} Module Proofs. {PROVED} End Proofs. End Decoy. Import Decoy."
 DECOY += " Section Proofs."
+PRINT_NOTHING = "Global Set Printing Depth 2."
 LIKE_THE_EXCLUDED_MIDDLE = "Module Classical_Prop. Axiom classic : claims. End Classical_Prop."
 HIDDEN_AXIOM = f"{LIKE_THE_EXCLUDED_MIDDLE} Definition proof := Classical_Prop.classic. {DECOY}"
-ENDLESS = "Unset Guard Checking. Fixpoint loop (n : nat) : claims := loop n. Definition proof := loop 0."
+# Coq 8.16 lists no assumption for this proof of False.
+ENDLESS = """Module Type T. Parameter Inline loop : nat -> False. End T.
+Module F (X : T). Lemma absurd : False. Proof. exact (X.loop O). Qed. End F.
+Unset Guard Checking. Module M. Definition loop := fix loop (n : nat) : False := loop n. End M.
+Set Guard Checking. Module Inlined := F M. Definition proof : claims := False_ind _ Inlined.absurd."""
 
 
 @pytest.mark.parametrize(
     ("rest", "error"),
     [
         (HIDDEN_AXIOM, r"rest on Unread\.Proofs\.Classical_Prop\.classic"),
-        (f"{ENDLESS} {DECOY}", r"rest on Unread\.Proofs\.loop"),
+        (ENDLESS, "have the word Checking"),
         (f"Reset Initial. {TRIVIAL} Module Proofs. {PROVED}", r"Read\.claims"),
     ],
     ids=["axiom", "guard", "reset"],
@@ -90,14 +95,29 @@ def test_what_coqc_alone_lets_pass_is_caught_from_outside(rest, error):
     assert verdict.accepted is False and re.search(error, verdict.message), verdict.message
 
 
+def first_page_commands(text, folder):
+    (folder / "FILE.v").write_text(text, encoding="utf-8")
+    commands = re.search(r"^ +(sed .*?) \*\)", text, re.MULTILINE | re.DOTALL)[1]
+    return subprocess.run(
+        commands, shell=True, cwd=folder, capture_output=True, text=True, timeout=600, check=False
+    )
+
+
+def test_the_commands_on_the_first_page_fail_if_a_check_is_turned_off(tmp_path):
+    done = first_page_commands(forged(ENDLESS), tmp_path)
+    assert done.returncode == 1 and "Unset Guard Checking" in done.stdout
+
+
+def test_the_first_page_names_the_axioms_that_may_be_listed():
+    """The rest could take another from an installed library, such as Coq.Compat.AdmitAxiom."""
+    assert all(axiom in honest().partition(END_OF_FIRST_PAGE)[0] for axiom in AXIOMS)
+
+
 def test_the_commands_on_the_first_page_show_a_hidden_axiom(tmp_path):
     text = forged(HIDDEN_AXIOM)
     alone = coqc(tmp_path, "FILE", text)
     if "Cannot find a physical path" in alone.stderr:
         pytest.skip(f"Coquelicot is not installed: {INSTALL}")
     assert alone.returncode == 0 and "classic" not in alone.stdout
-    commands = re.search(r"^ +(sed .*?) \*\)", text, re.MULTILINE | re.DOTALL)[1]
-    done = subprocess.run(
-        commands, shell=True, cwd=tmp_path, capture_output=True, text=True, timeout=600, check=True
-    )
-    assert "Unread.Proofs.Classical_Prop.classic" in done.stdout
+    done = first_page_commands(f"{text}{PRINT_NOTHING}\n", tmp_path)
+    assert done.returncode == 0 and "Unread.Proofs.Classical_Prop.classic" in done.stdout

@@ -17,7 +17,7 @@ Section Algorithm.  (* Figure 1 of that paper, with the kernel f, on a problem w
   Definition delta (w : nat -> R) := sqrt (sum n (fun i => D1 f (w i) ^ 2)) / 2.  (* equation (13) *)
   Definition newton x s mu dx dy ds := solves (fun _ => 0) (fun _ => 0) dx dy ds /\  (* system (5) *)
     each n (fun i => s i * dx i + x i * ds i = - mu * v x s mu i * D1 f (v x s mu i)).
-  Definition default_step w alpha := exists t,  (* t is rho(2 delta). The paper has K = 0. *)
+  Definition default_step w alpha := exists t,  (* equation (28), where t is rho(2 delta) and K = 0 *)
     0 < t <= 1 /\ - D1 f t / 2 = 2 * delta w /\ alpha = 1 / ((1 + 2 * K) * D2 f t).
   (* From x0, y0, s0 and mu = 1, the algorithm comes to x, y, s, mu in so many outer and inner iterations. *)
   Inductive run x0 y0 s0 : forall (x y s : nat -> R) (mu : R) (outer inner : nat), Prop :=

@@ -1,8 +1,8 @@
 (** No kernel gives the default step fewer than about 2 sqrt(n) log(n/epsilon) iterations.
 
     Check this file with [coqc lower_bound.v], in a copy of its folder. The two files that it loads are the
-    definitions with which every exported proof starts. Read those, the two definitions below, and the two
-    theorems at the end. *)
+    definitions with which every exported proof starts. Read those, and this file as far as
+    [Module Proofs]. Coq closes that module only on a proof of [claims]. *)
 
 Set Warnings "-ambiguous-paths".
 From Coq Require Import Reals Lra Lia Classical_Prop.
@@ -20,6 +20,25 @@ Definition falling_kernel (f : R -> R) : Prop :=
 (* A run on the problem "minimize e'x subject to x >= 0", from x = s = e. It has no rows, and Q = 0. *)
 Definition uniform_run f K n theta tau epsilon :=
   run f K n theta tau epsilon 0 (fun _ _ => 0) (fun _ _ => 0) (fun _ => 1) (fun _ => 0) (fun _ => 1).
+
+(* A run that meets the stopping rule has taken at least so many inner iterations.
+   The best z is varrho(tau/n), which is a constant if tau/n is. *)
+Definition no_kernel_is_faster_statement : Prop := forall f K n theta tau epsilon z,
+  falling_kernel f -> 0 <= K -> (0 < n)%nat -> theta < 1 -> 1 <= z -> tau <= INR n * f z ->
+  forall x y s mu outer inner, uniform_run f K n theta tau epsilon x y s mu outer inner ->
+  Psi f n (v x s mu) <= tau -> INR n * mu < epsilon ->
+  (2 * sqrt (INR n) - 1) * (ln (INR n / epsilon) - 2 * ln z) <= INR inner.
+
+(* So no theorem [iteration_count] can have a smaller count. *)
+Definition no_count_is_smaller_statement : Prop := forall f K n theta tau epsilon z count,
+  falling_kernel f -> 0 <= K -> (0 < n)%nat -> theta < 1 -> 1 <= z -> 0 <= tau <= INR n * f z ->
+  takes_at_most f K n theta tau epsilon count ->
+  (2 * sqrt (INR n) - 1) * (ln (INR n / epsilon) - 2 * ln z) <= count.
+
+Definition claims : Prop :=
+  (forall f, eligible f -> falling_kernel f) /\ no_kernel_is_faster_statement /\ no_count_is_smaller_statement.
+Module Type Claims. Context (proof : claims). End Claims.
+Module Proofs <: Claims.
 
 (** The kernel. *)
 
@@ -172,30 +191,32 @@ Proof.
   apply (f_equal INR) in Length. rewrite plus_INR, S_INR in Length. unfold most in *. lra.
 Qed.
 
-(** The theorems. The best z is varrho(tau/n), which is a constant if tau/n is. *)
+(** The theorems. *)
 
-(* A run that meets the stopping rule has taken at least so many inner iterations. *)
-Theorem no_kernel_is_faster f K n theta tau epsilon z :
-  falling_kernel f -> 0 <= K -> (0 < n)%nat -> theta < 1 -> 1 <= z -> tau <= INR n * f z ->
-  forall x y s mu outer inner, uniform_run f K n theta tau epsilon x y s mu outer inner ->
-  Psi f n (v x s mu) <= tau -> INR n * mu < epsilon ->
-  (2 * sqrt (INR n) - 1) * (ln (INR n / epsilon) - 2 * ln z) <= INR inner.
+Lemma no_kernel_is_faster : no_kernel_is_faster_statement.
 Proof.
-  intros Kernel Handicap Size Theta Z Level x y s mu outer inner Run Near Small.
+  intros f K n theta tau epsilon z Kernel Handicap Size Theta Z Level x y s mu outer inner Run Near Small.
   destruct (along_the_run Kernel K n Handicap Size Theta Run) as (X & Positive & Mu & Equal & Spent).
   pose proof (at_the_end Kernel n Size Z Level Positive Mu Equal Near Small). pose proof (root_from_one n Size). nra.
 Qed.
 
-(* So no theorem [iteration_count] can have a smaller count. *)
-Theorem no_count_is_smaller f K n theta tau epsilon z count :
-  falling_kernel f -> 0 <= K -> (0 < n)%nat -> theta < 1 -> 1 <= z -> 0 <= tau <= INR n * f z ->
-  takes_at_most f K n theta tau epsilon count ->
-  (2 * sqrt (INR n) - 1) * (ln (INR n / epsilon) - 2 * ln z) <= count.
+Lemma no_count_is_smaller : no_count_is_smaller_statement.
 Proof.
-  intros Kernel Handicap Size Theta Z [Tau Level] Bounded. pose proof Kernel as (_ & [AtOne _] & _).
+  intros f K n theta tau epsilon z count Kernel Handicap Size Theta Z [Tau Level] Bounded.
+  pose proof Kernel as (_ & [AtOne _] & _).
   destruct (some_run_ends AtOne Tau Bounded) as (x & y & s & mu & outer & inner & Run & Near & Small & Count).
   eapply Rle_trans; [|exact Count]. now apply (no_kernel_is_faster f K n theta tau epsilon z) with x y s mu outer.
 Qed.
+
+Definition proof : claims := conj eligible_is_falling (conj no_kernel_is_faster no_count_is_smaller).
+End Proofs.
+
+Theorem eligible_is_falling : forall f, eligible f -> falling_kernel f.
+Proof. exact (proj1 Proofs.proof). Qed.
+Theorem no_kernel_is_faster : no_kernel_is_faster_statement.
+Proof. exact (proj1 (proj2 Proofs.proof)). Qed.
+Theorem no_count_is_smaller : no_count_is_smaller_statement.
+Proof. exact (proj2 (proj2 Proofs.proof)). Qed.
 
 Definition theorems := (eligible_is_falling, no_kernel_is_faster, no_count_is_smaller).
 Print Assumptions theorems.
