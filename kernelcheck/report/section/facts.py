@@ -222,11 +222,23 @@ class Facts:
     def _why(self, form: sp.Expr, signs: Signs, given: list[Relation]) -> str:
         """The clause that deals with the minus signs in a form whose sign shows, if it has any."""
         found = listed(
-            self._sheet.show(r, given * self._sheet.names.plain(gap(r)).has(T), loose=True)
+            self._sheet.show(self._separated(r), given * self._sheet.names.plain(gap(r)).has(T), loose=True)
             for r in dict.fromkeys(comparisons(form, signs))
             if not (r.lhs == T and r.rhs.is_number)  # the range of t has just been stated
         )
         return f", as {found}" if found else ""
+
+    def _separated(self, r: Relation) -> Relation | Node:
+        """f ≤ g as f ≤ c ≤ g, if both depend on parameters alone and a short number c lies between them."""
+        small, large = map(self._sheet.names.plain, sides(r))
+        if (small - large).has(T) or not (symbols_of(small) and symbols_of(large)):
+            return r
+        sizes = self._basis.sizes
+        if sizes.is_bounded(small):
+            c = sp.ceiling(100 * sp.Rational(sizes.range(small).hi)) / 100
+            if sizes.at_least(large - c):
+                return self._sheet.chain(small, "<=", c, "<=", large)
+        return r
 
     def _by_least_value(self, form: sp.Expr, free: Domain, signs: Signs) -> str:
         """The same for a difference that rises with its one parameter, or else nothing."""

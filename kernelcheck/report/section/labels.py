@@ -41,6 +41,8 @@ def labels(writing: Writing, text: str, report: Document, inequalities: dict[str
             (x for x in (home, "step8", TECHNICAL, *sheet.statements) if x in sheet.statements), None
         ):
             found.also.setdefault(target, []).append(label)
+    if TECHNICAL not in sheet.statements and "conditions" in sheet.statements:
+        found.also.setdefault("conditions", []).append(TECHNICAL)  # an earlier section may have had the lemma
     return found
 
 
