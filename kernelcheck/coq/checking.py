@@ -20,8 +20,8 @@ INSTALL = "apt-get install --no-install-recommends coq libcoq-coquelicot libcoq-
 END_OF_FIRST_PAGE = "Module Proofs <: Claims."
 LIST_AXIOMS = "Print Assumptions theorems."
 # A check that was turned off is not always listed: a functor with `Parameter Inline` loses the mark.
-# So the rest may not have the words that turn one off, nor load text from elsewhere.
-UNSAFE_WORDS = "Checking|bypass_check|Load"
+# So the rest may not have the words that turn one off, load text from elsewhere, or write a file.
+UNSAFE_WORDS = "Checking|bypass_check|Load|Redirect|Extraction|Universes"
 PRINT_IN_FULL = "Set Printing Depth 50."  # the rest could lower it, and have the axioms printed as "..."
 # Those of Coq's own real numbers, and the excluded middle.
 _IN_FULL = frozenset(
@@ -55,10 +55,11 @@ def has_coqc() -> bool:
 
 def run_coqc(text: str, timeout: float | None = None) -> CoqVerdict:
     read, cut, unread = text.partition(f"\n{END_OF_FIRST_PAGE}")
-    if unsafe := re.search(UNSAFE_WORDS, unread):
-        return CoqVerdict(False, f"the proofs have the word {unsafe[0]}, which can turn off a check")
     # Listing the axioms takes seconds, so only the last file does it.
-    files = {"Read": read, "Unread": cut + unread.replace(LIST_AXIOMS, ""), "Last": _LAST}
+    unread = unread.removesuffix(f"{LIST_AXIOMS}\n")
+    if unsafe := re.search(UNSAFE_WORDS, unread):
+        return CoqVerdict(False, f"the proofs have the word {unsafe[0]}, which can defeat the check")
+    files = {"Read": read, "Unread": cut + unread, "Last": _LAST}
     began = time.monotonic()
     with TemporaryDirectory(prefix="kernelcheck-") as folder:
         for name, source in files.items():

@@ -31,8 +31,9 @@ From Coq Require Export Reals.  From Coquelicot Require Export Coquelicot.
 _REQUIRE = re.compile(r"^From (\w+) Require (.*)\.\n", re.MULTILINE)  # which Coq wants outside a module
 _PROMISE = rf"""(* The reading ends where the module below opens: Coq closes it only on a proof of [claims].
    A dishonest rest could still hide an axiom, turn off a check, or Reset this page. Short of a fault in Coq,
-   these commands rule that out. They must succeed, and list no name that starts with Unread, and no axiom
-   but sig_not_dec, sig_forall_dec, functional_extensionality_dep and classic.
+   these commands rule that out for the page that they copy to Read.v, so read it there. Run them in a sandbox
+   with Coq's packages and no other file of the author. They must succeed, and list no name that starts with
+   Unread, and no axiom but sig_not_dec, sig_forall_dec, functional_extensionality_dep and classic.
      sed '/^Module Proofs/,$d' FILE.v > Read.v && sed -n '/^Module Proofs/,$p' FILE.v > Unread.v &&
      ! grep -E '{UNSAFE_WORDS}' Unread.v && coqc Read.v && coqc -ri Read Unread.v &&
      echo 'Require Read Unread. {PRINT_IN_FULL}
@@ -71,8 +72,8 @@ def comment(text: str) -> str:
     """Any text as one comment. Coq reads brackets with stars, and even strings, inside a comment."""
     plain = "".join(c if c.isprintable() else " " for c in text).replace('"', "'")
     plain = plain.replace("(*", "( *").replace("*)", "* )")
-    # The check for these words reads comments too.
-    plain = re.sub(UNSAFE_WORDS, lambda word: word[0].lower().replace("_", " "), plain)
+    while word := re.search(UNSAFE_WORDS, plain):  # the check for these words reads comments too
+        plain = plain.replace(word[0], word[0].lower().replace("_", " "))
     return fill(
         f"(* {plain} *)", 110, subsequent_indent="   ", break_long_words=False, break_on_hyphens=False
     )

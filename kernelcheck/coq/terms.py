@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from kernelcheck.coq.checking import UNSAFE_WORDS
 from kernelcheck.formula.symbols import X
 from kernelcheck.proof.theorem import Proof
 
@@ -218,6 +219,8 @@ def variable(symbol: sp.Symbol) -> Term:
     name = symbol.name
     if not (name.isascii() and _HARMLESS.fullmatch(name)):
         name = "the_" + "".join(c if c.isascii() and c.isalnum() else f"_{ord(c):x}_" for c in name)
+        # The check of the file refuses these words even inside a name.
+        name = re.sub(UNSAFE_WORDS, lambda word: f"_{ord(word[0][0]):x}_{word[0][1:]}", name)
     return Term("var", name)
 
 

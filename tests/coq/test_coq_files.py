@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
+import sympy as sp
 
 import kernelcheck as kc
 from kernelcheck.cli import main
 from kernelcheck.coq import translator
+from kernelcheck.coq.checking import END_OF_FIRST_PAGE, LIST_AXIOMS, UNSAFE_WORDS, run_coqc
 from kernelcheck.coq.document import comment
+from kernelcheck.coq.terms import variable
 from kernelcheck.coq.theorems import NotExported, _Export, to_coq
 from kernelcheck.proof import rules, theorem
 from kernelcheck.proof.tactics.search import Open
@@ -69,6 +72,38 @@ def test_any_text_stays_one_comment(text):
 
 def test_a_reference_is_not_taken_for_a_command():
     assert comment("Load, Model Checking, bypass_check") == "(* load, Model checking, bypass check *)"
+    assert comment("bypass_Checking") == "(* bypass checking *)"
+
+
+def test_a_parameter_is_not_taken_for_a_command():
+    words = UNSAFE_WORDS.split("|")
+    names = [*words, "".join(words), "load", "maxLoad", "_4c_oad"]
+    renamed = {variable(sp.Symbol(name)).text for name in names}
+    assert len(renamed) == len(names) and not re.search(UNSAFE_WORDS, " ".join(renamed))
+
+
+def test_an_honest_file_passes_the_check_for_words(tmp_path):
+    path = tmp_path / "kernel.yaml"
+    path.write_text(
+        "name: Load\nreference: Model Checking\npsi: Load*((t^2 - 1)/2 - log(t))\n"
+        "parameters:\n  Load: {range: Load > 0, value: 2}\n",
+        encoding="utf-8",
+    )
+    text = to_coq(kc.check(kc.load_kernel(path))).text
+    assert "forall the__4c_oad : R" in head(text) and not re.search(UNSAFE_WORDS, text[len(head(text)) :])
+
+
+@pytest.mark.parametrize("rest", ['Print Universes "a".', 'Redirect "a" Check 0.', 'Extraction "a" nat.'])
+def test_proofs_that_write_a_file_are_refused_before_coqc_runs(rest):
+    verdict = run_coqc(f"\n{END_OF_FIRST_PAGE}\n{rest}")
+    assert verdict.accepted is False and "have the word" in verdict.message
+
+
+def test_dropping_the_last_line_joins_no_word(tmp_path):
+    fake_coqc(tmp_path, 'while read -r line; do echo "$line"; done < Unread.v > "$PATH/seen"; exit 0')
+    rest = f"{END_OF_FIRST_PAGE}\nUnset Guard Che{LIST_AXIOMS}cking.\n"
+    run_coqc(f"\n{rest}{LIST_AXIOMS}\n")
+    assert (tmp_path / "seen").read_text() == f"\n{rest}"
 
 
 def test_a_square_that_is_zero_at_a_cut_asks_for_no_more_digits():
