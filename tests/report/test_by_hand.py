@@ -4,7 +4,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck import render
+from kernelcheck import analyze, render
 from kernelcheck.formula.symbols import Relation, T
 from kernelcheck.numeric.certain import certain
 from kernelcheck.proof.statement import Fact, Statement
@@ -16,6 +16,7 @@ from kernelcheck.report.section.sizes import Sizes
 from kernelcheck.report.section.standard import STANDARD, estimates
 from kernelcheck.report.section.writing import Untold, Writing
 from kernelcheck.theory.lemmas.subject import UP_TO_ONE
+from tests.report import printed
 from tests.report.test_body import analysed, body_of, text_of
 
 POINTS = ("0.001", "0.1", "0.5", "0.9", "1")
@@ -65,6 +66,17 @@ def test_no_power_bounds_what_outgrows_it_or_has_a_pole(f):
 def test_a_kernel_without_parameters_has_its_step_size_by_hand(name):
     text = text_of(body_of(name))
     assert "Bounding each term" in text and "The claim is then" not in text
+
+
+@pytest.mark.parametrize(
+    "barrier", ["(exp(2/t^2 - 2) - 1)/8 - log(t)/2", "(exp(1/t - 1) - 1)/2 + (1/t^2 - 1)/4"]
+)
+def test_a_power_beside_an_exponential_costs_neither_the_section_nor_the_order(barrier):
+    analysis = analyze(f"(t^2 - 1)/2 + {barrier}", run=False)
+    body = render(analysis, "latex-body")
+    evaluated, failed = printed.faults(body, analysis.kernel.psi, ())
+    assert "Bounding each term" in text_of(body) and "finer analysis" not in text_of(body)
+    assert failed == [] and len(evaluated) >= 30
 
 
 def test_a_bound_that_the_prover_does_not_prove_is_not_printed(monkeypatch):

@@ -218,11 +218,7 @@ class Opening:
             sentences, place = facts.show(conclusive(proof))
             if not sentences:
                 self._checked.append(name)
-            return (
-                sentences
-                if name == "11-b" or not sentences
-                else f"{sentences.removesuffix('. ')}, which is [[{name}]]. "
-            )
+            return sentences if name == "11-b" or not sentences else f"{sentences}This proves [[{name}]]. "
         if name == "14-e" and proof.rule == "implied":
             (second,) = (p for p in proof.premises if p.statement.claim == Fact("14-b"))
             if second.rule == "condition":

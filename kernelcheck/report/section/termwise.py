@@ -21,6 +21,7 @@ from kernelcheck.formula.symbols import D2PSI, DPSI, RHO, Relation, T
 from kernelcheck.numeric.exact import put, symbols_of
 from kernelcheck.proof.statement import ONE, ZERO, Statement
 from kernelcheck.proof.tactics.prover import Prover
+from kernelcheck.report.notation.tree import Node
 from kernelcheck.report.section.powers import (
     ABOVE,
     BELOW,
@@ -90,9 +91,8 @@ class Termwise:
         terms = powers.termwise(d2psi, ABOVE, E)
         with_E = leading_above(x for x in terms if x.steep != 1)
         without_E = leading_above(x for x in terms if x.steep == 1)
-        self._curvature = _Estimate(powers.used, total(terms), total([with_E, without_E]))
 
-        claims = [Relation(-dpsi, ">=", self._slope.end), Relation(d2psi, "<=", self._curvature.end)]
+        claims = [Relation(-dpsi, ">=", self._slope.end)]
         if not self.has_rho:
             if self._main.steep == 1 or (self._main.k, with_E.k, without_E.k) != (0, 0, 0):
                 raise Untold
@@ -100,7 +100,14 @@ class Termwise:
         elif E == 1:
             self._scale, self._base, self._r = ONE, self._w, self._main.k
         else:
-            claims.append(self._by_logarithm(with_E, without_E))
+            claims.append(self._by_logarithm(with_E))
+            # A higher power of 1/t would put more logarithms into Λ. The power r gives c·(1 + log w), which
+            # SymPy multiplies out, and step 5 needs the bracket. Both join the term with E.
+            if without_E.k > with_E.k - self._main.k or without_E.k == self._r:
+                with_E, without_E = self._joined(with_E, without_E), Monomial(ZERO, ZERO)
+                powers.used[Relation(E, ">=", ONE)] = ""
+        self._curvature = _Estimate(powers.used, total(terms), total([with_E, without_E]))
+        claims.append(Relation(d2psi, "<=", self._curvature.end))
         bound = self._above(without_E.c, without_E.k) + self._above(
             with_E.c, with_E.k - self._main.k, self._w
         )
@@ -110,7 +117,7 @@ class Termwise:
         if not all(Prover().prove(Statement(claim, (UP_TO_ONE,))) for claim in claims):
             raise Untold
 
-    def _by_logarithm(self, with_E: Monomial, without_E: Monomial) -> Relation:
+    def _by_logarithm(self, with_E: Monomial) -> Relation:
         """From g ≥ κ/tʳ - d we get 1/tʳ ≤ (M/κ)(1 + log(w)/M) for any M ≥ d. Returns that bound on g."""
         if self._main.steep == 1 or with_E.k < self._main.k:
             raise Untold
@@ -119,20 +126,31 @@ class Termwise:
         first, d = leading_below(terms)
         self._exponent = _Estimate(powers.used, total(terms), first.formula - d)
         # M is so large that δ²/G(δ) is seen to increase, as step 5 needs.
-        M = max(ONE, d, (with_E.k - self._main.k) / first.k - 1, without_E.k / (2 * first.k) - 1)
+        M = max(ONE, d, (with_E.k - self._main.k) / first.k - 1)
         self._scale, self._base, self._r = M / first.c, 1 + sp.log(self._w) / M, first.k
         return Relation(g, ">=", self._exponent.end)
+
+    def _joined(self, with_E: Monomial, without_E: Monomial) -> Monomial:
+        """One term above both, if the bound on the exponent shows that E ≥ 1."""
+        if put(self._exponent.end, {T: ONE}) < 0 or without_E.k > with_E.k:
+            raise Untold
+        return leading_above([with_E, without_E])
 
     def _above(self, c: sp.Expr, k: sp.Expr, factor: sp.Expr = ONE) -> sp.Expr:
         """A bound on c·factor/tᵏ at t = ρ(s), by 1/tʳ ≤ scale·base."""
         e = k / self._r
         return sp.Mul(rounded(c * self._scale**e, ABOVE, 3), factor, self._base**e) if c != 0 else c
 
+    def _with_sign(self, r: Relation) -> Relation | Node:
+        """0 ≤ tan z ≤ g for tan z ≤ g, since only then may the bound be raised to a power."""
+        can_be_negative = r.op == "<=" and r.lhs.func in (sp.tan, sp.cot, sp.sin, sp.cos)
+        return self._sheet.chain(ZERO, "<=", r.lhs, "<=", r.rhs) if can_be_negative else r
+
     def _told(self, f: sp.Expr, op: str, estimate: _Estimate, source: str) -> str:
         sheet = self._sheet
         on = [Relation(T, ">", ZERO), Relation(T, "<=", estimate.up_to)] * (estimate.up_to != 1)
         comparisons = listed(
-            sheet.show(relation, on, loose=True) + f" ({reason})" * bool(reason)
+            sheet.show(self._with_sign(relation), on, loose=True) + f" ({reason})" * bool(reason)
             for relation, reason in estimate.comparisons.items()
         )
         chain = sheet.show(sheet.chain(f, op, estimate.middle, op, estimate.end), on)
