@@ -32,7 +32,7 @@ def test_settings_in_n_follow_each_example():
 
 
 def test_a_kernel_to_which_the_scheme_does_not_apply_says_why():
-    result = analyze("remark-2.3-row-3", run=False)
+    result = analyze("exp(t - 1) - 1 - log(t)", run=False)
     assert (result.scheme, result.complexity, result.bound) == (None, None, None)
     assert "(14-c)" in result.reasons["bound"]
 

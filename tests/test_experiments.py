@@ -50,9 +50,9 @@ def test_a_problem_refuted_before_the_first_update_has_the_bound_zero():
     assert (run.status, run.inner, run.outer, run.predicted) == ("primal_infeasible", 0, 0, 0)
 
 
-def test_no_bound_for_an_uncovered_step_or_a_kernel_that_is_not_eligible():
+def test_no_bound_for_an_uncovered_step_or_a_kernel_without_a_theorem():
     assert solve("example:sdp5", "logarithmic", step="boundary").predicted is None
-    assert solve("example:sdp5", "t^3 + t^(-3) - 2", step="search").predicted is None
+    assert solve("example:sdp5", "exp(t - 1) - 1 - log(t)", step="search").predicted is None
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from kernelcheck.support.processes import Lost, in_processes
 FILES = {
     "a.yaml": "psi: (t^2 - 1)/2 - log(t)",
     "b.yaml": "psi: [",
-    "c.yaml": "psi: t^3 + t^(-3) - 2",
+    "c.yaml": "psi: exp(t - 1) - 1 - log(t)",
     "d.yaml": "psi: (t^2 - 1)/2 + (t^(1 - q) - 1)/(q - 1)\nparameters: {q: 2}",
 }
 

@@ -70,9 +70,10 @@ def test_what_is_printed_as_proved_holds(name, tmp_path):
     assert kc.verify(path).faults == ()
     assert len(result.false_claims) == FALSE_CLAIMS.get(name, 0)
     assert all(audit.status not in ("sampled", "unknown") for audit in result.claims)
-    assert (
-        result.scheme is None or result.complexity.verdict.proved and result.complexity.lower.verdict.proved
-    )
+    if result.scheme is not None:
+        orders = result.complexity
+        assert orders.verdict.proved
+        assert orders.lower is None if result.two_sided_step else orders.lower.verdict.proved
     assert UNTOLD not in kc.render(result, "markdown", explain=True)
 
     psi, rng, theorems = result.kernel.psi, random.Random(name), json.loads(path.read_text())["theorems"]
