@@ -153,6 +153,14 @@ def test_an_exponent_that_falls_to_zero_confirms_nothing_false(one):
     assert judge(case, states=f"d2psi({one}) = 2").outcome != "confirmed"
 
 
+def test_a_family_whose_least_member_is_proved_apart_has_its_section():
+    psi = "(t^2 - 1)/2 - log(t) + tan(pi*(1 - t)/(2 + 4*t))^(2*p)/(8*p)"  # ψ‴ has tan⁰ at p = 2
+    case = {"psi": psi, "parameters": {"p": {"range": "p >= 2", "value": 2, "integer": True}}}
+    result = kc.analyze(kernel_of(case), run=False)
+    assert str(result.complexity.best.large_update) == "O(√n log n log(n/ε))"
+    assert "fits none of the templates" not in kc.render(result, "latex-body")
+
+
 def test_a_whole_number_in_the_end_of_a_range():
     parameters = COUPLED["parameters"] | {"p": WHOLE["parameters"]["p"]}
     audit = judge(COUPLED | {"parameters": parameters}, states="q <= 4")  # true at p = 2
@@ -167,7 +175,7 @@ def test_the_best_whole_number_is_a_tie_rounded_up(tmp_path):
     assert str(best.large_update) == "O(√n log n log(n/ε))"
     assert list(map(str, best.given)) == ["p >= log(n)", "p <= log(n) + 1"]
     text = " ".join(kc.render(result, "text").split())
-    assert "proved for all whole p > 0" in text and "log(n/ε)) for p ≥ 1, with p whole" in text
+    assert "proved for all p > 0 (an integer)" in text and "log(n/ε)) for p ≥ 1, with p whole" in text
     assert result.claims[0].outcome == "confirmed" and not kc.verify(saved(result, tmp_path)).faults
 
 

@@ -44,7 +44,7 @@ def cell(kernel: Kernel) -> Line:
 
 def ranges(kernel: Kernel) -> Line:
     ranged = [p for p in kernel.parameters if p.range is not None]
-    return joined(line("whole " * p.integer, node) for p in ranged for node in _range(p))
+    return joined(line(node, " (an integer)" * p.integer) for p in ranged for node in _range(p))
 
 
 def only_whole(kernel: Kernel, bounds: Sequence[Relation]) -> Line:

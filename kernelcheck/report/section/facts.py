@@ -131,6 +131,7 @@ class Facts:
         sheet, narrator, subject = self._sheet, self._narrator, self._basis.subject
         if (
             gap(claim).has(RHO, VARRHO)
+            or proof.rule == "next_whole"  # no one formula serves all the whole numbers
             or not is_small(f := subject.meaning(gap(claim)))
             or f.has(sp.Integral)
         ):

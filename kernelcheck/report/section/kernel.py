@@ -17,7 +17,7 @@ from kernelcheck.report.pages.phrases import assigned
 from kernelcheck.report.section.bibliography import JOURNAL, PREPRINT
 from kernelcheck.report.section.members import fails_at, first_member, is_bounded_near_zero, is_standing
 from kernelcheck.report.section.sheet import listed
-from kernelcheck.report.section.whole import as_typed
+from kernelcheck.report.section.whole import as_typed, divides_by_zero
 from kernelcheck.report.section.writing import Writing, borrowed
 from kernelcheck.theory.goals.conditions import subject_of
 from kernelcheck.theory.lemmas.conditions import INEQUALITIES, REQUIRED, two_points
@@ -63,7 +63,8 @@ class Opening:
         self._signs = list(circular_facts(narrator, context, basis.theorems, kernel.d3psi))
         derivatives = {DPSI: kernel.dpsi, D2PSI: kernel.d2psi, D3PSI: kernel.d3psi}
         for i, (function, f) in enumerate(derivatives.items(), 1):
-            narrator.derivatives[function(T)] = plainest(narrator, context, f), Ref(f"e{i}")
+            plain = plainest(narrator, context, f)
+            narrator.derivatives[function(T)] = f if divides_by_zero(plain) else plain, Ref(f"e{i}")
         self._proved = {name: p for name in CONDITIONS if (p := basis.condition(name)) is not None}
         self._checked: list[str] = []  # the conditions that are left to the technical lemma
         self._established: set[str] = set()

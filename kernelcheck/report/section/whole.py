@@ -5,14 +5,22 @@ The proofs speak of |u|^(2p) for a real p. For a whole p that is u^(2p), which i
 
 import sympy as sp
 
+from kernelcheck.formula.symbols import T
 from kernelcheck.kernel.model import Kernel
 from kernelcheck.kernel.whole import even_powers, is_even_power
+from kernelcheck.numeric.exact import put
 from kernelcheck.report.arguments.forms import is_same
 from kernelcheck.theory.lemmas.relaxed import RelaxedKernel
 
 
 def as_typed(kernel: Kernel) -> Kernel:
     return kernel.as_typed if isinstance(kernel, RelaxedKernel) else kernel
+
+
+def divides_by_zero(f: sp.Expr) -> bool:
+    """Whether it does at t = 1, as when u^(2p) is taken out of a sum that has u^(2p-2)."""
+    divisors = (g.base for g in f.atoms(sp.Pow) if g.exp.is_Integer and g.exp < 0)
+    return any(put(divisor, {T: sp.S.One}) == 0 for divisor in divisors)
 
 
 def without_moduli(f: sp.Expr, kernel: Kernel) -> sp.Expr:

@@ -101,7 +101,7 @@ class KernelProver(Prover):
         """Proves a named fact, such as a condition, by the rule for that name."""
         assert isinstance(goal.claim, Fact)
         name, subject = goal.claim.name, Subject(goal)
-        if not goal.claim.terms and (span := too_low(subject, D3PSI)) is not None:
+        if name == "smooth" and (span := too_low(subject, D3PSI)) is not None:
             return self.by("next_whole", goal, p=span.variable)
         if name in IMPLIED and self.holds(subject, *IMPLIED[name]):
             return self.by("implied", goal)
