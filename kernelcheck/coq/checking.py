@@ -20,8 +20,8 @@ INSTALL = "apt-get install --no-install-recommends coq libcoq-coquelicot libcoq-
 END_OF_FIRST_PAGE = "Module Proofs <: Claims."
 LIST_AXIOMS = "Print Assumptions theorems."
 # A check that was turned off is not always listed: a functor with `Parameter Inline` loses the mark.
-# So the rest may not have the words that turn one off, load text from elsewhere, or write a file.
-UNSAFE_WORDS = "Checking|bypass_check|Load|Redirect|Extraction|Universes"
+# So the rest may not have the words that turn one off, or load text, nor some that write a file.
+UNSAFE_WORDS = "Checking|bypass_check|Load|Redirect|Extraction|Universes|Dump"
 PRINT_IN_FULL = "Set Printing Depth 50."  # the rest could lower it, and have the axioms printed as "..."
 # Those of Coq's own real numbers, and the excluded middle.
 _IN_FULL = frozenset(

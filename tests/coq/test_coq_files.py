@@ -93,7 +93,9 @@ def test_an_honest_file_passes_the_check_for_words(tmp_path):
     assert "forall the__4c_oad : R" in head(text) and not re.search(UNSAFE_WORDS, text[len(head(text)) :])
 
 
-@pytest.mark.parametrize("rest", ['Print Universes "a".', 'Redirect "a" Check 0.', 'Extraction "a" nat.'])
+@pytest.mark.parametrize(
+    "rest", ['Print Universes "a".', 'Redirect "a" Check 0.', 'Extraction "a" nat.', 'Set Dump Arith "a".']
+)
 def test_proofs_that_write_a_file_are_refused_before_coqc_runs(rest):
     verdict = run_coqc(f"\n{END_OF_FIRST_PAGE}\n{rest}")
     assert verdict.accepted is False and "have the word" in verdict.message

@@ -395,6 +395,14 @@ def test_only_a_parameter_of_the_kernel_is_taken_for_whole():
         theorem.needs("next_whole", goal, p=LEVEL)
 
 
+def test_a_witness_between_the_whole_numbers_is_rejected():
+    fails = Fails(Relation((P - 1) * (P - 2), "<", ZERO), (Span(P, ONE, TWO, True, True),))
+    goal = Statement(fails, kernel=WholeDefinition(EVEN, whole=frozenset({P})))
+    assert theorem.needs("witness", goal, point=(TWO,))
+    with pytest.raises(theorem.Rejected, match="whole number"):
+        theorem.needs("witness", goal, point=(R(3, 2),))
+
+
 def test_the_constants_of_a_count_may_not_hold_its_own_n():
     goal = replace(count(21, 1), domain=(Span.at(N, ONE),))
     with pytest.raises(theorem.Rejected, match="other variables"):

@@ -9,7 +9,7 @@ from kernelcheck.numeric.exact import symbols_of
 from kernelcheck.proof.definedness import at_values, in_turn, is_defined, requirements
 from kernelcheck.proof.exact.signs import sign
 from kernelcheck.proof.guards import Guard, Need
-from kernelcheck.proof.statement import Defined, Fails, Span, Statement, negation, positive
+from kernelcheck.proof.statement import Defined, Fails, Span, Statement, WholeDefinition, negation, positive
 from kernelcheck.proof.theorem import require, rule
 
 
@@ -20,6 +20,8 @@ def witness(goal: Statement, point: tuple[sp.Expr, ...]) -> Iterator[Statement]:
     assert isinstance(fails, Fails)
     values = {span.variable: x for span, x in zip(fails.domain, point, strict=True)}
     require(not any(symbols_of(x) & set(values) for x in point), "the point is not explicit")
+    whole = goal.kernel.whole if isinstance(goal.kernel, WholeDefinition) else frozenset()
+    require(all(x.is_Integer for p, x in values.items() if p in whole), "a whole number has another value")
     there = Statement(fails.claim, (*goal.domain, *map(Span.at, values, point)), goal.given, goal.kernel)
     for span, x in zip(fails.domain, point, strict=True):
         is_a_value = positive(x) if span.variable.is_positive else Relation(x, "==", x)  # x = x: it is real
